@@ -1,0 +1,3 @@
+from lbexplorer.cli.main import main
+
+main(prog_name="lbx")

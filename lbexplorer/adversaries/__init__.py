@@ -1,0 +1,1 @@
+"""The paper's lower-bound constructions, one to a file."""

@@ -1,0 +1,1 @@
+"""The commands: each parses options, calls one function and renders its result."""

@@ -1,0 +1,72 @@
+"""The `lbx` command group: lazy loading, and errors as one line with an exit status."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from lbexplorer import __version__
+from lbexplorer.model.errors import LbxError, PluginError, suggest
+from lbexplorer.report.escaping import printable
+
+# Each lives in lbexplorer.cli.<name>, as `command`.
+COMMANDS = {
+    "run": "Play the paper's adversaries against algorithms.",
+    "worst": "Find an algorithm's exact worst case.",
+    "prove": "Decide a bound for every ε in a range.",
+    "play": "Run algorithms on an instance or on your own data.",
+    "bounds": "Show what is known at this k and ε.",
+    "verify": "Check the paper's closed forms with sympy.",
+    "tree": "Show or export an adversary's whole tree.",
+    "check": "Verify a lower-bound certificate.",
+    "discover": "Search for a better adversary than the paper's.",
+    "sweep": "Tabulate and plot results over many k and ε.",
+    "regress": "Compare results with the values pinned in scenarios.",
+    "list": "List the algorithms and adversaries.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            if ctx.resilient_parsing:
+                return None
+            ctx.fail(f"there is no command {cmd_name!r}; {suggest(cmd_name, COMMANDS)}")
+        command: click.Command = import_module(f"lbexplorer.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except click.UsageError as error:
+            message, status = " ".join(error.format_message().split()), 2
+        except LbxError as error:
+            message, status = str(error), 3 if isinstance(error, PluginError) else 2
+        except KeyboardInterrupt as interrupt:
+            message, status = str(interrupt) or "interrupted", 130
+        click.echo(f"Error: {printable(message)}", err=True)
+        ctx.exit(status)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="lbx")
+def main() -> None:
+    """Explore lower bounds for online metric matching with predictions.
+
+    \b
+    Example:
+      lbx run --k 4 --eps 0.1
+    """
+    sys.set_int_max_str_digits(0)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -1,0 +1,1 @@
+"""Rules that mix two online algorithms, blind to the problem they solve."""

@@ -1,0 +1,1 @@
+"""Numbers, metrics, instances, turns and the offline optimum."""

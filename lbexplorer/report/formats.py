@@ -1,0 +1,116 @@
+"""A command's result, and its five renderings."""
+
+import csv
+import io
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lbexplorer.report import escaping
+
+SCHEMA = 1
+
+
+@dataclass(frozen=True)
+class Report:
+    """`document` is the JSON and `records` the CSV; the other fields are plain text for people."""
+
+    document: Mapping[str, Any]
+    records: Sequence[Mapping[str, Any]] = ()
+    intro: Sequence[str] = ()
+    columns: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    notes: Sequence[str] = ()
+
+
+def render(report: Report, output_format: str) -> str:
+    renderers = {
+        "table": _table,
+        "json": _json,
+        "csv": _csv,
+        "markdown": _markdown,
+        "latex": _latex,
+    }
+    return renderers[output_format](report)
+
+
+def csv_value(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else escaping.csv_cell(str(value))
+
+
+def _json(report: Report) -> str:
+    return json.dumps({"schema": SCHEMA, **report.document}, indent=2) + "\n"
+
+
+def _csv(report: Report) -> str:
+    names = list(dict.fromkeys(name for record in report.records for name in record))
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(names)
+    writer.writerows([csv_value(record.get(name)) for name in names] for record in report.records)
+    return text.getvalue()
+
+
+def _table(report: Report) -> str:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    console = Console(color_system=None, highlight=False)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column in report.columns:
+        table.add_column(Text(escaping.printable(column)), overflow="fold")
+    for row in report.rows:
+        table.add_row(*(Text(escaping.printable(cell)) for cell in row))
+    parts: list[Sequence[Any]] = [
+        [Text(escaping.printable(line)) for line in report.intro],
+        [table] if report.rows else [],
+        [Text(escaping.printable(line)) for line in report.notes],
+    ]
+    blocks = []
+    for part in filter(None, parts):
+        with console.capture() as capture:
+            for item in part:
+                console.print(item, overflow="fold")
+        blocks.append("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()))
+    return "\n".join(blocks)
+
+
+def _markdown(report: Report) -> str:
+    def line(cells: Sequence[str]) -> str:
+        return f"| {' | '.join(map(escaping.markdown, cells))} |"
+
+    table = [line(report.columns), "|---" * len(report.columns) + "|", *map(line, report.rows)]
+    blocks = [
+        *(escaping.markdown(text.strip()) for text in report.intro),
+        "\n".join(table) if report.rows else "",
+        *(escaping.markdown(text.strip()) for text in report.notes),
+    ]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _latex(report: Report) -> str:
+    """A plain tabular that needs no package. The prose goes in comments."""
+
+    def line(cells: Sequence[str]) -> str:
+        return " & ".join(map(escaping.latex, cells)) + r" \\"
+
+    def comments(texts: Sequence[str]) -> list[str]:
+        return [f"% {escaping.latex(text)}" for text in texts if text]
+
+    table = [
+        rf"\begin{{tabular}}{{{'l' * len(report.columns)}}}",
+        r"\hline",
+        line(report.columns),
+        r"\hline",
+        *map(line, report.rows),
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    if not report.rows:
+        return "\n\n".join(map(escaping.latex, [*report.intro, *report.notes])) + "\n"
+    return "\n".join([*comments(report.intro), *table, *comments(report.notes)]) + "\n"

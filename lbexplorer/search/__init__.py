@@ -1,0 +1,1 @@
+"""Exact worst cases, proofs for every ε, and the discovery of new adversaries."""

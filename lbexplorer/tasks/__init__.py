@@ -1,0 +1,1 @@
+"""Metrical task systems."""

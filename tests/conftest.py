@@ -1,0 +1,49 @@
+import json
+import textwrap
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from lbexplorer.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def lbx():
+    """Run a command in this process, and check its exit status."""
+
+    def invoke(*arguments, status=0):
+        runner = CliRunner(env={"COLUMNS": "80"})
+        result = runner.invoke(main, [str(a) for a in arguments], catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return invoke
+
+
+@pytest.fixture
+def lbx_json(lbx):
+    def invoke(*arguments, status=0):
+        return json.loads(lbx(*arguments, "--format", "json", status=status).stdout)
+
+    return invoke
+
+
+@pytest.fixture
+def plugin_file(tmp_path):
+    """Save source code that defines `plugin`, and return its --algorithm argument."""
+
+    def save(source, name="mine.py"):
+        (tmp_path / name).write_text(textwrap.dedent(source).lstrip("\n"))
+        return f"{tmp_path / name}:plugin"
+
+    return save
