@@ -1,11 +1,17 @@
 """Options and output that the commands share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any, TypeAlias
 
 import click
 
+from lbexplorer.model.errors import PluginError
+from lbexplorer.model.expectation import Sampling
 from lbexplorer.report.escaping import printable
 from lbexplorer.report.formats import Report, render
+
+Command: TypeAlias = Callable[..., Any]
 
 FORMATS = ("table", "json", "csv", "markdown", "latex")
 PLUGIN_FORMS = "A built-in, file.py:name, module:name, an entry point or exec:COMMAND."
@@ -46,16 +52,44 @@ output_format = click.option(
     show_default=True,
     help="The form of the output.",
 )
+delta = click.option(
+    "--delta", default="1/2", show_default=True, metavar="D", help="The growth δ of Theorem 49."
+)
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+combiner = _together(
+    click.option(
+        "--references",
+        nargs=2,
+        metavar="X Y",
+        help="What the combiners combine.  [default: follow permutation]",
+    ),
+    click.option("--c", metavar="C", help="c of combine-log and combine-shifted.  [default: 2]"),
+    click.option("--r", metavar="R", help="r of combine.  [default: 2/ε]"),
+)
+sampling = _together(
+    click.option(
+        "--max-outcomes",
+        default=Sampling.max_outcomes,
+        show_default=True,
+        help="Sample a randomised plugin that has more outcomes than this.",
+    ),
+    click.option("--samples", default=Sampling.samples, show_default=True, help="Games to sample."),
+    click.option("--seed", default=0, show_default=True, help="The seed for sampling."),
+)
 
 
 def emit(report: Report, output_format: str) -> None:
     click.echo(render(report, output_format), nl=False)
 
 
-def exit_on_plugin_errors(errors: Iterable[object]) -> None:
-    """After the sound results are out, name each broken plugin and exit with status 3."""
-    messages = dict.fromkeys(map(str, errors))
-    for message in messages:
+def exit_on_errors(errors: Sequence[object]) -> None:
+    """After the sound results are out, name each plugin that was broken (3) or misplaced (2)."""
+    for message in dict.fromkeys(map(str, errors)):
         click.echo(f"Error: {printable(message)}", err=True)
-    if messages:
-        raise click.exceptions.Exit(3)
+    if errors:
+        raise click.exceptions.Exit(3 if any(isinstance(e, PluginError) for e in errors) else 2)

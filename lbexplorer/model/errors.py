@@ -26,6 +26,10 @@ class PluginError(LbxError):
         return f"{self.algorithm}{when}: {self.problem}"
 
 
+class RuleError(Exception):
+    """A fault found inside a plugin's move. The referee adds the plugin's name and the move."""
+
+
 def quoted(value: object, limit: int = 40) -> str:
     """A user's value, cut short enough for a one-line message."""
     text = repr(value)

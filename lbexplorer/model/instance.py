@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from lbexplorer.model.metrics import LINE, Metric, Point
+from lbexplorer.model.metrics import LINE, Matrix, Metric, Point
 from lbexplorer.model.numbers import Number, exact_text
+from lbexplorer.model.optimum import optimum
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,8 @@ class Instance:
         return total
 
     def optimum(self) -> tuple[int, ...]:
-        """The labels of an offline optimum: on the line, the order-preserving one (Lemma 9)."""
-        servers = sorted(range(len(self.servers)), key=self.servers.__getitem__)
-        requests = sorted(range(len(self.requests)), key=self.requests.__getitem__)
-        return tuple(label for _, label in sorted(zip(requests, servers, strict=True)))
+        """The labels of an offline optimum: on the line, the order-preserving one."""
+        return optimum(self.servers, self.requests, self.metric)
 
     def opt(self) -> Number:
         return self.cost(self.optimum())
@@ -39,8 +38,18 @@ class Instance:
         return distinct and self.cost(self.predictions) == self.opt()
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "servers": [exact_text(server) for server in self.servers],
-            "requests": [exact_text(request) for request in self.requests],
+        """The document that `lbx play` reads."""
+        document: dict[str, Any] = {
+            "servers": [point_json(server) for server in self.servers],
+            "requests": [point_json(request) for request in self.requests],
             "predictions": list(self.predictions),
         }
+        if isinstance(self.metric.distance, Matrix):
+            document["distances"] = [point_json(row) for row in self.metric.distance.rows]
+        elif self.metric != LINE:
+            document["metric"] = self.metric.name
+        return document
+
+
+def point_json(point: Point) -> str | list[str]:
+    return [exact_text(x) for x in point] if isinstance(point, tuple) else exact_text(point)

@@ -95,3 +95,8 @@ def ratio_of(cost: Number, opt: Number) -> Number:
     if opt == 0:
         return math.inf if cost > 0 else Fraction(1)
     return cost / opt
+
+
+def value_text(value: Number | int, exact: bool) -> str:
+    """A JSON number: exact text, or a decimal for a value that is not exact."""
+    return exact_text(value) if exact else decimal_text(value, 15)

@@ -57,6 +57,7 @@ def _csv(report: Report) -> str:
 def _table(report: Report) -> str:
     from rich import box
     from rich.console import Console
+    from rich.padding import Padding
     from rich.table import Table
     from rich.text import Text
 
@@ -66,16 +67,21 @@ def _table(report: Report) -> str:
         table.add_column(Text(escaping.printable(column)), overflow="fold")
     for row in report.rows:
         table.add_row(*(Text(escaping.printable(cell)) for cell in row))
+
+    def prose(line: str) -> Padding:
+        indent = min(len(line) - len(line.lstrip(" ")), console.width // 2)
+        return Padding(Text(escaping.printable(line.lstrip(" ")), overflow="fold"), (0, 0, 0, indent))
+
     parts: list[Sequence[Any]] = [
-        [Text(escaping.printable(line)) for line in report.intro],
+        list(map(prose, report.intro)),
         [table] if report.rows else [],
-        [Text(escaping.printable(line)) for line in report.notes],
+        list(map(prose, report.notes)),
     ]
     blocks = []
     for part in filter(None, parts):
         with console.capture() as capture:
             for item in part:
-                console.print(item, overflow="fold")
+                console.print(item)
         blocks.append("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()))
     return "\n".join(blocks)
 

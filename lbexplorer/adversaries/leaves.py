@@ -1,0 +1,47 @@
+"""What a leaf proves about every algorithm that reaches it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from lbexplorer.adversaries.tree import Edge, Finish, Tree, Verdict
+from lbexplorer.model.assignment import common_scale, scaled, solve
+from lbexplorer.model.instance import Instance
+from lbexplorer.model.numbers import Number, ratio_of
+
+
+def verdict_of(instance: Instance, ratio: Number, eps: Fraction, aim: Verdict) -> Verdict:
+    """The verdict follows from the finished game; the tree's aim decides only what is left."""
+    if ratio == float("inf"):
+        return "unbounded"
+    if ratio > 1 + eps and instance.has_perfect_predictions():
+        return "inconsistent"
+    return "forced" if aim == "forced" else "escaped"
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """`ratio` is the least over all matchings that agree with the path, as `potentials` prove."""
+
+    instance: Instance
+    verdict: Verdict
+    ratio: Number
+    potentials: tuple[Fraction, ...]
+
+
+def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
+    asked = [(edge.ask.request, edge.ask.prediction) for edge in path]
+    instance = tree.instance([*asked, *finish.requests])
+    scale = common_scale((*instance.servers, *instance.requests))
+    servers = scaled(instance.servers, scale)
+    costs = [[abs(r - s) for s in servers] for r in scaled(instance.requests, scale)]
+    forbidden = 1 + sum(map(max, costs))
+    for row, edge in zip(costs, path, strict=False):
+        for label in set(range(len(row))).difference(edge.labels):
+            row[label] = forbidden
+    # Late requests are mostly exact hits: placing them first keeps the augmenting paths short.
+    best = solve(costs[::-1])
+    cost = Fraction(sum(best.row_dual) + sum(best.column_dual), scale)
+    ratio = ratio_of(cost, instance.opt())
+    potentials = tuple(Fraction(dual, scale) for dual in best.column_dual)
+    return Leaf(instance, verdict_of(instance, ratio, tree.eps, finish.aim), ratio, potentials)

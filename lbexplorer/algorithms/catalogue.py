@@ -1,0 +1,104 @@
+"""The built-in algorithms, where they apply, and what each guarantees."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from importlib import import_module
+from typing import Any, TypeAlias
+
+from lbexplorer.theory import formulas, randomised
+from lbexplorer.theory.known import upper_bound
+
+# From (k, ε, whether the metric is the line) to a bound on cost/OPT, or None if none is proved.
+Guarantee: TypeAlias = Callable[[int, Fraction, bool], Fraction | int | None]
+
+
+def _nothing(k: int, eps: Fraction, on_line: bool) -> None:
+    return None
+
+
+def _near_one(k: int, eps: Fraction, on_line: bool) -> Fraction | None:
+    return 1 + eps if eps <= 2 else None
+
+
+def _paper(k: int, eps: Fraction, on_line: bool) -> Fraction | None:
+    bound = upper_bound(k, eps, on_line=on_line)
+    return bound and bound[0]
+
+
+def _random_two(k: int, eps: Fraction, on_line: bool) -> Fraction:
+    return Fraction(randomised.two_server_value(min(eps, Fraction(1))))
+
+
+def _robust(k: int, eps: Fraction, on_line: bool) -> int:
+    # Each of the k paths has t-net cost at most t·OPT, so the total is (2tk - t - 1)/(t - 1).
+    return 3 * k - 2
+
+
+@dataclass(frozen=True)
+class Builtin:
+    name: str
+    target: str
+    source: str
+    summary: str
+    consistency: Guarantee = _nothing
+    robustness: Guarantee = _nothing
+    randomised: bool = False
+    two_servers_only: bool = False
+    line_only: bool = False
+
+    def load(self) -> Callable[..., Any]:
+        module, name = self.target.split(":")
+        plugin: Callable[..., Any] = getattr(import_module(f"lbexplorer.algorithms.{module}"), name)
+        return plugin
+
+    def digest(self) -> str:
+        return self.name
+
+    def objection(self, k: int, metric: str = "line") -> str | None:
+        """Why it cannot play here, if it cannot."""
+        if self.two_servers_only and k != 2:
+            return (
+                f"{self.name} is defined for two servers, not {k}; use k = 2 or another algorithm"
+            )
+        if self.line_only and metric != "line":
+            return f"{self.name} is defined on the line only; use another algorithm"
+        return None
+
+
+# fmt: off
+BUILTINS = {builtin.name: builtin for builtin in (
+    Builtin("budget", "budget:Budget", "Theorems 20, 21, 31",
+            "A_ε. (1+ε)-consistent and O((2/ε)^(k-1))-robust, for ε ≤ 2",
+            _near_one, _paper),
+    Builtin("threshold", "threshold:threshold", "Theorem 11",
+            "P_ε, for k = 2. (1+ε)-consistent and (1+4/ε)-robust, for ε ≤ 2",
+            _near_one, _paper, two_servers_only=True, line_only=True),
+    Builtin("follow", "follow:follow", "Observation 8",
+            "1-consistent; its robustness is unbounded",
+            consistency=lambda k, eps, on_line: 1),
+    Builtin("greedy", "greedy:greedy", "classical",
+            "Ignores predictions; ratio 2^k - 1",
+            robustness=lambda k, eps, on_line: 2**k - 1),
+    Builtin("permutation", "permutation:Permutation", "classical",
+            "Ignores predictions; ratio 2k - 1",
+            robustness=lambda k, eps, on_line: formulas.classical_ratio(k)),
+    Builtin("robust", "robust:Robust", "Raghvendra",
+            "Ignores predictions; ratio 3k - 2, and O(log k) on the line",
+            robustness=_robust),
+    Builtin("doubling", "doubling:Doubling", "Antoniadis et al.",
+            "At most 9 times the cheaper of follow and robust",
+            lambda k, eps, on_line: 9, lambda k, eps, on_line: 9 * _robust(k, eps, on_line)),
+    Builtin("random-threshold", "random_threshold:random_threshold", "Theorem 34",
+            "For k = 2. (1+ε)-consistent and max(2, 1+1/ε)-robust",
+            _near_one, _random_two, randomised=True, two_servers_only=True, line_only=True),
+    Builtin("combine", "combine:Combine", "Theorem 39",
+            "At most (1+ε)·X and M_r·Y, for ε ≤ 1", randomised=True),
+    Builtin("combine-log", "combine:CombineLog", "Theorem 37",
+            "At most M·Y, and (1+ε)·X where Y ≤ cX, for ε ≤ 1", randomised=True),
+    Builtin("combine-shifted", "combine:CombineShifted", "Theorem 38",
+            "At most M_hat·Y, and (1+ε)·X where Y ≤ cX, for ε ≤ 1", randomised=True),
+    Builtin("harmonic", "harmonic:Harmonic", "classical",
+            "Ignores predictions; no guarantee claimed", randomised=True, line_only=True),
+)}
+# fmt: on

@@ -1,0 +1,94 @@
+"""The combiners of Theorems 37-39 for matching, which switch by Lemmas 54 and 55."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar, Self
+
+from lbexplorer.algorithms.follow import follow
+from lbexplorer.algorithms.permutation import Permutation
+from lbexplorer.algorithms.tracking import Bijection, Bridge, References
+from lbexplorer.combining.combiner import Plan, X, combine
+from lbexplorer.combining.rules import Shape, make_rule
+from lbexplorer.model.turn import Turn
+
+
+@dataclass(frozen=True)
+class _Stage:
+    """The references' side of one request, with the bridges before and after it."""
+
+    labels: list[int]
+    bridges: tuple[Bridge, Bridge]
+    plan: Plan
+
+
+class _Course:
+    """The deterministic part of a game, worked out once and shared by all its outcomes."""
+
+    def __init__(self, first: Turn, player: "Combine") -> None:
+        self._references = References(first, player.references)
+        self._rule = make_rule(player.shape, first.eps, player.c, player.r)
+        self._bridge = self._references.bridge()
+        self._stages: list[_Stage] = []
+
+    def stage(self, turn: Turn) -> _Stage:
+        if len(turn.history) == len(self._stages):
+            labels = self._references.serve(turn)
+            plan = self._stages[-1].plan if self._stages else Plan()
+            plan = plan.then(self._rule, *(Fraction(turn.cost(label)) for label in labels))
+            before, self._bridge = self._bridge, self._references.bridge()
+            self._stages.append(_Stage(labels, (before, self._bridge), plan))
+        return self._stages[len(turn.history)]
+
+
+@dataclass(frozen=True)
+class _Tracker:
+    stage: _Stage
+    bijection: Bijection
+
+    def serve(self, mode: int) -> int:
+        return self.bijection.serve(self.stage.labels[mode])
+
+    def switch(self, mode: int, served: bool) -> None:
+        self.bijection.switch(self.stage.bridges[served].into(mode))
+
+
+class Combine:
+    """The truncated logarithm (Theorem 39). A subclass may set other `references`, `c` or `r`."""
+
+    shape: ClassVar[Shape] = "truncated"
+    references: ClassVar[tuple[Callable[..., Any], ...]] = (follow, Permutation)
+    c: ClassVar[Fraction] = Fraction(2)
+    r: ClassVar[Fraction | None] = None
+
+    def __init__(self) -> None:
+        self.mode = X
+        self.bijection = Bijection()
+        self.course: _Course | None = None
+
+    def __call__(self, turn: Turn) -> int:
+        self.course = self.course or _Course(turn, self)
+        stage = self.course.stage(turn)
+        tracker = _Tracker(stage, self.bijection)
+        label, self.mode = combine(self.mode, stage.plan, tracker, turn.flip)
+        return label
+
+    def merge_key(self) -> Hashable:
+        return self.mode, frozenset(self.bijection.items())
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        twin = type(self)()
+        twin.mode, twin.bijection, twin.course = self.mode, Bijection(self.bijection), self.course
+        return twin
+
+
+class CombineLog(Combine):
+    """The logarithm (Theorem 37)."""
+
+    shape = "log"
+
+
+class CombineShifted(Combine):
+    """The shifted logarithm (Theorem 38)."""
+
+    shape = "shifted"

@@ -1,0 +1,24 @@
+from typing import Any
+
+import click
+
+from lbexplorer.cli import options
+from lbexplorer.experiments.bounds import bounds
+from lbexplorer.report.theory import bounds_report
+
+
+@click.command("bounds")
+@options.k
+@click.option("--eps", metavar="E", help="The consistency slack ε. Leave it out for formulas.")
+@click.option("--c", default="2", show_default=True, metavar="C", help="c of Theorems 37 and 38.")
+@options.delta
+@options.output_format
+def command(output_format: str, **arguments: Any) -> None:
+    """Show every bound in the paper that applies at this k and ε.
+
+    \b
+    Examples:
+      lbx bounds --k 3 --eps 3/4
+      lbx bounds --k 4
+    """
+    options.emit(bounds_report(bounds(**arguments)), output_format)

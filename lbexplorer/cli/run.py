@@ -1,0 +1,61 @@
+from typing import Any
+
+import click
+
+from lbexplorer.cli import options
+from lbexplorer.experiments.plugins import resolve_all, with_combiner_settings
+from lbexplorer.experiments.run import run
+from lbexplorer.report.figures import check_figure_path
+from lbexplorer.report.run import run_report
+
+
+@click.command("run")
+@click.option("--k", type=int, help="The number of servers, unless the adversary settles it.")
+@click.option("--eps", metavar="E", help="The consistency slack ε: 0.1, 1/10 or 1e-1.")
+@options.algorithms
+@click.option(
+    "--adversary",
+    "adversaries",
+    multiple=True,
+    metavar="A",
+    help="A name from lbx list, or a certificate FILE.json. Repeatable.",
+)
+@options.slack
+@options.delta
+@click.option("--trace", is_flag=True, help="Tell each adaptive game move by move.")
+@click.option(
+    "--cases", is_flag=True, help="Report every case of an adversary, not just the worst."
+)
+@options.plot
+@options.timeout
+@options.combiner
+@options.sampling
+@options.output_format
+def command(
+    algorithms: tuple[str, ...],
+    references: tuple[str, str] | None,
+    c: str | None,
+    r: str | None,
+    plot: str | None,
+    output_format: str,
+    **arguments: Any,
+) -> None:
+    """Play the paper's adversaries against algorithms.
+
+    By default every adaptive adversary that applies meets every deterministic built-in.
+
+    \b
+    Examples:
+      lbx run --k 4 --eps 0.1
+      lbx run --k 3 --eps 3/4 --algorithm budget --adversary residual --trace
+      lbx run --eps 1/2 --algorithm combine --adversary random-geometric
+    """
+    check_figure_path(plot)
+    plugins = with_combiner_settings(resolve_all(algorithms), references, c, r)
+    result = run(algorithms=plugins, **arguments)
+    options.emit(run_report(result), output_format)
+    if plot and result.results:
+        from lbexplorer.report.number_line import draw_run
+
+        draw_run(result, plot)
+    options.exit_on_errors(result.errors)

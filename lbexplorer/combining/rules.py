@@ -1,0 +1,96 @@
+"""The mixing rules F of Theorems 37, 38 and 39, and their mean along one request."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, Literal, TypeAlias
+
+import mpmath
+
+from lbexplorer.model.errors import InputError
+from lbexplorer.theory import randomised
+from lbexplorer.theory.known import MIN_COMBINER_EPS
+from lbexplorer.theory.reals import approximate, to_fraction, to_mpf
+
+Shape: TypeAlias = Literal["log", "shifted", "truncated"]
+
+_GUARD_BITS = 192
+
+
+@dataclass(frozen=True)
+class Rule:
+    """F(z) = log(offset + slope·z)/L, clipped to [0, 1]: the probability of tracking Y at X/Y = z.
+
+    The cost is at most `factor`·Y. It is at most (1+ε)·X where Y ≤ c·X; always, if `c` is None.
+    """
+
+    offset: int
+    slope: Fraction
+    length: Fraction
+    factor: Fraction
+    c: Fraction | None
+
+    def at(self, x: Fraction, y: Fraction) -> Fraction:
+        """F(x/y)."""
+        return self.mean(x, y, Fraction(0), Fraction(0))
+
+    def mean(self, x: Fraction, y: Fraction, dx: Fraction, dy: Fraction) -> Fraction:
+        """The mean of F while the costs (x, y), not both 0, grow by (dx, dy)."""
+        # Along the way F is log(top/bottom)/L, and both are linear in s from 0 to 1.
+        top = (self.offset * y + self.slope * x, self.offset * dy + self.slope * dx)
+        if top[0] <= y and sum(top) <= y + dy:
+            return Fraction(0)
+        with mpmath.workprec(_precision(x, y, dx, dy, *top)):
+            return to_fraction(self._integral(*map(to_mpf, (*top, y, dy))))
+
+    def _integral(self, top: Any, d_top: Any, bottom: Any, d_bottom: Any) -> Any:
+        length = to_mpf(self.length)
+        cap = mpmath.exp(length)
+        cuts = {mpmath.mpf(0), mpmath.mpf(1)}
+        for level in (1, cap):
+            if (speed := d_top - level * d_bottom) and 0 < (
+                s := (level * bottom - top) / speed
+            ) < 1:
+                cuts.add(s)
+        total = mpmath.mpf(0)
+        for start, end in pairwise(sorted(cuts)):
+            middle, width = (start + end) / 2, end - start
+            high, low = top + middle * d_top, bottom + middle * d_bottom
+            if high >= cap * low:
+                total += width
+            elif high > low:
+                above = _mean_log(top + start * d_top, width * d_top)
+                below = _mean_log(bottom + start * d_bottom, width * d_bottom)
+                total += width * (above - below) / length
+        return min(max(total, 0), 1)
+
+
+def _mean_log(start: Any, growth: Any) -> Any:
+    """The mean of log over [start, start + growth], in a form that does not cancel."""
+    h = growth / start
+    return mpmath.log(start) + ((1 + 1 / h) * mpmath.log1p(h) - 1 if h else 0)
+
+
+def _precision(*costs: Fraction) -> int:
+    """An error in a probability is multiplied by the largest cost, and compared with the least."""
+    sizes = [c.numerator.bit_length() - c.denominator.bit_length() for c in costs if c]
+    return _GUARD_BITS + max(sizes) - min(sizes)
+
+
+def make_rule(shape: Shape, eps: Fraction, c: Fraction, r: Fraction | None) -> Rule:
+    if eps < MIN_COMBINER_EPS:
+        raise InputError(f"the combiners need eps of at least {MIN_COMBINER_EPS}; raise it")
+
+    def constants(parameter: Fraction, *formulas: Callable[..., Any]) -> list[Fraction]:
+        return [approximate(formula, parameter, eps) for formula in formulas]
+
+    if shape == "log":
+        length, factor = constants(c, randomised.log_length, randomised.log_factor)
+        return Rule(1, Fraction(1), length, factor, c)
+    if shape == "shifted":
+        length, factor = constants(c, randomised.shifted_length, randomised.shifted_factor)
+        return Rule(1, eps, length, factor, c)
+    r = 2 / eps if r is None else r
+    length, factor = constants(r, randomised.truncated_length, randomised.truncated_factor)
+    return Rule(0, 1 / r, length, factor, None)

@@ -1,0 +1,138 @@
+"""One plugin against one adversary."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from lbexplorer.adversaries.catalogue import Adversary
+from lbexplorer.adversaries.leaves import verdict_of
+from lbexplorer.adversaries.oblivious import Family
+from lbexplorer.adversaries.tree import Ask, Request, Tree, Verdict
+from lbexplorer.model.expectation import Sampling
+from lbexplorer.model.instance import Instance
+from lbexplorer.model.numbers import Number, ratio_of
+from lbexplorer.referee.expected import expected_cost
+from lbexplorer.referee.game import Game, insist_on_same, play_through, replays
+from lbexplorer.referee.plugin import Plugin
+
+_SEVERITY = ("escaped", "forced", "inconsistent", "unbounded")
+# An inexact expectation is good to far more digits than this.
+_TOLERANCE = Fraction(1, 10**12)
+
+
+@dataclass(frozen=True)
+class Settings:
+    slack: Fraction
+    delta: Fraction
+    sampling: Sampling
+    cases: bool = False
+    trace: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    """A finished game. Against an oblivious adversary it is the family's most telling instance.
+
+    There `cost` and `ratio` are expectations, `consistency` and `robustness` are the worst over
+    the family, and `stated` is the theorem's own figure. `interval` is a 95% confidence interval
+    for a sampled ratio. `reasons` explains each move if a trace was asked for.
+    """
+
+    algorithm: str
+    adversary: str
+    verdict: Verdict
+    ratio: Number
+    bound: Fraction
+    cost: Number
+    opt: Number
+    instance: Instance
+    choices: tuple[int, ...] | None
+    case: str = ""
+    exact: bool = True
+    method: str = "deterministic"
+    interval: tuple[Number, Number] | None = None
+    consistency: Number | None = None
+    robustness: Number | None = None
+    stated: Fraction | None = None
+    reasons: tuple[str, ...] = ()
+
+
+def play_adversary(
+    plugin: Plugin, adversary: Adversary, k: int, eps: Fraction, settings: Settings
+) -> list[Result]:
+    """The worst game, or all of them if `settings.cases`."""
+    if adversary.family:
+        family = adversary.family(k, eps, settings.delta)
+        results = _play_family(plugin, adversary.name, family, eps, settings.sampling)
+    else:
+        assert adversary.trees
+        trees = adversary.trees(k, eps, settings.slack)
+        results = [play_tree(plugin, adversary.name, tree, settings.trace) for tree in trees]
+    if settings.cases or len(results) == 1:
+        return results
+    worst = max(results, key=lambda result: (_SEVERITY.index(result.verdict), result.ratio))
+    return [replace(worst, bound=max(result.bound for result in results))]
+
+
+def play_tree(plugin: Plugin, adversary: str, tree: Tree, trace: bool = False) -> Result:
+    game = Game(plugin, tree.servers, tree.eps)
+    requests: list[Request] = []
+    reasons = []
+    node = tree.root
+    while isinstance(node, Ask):
+        requests.append((node.request, node.prediction))
+        if trace:
+            reasons.append(node.why())
+        node = node.after(game.serve(node.request, node.prediction))
+    for request, prediction in node.requests:
+        game.serve(request, prediction)
+    instance, choices = tree.instance([*requests, *node.requests]), game.choices
+    for _ in range(replays(plugin, len(choices))):
+        insist_on_same(plugin, choices, play_through(plugin, instance, tree.eps))
+    cost, opt = instance.cost(choices), instance.opt()
+    ratio = ratio_of(cost, opt)
+    verdict = verdict_of(instance, ratio, tree.eps, node.aim)
+    return Result(
+        *(plugin.name, adversary, verdict, ratio, tree.bound, cost, opt, instance, choices),
+        case=tree.case,
+        reasons=(*reasons, node.why) if trace else (),
+    )
+
+
+def _play_family(
+    plugin: Plugin, adversary: str, family: Family, eps: Fraction, sampling: Sampling
+) -> list[Result]:
+    results = list(_family_games(plugin, adversary, family, eps, sampling))
+    methods = {result.method for result in results}
+    summary = {
+        "consistency": max(result.ratio for result in results if result.case != "terminal"),
+        "robustness": max(result.ratio for result in results),
+        "exact": all(result.exact for result in results),
+        "method": next(m for m in ("sampled", "enumerated", "deterministic") if m in methods),
+    }
+    return [replace(result, **summary) for result in results]  # type: ignore[arg-type]
+
+
+def _family_games(
+    plugin: Plugin, adversary: str, family: Family, eps: Fraction, sampling: Sampling
+) -> Iterator[Result]:
+    bound = family.bound
+    for case, instance in reversed(family.instances().items()):
+        expected, opt = expected_cost(plugin, instance, eps, sampling), instance.opt()
+        ratio = surely = ratio_of(expected.cost, opt)
+        interval = None
+        if expected.interval and ratio != math.inf:
+            interval = ratio_of(expected.interval[0], opt), ratio_of(expected.interval[1], opt)
+            surely = interval[0]
+        if not expected.exact and ratio != math.inf:
+            surely *= 1 - _TOLERANCE
+        yield Result(
+            *(plugin.name, adversary, verdict_of(instance, surely, eps, "forced"), ratio, bound),
+            *(expected.cost, opt, instance, expected.choices),
+            case=case,
+            exact=expected.exact,
+            method=expected.method,
+            interval=interval,
+            stated=family.stated,
+        )

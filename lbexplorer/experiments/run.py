@@ -1,0 +1,168 @@
+"""`lbx run`: the paper's adversaries against algorithms."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from lbexplorer.adversaries.catalogue import ADVERSARIES, MAX_OBLIVIOUS_K, Adversary
+from lbexplorer.algorithms.catalogue import BUILTINS
+from lbexplorer.experiments.games import Result, Settings, play_adversary
+from lbexplorer.experiments.plugins import Algorithm, builtin_of, require_fit, resolve_all
+from lbexplorer.experiments.workers import Workers
+from lbexplorer.model.display import short
+from lbexplorer.model.errors import InputError, LbxError, PluginError, quoted, suggest
+from lbexplorer.model.expectation import Sampling
+from lbexplorer.model.numbers import NumberLike, parse_k_eps, parse_number, parse_positive
+from lbexplorer.referee.game import RandomisedError
+from lbexplorer.referee.plugin import Given, Plugin
+from lbexplorer.theory import formulas
+from lbexplorer.theory.first_use import geometric_size
+
+MIXTURE = "first-use mixture"
+_WORTH_MORE_CORES = 60
+
+
+@dataclass(frozen=True)
+class Run:
+    """`lower` is L_k(ε). A game that could not be finished leaves an entry in `errors`."""
+
+    k: int
+    eps: Fraction
+    lower: Fraction
+    results: tuple[Result, ...]
+    errors: tuple[LbxError, ...]
+
+
+def run(
+    *,
+    k: int | None = None,
+    eps: NumberLike | None = None,
+    algorithms: Algorithm | Iterable[Algorithm] = (),
+    adversaries: str | Iterable[str] = (),
+    slack: NumberLike = "1e-9",
+    delta: NumberLike = "1/2",
+    cases: bool = False,
+    trace: bool = False,
+    timeout: float = 10.0,
+    seed: int = 0,
+    samples: int = Sampling.samples,
+    max_outcomes: int = Sampling.max_outcomes,
+) -> Run:
+    """Play adversaries against algorithms; by default, every deterministic one that applies.
+
+    An adversary is a name or the path of a certificate. `k` and `eps` may be left out where the
+    adversary settles them.
+
+    >>> run(k=4, eps="0.1", algorithms="greedy", adversaries="prefix").results[0].verdict
+    'inconsistent'
+    """
+    settings = make_settings(slack, delta, Sampling(max_outcomes, samples, seed), cases, trace)
+    names = [adversaries] if isinstance(adversaries, str) else list(dict.fromkeys(adversaries))
+    named = [find_adversary(name) for name in names]
+    k, eps = settle_size(named, k, eps, settings.delta)
+    plugins = resolve_all(algorithms)
+    for plugin in plugins:
+        require_fit(plugin, k)
+    games = _pairings(plugins, named, k, eps, settings.delta)
+
+    results: list[Result] = []
+    errors: list[LbxError] = []
+    small = len(games) == 1 or (k < _WORTH_MORE_CORES and not any(a.family for _, a in games))
+    with Workers(timeout=timeout, small=small) as workers:
+        for wait in [workers.submit(p, play_adversary, a, k, eps, settings) for p, a in games]:
+            try:
+                results += wait()
+            except (PluginError, RandomisedError) as error:
+                errors.append(error)
+    return Run(k, eps, formulas.lower_bound(k, eps), tuple(results), tuple(errors))
+
+
+def make_settings(
+    slack: NumberLike,
+    delta: NumberLike,
+    sampling: Sampling,
+    cases: bool = False,
+    trace: bool = False,
+) -> Settings:
+    theta = parse_number(slack, "slack")
+    if not 0 < theta < 1 or theta.denominator > 10**1000:
+        raise InputError(f"slack must be above 1e-1000 and below 1, not {quoted(slack)}; try 1e-9")
+    growth = parse_positive(delta, "delta")
+    if max(growth.numerator, growth.denominator) > 10**20:
+        raise InputError(f"delta is {quoted(delta)}, which has more than 20 digits; round it")
+    return Settings(theta, growth, sampling, cases, trace)
+
+
+def find_adversary(name: str) -> Adversary:
+    if name.lower().endswith(".json"):
+        from lbexplorer.experiments.certificates import adversary_from_file
+
+        return adversary_from_file(name)
+    if name.lower() not in ADVERSARIES:
+        raise InputError(f"there is no adversary {quoted(name)}; {suggest(name, ADVERSARIES)}")
+    return ADVERSARIES[name.lower()]
+
+
+def settle_size(
+    named: Sequence[Adversary], k: int | None, eps: NumberLike | None, delta: Fraction
+) -> tuple[int, Fraction]:
+    """k and ε, checked against the adversaries, and taken from them where they were left out."""
+    if eps is None:
+        eps = next((adversary.eps for adversary in named if adversary.eps), None)
+    if eps is None:
+        raise InputError("eps is missing; give it as in --eps 0.1")
+    slack = parse_positive(eps, "eps")
+    if any(adversary.name == "random-geometric" for adversary in named) and slack <= 1:
+        needed = geometric_size(slack, delta)
+        if needed > MAX_OBLIVIOUS_K or (k is not None and k < needed):
+            raise InputError(
+                f"random-geometric needs k ≥ {short(needed)} at this eps and delta, and allows "
+                f"k ≤ {MAX_OBLIVIOUS_K}; raise k, eps or delta"
+            )
+        k = needed if k is None else k
+    if k is None:
+        k = next((adversary.k for adversary in named if adversary.k), None)
+    if k is None:
+        raise InputError("k is missing; give it as in --k 4")
+    k, slack = parse_k_eps(k, slack)
+    for adversary in named:
+        if not adversary.applies(k, slack, delta):
+            raise InputError(
+                f"{adversary.name} needs {adversary.range}, not k = {k} and ε = {short(slack)}; "
+                "change them or choose another adversary"
+            )
+    return k, slack
+
+
+def is_randomised(plugin: Plugin) -> bool:
+    """Whether it is known to be. A stranger's plugin shows that only by drawing."""
+    builtin = builtin_of(plugin)
+    return bool(builtin and builtin.randomised)
+
+
+def _pairings(
+    plugins: list[Plugin], named: list[Adversary], k: int, eps: Fraction, delta: Fraction
+) -> list[tuple[Plugin, Adversary]]:
+    adversaries = named or [a for a in ADVERSARIES.values() if a.applies(k, eps, delta)]
+    if not plugins:
+        fitting = resolve_all(name for name, b in BUILTINS.items() if not b.objection(k))
+        adversaries = named or [a for a in adversaries if a.trees]
+        games = [(p, a) for a in adversaries for p in fitting if a.family or not is_randomised(p)]
+    else:
+        games = [
+            (p, a)
+            for a in adversaries
+            for p in plugins
+            if (a.family and named) or is_randomised(p) == bool(a.family)
+        ]
+        for plugin in plugins:
+            if not any(p is plugin for p, _ in games):
+                raise RandomisedError(plugin.name)
+    with_mixtures = []
+    for adversary in adversaries:
+        own = [game for game in games if game[1] is adversary]
+        if own and adversary.family:
+            mixture = adversary.family(k, eps, delta).mixture()
+            own.append((Plugin(MIXTURE, Given(mixture), builtin=True), adversary))
+        with_mixtures += own
+    return with_mixtures

@@ -1,0 +1,164 @@
+"""Polyhedral cones, some faces left out, by the double description method.
+
+Coordinates are integers, or polynomials in ε whose signs a `Ring` decides.
+"""
+
+from collections.abc import Iterable, Sequence
+from math import gcd
+from operator import mul
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+Vector: TypeAlias = tuple[Any, ...]
+
+# A set of signs is a union of these bits.
+NEGATIVE, ZERO, POSITIVE = 1, 2, 4
+ANY_SIGN = NEGATIVE | ZERO | POSITIVE
+
+
+class Ring(Protocol):
+    def signs(self, values: list[Any]) -> list[int]:
+        """Integers with the signs of these values."""
+
+    def blend(self, a: Any, u: Vector, b: Any, v: Vector) -> Vector:
+        """A short positive multiple of a·u + b·v."""
+
+    def cancel(self, values: Sequence[Any]) -> Vector:
+        """The values divided by their greatest common divisor, whatever its sign."""
+
+
+class Integers:
+    def signs(self, values: list[int]) -> list[int]:
+        return values
+
+    def blend(self, a: int, u: Vector, b: int, v: Vector) -> Vector:
+        return self.cancel([a * x + b * y for x, y in zip(u, v)])  # noqa: B905
+
+    def cancel(self, values: Sequence[int]) -> Vector:
+        divisor = gcd(*values)
+        return tuple(values) if divisor == 1 else tuple([x // divisor for x in values])
+
+
+INTEGERS = Integers()
+
+
+class Form(dict[Vector, Any]):
+    """A linear form. `form[vector]` is its value, remembered because cones share most rays."""
+
+    __slots__ = ("coefficients",)
+    __hash__ = object.__hash__  # type: ignore[assignment]
+    __eq__ = object.__eq__
+
+    def __init__(self, coefficients: Iterable[Any]) -> None:
+        self.coefficients = tuple(coefficients)
+
+    def __missing__(self, vector: Vector) -> Any:
+        value = self[vector] = sum(map(mul, self.coefficients, vector))
+        return value
+
+
+class Cone(NamedTuple):
+    """The points Σ (any)·line + Σ (nonnegative)·ray at which no strict constraint is tight.
+
+    Each constraint has a bit. `tight[i]` holds those that vanish on `rays[i]`, and `strict`
+    those that must not vanish. A cone is never empty, though it may have a low dimension.
+    """
+
+    lines: list[Vector]
+    rays: list[Vector]
+    tight: list[int]
+    strict: int
+    next_bit: int
+
+    @staticmethod
+    def everything(dimension: int) -> "Cone":
+        axes = [tuple(int(i == j) for j in range(dimension)) for i in range(dimension)]
+        return Cone(axes, [], [], 0, 1)
+
+    def signs(self, form: Form, ring: Ring = INTEGERS) -> int:
+        """The signs that `form` takes on this cone."""
+        value = form.__getitem__
+        if any(ring.signs(list(map(value, self.lines)))):
+            return ANY_SIGN
+        signs = ring.signs(list(map(value, self.rays)))
+        if not any(signs):
+            return ZERO
+        low, high = min(signs), max(signs)
+        if low < 0 < high:
+            return ANY_SIGN
+        side = POSITIVE if high > 0 else NEGATIVE
+        # The form vanishes on one face, which counts unless a strict constraint does so too.
+        excluded = self.strict
+        for sign, tight in zip(signs, self.tight):  # noqa: B905
+            if not sign:
+                excluded &= tight
+        return side if excluded else side | ZERO
+
+    def split(self, form: Form, parts: Sequence[int], ring: Ring = INTEGERS) -> list["Cone"]:
+        """The pieces on which `form` has each set of signs. Each must be convex and non-empty."""
+        bit = self.next_bit
+        lines, (below, below_tight), (on, on_tight), (above, above_tight) = self._cut(form, ring)
+        pieces = []
+        for part in parts:
+            rays, tight = on, on_tight
+            if part & POSITIVE:
+                rays, tight = on + above, on_tight + above_tight
+            elif part & NEGATIVE:
+                rays, tight = on + below, on_tight + below_tight
+            strict = self.strict if part & ZERO else self.strict | bit
+            pieces.append(Cone(lines, rays, tight, strict, bit << 1))
+        return pieces
+
+    def where(self, form: Form, signs: int) -> "Cone | None":
+        """The piece of an integer cone on which `form` has one of these signs, if there is any."""
+        return self.split(form, [signs])[0] if self.signs(form) & signs else None
+
+    def _cut(self, form: Form, ring: Ring) -> tuple[Any, ...]:
+        """The remaining lines, then (rays, tight) below, on and above the form's hyperplane."""
+        bit, blend = self.next_bit, ring.blend
+        line_signs = ring.signs([form[line] for line in self.lines])
+        if any(line_signs):
+            at = max(i for i, sign in enumerate(line_signs) if sign)
+            up = self.lines[at]
+            down = tuple([-x for x in up])
+            if line_signs[at] < 0:
+                up, down = down, up
+
+            def slide(vector: Vector) -> Vector:
+                return blend(form[up], vector, form[vector], down) if form[vector] else vector
+
+            lines = [slide(line) for i, line in enumerate(self.lines) if i != at]
+            slid = [slide(ray) for ray in self.rays], [tight | bit for tight in self.tight]
+            return lines, ([down], [bit - 1]), slid, ([up], [bit - 1])
+
+        below, below_tight, on, on_tight, above, above_tight = [], [], [], [], [], []
+        signs = ring.signs([form[ray] for ray in self.rays])
+        for ray, tight, sign in zip(self.rays, self.tight, signs):  # noqa: B905
+            if sign > 0:
+                above.append(ray)
+                above_tight.append(tight)
+            elif sign < 0:
+                below.append(ray)
+                below_tight.append(tight)
+            else:
+                on.append(ray)
+                on_tight.append(tight | bit)
+        for u, u_tight in zip(above, above_tight):  # noqa: B905
+            for v, v_tight in zip(below, below_tight):  # noqa: B905
+                # Two rays span an edge unless a third lies on every face that holds them both.
+                shared = u_tight & v_tight
+                if [shared & tight for tight in self.tight].count(shared) == 2:
+                    on.append(blend(form[u], v, -form[v], u))
+                    on_tight.append(shared | bit)
+        return self.lines, (below, below_tight), (on, on_tight), (above, above_tight)
+
+    def complete(self, chosen: Sequence[Vector], among: Iterable[Vector]) -> list[Vector] | None:
+        """A few rays of `among` whose sum with `chosen` lies in the cone, if there are such."""
+        tight = dict(zip(self.rays, self.tight, strict=True))
+        missing, extra = self.strict, []
+        for ray in chosen:
+            missing &= tight[ray]
+        for ray in among:
+            if missing & ~tight[ray]:
+                missing &= tight[ray]
+                extra.append(ray)
+        return None if missing else extra

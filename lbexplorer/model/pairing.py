@@ -1,0 +1,122 @@
+"""The canonical minimum-cost matching Π between two sets of free servers.
+
+Common labels pair with themselves, so callers pass the two differences alone. Ties go
+lexicographically: the lowest label on the left gets the lowest partner it can, and so on.
+"""
+
+from collections.abc import Collection, Iterator
+from functools import cache, cached_property
+from itertools import accumulate, pairwise
+
+from lbexplorer.model.assignment import common_scale, scaled, solve
+from lbexplorer.model.turn import Board
+
+
+class Pairing:
+    def __init__(self, board: Board) -> None:
+        """`board` is a game's first board, on which every server is free."""
+        self._board = board
+        self._in_label_order = board.left_to_right == board.free
+        servers, distance = board.servers, board.metric.distance
+        self._distance = None
+        if board.left_to_right is None:
+            self._distance = cache(lambda a, b: distance(servers[a], servers[b]))
+
+    def match(self, left: Collection[int], right: Collection[int]) -> dict[int, int]:
+        return dict(self._pairs(sorted(left), sorted(right), None))
+
+    def partner(self, left: Collection[int], right: Collection[int], label: int) -> int:
+        """The member of `left` that is paired with `label` of `right`."""
+        return next(a for a, b in self._pairs(sorted(left), sorted(right), label) if b == label)
+
+    def _pairs(
+        self, left: list[int], right: list[int], wanted: int | None
+    ) -> Iterator[tuple[int, int]]:
+        if self._in_label_order or len(left) < 2:
+            # The order-preserving matching is optimal, and the first of all in this order.
+            return zip(left, right, strict=True)
+        if self._distance is None:
+            return _on_line(left, right, self._rank, wanted)
+        costs = [[self._distance(a, b) for b in right] for a in left]
+        scale = common_scale(cost for row in costs for cost in row)
+        columns = _first_optimum([scaled(row, scale) for row in costs])
+        return zip(left, (right[column] for column in columns), strict=False)
+
+    @cached_property
+    def _rank(self) -> dict[int, int]:
+        """Each server's place on the line; coincident servers share one."""
+        row, servers = self._board.left_to_right or (), self._board.servers
+        steps = (int(servers[a] < servers[b]) for a, b in pairwise(row))
+        return dict(zip(row, accumulate(steps, initial=0), strict=True))
+
+
+def _on_line(
+    left: list[int], right: list[int], rank: dict[int, int], wanted: int | None
+) -> Iterator[tuple[int, int]]:
+    """An edge belongs to some optimum exactly if it runs with the net flow over every gap."""
+    places = {place: i for i, place in enumerate(sorted({rank[s] for s in (*left, *right)}))}
+    nobody = len(rank)
+    waiting = [[nobody] for _ in places]
+    surplus = [0] * len(places)
+    for a in left:
+        surplus[places[rank[a]]] += 1
+    for b in reversed(right):
+        surplus[places[rank[b]]] -= 1
+        waiting[places[rank[b]]].append(b)
+    lowest = [labels[-1] for labels in waiting]
+    # flow[i] crosses the gap between places i-1 and i, rightwards if positive.
+    flow = list(accumulate(surplus, initial=0))
+    first, last = 0, len(places) - 1
+    for a in left:
+        start = low = high = places[rank[a]]
+        if not first <= start <= last:
+            continue
+        while flow[high + 1] > 0:
+            high += 1
+        while flow[low] < 0:
+            low -= 1
+        b = min(lowest[low : high + 1])
+        yield a, b
+        end = places[rank[b]]
+        waiting[end].pop()
+        lowest[end] = waiting[end][-1]
+        step, gaps = (-1, slice(start + 1, end + 1))
+        if end < start:
+            step, gaps = (1, slice(end + 1, start + 1))
+        flow[gaps] = [amount + step for amount in flow[gaps]]
+        if wanted is not None:
+            # Nothing beyond a gap without flow can affect the wanted server.
+            at = places[rank[wanted]]
+            last = flow.index(0, at + 1) - 1
+            first = at - flow[at::-1].index(0)
+
+
+def _first_optimum(costs: list[list[int]]) -> Iterator[int]:
+    """Row by row, the lowest column that some optimum still allows."""
+    optimum = solve(costs)
+    tight = [optimum.tight_columns(row) for row in range(len(costs))]
+    row_of, column_of = optimum.row_of, optimum.column_of
+    for row in range(len(costs)):
+        own = column_of[row]
+        for wish in tight[row]:
+            if wish == own:
+                break
+            if row_of[wish] < row:
+                continue
+            # Look for later rows that can shuffle along tight edges from `wish` into `own`.
+            came_from = {wish: own}
+            queue = [wish]
+            for column in queue:
+                if column != own:
+                    onward = [c for c in tight[row_of[column]] if row_of[c] >= row]
+                    queue += [c for c in onward if c not in came_from]
+                    came_from = dict.fromkeys(onward, column) | came_from
+            if own in came_from:
+                cycle = [own]
+                while came_from[cycle[-1]] != own:
+                    cycle.append(came_from[cycle[-1]])
+                movers = [row_of[came_from[column]] for column in cycle]
+                for column, mover in zip(cycle, movers, strict=True):
+                    row_of[column], column_of[mover] = mover, column
+                break
+        yield column_of[row]

@@ -1,0 +1,42 @@
+"""What all pictures share: file types, and saving without a display."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lbexplorer.model.errors import InputError
+from lbexplorer.model.files import PathLike, check_writable, replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which most colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+_STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "text.parse_math": False, "text.usetex": False}
+
+
+def check_figure_path(path: PathLike | None) -> None:
+    if path is None:
+        return
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(
+            f"cannot tell what kind of picture {path} is; end it in .png, .svg or .pdf"
+        )
+    check_writable(path)
+
+
+@contextmanager
+def figure_file(path: PathLike, width: float, height: float) -> Iterator["Figure"]:
+    """A figure that is saved when the block ends. Its text is never read as TeX."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    check_figure_path(path)
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure
+        with replacing(path) as scratch:
+            figure.savefig(scratch, dpi=160, format=Path(path).suffix[1:].lower())

@@ -1,0 +1,101 @@
+"""The reports of `lbx bounds`, `lbx verify` and `lbx list`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any
+
+from lbexplorer.experiments.bounds import Bound, Bounds
+from lbexplorer.experiments.catalogue import Catalogue
+from lbexplorer.experiments.rows import number_fields
+from lbexplorer.experiments.verify import Verified
+from lbexplorer.model.display import short
+from lbexplorer.model.numbers import exact_text
+from lbexplorer.report.formats import Report
+
+_WIDEST_CELL = 19
+
+
+def bounds_report(found: Bounds) -> Report:
+    def text(value: Fraction | str | None) -> str | None:
+        return exact_text(value) if isinstance(value, Fraction) else value
+
+    document = {
+        "k": found.k,
+        "eps": text(found.eps),
+        "lower": text(found.lower),
+        "upper": text(found.upper),
+        "upper_theorem": found.upper_theorem,
+        "known_exactly": found.known_exactly,
+        "bounds": [_bound_fields(bound, decimals=False) for bound in found.bounds],
+    }
+    head = {"k": found.k, "eps": document["eps"]}
+    records = [{**head, **_bound_fields(bound, decimals=True)} for bound in found.bounds]
+    rows = [
+        [
+            f"{'random ' if bound.randomised and bound.side != 'factor' else ''}{bound.side}",
+            bound.name,
+            bound.theorem,
+            bound.metric if found.eps else bound.range,
+            _shown(bound.value, bound.exact),
+        ]
+        for bound in found.bounds
+    ]
+    columns = ["kind", "bound", "source", "metric" if found.eps else "range", "value"]
+    notes = [
+        "A factor multiplies the cost of a combiner's second reference.",
+        "A bound for any metric need not be a lower bound on the line.",
+    ]
+    for row in rows:
+        if len(row[-1]) > _WIDEST_CELL:
+            notes.append(f"{row[1]} = {row[-1]}")
+            row[-1] = "below"
+    return Report(document, records, list(_summary(found)), columns, rows, notes)
+
+
+def _bound_fields(bound: Bound, decimals: bool) -> dict[str, Any]:
+    if isinstance(bound.value, str):
+        return asdict(bound)
+    value = number_fields({"value": bound.value}, exact=bound.exact, decimals=decimals)
+    return {**asdict(bound), **value}
+
+
+def _shown(value: Fraction | str, exact: bool = True) -> str:
+    return value.replace("eps", "ε") if isinstance(value, str) else short(value, exact=exact)
+
+
+def _summary(found: Bounds) -> Iterator[str]:
+    where = f"ε = {short(found.eps)}" if found.eps else "small ε"
+    yield f"The best deterministic robustness on the line, at k = {found.k} and {where}:"
+    lower = _shown(found.lower)
+    if found.upper is None:
+        yield f"at least {lower}; not known exactly, and the paper has no upper bound for ε > 2."
+    elif found.known_exactly:
+        yield f"known exactly, {lower} ({found.upper_theorem})."
+    else:
+        upper = f"{_shown(found.upper)} ({found.upper_theorem})"
+        yield f"not known exactly; between {lower} and {upper}."
+        if found.eps and found.k <= 4:
+            yield "lbx worst --algorithm budget computes a sharper upper bound."
+
+
+def verify_report(claims: Sequence[Verified]) -> Report:
+    records = [asdict(claim) for claim in claims]
+    rows = [[c.name, c.theorem, c.method, "holds" if c.holds else "FAILS"] for c in claims]
+    notes = [
+        f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold. "
+        "--format json states each one.",
+        *(f"{c.name}: {c.statement}" for c in claims if c.method == "listed values" or not c.holds),
+    ]
+    columns = ["claim", "source", "method", "result"]
+    return Report({"claims": records}, records, (), columns, rows, notes)
+
+
+def catalogue_report(found: Catalogue) -> Report:
+    entries = (*found.algorithms, *found.adversaries)
+    rows = [[entry.name, entry.kind, f"{entry.guarantee} ({entry.source})"] for entry in entries]
+    notes = [
+        "Adaptive and oblivious ones are adversaries. X and Y are a combiner's two references."
+    ]
+    columns = ["name", "kind", "guarantee"]
+    return Report(asdict(found), [asdict(entry) for entry in entries], (), columns, rows, notes)
