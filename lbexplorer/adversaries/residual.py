@@ -61,7 +61,7 @@ def _worst_of(order: str, eps: Fraction) -> Supremum | None:
     opt = length(
         *((1, request + server) for request, server in zip("123", _case(order), strict=False))
     )
-    return supremum(cone, Form(cost), Form(opt), Fraction(1))
+    return supremum(cone, Form(cost), Form(opt))
 
 
 def _tree(eps: Fraction, slack: Fraction, case: str, found: Supremum, order: str) -> Tree:

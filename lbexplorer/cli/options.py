@@ -39,6 +39,12 @@ timeout = click.option(
     metavar="SECONDS",
     help="The time a plugin has for one move.",
 )
+all_labelings = click.option(
+    "--all-labelings", is_flag=True, help="Cover every order of labels, not just left to right."
+)
+time_limit = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Stop then, and report what is known."
+)
 jobs = click.option("--jobs", type=int, help="Worker processes.  [default: all cores]")
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Send the work to this Dask scheduler."

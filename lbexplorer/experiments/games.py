@@ -75,7 +75,7 @@ def play_adversary(
     return [replace(worst, bound=max(result.bound for result in results))]
 
 
-def play_tree(plugin: Plugin, adversary: str, tree: Tree, trace: bool = False) -> Result:
+def play_tree(plugin: Plugin, adversary: str, tree: Tree, trace: bool = False, replay: bool = True) -> Result:
     game = Game(plugin, tree.servers, tree.eps)
     requests: list[Request] = []
     reasons = []
@@ -88,7 +88,7 @@ def play_tree(plugin: Plugin, adversary: str, tree: Tree, trace: bool = False) -
     for request, prediction in node.requests:
         game.serve(request, prediction)
     instance, choices = tree.instance([*requests, *node.requests]), game.choices
-    for _ in range(replays(plugin, len(choices))):
+    for _ in range(replays(plugin, len(choices)) if replay else 0):
         insist_on_same(plugin, choices, play_through(plugin, instance, tree.eps))
     cost, opt = instance.cost(choices), instance.opt()
     ratio = ratio_of(cost, opt)

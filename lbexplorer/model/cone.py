@@ -4,8 +4,10 @@ Coordinates are integers, or polynomials in ε whose signs a `Ring` decides.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import compress
 from math import gcd
-from operator import mul
+from operator import and_, mul, not_
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 Vector: TypeAlias = tuple[Any, ...]
@@ -74,23 +76,32 @@ class Cone(NamedTuple):
         axes = [tuple(int(i == j) for j in range(dimension)) for i in range(dimension)]
         return Cone(axes, [], [], 0, 1)
 
-    def signs(self, form: Form, ring: Ring = INTEGERS) -> int:
-        """The signs that `form` takes on this cone."""
+    def signs(self, form: Form, ring: Ring = INTEGERS, wanted: int = ZERO) -> int:
+        """The signs that `form` takes on this cone.
+
+        A ZERO that is not taken may be included if that cannot affect whether the sign is `wanted`.
+        """
         value = form.__getitem__
-        if any(ring.signs(list(map(value, self.lines)))):
-            return ANY_SIGN
-        signs = ring.signs(list(map(value, self.rays)))
+        if ring is INTEGERS:
+            if any(map(value, self.lines)):
+                return ANY_SIGN
+            signs = list(map(value, self.rays))
+        else:
+            if any(ring.signs(list(map(value, self.lines)))):
+                return ANY_SIGN
+            signs = ring.signs(list(map(value, self.rays)))
         if not any(signs):
             return ZERO
-        low, high = min(signs), max(signs)
-        if low < 0 < high:
+        if min(signs) >= 0:
+            side = POSITIVE
+        elif max(signs) > 0:
             return ANY_SIGN
-        side = POSITIVE if high > 0 else NEGATIVE
+        else:
+            side = NEGATIVE
+        if wanted & (side | ZERO) in (0, side | ZERO):
+            return side | ZERO
         # The form vanishes on one face, which counts unless a strict constraint does so too.
-        excluded = self.strict
-        for sign, tight in zip(signs, self.tight):  # noqa: B905
-            if not sign:
-                excluded &= tight
+        excluded = reduce(and_, compress(self.tight, map(not_, signs)), self.strict)
         return side if excluded else side | ZERO
 
     def split(self, form: Form, parts: Sequence[int], ring: Ring = INTEGERS) -> list["Cone"]:
@@ -143,10 +154,11 @@ class Cone(NamedTuple):
                 on.append(ray)
                 on_tight.append(tight | bit)
         for u, u_tight in zip(above, above_tight):  # noqa: B905
+            meets = [u_tight & tight for tight in self.tight]
             for v, v_tight in zip(below, below_tight):  # noqa: B905
                 # Two rays span an edge unless a third lies on every face that holds them both.
                 shared = u_tight & v_tight
-                if [shared & tight for tight in self.tight].count(shared) == 2:
+                if meets.count(shared) == 1 and list(map(shared.__and__, meets)).count(shared) == 2:
                     on.append(blend(form[u], v, -form[v], u))
                     on_tight.append(shared | bit)
         return self.lines, (below, below_tight), (on, on_tight), (above, above_tight)

@@ -24,14 +24,14 @@ class Supremum:
         return [x + delta * dx for x, dx in zip(self.peak, self.step, strict=True)]
 
 
-def supremum(cone: Cone, cost: Form, opt: Form, scale: Fraction) -> Supremum | None:
-    """The supremum of scale·cost/opt, or None if both vanish on the whole cone.
+def supremum(cone: Cone, cost: Form, opt: Form) -> Supremum | None:
+    """The supremum of cost/opt, or None if both vanish on the whole cone.
 
     Both forms are nonnegative on the cone, so a sum of rays has a ratio that is an average of
     theirs, and the supremum is the best ray's.
     """
     rays = sorted(cone.rays, key=lambda ray: sum(map(abs, ray)))
-    ratios = {ray: ratio_of(scale * cost[ray], opt[ray]) for ray in rays if cost[ray] or opt[ray]}
+    ratios = {ray: ratio_of(Fraction(cost[ray]), opt[ray]) for ray in rays if cost[ray] or opt[ray]}
     if not ratios:
         return None
     best = max(ratios, key=ratios.__getitem__)

@@ -1,6 +1,7 @@
 """Finding the plugin's own line in a stack."""
 
 import os
+import sys
 import sysconfig
 import traceback
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from types import FrameType
 
 PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 _STANDARD = sysconfig.get_path("stdlib")
+_REFEREE = str(Path(__file__).with_name("game.py"))
 
 
 def is_installed(filename: str) -> bool:
@@ -48,3 +50,19 @@ def describe(error: BaseException) -> str:
         return f"tried to exit with status {error.code!r}{where}; return a label instead"
     summary = traceback.format_exception_only(error)[0].strip()
     return f"raised {summary[:300]}{where}"
+
+
+def current_frame() -> FrameType | None:
+    """The plugin's innermost frame in the move being played, if it is a stranger's."""
+    stack = []
+    for frame, line in traceback.walk_stack(sys._getframe()):
+        if frame.f_code.co_filename == _REFEREE:
+            frames = plugin_frames(reversed(stack))
+            return frames[-1][0] if frames else None
+        stack.append((frame, line))
+    return None
+
+
+def current_place() -> str:
+    frame = current_frame()
+    return f" ({place(frame.f_code.co_filename, frame.f_lineno)})" if frame else ""

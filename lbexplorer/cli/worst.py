@@ -1,0 +1,39 @@
+from typing import Any
+
+import click
+
+from lbexplorer.cli import options
+from lbexplorer.experiments.worst import worst
+from lbexplorer.report.figures import check_figure_path
+from lbexplorer.report.progress import progress_bar
+from lbexplorer.report.worst import worst_report
+
+
+@click.command("worst")
+@options.k
+@options.eps
+@options.algorithm
+@options.all_labelings
+@options.time_limit
+@click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
+@options.plot
+@options.timeout
+@options.jobs
+@options.scheduler
+@options.output_format
+def command(plot: str | None, output_format: str, **arguments: Any) -> None:
+    """Find an algorithm's exact robustness and consistency on the line.
+
+    \b
+    Examples:
+      lbx worst --k 3 --eps 0.1 --algorithm budget
+      lbx worst --k 3 --eps 1 --algorithm permutation --all-labelings
+    """
+    check_figure_path(plot)
+    with progress_bar("Searching") as progress:
+        found = worst(progress=progress, **arguments)
+    options.emit(worst_report(found), output_format)
+    if plot:
+        from lbexplorer.report.number_line import draw_worst
+
+        draw_worst(found, plot)

@@ -1,0 +1,262 @@
+"""`lbx worst`: an algorithm's exact robustness and consistency on the line."""
+
+import hashlib
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TypeAlias
+
+from lbexplorer.adversaries.catalogue import ADVERSARIES
+from lbexplorer.experiments.checkpoint import Checkpoint
+from lbexplorer.experiments.games import play_tree
+from lbexplorer.experiments.plugins import Algorithm, require_fit, resolve
+from lbexplorer.experiments.run import is_randomised
+from lbexplorer.experiments.workers import Workers, check_seconds
+from lbexplorer.model.errors import InputError
+from lbexplorer.model.files import PathLike
+from lbexplorer.model.instance import Instance
+from lbexplorer.model.numbers import Number, NumberLike, exact_text, parse_k_eps
+from lbexplorer.referee.game import RandomisedError, insist_on_same, play_through
+from lbexplorer.referee.plugin import Plugin
+from lbexplorer.search.games import Cell, Cells, silenced
+from lbexplorer.search.numeric import climb, witness
+from lbexplorer.search.vetting import Vetting, vet
+from lbexplorer.search.worst_case import CLOSENESS, Finding, Searched, search_cell
+from lbexplorer.theory import formulas
+from lbexplorer.theory.known import upper_bound
+
+Progress: TypeAlias = Callable[[float, float], None]
+
+MAX_K = 8
+_CLIMBS = 32
+_NUMERIC_SECONDS = 20.0
+_SECONDS_BETWEEN_SAVES = 1.0
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """If `proved`, `value` is the supremum over all inputs; if not, only the `ratio` witnessed.
+
+    The ordinary referee has replayed `instance`, with these `choices` and this `ratio`.
+    `attained` says whether any input reaches a proved supremum.
+    """
+
+    value: Number
+    proved: bool
+    attained: bool | None
+    instance: Instance
+    choices: tuple[int, ...]
+    ratio: Number
+
+
+@dataclass(frozen=True)
+class Worst:
+    """`lower` is L_k, `upper` the paper's best upper bound, and `reason` why there is no proof."""
+
+    algorithm: str
+    k: int
+    eps: Fraction
+    all_labelings: bool
+    robustness: Extreme
+    consistency: Extreme
+    lower: Fraction
+    upper: Fraction | None
+    regions: int
+    reason: str | None
+
+    @property
+    def optimal(self) -> bool:
+        """Whether this proves that the best possible robustness at this k and ε is L_k."""
+        consistent = self.consistency.value <= 1 + self.eps
+        return self.reason is None and consistent and self.robustness.value == self.lower
+
+
+def worst(
+    algorithm: Algorithm,
+    *,
+    k: int,
+    eps: NumberLike,
+    all_labelings: bool = False,
+    time_limit: float | None = None,
+    checkpoint: PathLike | None = None,
+    timeout: float = 10.0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Worst:
+    """The worst ratios over all inputs on the line. `progress` receives (done, total).
+
+    >>> worst("greedy", k=3, eps=1).robustness.value
+    Fraction(7, 1)
+    """
+    k, eps = parse_k_eps(k, eps, MAX_K)
+    plugin = searchable(algorithm, k)
+    check_seconds(time_limit, "time-limit")
+    small = k <= 3 and not all_labelings
+    with Workers(timeout=timeout, jobs=jobs, scheduler=scheduler, small=small) as workers:
+        cells = Cells(k, all_labelings)
+        return find_worst(workers, plugin, cells, eps, time_limit, checkpoint, progress)
+
+
+def searchable(algorithm: Algorithm, k: int) -> Plugin:
+    plugin = resolve(algorithm)
+    require_fit(plugin, k)
+    if is_randomised(plugin):
+        raise RandomisedError(plugin.name)
+    return plugin
+
+
+def find_worst(
+    workers: Workers,
+    plugin: Plugin,
+    cells: Cells,
+    eps: Fraction,
+    time_limit: float | None = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Worst:
+    search = _Search(workers, plugin, cells, eps, time_limit, progress or (lambda *_: None))
+    found = search.exactly(checkpoint)
+    if found.obstacle:
+        found = replace(search.numerically(), obstacle=found.obstacle)
+        reason = f"{plugin.name} {found.obstacle}"
+    else:
+        reason = None if found.complete else "the time limit was reached"
+    found += search.seeded if reason else Searched()
+    robustness, consistency = workers.submit(plugin, _replayed, found, eps, reason is None)()
+    lower, (upper, _) = formulas.lower_bound(cells.k, eps), upper_bound(cells.k, eps) or (None, "")
+    return Worst(
+        *(plugin.name, cells.k, eps, cells.all_labelings, robustness, consistency, lower, upper),
+        *(found.regions, reason),
+    )
+
+
+class _Search:
+    def __init__(
+        self,
+        workers: Workers,
+        plugin: Plugin,
+        cells: Cells,
+        eps: Fraction,
+        time_limit: float | None,
+        progress: Progress,
+    ) -> None:
+        self.workers, self.plugin, self.cells, self.eps = workers, plugin, cells, eps
+        self.progress = progress
+        # The wall clock, because workers on other machines must read the same deadline.
+        self.deadline = time.time() + time_limit if time_limit else math.inf
+        self.vetting = workers.submit(plugin, vet, cells.k, eps)()
+        self.seeds, self.seeded = workers.submit(plugin, _against_the_paper, cells.k, eps)()
+
+    def exactly(self, path: PathLike | None) -> Searched:
+        store = self._checkpoint(path) if path else None
+        done, searched = store.load() if store else (0, Searched())
+        if self.vetting.obstacle:
+            return Searched(complete=False, obstacle=self.vetting.obstacle)
+        unfinished, saved_at = Searched(), -math.inf
+        try:
+            for wait in self.workers.ahead(self._submissions(done)):
+                found = wait()
+                if found.obstacle:
+                    return found
+                if not (found.complete and unfinished.complete):
+                    unfinished += found
+                    continue
+                done, searched = done + 1, searched + found
+                self.progress(done, len(self.cells))
+                if store and time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
+                    store.save(done, searched)
+                    saved_at = time.monotonic()
+        except KeyboardInterrupt:
+            if not store:
+                raise
+            raise KeyboardInterrupt(f"interrupted; the same command resumes from {path}") from None
+        finally:
+            if store:
+                store.save(done, searched)
+        return replace(searched + unfinished, complete=done == len(self.cells))
+
+    def _submissions(self, first: int) -> Iterator[Callable[[], Searched]]:
+        findings = (self.seeded.robustness, self.seeded.consistency)
+        floors = tuple(finding.value if finding else Fraction(1) for finding in findings)
+        for index in range(first, len(self.cells)):
+            if time.time() > self.deadline:
+                return
+            task = (self.vetting, self.cells[index], floors, self.deadline)
+            yield self.workers.submit(self.plugin, _search_cell, *task)
+
+    def _checkpoint(self, path: PathLike) -> Checkpoint:
+        question = {
+            "k": self.cells.k,
+            "eps": exact_text(self.eps),
+            "all_labelings": self.cells.all_labelings,
+            "plugin": hashlib.sha256(self.vetting.fingerprint.encode()).hexdigest(),
+        }
+        return Checkpoint(path, question)
+
+    def numerically(self) -> Searched:
+        deadline = time.time() + _NUMERIC_SECONDS if self.deadline == math.inf else self.deadline
+        task = (self.eps, self.seeds, self.cells.all_labelings, deadline)
+        waits = [self.workers.submit(self.plugin, _climb, n, *task) for n in range(_CLIMBS)]
+        found = Searched()
+        for done, wait in enumerate(waits, 1):
+            found += wait()
+            self.progress(done, _CLIMBS)
+        return found
+
+
+def _against_the_paper(plugin: Plugin, k: int, eps: Fraction) -> tuple[list[Instance], Searched]:
+    """The games that the paper's trees produce, worst first, and what they witness."""
+    hits = tuple(map(Fraction, range(k)))
+    with silenced():
+        results = [
+            play_tree(plugin, name, tree, replay=False)
+            for name, adversary in ADVERSARIES.items()
+            if adversary.trees and adversary.applies(k, eps, Fraction(1))
+            for tree in adversary.trees(k, eps, CLOSENESS)
+        ]
+        results.sort(key=lambda result: result.ratio, reverse=True)
+        seeds = [*(result.instance for result in results[:6]), Instance(hits, hits, tuple(range(k)))]
+        perfect = [r.instance for r in results if r.verdict == "inconsistent"][:1]
+        return seeds, sum((witness(plugin, seed, eps) for seed in (*seeds, *perfect)), Searched())
+
+
+def _search_cell(
+    plugin: Plugin, vetting: Vetting, cell: Cell, floors: tuple[Number, Number], deadline: float
+) -> Searched:
+    if time.time() > deadline:
+        return Searched(complete=False)
+    found = search_cell(plugin, vetting.eps, cell, floors, deadline - time.time())
+    if not found.obstacle:
+        vetting.confirm(plugin)
+    return found
+
+
+def _climb(
+    plugin: Plugin,
+    number: int,
+    eps: Fraction,
+    seeds: list[Instance],
+    all_labelings: bool,
+    deadline: float,
+) -> Searched:
+    seconds = deadline - time.time()
+    return climb(plugin, eps, seeds, all_labelings, number, seconds / 2) if seconds > 0 else Searched()
+
+
+def _replayed(plugin: Plugin, found: Searched, eps: Fraction, proved: bool) -> list[Extreme]:
+    def extreme(finding: Finding | None) -> Extreme:
+        if finding is None:
+            raise InputError(
+                f"{plugin.name} did worse against the paper's trees than the search allows; "
+                "it must depend on nothing but the turns of the current game"
+            )
+        instance, choices = finding.instance, finding.choices
+        insist_on_same(plugin, choices, play_through(plugin, instance, eps))
+        if proved:
+            return Extreme(finding.value, True, finding.attained, instance, choices, finding.ratio)
+        return Extreme(finding.ratio, False, None, instance, choices, finding.ratio)
+
+    return [extreme(found.robustness), extreme(found.consistency)]
