@@ -1,0 +1,147 @@
+"""`lbx prove`: a bound on an algorithm, for every ε in a range."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Literal
+
+from lbexplorer.experiments.plugins import Algorithm
+from lbexplorer.experiments.workers import Workers, check_seconds
+from lbexplorer.experiments.worst import Progress, searchable
+from lbexplorer.model.errors import InputError, quoted
+from lbexplorer.model.files import PathLike, write_text
+from lbexplorer.model.numbers import NumberLike, parse_k, parse_number
+from lbexplorer.referee.plugin import Plugin
+from lbexplorer.search.for_all_eps import Answer, Counterexample, Question, decide_cell
+from lbexplorer.search.formula import Formula
+from lbexplorer.search.games import Cell, Cells
+from lbexplorer.search.vetting import Vetting, vet
+
+MAX_K = 6
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The claim concerns every ε in (low, high]. `rechecked` says that z3 confirmed each step."""
+
+    status: Literal["proved", "refuted", "unknown"]
+    algorithm: str
+    k: int
+    low: Fraction
+    high: Fraction
+    robustness: str | None
+    consistency: str | None
+    all_labelings: bool
+    obligations: int
+    rechecked: bool
+    counterexample: Counterexample | None
+    reason: str | None
+
+
+def prove(
+    algorithm: Algorithm,
+    *,
+    k: int,
+    eps: str | tuple[NumberLike, NumberLike],
+    robustness: str | None = None,
+    consistency: str | None = None,
+    all_labelings: bool = False,
+    recheck: bool = True,
+    smt2: PathLike | None = None,
+    solver_timeout: float = 60.0,
+    time_limit: float | None = None,
+    timeout: float = 10.0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Proof:
+    """Decide bounds, given as formulas in `eps`, `k` and `L`, on a range such as "0..1".
+
+    >>> prove("budget", k=2, eps="0..2", robustness="1 + 4/eps").status
+    'proved'
+    """
+    k, (low, high) = parse_k(k, MAX_K), _parse_range(eps)
+    if robustness is None and consistency is None:
+        raise InputError('there is nothing to prove; give --robustness or --consistency, as "1 + eps"')
+    check_seconds(solver_timeout, "solver-timeout")
+    check_seconds(time_limit, "time-limit")
+    bounds = [None if text is None else Formula.parse(str(text), k) for text in (robustness, consistency)]
+    question = Question(low, high, bounds[0], bounds[1], solver_timeout if recheck else None, bool(smt2))
+    plugin, cells = searchable(algorithm, k), Cells(k, all_labelings)
+    if smt2:
+        _make_empty_folder(smt2)
+
+    total = Answer()
+    deadline = time.time() + time_limit if time_limit else math.inf
+    with Workers(timeout=timeout, jobs=jobs, scheduler=scheduler) as workers:
+        for done, answer in enumerate(_answers(workers, plugin, question, cells, deadline), 1):
+            for number, problem in enumerate(answer.problems, 1):
+                write_text(Path(smt2 or "", f"cell{done:04}-{number:05}.smt2"), problem)
+            total.obligations += answer.obligations
+            total.doubt = total.doubt or answer.doubt
+            total.counterexample = answer.counterexample
+            if progress:
+                progress(done, len(cells))
+            if answer.counterexample or answer.is_obstacle:
+                break
+    reason = None if total.counterexample else total.doubt
+    return Proof(
+        "refuted" if total.counterexample else "unknown" if reason else "proved",
+        *(plugin.name, k, low, high, robustness, consistency, all_labelings, total.obligations),
+        rechecked=recheck and not (reason or total.counterexample),
+        counterexample=total.counterexample,
+        reason=reason,
+    )
+
+
+def _answers(
+    workers: Workers, plugin: Plugin, question: Question, cells: Cells, deadline: float
+) -> Iterator[Answer]:
+    vetting = workers.submit(plugin, vet, cells.k, question.high)()
+    if vetting.obstacle:
+        yield Answer(doubt=f"{plugin.name} {vetting.obstacle}", is_obstacle=True)
+        return
+
+    def submissions() -> Iterator[Callable[[], Answer]]:
+        for index in range(len(cells)):
+            yield workers.submit(plugin, _decide_cell, vetting, question, cells[index], deadline)
+            if time.time() > deadline and index + 1 < len(cells):
+                yield lambda: Answer(doubt="the time limit was reached")
+                return
+
+    for wait in workers.ahead(submissions()):
+        yield wait()
+
+
+def _decide_cell(
+    plugin: Plugin, vetting: Vetting, question: Question, cell: Cell, deadline: float
+) -> Answer:
+    answer = decide_cell(plugin, question, cell, deadline - time.time())
+    if not answer.is_obstacle:
+        vetting.confirm(plugin)
+    return answer
+
+
+def _parse_range(eps: str | tuple[NumberLike, NumberLike]) -> tuple[Fraction, Fraction]:
+    ends = eps if isinstance(eps, tuple | list) else str(eps).split("..")
+    if len(ends) != 2 or "..." in str(eps):
+        raise InputError(f"eps must be a range like 0..1, not {quoted(eps)}; lbx worst takes one ε")
+    low, high = (parse_number(end, "each end of the range") for end in ends)
+    if not 0 <= low < high:
+        raise InputError(f"the range {quoted(eps)} must run upwards from 0 or more, like 0..1")
+    if max(high.numerator, high.denominator, low.denominator) > 10**100:
+        raise InputError("an end of the range has more than 100 digits; round it")
+    return low, high
+
+
+def _make_empty_folder(path: PathLike) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+        if any(Path(path).glob("*.smt2")):
+            raise InputError(f"{path} already holds obligations; empty it or name a new folder")
+    except OSError as error:
+        raise InputError(f"cannot create {path}: {error.strerror}; name another folder") from None

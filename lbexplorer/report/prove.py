@@ -1,0 +1,53 @@
+"""The report of `lbx prove`."""
+
+from typing import Any
+
+from lbexplorer.experiments.prove import Proof
+from lbexplorer.experiments.rows import number_fields
+from lbexplorer.model.display import beside, short
+from lbexplorer.model.numbers import exact_text
+from lbexplorer.report.formats import Report
+from lbexplorer.report.games import game_lines, labelings_text
+
+
+def prove_report(proof: Proof) -> Report:
+    record: dict[str, Any] = {
+        "status": proof.status,
+        "algorithm": proof.algorithm,
+        "k": proof.k,
+        **number_fields({"eps_low": proof.low, "eps_high": proof.high}),
+        "robustness": proof.robustness,
+        "consistency": proof.consistency,
+        "labelings": "all" if proof.all_labelings else "left-to-right",
+        "obligations": proof.obligations,
+        "rechecked": proof.rechecked,
+        "reason": proof.reason,
+    }
+    bounds = [f"{m} ≤ {record[m]}" for m in ("robustness", "consistency") if record[m] is not None]
+    lines = [
+        f"Claim: {proof.algorithm} has {' and '.join(bounds)}"
+        f" at k = {proof.k}, for every ε in ({short(proof.low)}, {short(proof.high)}],"
+        f" on the line with {labelings_text(proof.all_labelings)}.",
+        "",
+        f"Status: {proof.status}.",
+    ]
+    evidence = {}
+    if found := proof.counterexample:
+        record["measure"] = found.measure
+        record |= number_fields({"eps": found.eps, "ratio": found.ratio, "bound": found.bound})
+        evidence = {"instance": found.instance.to_json(), "choices": found.choices}
+        lines += [
+            f"At ε = {exact_text(found.eps)} the {found.measure} bound is {short(found.bound)}, "
+            f"and this game replays with ratio {beside(found.ratio, found.bound)}:",
+            *game_lines(found.instance, found.choices),
+        ]
+    elif proof.reason:
+        lines.append(f"No proof and no counterexample: {proof.reason}.")
+    elif proof.rechecked:
+        lines.append(f"The proof has {proof.obligations:,} obligations, and z3 confirmed each.")
+    else:
+        lines.append(
+            f"The proof has {proof.obligations:,} obligations, settled by exact cone arithmetic "
+            "and not rechecked by z3."
+        )
+    return Report({**record, **evidence}, [record], lines)

@@ -1,0 +1,141 @@
+"""Deciding bounds on one cell for a whole range of ε."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from lbexplorer.model.errors import InputError
+from lbexplorer.model.instance import Instance
+from lbexplorer.model.numbers import Number, ratio_of
+from lbexplorer.referee.game import insist_on_same, play_through
+from lbexplorer.referee.plugin import Plugin
+from lbexplorer.search.domains import Domain, ParametricSpace
+from lbexplorer.search.formula import Formula
+from lbexplorer.search.games import Cell, SymbolicGames
+from lbexplorer.search.obligations import Obligations, decide
+from lbexplorer.search.polynomials import EPS
+from lbexplorer.search.regions import Obstacle
+from lbexplorer.search.symbolic import reusable_space
+
+
+@dataclass(frozen=True)
+class Question:
+    """Do these bounds hold for every ε in (low, high]?
+
+    z3 rechecks each obligation within `solver_seconds`, unless that is None.
+    """
+
+    low: Fraction
+    high: Fraction
+    robustness: Formula | None
+    consistency: Formula | None
+    solver_seconds: float | None
+    export: bool
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A game, replayed by the ordinary referee, whose `ratio` exceeds the `bound` on `measure`."""
+
+    measure: str
+    eps: Fraction
+    instance: Instance
+    choices: tuple[int, ...]
+    ratio: Number
+    bound: Fraction
+
+
+@dataclass
+class Answer:
+    """The bounds hold on the cell if there is neither a counterexample nor a `doubt`."""
+
+    counterexample: Counterexample | None = None
+    doubt: str | None = None
+    is_obstacle: bool = False
+    obligations: int = 0
+    problems: list[str] = field(default_factory=list)
+
+
+def decide_cell(plugin: Plugin, question: Question, cell: Cell, seconds: float = math.inf) -> Answer:
+    deadline, k, answer = time.monotonic() + seconds, len(cell.row), Answer()
+    space = reusable_space(2 * k, ParametricSpace)
+    eps, domain = space.scalar(EPS), Domain.half_open(question.low, question.high)
+    games = SymbolicGames(plugin, space, cell)
+    title = f"Labels from left to right {cell.row}, predictions {cell.predictions}"
+    obligations = Obligations(k, question.low, question.high, tuple(games.premises()), title)
+    wanted = question.export or question.solver_seconds is not None
+    paths = []
+
+    def discharge(problem: str) -> None:
+        if question.export:
+            answer.problems.append(problem)
+        if question.solver_seconds is not None and not answer.doubt:
+            verdict = decide(problem, min(question.solver_seconds, deadline - time.monotonic()))
+            if verdict == "sat":
+                answer.doubt = "z3 disputes a step of the proof, which is a fault in lbx"
+            elif verdict != "unsat":
+                answer.doubt = "z3 ran out of time on an obligation; raise --solver-timeout"
+
+    try:
+        for choices in games.regions(eps, domain):
+            if broken := next(_violations(games, question, eps, choices), None):
+                answer.counterexample = _counterexample(games, choices, *broken)
+                if answer.counterexample:
+                    break
+                answer.doubt = "the bound fails, but only at an irrational ε"
+            answer.obligations += 1
+            if wanted:
+                paths.append(space.path)
+                discharge(obligations.region(space.path, space.known, choices))
+            if time.monotonic() > deadline:
+                answer.doubt = "the time limit was reached"
+                break
+        else:
+            answer.obligations += 1
+            if wanted:
+                discharge(obligations.coverage(paths))
+    except Obstacle as obstacle:
+        answer.doubt, answer.is_obstacle = f"{plugin.name} {obstacle}", True
+    return answer
+
+
+def _violations(
+    games: SymbolicGames, question: Question, eps: Any, choices: Sequence[int]
+) -> Iterator[tuple[str, Formula, int]]:
+    """The measure, its bound and the last request's server, if this region breaks a bound."""
+    if question.robustness:
+        bound = _bound(question.robustness, eps)
+        for last, opt in games.optima():
+            if games.cost(choices, last) > bound * opt:
+                yield "robustness", question.robustness, last
+    if question.consistency and (label := games.cell.unpredicted) is not None:
+        bound = _bound(question.consistency, eps)
+        costly = games.cost(choices, label) > bound * games.predicted_cost()
+        if costly and all(penalty >= 0 for penalty in games.swap_penalties()):
+            yield "consistency", question.consistency, label
+
+
+def _bound(formula: Formula, eps: Any) -> Any:
+    try:
+        return formula.at(eps)
+    except ZeroDivisionError:
+        raise InputError(
+            f"{formula.text!r} divides by zero for some eps in the range; narrow the range"
+        ) from None
+
+
+def _counterexample(
+    games: SymbolicGames, choices: tuple[int, ...], measure: str, formula: Formula, last: int
+) -> Counterexample | None:
+    if (sample := games.sample(None)) is None:
+        return None
+    eps, point = sample
+    instance, bound = games.instance(point, last), Fraction(formula.at(eps))
+    insist_on_same(games.plugin, choices, play_through(games.plugin, instance, eps))
+    ratio = ratio_of(instance.cost(choices), instance.opt())
+    if ratio <= bound or (measure == "consistency" and not instance.has_perfect_predictions()):
+        raise Obstacle("met a counterexample that does not replay, which is a fault in lbx")
+    return Counterexample(measure, eps, instance, choices, ratio, bound)

@@ -1,0 +1,101 @@
+"""A proof's steps as SMT-LIB problems, each of which must be unsatisfiable.
+
+They rest on nothing that the cones computed. A region's obligation says that its case split
+implies every comparison made there, the bound among them; a cell's says that the splits cover it.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import z3
+
+from lbexplorer.model.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form
+from lbexplorer.model.numbers import exact_text
+from lbexplorer.search.regions import Path
+
+_RELATIONS = {
+    NEGATIVE: "<",
+    NEGATIVE | ZERO: "<=",
+    ZERO: "=",
+    POSITIVE | ZERO: ">=",
+    POSITIVE: ">",
+    NEGATIVE | POSITIVE: "distinct",
+}
+
+
+class Obligations:
+    """Writes the problems of one cell. Servers s0, s1, ... are numbered from left to right."""
+
+    def __init__(self, k: int, low: Fraction, high: Fraction, premises: Path, title: str) -> None:
+        self._names = ("", *(f"s{i}" for i in range(k)), *(f"r{i}" for i in range(1, k)))
+        self._head = [
+            f"; {title}",
+            "(set-logic QF_NRA)",
+            *(f"(declare-const {name} Real)" for name in ("eps", *self._names[1:])),
+            f"(assert (and (< {_rational(low)} eps) (<= eps {_rational(high)})))",
+            *(f"(assert {atom})" for atom in self._atoms(premises[1:])),
+        ]
+
+    def region(self, path: Path, known: dict[Form, int], choices: Sequence[int]) -> str:
+        assumed = self._atoms(path)
+        implied = [atom for atom in self._atoms(known.items()) if atom not in assumed]
+        return self._problem(
+            f"; In this case the algorithm chooses {', '.join(map(str, choices))},",
+            *(f"(assert {atom})" for atom in assumed),
+            "; every other comparison comes out as recorded, and so the bound holds.",
+            f"(assert (not {_all(implied)}))",
+        )
+
+    def coverage(self, paths: Iterable[Path]) -> str:
+        cases = (f"(assert (not {_all(self._atoms(path), ' ')}))" for path in paths)
+        return self._problem("; Every input falls under one of the cases.", *cases)
+
+    def _problem(self, *lines: str) -> str:
+        return "\n".join([*self._head, *lines, "(check-sat)\n"])
+
+    def _atoms(self, facts: Iterable[tuple[Form, int]]) -> list[str]:
+        return [
+            f"({_RELATIONS[signs]} {_term(form, self._names)} 0)"
+            for form, signs in facts
+            if signs != ANY_SIGN
+        ]
+
+
+def decide(problem: str, seconds: float) -> str:
+    """z3's answer: "unsat", "sat" or, if it ran out of time, "unknown"."""
+    solver = z3.SolverFor("QF_NRA")
+    solver.set("timeout", max(1, min(int(1000 * seconds), 2**31)))
+    solver.from_string(problem)
+    return str(solver.check())
+
+
+def _all(atoms: Sequence[str], gap: str = "\n  ") -> str:
+    return _apply("and", atoms, "true", gap)
+
+
+def _apply(function: str, arguments: Sequence[str], empty: str, gap: str = " ") -> str:
+    if len(arguments) > 1:
+        return f"({function}{gap}{gap.join(arguments)})"
+    return arguments[0] if arguments else empty
+
+
+@lru_cache(maxsize=100_000)
+def _term(form: Form, names: tuple[str, ...]) -> str:
+    def polynomial(value: Any) -> str:
+        powers = enumerate(reversed([value] if type(value) is int else value.coefficients))
+        return _apply("+", [_product(_rational(c), *["eps"] * n) for n, c in powers if c], "0")
+
+    pairs = zip(form.coefficients, names, strict=True)
+    return _apply("+", [_product(polynomial(c), name) for c, name in pairs if c], "0")
+
+
+def _product(*factors: str) -> str:
+    return _apply("*", [factor for factor in factors if factor not in ("", "1")], "1")
+
+
+def _rational(number: Fraction | int) -> str:
+    top, _, bottom = exact_text(abs(number)).partition("/")
+    size = f"(/ {top} {bottom})" if bottom else top
+    return f"(- {size})" if number < 0 else size
