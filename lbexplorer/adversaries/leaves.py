@@ -21,12 +21,16 @@ def verdict_of(instance: Instance, ratio: Number, eps: Fraction, aim: Verdict) -
 
 @dataclass(frozen=True)
 class Leaf:
-    """`ratio` is the least over all matchings that agree with the path, as `potentials` prove."""
+    """`ratio` is the least over all matchings that agree with the path, as `potentials` prove.
+
+    `choices` is one that has this ratio.
+    """
 
     instance: Instance
     verdict: Verdict
     ratio: Number
     potentials: tuple[Fraction, ...]
+    choices: tuple[int, ...]
 
 
 def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
@@ -44,4 +48,5 @@ def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
     cost = Fraction(sum(best.row_dual) + sum(best.column_dual), scale)
     ratio = ratio_of(cost, instance.opt())
     potentials = tuple(Fraction(dual, scale) for dual in best.column_dual)
-    return Leaf(instance, verdict_of(instance, ratio, tree.eps, finish.aim), ratio, potentials)
+    verdict = verdict_of(instance, ratio, tree.eps, finish.aim)
+    return Leaf(instance, verdict, ratio, potentials, tuple(best.column_of[::-1]))

@@ -15,11 +15,14 @@ Command: TypeAlias = Callable[..., Any]
 
 FORMATS = ("table", "json", "csv", "markdown", "latex")
 PLUGIN_FORMS = "A built-in, file.py:name, module:name, an entry point or exec:COMMAND."
+_EPS_HELP = "The consistency slack ε: 0.1, 1/10 or 1e-1."
 
 k = click.option("--k", type=int, required=True, help="The number of servers.")
 eps = click.option(
-    "--eps", required=True, metavar="E", help="The consistency slack ε: 0.1, 1/10 or 1e-1."
+    "--eps", required=True, metavar="E", help=_EPS_HELP
 )
+optional_k = click.option("--k", type=int, help="The number of servers, unless the adversary settles it.")
+optional_eps = click.option("--eps", metavar="E", help=_EPS_HELP)
 algorithm = click.option("--algorithm", required=True, metavar="A", help=PLUGIN_FORMS)
 algorithms = click.option(
     "--algorithm", "algorithms", multiple=True, metavar="A", help=f"{PLUGIN_FORMS} Repeatable."
@@ -50,17 +53,19 @@ scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Send the work to this Dask scheduler."
 )
 plot = click.option("--plot", metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")
-output_format = click.option(
-    "--format",
-    "output_format",
-    type=click.Choice(FORMATS, case_sensitive=False),
-    default="table",
-    show_default=True,
-    help="The form of the output.",
-)
 delta = click.option(
     "--delta", default="1/2", show_default=True, metavar="D", help="The growth δ of Theorem 49."
 )
+
+
+def format_option(*formats: str) -> Callable[[Command], Command]:
+    choice = click.Choice(formats, case_sensitive=False)
+    return click.option(
+        "--format", "output_format", type=choice, default="table", help="[default: table]"
+    )
+
+
+output_format = format_option(*FORMATS)
 
 
 def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:

@@ -10,8 +10,8 @@ from lbexplorer.report.run import run_report
 
 
 @click.command("run")
-@click.option("--k", type=int, help="The number of servers, unless the adversary settles it.")
-@click.option("--eps", metavar="E", help="The consistency slack ε: 0.1, 1/10 or 1e-1.")
+@options.optional_k
+@options.optional_eps
 @options.algorithms
 @click.option(
     "--adversary",

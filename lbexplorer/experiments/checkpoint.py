@@ -55,7 +55,9 @@ class Checkpoint:
             "regions": searched.regions,
             **{measure: _finding_json(getattr(searched, measure)) for measure in _MEASURES},
         }
-        write_text(self.path, json.dumps({**stored, "checksum": _checksum(stored)}, indent=2) + "\n")
+        write_text(
+            self.path, json.dumps({**stored, "checksum": _checksum(stored)}, indent=2) + "\n"
+        )
 
 
 def _checksum(stored: dict[str, Any]) -> str:

@@ -71,11 +71,16 @@ def play_adversary(
         results = [play_tree(plugin, adversary.name, tree, settings.trace) for tree in trees]
     if settings.cases or len(results) == 1:
         return results
-    worst = max(results, key=lambda result: (_SEVERITY.index(result.verdict), result.ratio))
-    return [replace(worst, bound=max(result.bound for result in results))]
+    return [replace(worst_game(results), bound=max(result.bound for result in results))]
 
 
-def play_tree(plugin: Plugin, adversary: str, tree: Tree, trace: bool = False, replay: bool = True) -> Result:
+def worst_game(results: list[Result]) -> Result:
+    return max(results, key=lambda result: (_SEVERITY.index(result.verdict), result.ratio))
+
+
+def play_tree(
+    plugin: Plugin, adversary: str, tree: Tree, trace: bool = False, replay: bool = True
+) -> Result:
     game = Game(plugin, tree.servers, tree.eps)
     requests: list[Request] = []
     reasons = []

@@ -66,11 +66,17 @@ def prove(
     """
     k, (low, high) = parse_k(k, MAX_K), _parse_range(eps)
     if robustness is None and consistency is None:
-        raise InputError('there is nothing to prove; give --robustness or --consistency, as "1 + eps"')
+        raise InputError(
+            'there is nothing to prove; give --robustness or --consistency, as "1 + eps"'
+        )
     check_seconds(solver_timeout, "solver-timeout")
     check_seconds(time_limit, "time-limit")
-    bounds = [None if text is None else Formula.parse(str(text), k) for text in (robustness, consistency)]
-    question = Question(low, high, bounds[0], bounds[1], solver_timeout if recheck else None, bool(smt2))
+    bounds = [
+        None if text is None else Formula.parse(str(text), k) for text in (robustness, consistency)
+    ]
+    question = Question(
+        low, high, bounds[0], bounds[1], solver_timeout if recheck else None, bool(smt2)
+    )
     plugin, cells = searchable(algorithm, k), Cells(k, all_labelings)
     if smt2:
         _make_empty_folder(smt2)

@@ -32,7 +32,7 @@ class Workers:
     def __init__(
         self,
         *,
-        timeout: float,
+        timeout: float = 10.0,
         jobs: int | None = None,
         scheduler: str | None = None,
         small: bool = False,
@@ -64,13 +64,16 @@ class Workers:
         if self._small and plugin.builtin:
             return partial(function, plugin, *arguments)
         tenant = "" if plugin.builtin else plugin.name
-        job = (
-            self._session,
-            tenant,
-            plugin.name,
-            self._timeout,
-            _pack(plugin, function, arguments),
-        )
+        return self._start(tenant, plugin.name, function, (plugin, *arguments))
+
+    def submit_own(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
+        """The same for work that involves no plugin."""
+        return self._start("", "lbx", function, arguments)
+
+    def _start(
+        self, tenant: str, name: str, function: Callable[..., Result], arguments: tuple[Any, ...]
+    ) -> Callable[[], Result]:
+        job = (self._session, tenant, name, self._timeout, _pack(name, function, arguments))
         if self._client:
             return partial(_from_dask, self._client.submit(supervised, *job, pure=False))
         return self._threads.submit(supervised, *job).result
@@ -89,14 +92,14 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _pack(plugin: Plugin, function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
+def _pack(name: str, function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
     import cloudpickle
 
     try:
-        return bytes(cloudpickle.dumps((function, (plugin, *arguments))))
+        return bytes(cloudpickle.dumps((function, arguments)))
     except Exception as error:
         raise InputError(
-            f"{plugin.name} cannot be sent to a worker process ({error}); "
+            f"{name} cannot be sent to a worker process ({error}); "
             "put it in a file and pass 'file.py:name'"
         ) from None
 

@@ -218,7 +218,10 @@ def _against_the_paper(plugin: Plugin, k: int, eps: Fraction) -> tuple[list[Inst
             for tree in adversary.trees(k, eps, CLOSENESS)
         ]
         results.sort(key=lambda result: result.ratio, reverse=True)
-        seeds = [*(result.instance for result in results[:6]), Instance(hits, hits, tuple(range(k)))]
+        seeds = [
+            *(result.instance for result in results[:6]),
+            Instance(hits, hits, tuple(range(k))),
+        ]
         perfect = [r.instance for r in results if r.verdict == "inconsistent"][:1]
         return seeds, sum((witness(plugin, seed, eps) for seed in (*seeds, *perfect)), Searched())
 
@@ -243,7 +246,9 @@ def _climb(
     deadline: float,
 ) -> Searched:
     seconds = deadline - time.time()
-    return climb(plugin, eps, seeds, all_labelings, number, seconds / 2) if seconds > 0 else Searched()
+    return (
+        climb(plugin, eps, seeds, all_labelings, number, seconds / 2) if seconds > 0 else Searched()
+    )
 
 
 def _replayed(plugin: Plugin, found: Searched, eps: Fraction, proved: bool) -> list[Extreme]:

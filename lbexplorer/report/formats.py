@@ -14,7 +14,10 @@ SCHEMA = 1
 
 @dataclass(frozen=True)
 class Report:
-    """`document` is the JSON and `records` the CSV; the other fields are plain text for people."""
+    """`document` is the JSON and `records` the CSV; the other fields are plain text for people.
+
+    In the terminal, a `drawing` takes the table's place.
+    """
 
     document: Mapping[str, Any]
     records: Sequence[Mapping[str, Any]] = ()
@@ -22,6 +25,7 @@ class Report:
     columns: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     notes: Sequence[str] = ()
+    drawing: Sequence[str] = ()
 
 
 def render(report: Report, output_format: str) -> str:
@@ -70,11 +74,13 @@ def _table(report: Report) -> str:
 
     def prose(line: str) -> Padding:
         indent = min(len(line) - len(line.lstrip(" ")), console.width // 2)
-        return Padding(Text(escaping.printable(line.lstrip(" ")), overflow="fold"), (0, 0, 0, indent))
+        return Padding(
+            Text(escaping.printable(line.lstrip(" ")), overflow="fold"), (0, 0, 0, indent)
+        )
 
     parts: list[Sequence[Any]] = [
         list(map(prose, report.intro)),
-        [table] if report.rows else [],
+        list(map(prose, report.drawing)) or ([table] if report.rows else []),
         list(map(prose, report.notes)),
     ]
     blocks = []

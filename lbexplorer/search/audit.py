@@ -88,7 +88,9 @@ class _Auditor:
             return
         self._seen[id(value)] = value
         if any(value is function for function in _INSPECTING):
-            self.obstacles.append(f"uses {value.__name__}(), which exact reasoning cannot follow{where}")
+            self.obstacles.append(
+                f"uses {value.__name__}(), which exact reasoning cannot follow{where}"
+            )
         elif isinstance(value, ModuleType):
             self._module(value, where)
         elif isinstance(value, FunctionType):
@@ -122,7 +124,9 @@ class _Auditor:
         if top == "__main__" or (module_name not in sys.modules and not pure):
             return False
         if not pure or module_name.startswith("numpy.random"):
-            self.obstacles.append(f"uses the module {top.lstrip('_')}, which may not repeat itself{where}")
+            self.obstacles.append(
+                f"uses the module {top.lstrip('_')}, which may not repeat itself{where}"
+            )
         return True
 
     def _module(self, module: ModuleType, where: str) -> None:
@@ -157,9 +161,15 @@ class _Auditor:
             where = f" ({place(code.co_filename, step.positions and step.positions.lineno)})"
             name = step.argval
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-                if name == "type" and steps[i + 1].argval == "self" and "CALL" in steps[i + 2].opname:
+                if (
+                    name == "type"
+                    and steps[i + 1].argval == "self"
+                    and "CALL" in steps[i + 2].opname
+                ):
                     continue
-                self._queue.append((namespace.get(name, getattr(builtins, name, None)), name, where))
+                self._queue.append(
+                    (namespace.get(name, getattr(builtins, name, None)), name, where)
+                )
             elif step.opname in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM"):
                 if steps[i - 1].argval != "self" and not code.co_filename.startswith("<string"):
                     self._mention(name, where)

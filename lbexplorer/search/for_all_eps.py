@@ -59,7 +59,9 @@ class Answer:
     problems: list[str] = field(default_factory=list)
 
 
-def decide_cell(plugin: Plugin, question: Question, cell: Cell, seconds: float = math.inf) -> Answer:
+def decide_cell(
+    plugin: Plugin, question: Question, cell: Cell, seconds: float = math.inf
+) -> Answer:
     deadline, k, answer = time.monotonic() + seconds, len(cell.row), Answer()
     space = reusable_space(2 * k, ParametricSpace)
     eps, domain = space.scalar(EPS), Domain.half_open(question.low, question.high)

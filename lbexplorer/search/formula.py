@@ -65,7 +65,11 @@ def _convert(node: ast.expr, source: str, k: int) -> tuple[Any, int]:
     if isinstance(node, ast.Name) and node.id in ("eps", "k", "L", "L_k", f"L_{k}"):
         return {"eps": ("eps", 1), "k": (Fraction(k), 0)}.get(node.id, ("L", k))
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub | ast.UAdd):
-        left, low, function = Fraction(0), 0, operator.sub if type(node.op) is ast.USub else operator.add
+        left, low, function = (
+            Fraction(0),
+            0,
+            operator.sub if type(node.op) is ast.USub else operator.add,
+        )
         right, high = _convert(node.operand, source, k)
     elif isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
         function = _OPERATORS[type(node.op)]

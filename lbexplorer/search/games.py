@@ -148,7 +148,9 @@ class SymbolicGames:
             where = f"{error.problem}; the input was {describe(instance, value)}"
             raise PluginError(error.algorithm, where, error.move) from None
         if choices is not None and replayed != choices:
-            raise Obstacle(f"plays differently on symbolic numbers, as on {describe(instance, value)}")
+            raise Obstacle(
+                f"plays differently on symbolic numbers, as on {describe(instance, value)}"
+            )
 
     def sample(self, eps: Any) -> tuple[Fraction, list[Any]] | None:
         """A rational ε of the current region, if it has one, and a point inside the cone there."""

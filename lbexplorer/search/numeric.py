@@ -33,7 +33,9 @@ def random_instance(k: int, random: Random, all_labelings: bool) -> Instance:
     servers = [Fraction(random.randint(-reach, reach)) for _ in range(k)]
     requests = [Fraction(random.randint(-2 * reach, 2 * reach), 2) for _ in range(k)]
     predictions = tuple(random.randrange(k) for _ in range(k))
-    return Instance(tuple(servers if all_labelings else sorted(servers)), tuple(requests), predictions)
+    return Instance(
+        tuple(servers if all_labelings else sorted(servers)), tuple(requests), predictions
+    )
 
 
 def climb(

@@ -41,7 +41,9 @@ def better(a: Finding | None, b: Finding | None) -> Finding | None:
 
     def merit(finding: Finding) -> tuple[Any, ...]:
         instance = finding.instance
-        size = sum(abs(x.numerator) + x.denominator for x in (*instance.servers, *instance.requests))
+        size = sum(
+            abs(x.numerator) + x.denominator for x in (*instance.servers, *instance.requests)
+        )
         return finding.value, finding.attained, len(set(instance.servers)), -size
 
     return max(filter(None, (a, b)), key=merit, default=None)
@@ -134,7 +136,9 @@ class _Record:
             servers, requests = ray[1 : k + 1], ray[k + 1 :]
             paid, left = _distance(requests, map(ray.__getitem__, chosen)), ray[chosen[-1]]
             if self.last is not None:
-                *predicted, end = (servers[cell.row.index(p)] for p in (*cell.predictions, self.last))
+                *predicted, end = (
+                    servers[cell.row.index(p)] for p in (*cell.predictions, self.last)
+                )
                 if self._passes(paid + abs(end - left), _distance(requests, predicted)):
                     return True
             else:

@@ -1,0 +1,215 @@
+"""Check a lower-bound certificate for online matching with predictions on the line.
+
+    python checker.py FILE.json
+
+A valid certificate proves: every deterministic (1+eps)-consistent algorithm on k servers has
+robustness at least `bound`. This file uses the standard library alone, and trusts no cost in the
+certificate.
+
+The certificate is a tree. An inner node makes a request and answers every server that the
+algorithm might take, so any algorithm is led to some leaf. The leaf completes the input, and shows
+that every matching which agrees with its path either breaks consistency or has ratio >= bound.
+"""
+
+import json
+import math
+import re
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+MAX_BYTES = 64 * 2**20
+MAX_DEPTH = 16
+MAX_K = 300
+MAX_DIGITS = 20_000
+MAX_STEPS = 10**8  # nodes times k squared
+NUMBER = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*|(\.[0-9]+)?([eE][+-]?[0-9]{1,4})?)")
+
+
+class UnreadableError(Exception):
+    """The file is not a certificate, or is past the limits above."""
+
+
+class InvalidError(Exception):
+    """The certificate does not prove its claim."""
+
+
+class Checked(NamedTuple):
+    """`node` is the first node at fault, if the certificate is not `valid`."""
+
+    k: int
+    eps: Fraction
+    bound: Fraction
+    valid: bool
+    node: int | None = None
+    fault: str | None = None
+
+
+class Move(NamedTuple):
+    request: Fraction
+    prediction: int
+    options: set[int]  # On this path, the algorithm takes one of these servers.
+
+
+def check(certificate: Any) -> Checked:
+    k, eps, bound, servers, nodes = read_header(certificate)
+    pending: list[tuple[int, list[Move]]] = [(0, [])]
+    reached = {0}
+    while pending:
+        index, path = pending.pop()
+        try:
+            require(isinstance(nodes[index], dict), "it is not an object")
+            if "request" not in nodes[index]:
+                check_leaf(nodes[index], path, servers, eps, bound)
+                continue
+            for child, move in reversed(children(nodes[index], path, k)):
+                require(is_index(child, len(nodes)), "it points to a node that does not exist")
+                require(child not in reached, f"node {child} is reached twice, as in a cycle")
+                reached.add(child)
+                pending.append((child, [*path, move]))
+        except InvalidError as fault:
+            return Checked(k, eps, bound, False, index, str(fault))
+    return Checked(k, eps, bound, True)
+
+
+def children(node: dict[str, Any], path: list[Move], k: int) -> list[tuple[Any, Move]]:
+    """The node's answers. Between them they cover every server that may still be free."""
+    require(len(path) < k, "it makes more requests than there are servers")
+    request, prediction = number(node["request"]), node.get("prediction", "missing")
+    branches = node.get("branches", {})
+    require(is_index(prediction, k), "its prediction is not a server's label")
+    require(isinstance(branches, dict), "its branches are not an object")
+    require(set(branches) <= set(map(str, range(k))), "a branch does not name a server")
+    taken = {label for move in path if len(move.options) == 1 for label in move.options}
+    free = set(range(k)) - taken
+    answers = [(branches[str(s)], {s}) for s in sorted(free) if str(s) in branches]
+    if others := {s for s in free if str(s) not in branches}:
+        require(
+            "otherwise" in node, f"it has no answer if the algorithm takes server {min(others)}"
+        )
+        answers.append((node["otherwise"], others))
+    return [(child, Move(request, prediction, options)) for child, options in answers]
+
+
+def check_leaf(
+    leaf: dict[str, Any], path: list[Move], servers: list[Fraction], eps: Fraction, bound: Fraction
+) -> None:
+    k, left = len(servers), len(servers) - len(path)
+    requests = [move.request for move in path] + [number(r) for r in items(leaf, "requests", left)]
+    predictions = [move.prediction for move in path] + items(leaf, "predictions", left)
+    require(all(is_index(p, k) for p in predictions), "a prediction is not a server's label")
+    options = [move.options for move in path] + [set(range(k))] * left
+    potentials = [number(v) for v in items(leaf, "potentials", k)]
+    s, r, v = as_integers(servers, requests, potentials)
+
+    # On the line, matching in sorted order is optimal.
+    opt = sum(abs(a - b) for a, b in zip(sorted(r), sorted(s), strict=True))
+    # Each server j is used once, so for any v, cost = sum(v) + sum(distance - v[j]) over the edges.
+    cost = sum(v) + sum(min(abs(r[t] - s[j]) - v[j] for j in options[t]) for t in range(k))
+
+    if leaf.get("verdict") == "inconsistent":
+        require(len(set(predictions)) == k, "its predictions repeat, so they are not perfect")
+        predicted = sum(abs(r[t] - s[predictions[t]]) for t in range(k))
+        require(predicted == opt, "its predictions are not an optimal matching")
+        require(cost > (1 + eps) * opt, "the algorithm's cost is not shown to exceed (1+eps)*OPT")
+    elif leaf.get("verdict") == "unbounded":
+        require(opt == 0 < cost, "it does not show OPT = 0 < cost")
+    else:
+        require(leaf.get("verdict") == "forced", "its verdict is unknown")
+        require(cost > 0 and cost >= bound * opt, "the cost is not shown to reach bound*OPT")
+
+
+# The rest only reads the file.
+
+
+def require(condition: object, fault: str) -> None:
+    if not condition:
+        raise InvalidError(fault)
+
+
+def is_index(value: Any, size: int) -> bool:
+    return type(value) is int and 0 <= value < size
+
+
+def items(table: dict[str, Any], key: str, length: int) -> list[Any]:
+    value = table.get(key, ())
+    require(isinstance(value, list) and len(value) == length, f"{key} is not a list of {length}")
+    return list(value)
+
+
+def number(value: Any) -> Fraction:
+    text = str(value)
+    require(len(text) <= MAX_DIGITS, f"a number is longer than {MAX_DIGITS} characters")
+    require(NUMBER.fullmatch(text), f'{text[:20]!r} is not a number such as "1/10" or "0.1"')
+    top, _, bottom = text.partition("/")
+    return Fraction(Decimal(top)) / Fraction(Decimal(bottom or 1))
+
+
+def as_integers(*lists: list[Fraction]) -> list[list[int]]:
+    """The same numbers in a common unit, which changes no ratio and is much faster."""
+    unit = 1
+    for denominator in {x.denominator for numbers in lists for x in numbers}:
+        unit = math.lcm(unit, denominator)
+        require(unit.bit_length() <= 4 * MAX_DIGITS, "its numbers' common denominator is too long")
+    return [[x.numerator * (unit // x.denominator) for x in numbers] for numbers in lists]
+
+
+def read_header(certificate: Any) -> tuple[int, Fraction, Fraction, list[Fraction], list[Any]]:
+    try:
+        require(isinstance(certificate, dict), "it is not a JSON object")
+        missing = {"schema", "k", "eps", "bound", "servers", "nodes"} - set(certificate)
+        require(not missing, f"it lacks {', '.join(sorted(missing))}")
+        require(certificate["schema"] == 1, "its schema is not 1, and may need a later release")
+        k, nodes, eps = certificate["k"], certificate["nodes"], number(certificate["eps"])
+        require(is_index(k, MAX_K + 1) and k >= 2, f"k is not a whole number from 2 to {MAX_K}")
+        require(eps > 0, "eps is not positive")
+        require(isinstance(nodes, list) and nodes, "nodes is not a list that starts with the root")
+        require(len(nodes) * k * k <= MAX_STEPS, f"it has more than {MAX_STEPS // k**2} nodes")
+        servers = [number(position) for position in items(certificate, "servers", k)]
+        return k, eps, number(certificate["bound"]), servers, nodes
+    except InvalidError as fault:
+        raise UnreadableError(str(fault)) from None
+
+
+def load(path: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        require(len(dict(pairs)) == len(pairs), "an object gives the same key twice")
+        return dict(pairs)
+
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+        require(len(data) <= MAX_BYTES, f"it is larger than {MAX_BYTES >> 20} MiB")
+        text, depth = data.decode(json.detect_encoding(data)), 0
+        for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', text):
+            depth += bool(token[1]) - bool(token[2])
+            require(depth <= MAX_DEPTH, f"it is nested more than {MAX_DEPTH} deep")
+        return json.loads(
+            text,
+            parse_float=str,
+            parse_int=lambda digits: int(digits) if len(digits) < 20 else digits,
+            object_pairs_hook=without_repeats,
+        )
+    except ValueError as error:
+        raise UnreadableError(f"it is truncated or not JSON ({error})") from None
+    except (OSError, InvalidError) as error:
+        raise UnreadableError(getattr(error, "strerror", None) or str(error)) from None
+
+
+def main(arguments: list[str]) -> int:
+    sys.set_int_max_str_digits(0)
+    try:
+        if len(arguments) != 1:
+            raise UnreadableError("usage: python checker.py FILE.json")
+        result = check(load(arguments[0]))
+    except UnreadableError as error:
+        print(f"Cannot read the certificate: {error}", file=sys.stderr)
+        return 2
+    claim = f"k = {result.k}, eps = {result.eps}, bound = {result.bound}"
+    print(f"valid: {claim}" if result.valid else f"invalid at node {result.node}: {result.fault}")
+    return 0 if result.valid else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

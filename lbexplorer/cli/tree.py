@@ -1,0 +1,68 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lbexplorer.cli import options
+from lbexplorer.experiments.certificates import write_certificate
+from lbexplorer.experiments.tree import tree
+from lbexplorer.model.errors import InputError
+from lbexplorer.model.files import check_writable, write_text
+from lbexplorer.report import diagrams
+from lbexplorer.report.figures import check_figure_path
+from lbexplorer.report.number_line import draw_tree
+from lbexplorer.report.tree import tree_report
+
+_DIAGRAMS = {"dot": diagrams.dot, "tikz": diagrams.tikz}
+_SUFFIXES = {".json": "certificate", ".dot": "dot", ".gv": "dot", ".tex": "tikz", ".tikz": "tikz"}
+
+
+@click.command("tree")
+@options.optional_k
+@options.optional_eps
+@click.option(
+    "--adversary",
+    default="prefix",
+    show_default=True,
+    metavar="A",
+    help="An adaptive adversary, or a certificate FILE.json.",
+)
+@click.option("--algorithm", metavar="A", help=f"Mark this one's path. {options.PLUGIN_FORMS}")
+@click.option("--case", metavar="NAME", help="One of residual's cases.  [default: the worst]")
+@options.slack
+@click.option(
+    "--out",
+    "outs",
+    multiple=True,
+    metavar="FILE",
+    help="Write a certificate (.json), DOT (.dot) or TikZ (.tex). Repeatable.",
+)
+@options.plot
+@options.timeout
+@options.format_option(*options.FORMATS, *_DIAGRAMS)
+def command(outs: tuple[str, ...], plot: str | None, output_format: str, **arguments: Any) -> None:
+    """Show an adversary's whole tree, with each leaf's verdict and ratio.
+
+    \b
+    Examples:
+      lbx tree --k 4 --eps 0.1 --adversary prefix --algorithm budget
+      lbx tree --k 4 --eps 0.1 --out prefix.json --out prefix.tex --plot game.png
+    """
+    check_figure_path(plot)
+    for out in outs:
+        check_writable(out)
+        if Path(out).suffix.lower() not in _SUFFIXES:
+            raise InputError(f"cannot tell what to write to {out}; end it in .json, .dot or .tex")
+    shown = tree(**arguments)
+    for out in outs:
+        kind = _SUFFIXES[Path(out).suffix.lower()]
+        if kind in _DIAGRAMS:
+            write_text(out, _DIAGRAMS[kind](shown))
+        else:
+            write_certificate(shown.certificate(), out)
+    if output_format in _DIAGRAMS:
+        click.echo(_DIAGRAMS[output_format](shown), nl=False)
+    else:
+        options.emit(tree_report(shown), output_format)
+    if plot:
+        draw_tree(shown, plot)

@@ -1,0 +1,78 @@
+"""An adversary's tree in DOT and in TikZ."""
+
+from lbexplorer.experiments.tree import Outline
+from lbexplorer.report import escaping
+from lbexplorer.report.tree import branches_by_size, edge_label, title, vertex_lines
+
+_FILL = {"forced": "E3F0F9", "inconsistent": "FCE9DD", "unbounded": "F6E3EE", "escaped": "EEEEEE"}
+_COLUMN_CM, _ROW_CM, _LARGEST_CM = 7.0, 1.15, 500
+
+
+def _caption(tree: Outline) -> str:
+    return title(tree) + (f"; bold is the path of {tree.game.algorithm}" if tree.game else "")
+
+
+def dot(tree: Outline) -> str:
+    def label(*texts: str) -> str:
+        return 'label="' + r"\n".join(map(escaping.dot, texts)) + '"'
+
+    lines = [
+        "digraph adversary {",
+        f"  graph [{label(_caption(tree))}, labelloc=t];",
+        '  node [shape=box, style="rounded,filled", fillcolor=white];',
+    ]
+    for i, vertex in enumerate(tree.vertices):
+        bold = ", penwidth=3" if i in tree.path else ""
+        fill = f', fillcolor="#{_FILL[vertex.leaf.verdict]}"' if vertex.leaf else ""
+        lines.append(f"  n{i} [{label(*vertex_lines(tree, vertex))}{fill}{bold}];")
+        if vertex.parent is not None:
+            lines.append(f"  n{vertex.parent} -> n{i} [{label(f' {edge_label(vertex)}')}{bold}];")
+    return "\n".join([*lines, "}\n"])
+
+
+def tikz(tree: Outline) -> str:
+    """A standalone document. Its picture needs the tikz package alone, so it can be pasted."""
+    places = _layout(tree)
+    # TeX cannot measure much beyond five metres.
+    shrink = min(1.0, _LARGEST_CM / (_ROW_CM * len(places)))
+    lines = [
+        r"\documentclass[tikz,border=6pt]{standalone}",
+        r"\begin{document}",
+        *(rf"\definecolor{{{verdict}}}{{HTML}}{{{rgb}}}" for verdict, rgb in _FILL.items()),
+        rf"\begin{{tikzpicture}}[x={_COLUMN_CM * shrink:.3f}cm, y=-{_ROW_CM * shrink:.3f}cm, "
+        r"font=\footnotesize,",
+        f"  every node/.style={{scale={shrink:.3f}}},",
+        "  box/.style={draw, rounded corners=2pt, align=left, anchor=west}]",
+        rf"\node[anchor=west] at (0,-0.8) {{{escaping.latex(_caption(tree))}}};",
+    ]
+    for i, vertex in enumerate(tree.vertices):
+        bold = ", very thick" if i in tree.path else ""
+        fill = f", fill={vertex.leaf.verdict}" if vertex.leaf else ""
+        text = r"\\ ".join(map(escaping.latex, vertex_lines(tree, vertex)))
+        column, row = places[i]
+        lines.append(rf"\node[box{fill}{bold}] (n{i}) at ({column / 2},{row}) {{{text}}};")
+        if vertex.parent is None:
+            continue
+        start = f"([xshift={4 * shrink:.2f}mm]n{vertex.parent}.south west)"
+        words = escaping.latex(edge_label(vertex))
+        if column == places[vertex.parent][0]:
+            end = f"([xshift={4 * shrink:.2f}mm]n{i}.north west)"
+            lines.append(rf"\draw[->{bold}] {start} -- {end} node[above right] {{{words}}};")
+        else:
+            lines.append(rf"\draw[->{bold}] {start} |- (n{i}.west) node[above left] {{{words}}};")
+    return "\n".join([*lines, r"\end{tikzpicture}", r"\end{document}", ""])
+
+
+def _layout(tree: Outline) -> dict[int, tuple[int, float]]:
+    """(column, row) as in the terminal: side branches step right, and the main one goes down."""
+    places: dict[int, tuple[int, float]] = {}
+    branches = branches_by_size(tree)
+    pending, row = [(0, 0, False)], -1.0
+    while pending:
+        index, column, goes_on = pending.pop()
+        row += 1.1 if goes_on else 1
+        places[index] = column, round(row, 1)
+        if children := branches[index]:
+            pending.append((children[-1], column, True))
+            pending += [(child, column + 1, False) for child in reversed(children[:-1])]
+    return places
