@@ -15,6 +15,20 @@ _HOMES = {
     "LbxError": "model.errors",
     "PluginError": "model.errors",
     "Turn": "model.turn",
+    "bounds": "experiments.bounds",
+    "catalogue": "experiments.catalogue",
+    "check": "experiments.certificates",
+    "combiner": "experiments.plugins",
+    "discover": "experiments.discover",
+    "play": "experiments.play",
+    "prove": "experiments.prove",
+    "read_data": "experiments.data",
+    "regress": "experiments.regress",
+    "run": "experiments.run",
+    "sweep": "experiments.sweep",
+    "tree": "experiments.tree",
+    "verify": "experiments.verify",
+    "worst": "experiments.worst",
 }
 
 __all__ = [
@@ -23,9 +37,37 @@ __all__ = [
     "LbxError",
     "PluginError",
     "Turn",
+    "bounds",
+    "catalogue",
+    "check",
+    "combiner",
+    "discover",
+    "play",
+    "prove",
+    "read_data",
+    "regress",
+    "run",
+    "sweep",
+    "tree",
+    "verify",
+    "worst",
 ]
 
 if TYPE_CHECKING:
+    from lbexplorer.experiments.bounds import bounds
+    from lbexplorer.experiments.catalogue import catalogue
+    from lbexplorer.experiments.certificates import check
+    from lbexplorer.experiments.data import read_data
+    from lbexplorer.experiments.discover import discover
+    from lbexplorer.experiments.play import play
+    from lbexplorer.experiments.plugins import combiner
+    from lbexplorer.experiments.prove import prove
+    from lbexplorer.experiments.regress import regress
+    from lbexplorer.experiments.run import run
+    from lbexplorer.experiments.sweep import sweep
+    from lbexplorer.experiments.tree import tree
+    from lbexplorer.experiments.verify import verify
+    from lbexplorer.experiments.worst import worst
     from lbexplorer.model.errors import InputError, LbxError, PluginError
     from lbexplorer.model.instance import Instance
     from lbexplorer.model.turn import Turn

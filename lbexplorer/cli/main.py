@@ -9,7 +9,7 @@ import click
 
 from lbexplorer import __version__
 from lbexplorer.model.errors import LbxError, PluginError, suggest
-from lbexplorer.report.escaping import printable
+from lbexplorer.model.text import printable
 
 # Each lives in lbexplorer.cli.<name>, as `command`.
 COMMANDS = {

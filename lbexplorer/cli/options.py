@@ -8,7 +8,7 @@ import click
 
 from lbexplorer.model.errors import PluginError
 from lbexplorer.model.expectation import Sampling
-from lbexplorer.report.escaping import printable
+from lbexplorer.model.text import printable
 from lbexplorer.report.formats import Report, render
 
 Command: TypeAlias = Callable[..., Any]
@@ -18,10 +18,10 @@ PLUGIN_FORMS = "A built-in, file.py:name, module:name, an entry point or exec:CO
 _EPS_HELP = "The consistency slack ε: 0.1, 1/10 or 1e-1."
 
 k = click.option("--k", type=int, required=True, help="The number of servers.")
-eps = click.option(
-    "--eps", required=True, metavar="E", help=_EPS_HELP
+eps = click.option("--eps", required=True, metavar="E", help=_EPS_HELP)
+optional_k = click.option(
+    "--k", type=int, help="The number of servers, unless the adversary settles it."
 )
-optional_k = click.option("--k", type=int, help="The number of servers, unless the adversary settles it.")
 optional_eps = click.option("--eps", metavar="E", help=_EPS_HELP)
 algorithm = click.option("--algorithm", required=True, metavar="A", help=PLUGIN_FORMS)
 algorithms = click.option(

@@ -9,13 +9,16 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from importlib.machinery import PathFinder
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from lbexplorer.algorithms.catalogue import BUILTINS, Builtin
 from lbexplorer.model.errors import InputError, quoted, suggest
 from lbexplorer.model.numbers import NumberLike, parse_number, parse_positive
 from lbexplorer.referee.bundle import Bundle, module_files, with_imports
 from lbexplorer.referee.plugin import FileSource, Given, ModuleSource, Plugin, ProgramSource
+
+if TYPE_CHECKING:
+    from lbexplorer.combining.rules import Rule
 
 Algorithm: TypeAlias = str | Callable[..., Any] | Plugin
 
@@ -52,12 +55,18 @@ def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
     return Plugin(algorithm, _module(where, attribute, folder))
 
 
+def listed(algorithms: Algorithm | Iterable[Algorithm]) -> list[Algorithm]:
+    return (
+        [algorithms]
+        if isinstance(algorithms, str | Plugin) or callable(algorithms)
+        else [*algorithms]
+    )
+
+
 def resolve_all(algorithms: Algorithm | Iterable[Algorithm]) -> list[Plugin]:
     """Each once, in order. Different functions of one name are numbered."""
-    if isinstance(algorithms, str | Plugin) or callable(algorithms):
-        algorithms = [algorithms]
     plugins: list[Plugin] = []
-    for plugin in map(resolve, algorithms):
+    for plugin in map(resolve, listed(algorithms)):
         if plugin not in plugins:
             plugins.append(plugin)
     seen: Counter[str] = Counter()
@@ -143,6 +152,12 @@ class Combiner:
         base: Any = BUILTINS[self.name].load()
         references = tuple(reference.load() for reference in self.references)
         return type(base.__name__, (base,), {"references": references, "c": self.c, "r": self.r})
+
+    def rule(self, eps: Fraction) -> "Rule":
+        from lbexplorer.combining.rules import make_rule
+
+        base: Any = BUILTINS[self.name].load()
+        return make_rule(base.shape, eps, self.c, self.r)
 
     def digest(self) -> str:
         return f"{self.name}:{[p.source.digest() for p in self.references]}:{self.c}:{self.r}"

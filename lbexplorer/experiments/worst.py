@@ -119,6 +119,7 @@ def find_worst(
 ) -> Worst:
     search = _Search(workers, plugin, cells, eps, time_limit, progress or (lambda *_: None))
     found = search.exactly(checkpoint)
+    reason: str | None
     if found.obstacle:
         found = replace(search.numerically(), obstacle=found.obstacle)
         reason = f"{plugin.name} {found.obstacle}"

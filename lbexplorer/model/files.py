@@ -29,8 +29,11 @@ _MARKS = (
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
 
 
-def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
-    """A text file in UTF-8, UTF-16 or UTF-32, with "\\n" line ends and no byte-order mark."""
+def read_text(path: PathLike, limit: int = MAX_BYTES, *, any_code_page: bool = False) -> str:
+    """A text file in UTF-8, UTF-16 or UTF-32, with "\\n" line ends and no byte-order mark.
+
+    `any_code_page` suits files of which only numbers are used, as those read alike in all.
+    """
     try:
         with open(path, "rb") as file:
             data = file.read(limit + 1)
@@ -41,8 +44,10 @@ def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not Unicode text; save it as UTF-8") from None
+        if not any_code_page or b"\0" in data:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: not Unicode text; save it as UTF-8") from None
+        text = data.decode("cp1252", errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

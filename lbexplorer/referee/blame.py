@@ -54,7 +54,7 @@ def describe(error: BaseException) -> str:
 
 def current_frame() -> FrameType | None:
     """The plugin's innermost frame in the move being played, if it is a stranger's."""
-    stack = []
+    stack: list[tuple[FrameType, int]] = []
     for frame, line in traceback.walk_stack(sys._getframe()):
         if frame.f_code.co_filename == _REFEREE:
             frames = plugin_frames(reversed(stack))

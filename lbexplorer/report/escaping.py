@@ -2,8 +2,8 @@
 
 import re
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-_SIGNED_NUMBER = re.compile(r"-?[0-9][0-9./]*(e[+-]?[0-9]+)?")
+from lbexplorer.model.text import printable
+
 _MARKDOWN = re.compile(r"([\\`*_\[\]<>|&~$#!])")
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -48,17 +48,6 @@ _LATEX = {
     },
 }
 _LATEX_SPECIAL = re.compile("|".join(map(re.escape, _LATEX)))
-
-
-def printable(text: str) -> str:
-    """One line with no control characters, which a terminal would obey."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
-
-
-def csv_cell(text: str) -> str:
-    """A cell that no spreadsheet takes for a formula."""
-    risky = text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(text)
-    return printable(f"'{text}" if risky else text)
 
 
 def markdown(text: str) -> str:

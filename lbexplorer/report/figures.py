@@ -8,13 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 from lbexplorer.model.errors import InputError
 from lbexplorer.model.files import PathLike, check_writable, replacing
+from lbexplorer.model.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
-_STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "text.parse_math": False, "text.usetex": False}
+_STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False}
+
+
+def plain(text: str) -> str:
+    """Users' text, which matplotlib must not take for mathematics."""
+    return printable(text).replace("$", r"\$")
 
 
 def check_figure_path(path: PathLike | None) -> None:
@@ -29,7 +35,7 @@ def check_figure_path(path: PathLike | None) -> None:
 
 @contextmanager
 def figure_file(path: PathLike, width: float, height: float) -> Iterator["Figure"]:
-    """A figure that is saved when the block ends. Its text is never read as TeX."""
+    """A figure that is saved when the block ends."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 

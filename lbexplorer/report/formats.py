@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from lbexplorer.model.text import csv_value, printable
 from lbexplorer.report import escaping
 
 SCHEMA = 1
@@ -39,12 +40,6 @@ def render(report: Report, output_format: str) -> str:
     return renderers[output_format](report)
 
 
-def csv_value(value: object) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "" if value is None else escaping.csv_cell(str(value))
-
-
 def _json(report: Report) -> str:
     return json.dumps({"schema": SCHEMA, **report.document}, indent=2) + "\n"
 
@@ -68,15 +63,13 @@ def _table(report: Report) -> str:
     console = Console(color_system=None, highlight=False)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in report.columns:
-        table.add_column(Text(escaping.printable(column)), overflow="fold")
+        table.add_column(Text(printable(column)), overflow="fold")
     for row in report.rows:
-        table.add_row(*(Text(escaping.printable(cell)) for cell in row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
 
     def prose(line: str) -> Padding:
         indent = min(len(line) - len(line.lstrip(" ")), console.width // 2)
-        return Padding(
-            Text(escaping.printable(line.lstrip(" ")), overflow="fold"), (0, 0, 0, indent)
-        )
+        return Padding(Text(printable(line.lstrip(" ")), overflow="fold"), (0, 0, 0, indent))
 
     parts: list[Sequence[Any]] = [
         list(map(prose, report.intro)),

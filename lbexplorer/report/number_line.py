@@ -4,8 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate, pairwise
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 from lbexplorer.model.display import beside, short
@@ -13,8 +15,7 @@ from lbexplorer.model.errors import InputError
 from lbexplorer.model.files import PathLike
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.numbers import decimal_text
-from lbexplorer.report.escaping import printable
-from lbexplorer.report.figures import COLOURS, figure_file
+from lbexplorer.report.figures import COLOURS, figure_file, plain
 
 if TYPE_CHECKING:
     from lbexplorer.experiments.run import Run
@@ -119,18 +120,11 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
                 axes.plot([x, end, end], [y, y, 0], color=colour, lw=1.5, zorder=2)
             if side > 0:
                 end = server_x[instance.predictions[t]]
-                axes.plot([x, end], [y + 0.25] * 2, color=_PREDICTION, ls=":", lw=1.1, zorder=1)
-                axes.plot(
-                    end,
-                    y + 0.25,
-                    "D",
-                    color=_PREDICTION,
-                    mfc="white",
-                    ms=4.5,
-                    zorder=3 + 3 * (end == x),
-                )
-            box = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": "black", "lw": 0.8}
-            axes.text(x, y, str(t + 1), ha="center", va="center", size=7.5, bbox=box, zorder=4)
+                level = y + (0.6 if abs(end - x) < 0.1 else 0.25)
+                axes.plot([x, end], [level, level], color=_PREDICTION, ls=":", lw=1.1, zorder=1)
+                axes.plot(end, level, "D", color=_PREDICTION, mfc="white", ms=4.5, zorder=3)
+            ring = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": "black", "lw": 0.8}
+            axes.text(x, y, str(t + 1), ha="center", va="center", size=7.5, bbox=ring, zorder=4)
 
     axes.set(xlim=(-0.6, at[points[-1]] + 0.6), ylim=(-k - 1.3, k + 1.5), yticks=[])
     labels_text = _tick_labels(points)
@@ -141,7 +135,7 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
     axes.grid(axis="x", color="0.9", lw=0.6)
     axes.set_axisbelow(True)
     axes.spines[["top", "left", "right"]].set_visible(False)
-    axes.set_title(printable(panel.title), size=9, wrap=True)
+    axes.set_title(fill(plain(panel.title), 85), size=9)
 
 
 def _compressed(points: Sequence[Fraction]) -> list[float]:
@@ -158,4 +152,5 @@ def _tick_labels(points: Sequence[Fraction]) -> list[str]:
         labels = [decimal_text(point, digits) for point in points]
         if len(set(labels)) == len(labels):
             break
-    return labels
+    pairs = zip(labels, points, strict=True)
+    return [label if Fraction(Decimal(label)) == point else f"≈{label}" for label, point in pairs]

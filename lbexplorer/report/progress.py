@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from lbexplorer.report.escaping import printable
+from lbexplorer.model.text import printable
 
 _SECONDS_BETWEEN_LINES = 5
 

@@ -127,7 +127,8 @@ def _conclusions(run: Run) -> Iterator[str]:
             low, high = (short(end, exact=False) for end in result.interval)
             yield f"{result.algorithm}, {result.case}: 95% confidence interval {low} to {high}."
     if any(result.adversary == "prefix" for result in played):
-        yield f"No deterministic {consistency} algorithm has robustness below {rounded_down(run.lower)}."
+        lower = rounded_down(run.lower)
+        yield f"No deterministic {consistency} algorithm has robustness below {lower}."
 
 
 def _trace(result: Result) -> Iterator[str]:

@@ -16,7 +16,8 @@ _LONGEST_LIST = 4
 
 
 def title(tree: Outline) -> str:
-    return f"{' '.join(filter(None, (tree.adversary, tree.case)))} at k = {tree.k}, ε = {short(tree.eps)}"
+    name = f"{tree.adversary} {tree.case}".rstrip()
+    return f"{name} at k = {tree.k}, ε = {short(tree.eps)}"
 
 
 def edge_label(vertex: Vertex) -> str:

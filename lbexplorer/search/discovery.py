@@ -52,7 +52,7 @@ def _placement(k: int, eps: float, random: np.random.Generator) -> Array:
 
 
 def _normalised(gaps: Array) -> Array:
-    return np.concatenate([[0], np.cumsum(gaps)]) / gaps.sum()
+    return np.asarray(np.cumsum([0, *gaps]) / gaps.sum())
 
 
 def _varied(parent: Strategy, random: np.random.Generator) -> tuple[Array, list[float]]:

@@ -96,6 +96,6 @@ def _product(*factors: str) -> str:
 
 
 def _rational(number: Fraction | int) -> str:
-    top, _, bottom = exact_text(abs(number)).partition("/")
+    top, _, bottom = exact_text(number).lstrip("-").partition("/")
     size = f"(/ {top} {bottom})" if bottom else top
     return f"(- {size})" if number < 0 else size

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linprog
 
-from lbexplorer.search.minimax import Array, Strategy
+from lbexplorer.search.minimax import Strategy
 
 _ROUNDS = 12
 _FLOAT_TIE = 1e-11
@@ -66,11 +66,12 @@ def refine(plan: Strategy, eps: float, margin: float, random: np.random.Generato
     rank = np.argsort(np.lexsort((random.random(len(x)), x.round(11))))
     rank[:k] = np.sort(rank[:k])
 
-    def length(points: list[int], labels: Any) -> Array:
+    def length(points: list[int], labels: Any) -> Any:
         pairs = zip(points, labels, strict=False)
         return sum(((unit[a] - unit[b]) * np.sign(rank[a] - rank[b]) for a, b in pairs), 0 * x)
 
-    orders, equal, threats, forced = set(), [unit[0], unit[k - 1]], [], []
+    orders: set[tuple[int, int]] = set()
+    equal, threats, forced = [unit[0], unit[k - 1]], [], []
     for play, ending in endings(plan, eps, _FLOAT_TIE):
         points = [index[play[:t]] for t in range(k - 1)]
         orders.update(pairwise(sorted([*range(k), *points], key=rank.__getitem__)))
@@ -97,7 +98,7 @@ def refine(plan: Strategy, eps: float, margin: float, random: np.random.Generato
         limits = [0] * len(ordered) + [-margin] * len(threats) + [0] * len(forced)
         if not np.isfinite(rows).all():
             break
-        solution = linprog(
+        solution: Any = linprog(
             [0] * len(x) + [-1],
             *(np.array(rows), limits, np.array([[*row, 0] for row in equal])),
             [0, 1] + [0] * (len(equal) - 2),

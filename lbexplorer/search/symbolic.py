@@ -94,7 +94,7 @@ class _Unknown(Fraction):
     def __float__(self) -> NoReturn:
         self._space.refuse("turns a number into a float, as float() and math.sqrt do")
 
-    def __hash__(self) -> NoReturn:
+    def __hash__(self) -> NoReturn:  # type: ignore[override]
         self._space.refuse("hashes a number, as a set, a dict key or a cache does")
 
     def __format__(self, specification: str = "") -> str:

@@ -34,6 +34,7 @@ def vet(plugin: Plugin, k: int, eps: Fraction) -> Vetting:
     fingerprint = plugin.source.digest()
     if plugin.builtin:
         return Vetting(None, fingerprint, eps)
+    obstacle: str | None
     if isinstance(plugin.source, ProgramSource):
         obstacle, count = "is an outside program, whose comparisons cannot be followed", 2
     else:

@@ -1,0 +1,32 @@
+import click
+
+from lbexplorer.cli import options
+from lbexplorer.experiments.regress import regress
+from lbexplorer.model.files import check_writable, write_text
+from lbexplorer.report.progress import progress_bar
+from lbexplorer.report.regress import junit, regress_report
+
+
+@click.command("regress")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("--junit", "junit_file", metavar="FILE", help="Also write the results as JUnit XML.")
+@click.option("--update", is_flag=True, help="Re-pin the exact values that changed.")
+@options.output_format
+def command(
+    paths: tuple[str, ...], junit_file: str | None, update: bool, output_format: str
+) -> None:
+    """Run TOML scenarios, and compare the results with their expectations.
+
+    \b
+    Example:
+      lbx regress scenarios/theorem-13-prefix.toml --junit report.xml
+    """
+    if junit_file:
+        check_writable(junit_file)
+    with progress_bar("Checking") as progress:
+        regression = regress(paths, update=update, progress=progress)
+    options.emit(regress_report(regression), output_format)
+    if junit_file:
+        write_text(junit_file, junit(regression))
+    if regression.failures:
+        raise click.exceptions.Exit(3 if any(s.errors for s in regression.scenarios) else 1)

@@ -1,0 +1,110 @@
+"""The report of `lbx play`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from lbexplorer.experiments.played import Play, Played
+from lbexplorer.experiments.rows import number_fields
+from lbexplorer.model.display import beside, short
+from lbexplorer.model.instance import Instance
+from lbexplorer.model.numbers import exact_text
+from lbexplorer.report.formats import Report
+from lbexplorer.report.run import error_json
+
+_HELD = {True: "held", False: "BROKEN", None: "undecided"}
+
+
+def play_report(play: Play) -> Report:
+    measures = {
+        "prediction_error": play.prediction_error,
+        "prediction_distance": play.prediction_distance,
+    }
+    document = {
+        "eps": exact_text(play.eps),
+        "predictions": play.predictions,
+        **number_fields({"opt": play.opt, **measures}, exact=play.exact),
+        "exact": play.exact,
+        "results": [
+            {
+                **_fields(play, result, decimals=False),
+                "choices": result.choices,
+                "guarantees": [
+                    {
+                        "statement": g.statement,
+                        **number_fields({"limit": g.limit}, exact=g.exact),
+                        "exact": g.exact,
+                        "held": g.held,
+                    }
+                    for g in result.guarantees
+                ],
+            }
+            for result in play.results
+        ],
+        "errors": [error_json(error) for error in play.errors],
+    }
+    shared = {"eps": document["eps"], **number_fields(measures, exact=play.exact, decimals=True)}
+    records = [
+        {**_fields(play, result, decimals=True), **shared, "guarantees": _guarantees(result)}
+        for result in play.results
+    ]
+    rows = [
+        [
+            result.algorithm,
+            short(result.cost, exact=result.exact),
+            beside(result.ratio, 1 + play.eps, exact=result.exact),
+            _guarantees(result) or "none claimed",
+        ]
+        for result in play.results
+    ]
+    columns = ["algorithm", "cost", "ratio", "guarantee"]
+    return Report(document, records, list(_intro(play)), columns, rows, list(_notes(play)))
+
+
+def _fields(play: Play, result: Played, decimals: bool) -> dict[str, Any]:
+    low, high = result.interval or (None, None)
+    return {
+        "algorithm": result.algorithm,
+        **number_fields({"cost": result.cost}, exact=result.exact, decimals=decimals),
+        **number_fields({"opt": result.opt}, exact=play.exact, decimals=decimals),
+        **number_fields({"ratio": result.ratio}, exact=result.exact, decimals=decimals),
+        "exact": result.exact,
+        "method": result.method,
+        **number_fields({"cost_low": low, "cost_high": high}, exact=False),
+        "held": result.held,
+    }
+
+
+def _guarantees(result: Played) -> str:
+    return "; ".join(f"{g.statement}: {_HELD[g.held]}" for g in result.guarantees)
+
+
+def _intro(play: Play) -> Iterator[str]:
+    problem = play.instance
+    if isinstance(problem, Instance):
+        size = f"{len(problem.servers)} servers, {len(problem.requests)} requests"
+        size += f", {problem.metric.name} metric"
+    else:
+        size = f"A task system with {len(problem.distances)} states and {len(problem.tasks)} tasks"
+    yield f"{size}, ε = {short(play.eps)}. OPT = {short(play.opt, exact=play.exact)}."
+    distance = short(play.prediction_distance, exact=play.exact or not play.prediction_distance)
+    if play.prediction_error is None:
+        error = "η undefined (no feasible solution)"
+    else:
+        error = f"η = {short(play.prediction_error, exact=play.exact or not play.prediction_error)}"
+    yield f"Predictions: {play.predictions}; error {error}, distance from an optimum {distance}."
+
+
+def _notes(play: Play) -> Iterator[str]:
+    problem = play.instance
+    if isinstance(problem, Instance) and len(problem.requests) < len(problem.servers):
+        yield "With fewer requests than servers, no guarantee is claimed."
+    if enumerated := [result.algorithm for result in play.results if result.method == "enumerated"]:
+        yield f"Expected cost, with every outcome enumerated: {', '.join(enumerated)}."
+    for result in play.results:
+        if result.interval:
+            low, high = (short(end, exact=False) for end in result.interval)
+            yield f"{result.algorithm} was sampled: 95% confidence interval {low} to {high}."
+    if any("·Y" in g.statement for result in play.results for g in result.guarantees):
+        yield "X and Y are the costs of the combiner's two references."
+    if play.left_out:
+        yield f"Slow at this size, so played only when named: {', '.join(play.left_out)}."
