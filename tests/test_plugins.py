@@ -36,7 +36,7 @@ BROKEN = {
         "move 2: timed out",
     ),
     "fickle": (
-        "calls = []\ndef plugin(turn):\n    calls.append(0)\n    return turn.free[-(len(calls) > 2)]",
+        "log = []\ndef plugin(turn):\n    log.append(0)\n    return turn.free[-(len(log) > 2)]",
         "on a replay",
     ),
     "syntax": ("def plugin(turn)\n    return 0", "mine.py, line 1)"),

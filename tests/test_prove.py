@@ -101,7 +101,8 @@ def test_only_unsat_from_the_solver_counts(monkeypatch, answer):
     question = for_all_eps.Question(
         Fraction(0), Fraction(1), Formula.parse("L", 2), None, 1.0, False
     )
-    assert "z3" in for_all_eps.decide_cell(resolve("budget"), question, Cells(2, False)[0]).doubt
+    found = for_all_eps.decide_cell(resolve("budget"), question, Cells(2, False)[0])
+    assert "z3" in (found.doubt or found.unconfirmed)
 
 
 def test_running_out_of_time_is_unknown(lbx_json):
@@ -131,6 +132,29 @@ def test_the_obligations_are_not_vacuous(exported):
     for problem in exported:
         premises, _, _ = problem.rpartition("(assert (not")
         assert decide(premises, 60) == "sat"
+
+
+@pytest.mark.parametrize("condition", ["turn.eps ** 2 == 2", "turn.eps == 2 and p == 0"])
+def test_a_false_claim_exports_nothing(plugin_file, tmp_path, condition):
+    spec = plugin_file(two_servers(condition))
+    proof = lbexplorer.prove(spec, k=2, eps="0..2", robustness="3", smt2=tmp_path / "out", jobs=1)
+    assert (proof.exported, list((tmp_path / "out").iterdir())) == (False, [])
+
+
+def test_a_value_remembered_from_another_eps_is_no_proof(plugin_file):
+    spec = plugin_file("""
+        class plugin:
+            factor = None
+            def __call__(self, turn):
+                if plugin.factor is None:
+                    plugin.factor = 1 + 2 / turn.eps
+                near = min(turn.free, key=turn.cost)
+                cheap = turn.cost(turn.prediction) <= plugin.factor * turn.cost(near)
+                return turn.prediction if cheap else near
+    """)
+    proof = lbexplorer.prove(spec, k=2, eps="0..1", robustness="7", jobs=1)
+    assert (proof.status, "from one game to the next" in proof.reason) == ("unknown", True)
+    assert lbexplorer.worst(spec, k=2, eps="0.1", jobs=1).robustness.value == 43
 
 
 def test_old_obligations_are_not_mixed_with_new(tmp_path):

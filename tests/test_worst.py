@@ -67,6 +67,7 @@ def test_budget(k, eps, robustness):
         ("greedy", 4, 15),
         ("permutation", 2, 3),
         ("permutation", 3, 5),
+        ("permutation", 4, 7),
     ],
 )
 def test_baselines(name, k, ratio):
@@ -75,13 +76,12 @@ def test_baselines(name, k, ratio):
     check_witnesses(found, name)
 
 
-def test_permutation_on_four_servers_under_every_labeling():
-    """It ignores predictions, so one sequence of them stands for all."""
-    from lbexplorer.search.worst_case import search_cell
+def test_a_plugin_that_looks_at_predictions_only_rarely_is_searched_in_full():
+    def rarely(turn):
+        return turn.prediction if turn.request == 1234 else min(turn.free, key=turn.cost)
 
-    cells = [Cell(row, (0, 0, 0), ()) for row in brute.permutations(range(4))]
-    found = [search_cell(resolve("permutation"), Fraction(1), cell) for cell in cells]
-    assert max(searched.robustness.value for searched in found) == 7
+    found = lbexplorer.worst(rarely, k=2, eps=1, jobs=1)
+    assert (found.robustness.value, found.consistency.value) == (brute.INF, 3)
 
 
 def test_other_labelings_can_be_worse():
@@ -140,6 +140,7 @@ def random_plugin(seed):
         return f"{side()} {random.choice(['<', '<=', '==', '!=', '>', '>='])} {side()}"
 
     guard = f"turn.cost(wish) {random.choice(['<', '<='])} {random.randint(2, 4)} * turn.cost(near)"
+    link = random.choice(["and", "or"])
     return f"""
         class plugin:
             paid = 0
@@ -147,7 +148,7 @@ def random_plugin(seed):
                 near, far, *_ = sorted(turn.free[::{random.choice([1, -1])}], key=turn.cost)
                 wish = turn.prediction if turn.prediction in turn.free else far
                 choice = near
-                if ({guard} or {seed % 5 == 0}) and ({test()} {random.choice(["and", "or"])} {test()}):
+                if ({guard} or {seed % 5 == 0}) and ({test()} {link} {test()}):
                     choice = wish
                 self.paid += turn.cost(choice)
                 return choice
@@ -167,7 +168,7 @@ def test_no_grid_instance_beats_the_proved_value_of_a_random_plugin(plugin_file,
 def two_servers(condition, head=""):
     """Greedy, except that it follows the prediction where the condition holds."""
     return (
-        f"{head}\n"
+        f"{head or 'pass'}\n"
         "def plugin(turn):\n"
         "    near, p = min(turn.free, key=turn.cost), turn.prediction\n"
         "    a, b, x = turn.cost(p), turn.cost(near), turn.request\n"
@@ -228,7 +229,11 @@ def test_state_helpers_and_prints_are_no_obstacle(plugin_file, tmp_path):
     assert (found.reason, found.robustness.value) == (None, 7)
 
 
-SWALLOW = "def big(a):\n    try:\n        return float(a) > 1\n    except BaseException:\n        return False"
+SWALLOW = """def big(a):
+    try:
+        return float(a) > 1
+    except BaseException:
+        return False"""
 INEXACT = {
     "float": ("float(a) < 2 * b", "", "into a float", 5),
     "sqrt": ("math.sqrt(a) < 1", "import math", "into a float", 5),
@@ -246,6 +251,8 @@ INEXACT = {
         5,
     ),
     "class": ("a.__class__ is Fraction and x == 12345", FRACTION, "uses __class__", 5),
+    "identity": ("turn.cost(p) is turn.cost(near)", "", "`is`", 5),
+    "constructor": ("b and Fraction(a, b) < 2", FRACTION, "divide with a / b", 5),
     "clock": ("time.time() < 0", "import time", "module time", 5),
 }
 
@@ -259,10 +266,55 @@ def test_inexact_code_gets_a_witness_and_no_proof(plugin_file, name):
         found = lbexplorer.worst(spec, k=2, eps=1, jobs=1)
     assert cause in found.reason
     assert f"mine.py, line {line})" in found.reason
-    assert not (found.robustness.proved or found.consistency.proved or found.optimal)
+    assert found.robustness.proved is found.consistency.proved is found.optimal is False
     check_witnesses(found, spec)
     if name == "float":
         assert 4.99 < found.robustness.value < 5.01
+
+
+def test_library_conveniences_and_a_global_that_is_reset_are_no_obstacle(plugin_file):
+    spec = plugin_file("""
+        import enum, functools, logging, sys, typing
+        log, paid = logging.getLogger("mine"), 0
+
+        class Side(enum.Enum):
+            LEFT = 0
+
+        class Option(typing.NamedTuple):
+            cost: object
+            label: int
+
+        @functools.lru_cache
+        def labels(free):
+            return list(free)
+
+        class plugin:
+            path, side = (), Side.LEFT
+
+            @functools.cached_property
+            def limit(self):
+                return sys.maxsize
+
+            def __call__(self, turn):
+                global paid
+                best = min(Option(turn.cost(s), s) for s in labels(turn.free))
+                paid = best.cost + (paid if turn.history else 0)
+                log.warning("move %s costs %s", len(turn.history), best.cost)
+                print("paid " + str(paid), "{}".format(self.path))
+                return best.label if self.side is Side.LEFT and self.limit is not None else 0
+    """)
+    found = lbexplorer.worst(spec, k=3, eps=1, jobs=1)
+    assert (found.reason, found.robustness.value) == (None, 7)
+
+
+def test_a_checkpoint_notices_an_edit_to_an_installed_module(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    arguments = {"k": 2, "eps": 1, "checkpoint": tmp_path / "state.json", "jobs": 1}
+    (tmp_path / "elsewhere.py").write_text(two_servers("a == 3 * b"))
+    assert lbexplorer.worst("elsewhere:plugin", **arguments).robustness.value == 7
+    (tmp_path / "elsewhere.py").write_text(two_servers("a > 3 * b"))
+    with pytest.raises(lbexplorer.InputError, match="plugin has changed"):
+        lbexplorer.worst("elsewhere:plugin", **arguments)
 
 
 def test_a_loop_without_end_is_no_proof(plugin_file):
@@ -293,17 +345,17 @@ def test_a_crash_on_one_rare_input_is_found(lbx, plugin_file):
     assert '"requests": ["54321"' in message
 
 
-def test_a_plugin_that_changes_between_games_is_caught(lbx, plugin_file):
-    spec = plugin_file("""
-        from itertools import count
-        calls = count()
-        def plugin(turn):
-            return turn.free[0] if next(calls) > 500 else min(turn.free, key=turn.cost)
-    """)
-    assert (
-        "on a replay"
-        in lbx("worst", "--k", 3, "--eps", 1, "--algorithm", spec, "--jobs", 1, status=3).stderr
-    )
+@pytest.mark.parametrize(
+    ("head", "condition"),
+    [
+        ("seen = []", "seen.append(0) or len(seen) > 10**9"),
+        ("import itertools; calls = itertools.count()", "next(calls) > 10**9"),
+    ],
+)
+def test_a_plugin_that_could_change_in_a_later_game_is_not_proved(plugin_file, head, condition):
+    found = lbexplorer.worst(plugin_file(two_servers(condition, head)), k=2, eps=1, time_limit=0.1)
+    assert "game" in found.reason
+    assert not found.robustness.proved
 
 
 def test_the_time_limit_gives_the_best_so_far_unproved(lbx_json):

@@ -6,8 +6,11 @@ from fractions import Fraction
 
 from lbexplorer.adversaries.tree import Edge, Finish, Tree, Verdict
 from lbexplorer.model.assignment import common_scale, scaled, solve
+from lbexplorer.model.errors import InputError
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.numbers import Number, ratio_of
+
+_MAX_WORK = 2 * 10**8  # k² times the bits in a position
 
 
 def verdict_of(instance: Instance, ratio: Number, eps: Fraction, aim: Verdict) -> Verdict:
@@ -23,7 +26,7 @@ def verdict_of(instance: Instance, ratio: Number, eps: Fraction, aim: Verdict) -
 class Leaf:
     """`ratio` is the least over all matchings that agree with the path, as `potentials` prove.
 
-    `choices` is one that has this ratio.
+    `choices` is one that has this ratio, or empty if no matching agrees with the path.
     """
 
     instance: Instance
@@ -38,6 +41,8 @@ def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
     instance = tree.instance([*asked, *finish.requests])
     scale = common_scale((*instance.servers, *instance.requests))
     servers = scaled(instance.servers, scale)
+    if len(servers) ** 2 * max(map(abs, servers)).bit_length() > _MAX_WORK:
+        raise InputError("this tree's numbers are too long for its size; lower k or shorten eps")
     costs = [[abs(r - s) for s in servers] for r in scaled(instance.requests, scale)]
     forbidden = 1 + sum(map(max, costs))
     for row, edge in zip(costs, path, strict=False):
@@ -49,4 +54,5 @@ def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
     ratio = ratio_of(cost, instance.opt())
     potentials = tuple(Fraction(dual, scale) for dual in best.column_dual)
     verdict = verdict_of(instance, ratio, tree.eps, finish.aim)
-    return Leaf(instance, verdict, ratio, potentials, tuple(best.column_of[::-1]))
+    choices = tuple(best.column_of[::-1]) if cost * scale < forbidden else ()
+    return Leaf(instance, verdict, ratio, potentials, choices)

@@ -10,8 +10,9 @@ class Robust:
     """
 
     t = 3
+    auxiliary: OnlineAssignment | None = None
 
     def __call__(self, turn: Turn) -> int:
-        if not turn.history:
+        if self.auxiliary is None:
             self.auxiliary = OnlineAssignment(turn.servers, Board.behind(turn).metric, self.t)
         return self.auxiliary.add(turn.request)

@@ -24,6 +24,7 @@ MAX_DEPTH = 16
 MAX_K = 300
 MAX_DIGITS = 20_000
 MAX_STEPS = 10**8  # nodes times k squared
+MAX_WORK = 2 * 10**11  # steps times the bits in a number
 NUMBER = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*|(\.[0-9]+)?([eE][+-]?[0-9]{1,4})?)")
 
 
@@ -55,13 +56,13 @@ class Move(NamedTuple):
 def check(certificate: Any) -> Checked:
     k, eps, bound, servers, nodes = read_header(certificate)
     pending: list[tuple[int, list[Move]]] = [(0, [])]
-    reached = {0}
+    reached, bits = {0}, min(4 * MAX_DIGITS, MAX_WORK // (len(nodes) * k * k))
     while pending:
         index, path = pending.pop()
         try:
             require(isinstance(nodes[index], dict), "it is not an object")
             if "request" not in nodes[index]:
-                check_leaf(nodes[index], path, servers, eps, bound)
+                check_leaf(nodes[index], path, servers, eps, bound, bits)
                 continue
             for child, move in reversed(children(nodes[index], path, k)):
                 require(is_index(child, len(nodes)), "it points to a node that does not exist")
@@ -93,7 +94,12 @@ def children(node: dict[str, Any], path: list[Move], k: int) -> list[tuple[Any, 
 
 
 def check_leaf(
-    leaf: dict[str, Any], path: list[Move], servers: list[Fraction], eps: Fraction, bound: Fraction
+    leaf: dict[str, Any],
+    path: list[Move],
+    servers: list[Fraction],
+    eps: Fraction,
+    bound: Fraction,
+    bits: int,
 ) -> None:
     k, left = len(servers), len(servers) - len(path)
     requests = [move.request for move in path] + [number(r) for r in items(leaf, "requests", left)]
@@ -101,7 +107,7 @@ def check_leaf(
     require(all(is_index(p, k) for p in predictions), "a prediction is not a server's label")
     options = [move.options for move in path] + [set(range(k))] * left
     potentials = [number(v) for v in items(leaf, "potentials", k)]
-    s, r, v = as_integers(servers, requests, potentials)
+    s, r, v = as_integers(bits, servers, requests, potentials)
 
     # On the line, matching in sorted order is optimal.
     opt = sum(abs(a - b) for a, b in zip(sorted(r), sorted(s), strict=True))
@@ -146,12 +152,16 @@ def number(value: Any) -> Fraction:
     return Fraction(Decimal(top)) / Fraction(Decimal(bottom or 1))
 
 
-def as_integers(*lists: list[Fraction]) -> list[list[int]]:
+def as_integers(bits: int, *lists: list[Fraction]) -> list[list[int]]:
     """The same numbers in a common unit, which changes no ratio and is much faster."""
     unit = 1
     for denominator in {x.denominator for numbers in lists for x in numbers}:
         unit = math.lcm(unit, denominator)
-        require(unit.bit_length() <= 4 * MAX_DIGITS, "its numbers' common denominator is too long")
+        if unit.bit_length() > bits:
+            break
+    largest = max(abs(x.numerator) // x.denominator for numbers in lists for x in numbers)
+    if unit.bit_length() + largest.bit_length() > bits:
+        raise UnreadableError(f"a certificate of its size may use numbers of {bits} bits at most")
     return [[x.numerator * (unit // x.denominator) for x in numbers] for numbers in lists]
 
 

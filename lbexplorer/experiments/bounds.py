@@ -38,6 +38,8 @@ class Bounds:
     upper: Fraction | str | None
     upper_theorem: str | None
     bounds: tuple[Bound, ...]
+    c: Fraction
+    delta: Fraction
 
     @property
     def known_exactly(self) -> bool:
@@ -53,29 +55,20 @@ def bounds(
     >>> bounds(k=4, eps="0.1").lower
     Fraction(16841, 1)
     """
-    statements = (
-        *DETERMINISTIC,
-        *randomised_statements(parse_c(c), parse_positive(delta, "delta")),
-    )
+    settings = parse_c(c), parse_positive(delta, "delta")
+    statements = (*DETERMINISTIC, *randomised_statements(*settings))
     if eps is None:
-        return _symbolic(parse_k(k), statements)
+        from lbexplorer.theory.printing import formula_text
+
+        k = parse_k(k)
+        rows = [_row(s, formula_text(s, k), exact=True) for s in statements if s.applies(k, None)]
+        # For small ε, an exact value if there is one, and else Theorem 31.
+        best = next(row for row in rows if row.side == "exact" or row.name == "recurrence")
+        return Bounds(k, None, rows[0].value, best.value, best.theorem, tuple(rows), *settings)
     k, slack = parse_k_eps(k, eps)
-    rows = []
-    for statement in statements:
-        if statement.applies(k, slack):
-            value = statement.value(k, slack)
-            rows.append(_row(statement, value))
+    rows = [_row(s, s.value(k, slack)) for s in statements if s.applies(k, slack)]
     upper, theorem = upper_bound(k, slack) or (None, None)
-    return Bounds(k, slack, formulas.lower_bound(k, slack), upper, theorem, tuple(rows))
-
-
-def _symbolic(k: int, statements: tuple[Statement, ...]) -> Bounds:
-    from lbexplorer.theory.printing import formula_text
-
-    rows = [_row(s, formula_text(s, k), exact=True) for s in statements if s.applies(k, None)]
-    # For small ε, an exact value if there is one, and else Theorem 31.
-    best = next(row for row in rows if row.side == "exact" or row.name == "recurrence")
-    return Bounds(k, None, rows[0].value, best.value, best.theorem, tuple(rows))
+    return Bounds(k, slack, formulas.lower_bound(k, slack), upper, theorem, tuple(rows), *settings)
 
 
 def _row(s: Statement, value: Any, exact: bool = False) -> Bound:

@@ -25,11 +25,11 @@ class Checkpoint:
     path: PathLike
     question: dict[str, Any]
 
-    def load(self) -> tuple[int, Searched]:
-        """How many cells are done, and what they held."""
+    def load(self) -> tuple[bool, int, Searched]:
+        """Whether the cells are blind, how many are done, and what they held."""
         check_writable(self.path)
         if not os.path.exists(self.path):
-            return 0, Searched()
+            return True, 0, Searched()
         stored = read_json(self.path)
         mend = "name another checkpoint file, or delete this one to start again"
         if not isinstance(stored, dict) or stored.get("kind") != _KIND:
@@ -44,13 +44,15 @@ class Checkpoint:
             if stored[name] != value:
                 raise InputError(f"{self.path} is for {name} = {stored[name]}, not {value}; {mend}")
         robustness, consistency = (_finding(stored[measure]) for measure in _MEASURES)
-        return stored["cells_done"], Searched(robustness, consistency, stored["regions"])
+        searched = Searched(robustness, consistency, stored["regions"])
+        return stored["blind"], stored["cells_done"], searched
 
-    def save(self, cells_done: int, searched: Searched) -> None:
+    def save(self, blind: bool, cells_done: int, searched: Searched) -> None:
         stored = {
             "schema": VERSION,
             "kind": _KIND,
             **self.question,
+            "blind": blind,
             "cells_done": cells_done,
             "regions": searched.regions,
             **{measure: _finding_json(getattr(searched, measure)) for measure in _MEASURES},

@@ -129,7 +129,7 @@ def _family_games(
         interval = None
         if expected.interval and ratio != math.inf:
             interval = ratio_of(expected.interval[0], opt), ratio_of(expected.interval[1], opt)
-            surely = interval[0]
+            surely = ratio_of(expected.floor or opt, opt)
         if not expected.exact and ratio != math.inf:
             surely *= 1 - _TOLERANCE
         yield Result(

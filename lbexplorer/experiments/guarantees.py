@@ -29,10 +29,9 @@ class Guarantee:
 def judge(promise: Promise, cost: Expectation) -> Guarantee:
     statement, limit, exact = promise
     allowed = limit if exact and cost.exact else limit * (1 + ROUNDING)
-    low, high = cost.interval or (cost.cost, cost.cost)
-    return Guarantee(
-        statement, limit, exact, True if high <= allowed else None if low <= allowed else False
-    )
+    low, high = (cost.floor or 0, cost.interval[1]) if cost.interval else (cost.cost, cost.cost)
+    held = True if high <= allowed else None if low <= allowed else False
+    return Guarantee(statement, limit, exact, held)
 
 
 @dataclass(frozen=True)

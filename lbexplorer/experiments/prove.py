@@ -4,29 +4,34 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Literal
 
 from lbexplorer.experiments.plugins import Algorithm
 from lbexplorer.experiments.workers import Workers, check_seconds
-from lbexplorer.experiments.worst import Progress, searchable
+from lbexplorer.experiments.worst import Progress, searchable, vetted
 from lbexplorer.model.errors import InputError, quoted
-from lbexplorer.model.files import PathLike, write_text
+from lbexplorer.model.files import PathLike
 from lbexplorer.model.numbers import NumberLike, parse_k, parse_number
 from lbexplorer.referee.plugin import Plugin
 from lbexplorer.search.for_all_eps import Answer, Counterexample, Question, decide_cell
 from lbexplorer.search.formula import Formula
 from lbexplorer.search.games import Cell, Cells
-from lbexplorer.search.vetting import Vetting, vet
+from lbexplorer.search.vetting import Vetting
 
 MAX_K = 6
 
 
 @dataclass(frozen=True)
 class Proof:
-    """The claim concerns every ε in (low, high]. `rechecked` says that z3 confirmed each step."""
+    """The claim concerns every ε in (low, high]. `rechecked` says that z3 confirmed each step.
+
+    If obligations were asked for, `exported` says whether there was a whole set to write.
+    """
 
     status: Literal["proved", "refuted", "unknown"]
     algorithm: str
@@ -40,6 +45,7 @@ class Proof:
     rechecked: bool
     counterexample: Counterexample | None
     reason: str | None
+    exported: bool | None
 
 
 def prove(
@@ -78,36 +84,43 @@ def prove(
         low, high, bounds[0], bounds[1], solver_timeout if recheck else None, bool(smt2)
     )
     plugin, cells = searchable(algorithm, k), Cells(k, all_labelings)
-    if smt2:
-        _make_empty_folder(smt2)
-
     total = Answer()
     deadline = time.time() + time_limit if time_limit else math.inf
-    with Workers(timeout=timeout, jobs=jobs, scheduler=scheduler) as workers:
+    with ExitStack() as stack:
+        folder = stack.enter_context(_staging(smt2)) if smt2 else None
+        workers = stack.enter_context(Workers(timeout=timeout, jobs=jobs, scheduler=scheduler))
         for done, answer in enumerate(_answers(workers, plugin, question, cells, deadline), 1):
             for number, problem in enumerate(answer.problems, 1):
-                write_text(Path(smt2 or "", f"cell{done:04}-{number:05}.smt2"), problem)
+                Path(folder or "", f"cell{done:04}-{number:05}.smt2").write_bytes(problem.encode())
             total.obligations += answer.obligations
             total.doubt = total.doubt or answer.doubt
+            total.unconfirmed = total.unconfirmed or answer.unconfirmed
             total.counterexample = answer.counterexample
             if progress:
                 progress(done, len(cells))
             if answer.counterexample or answer.is_obstacle:
                 break
-    reason = None if total.counterexample else total.doubt
+        # Part of a proof, all of it unsatisfiable, would pass for the whole.
+        exported = bool(folder and not (total.counterexample or total.doubt))
+        for file in list(folder.iterdir()) if folder and exported else ():
+            file.replace(Path(smt2 or "", file.name))
+    reason = None if total.counterexample else total.doubt or total.unconfirmed
     return Proof(
         "refuted" if total.counterexample else "unknown" if reason else "proved",
         *(plugin.name, k, low, high, robustness, consistency, all_labelings, total.obligations),
         rechecked=recheck and not (reason or total.counterexample),
         counterexample=total.counterexample,
         reason=reason,
+        exported=exported if smt2 else None,
     )
 
 
 def _answers(
     workers: Workers, plugin: Plugin, question: Question, cells: Cells, deadline: float
 ) -> Iterator[Answer]:
-    vetting = workers.submit(plugin, vet, cells.k, question.high)()
+    vetting = vetted(
+        workers, plugin, cells.k, question.high, (9 * question.low + question.high) / 10
+    )
     if vetting.obstacle:
         yield Answer(doubt=f"{plugin.name} {vetting.obstacle}", is_obstacle=True)
         return
@@ -127,8 +140,7 @@ def _decide_cell(
     plugin: Plugin, vetting: Vetting, question: Question, cell: Cell, deadline: float
 ) -> Answer:
     answer = decide_cell(plugin, question, cell, deadline - time.time())
-    if not answer.is_obstacle:
-        vetting.confirm(plugin)
+    vetting.confirm(plugin)
     return answer
 
 
@@ -144,10 +156,14 @@ def _parse_range(eps: str | tuple[NumberLike, NumberLike]) -> tuple[Fraction, Fr
     return low, high
 
 
-def _make_empty_folder(path: PathLike) -> None:
+@contextmanager
+def _staging(path: PathLike) -> Iterator[Path]:
+    """A scratch folder inside `path`, which must hold no obligations yet."""
     try:
         os.makedirs(path, exist_ok=True)
         if any(Path(path).glob("*.smt2")):
             raise InputError(f"{path} already holds obligations; empty it or name a new folder")
+        with TemporaryDirectory(prefix=".unfinished-", dir=path) as scratch:
+            yield Path(scratch)
     except OSError as error:
-        raise InputError(f"cannot create {path}: {error.strerror}; name another folder") from None
+        raise InputError(f"cannot write in {path}: {error.strerror}; name another folder") from None

@@ -66,7 +66,8 @@ def run(
     games = _pairings(plugins, named, k, eps, settings.delta)
 
     results: list[Result] = []
-    errors: list[LbxError] = []
+    refused = [p for p in plugins if is_randomised(p) and any(a.trees for a in named)]
+    errors: list[LbxError] = [RandomisedError(plugin.name) for plugin in refused]
     small = len(games) == 1 or (k < _WORTH_MORE_CORES and not any(a.family for _, a in games))
     with Workers(timeout=timeout, small=small) as workers:
         for wait in [workers.submit(p, play_adversary, a, k, eps, settings) for p, a in games]:

@@ -28,7 +28,7 @@ _START = (
 
 
 class _Process:
-    def __init__(self, session: str, tenant: str) -> None:
+    def __init__(self, session: str, tenant: str | None) -> None:
         self.session, self.tenant = session, tenant
         self.idle_since: float | None = None
         self._scratch = tempfile.mkdtemp(prefix="lbx-worker-")
@@ -96,23 +96,29 @@ _processes: set[_Process] = set()
 _ended: set[str] = set()
 
 
-def supervised(session: str, tenant: str, name: str, timeout: float, task: bytes) -> Any:
-    """Run a pickled task, on this machine or on a Dask worker. Tenants never share a process."""
+def supervised(session: str, tenant: str | None, name: str, timeout: float, task: bytes) -> Any:
+    """Run a pickled task, on this machine or on a Dask worker. Tenants never share a process.
+
+    A task without a tenant has one to itself.
+    """
     process = _acquire(session, tenant)
+    reusable = False
     try:
         succeeded, result = process.call(task, name, timeout)
-    except BaseException:
-        with _lock:
-            _processes.discard(process)
-        process.stop()
-        raise
-    process.idle_since = time.monotonic()
+        reusable = tenant is not None
+    finally:
+        if reusable:
+            process.idle_since = time.monotonic()
+        else:
+            with _lock:
+                _processes.discard(process)
+            process.stop()
     if not succeeded:
         raise result
     return result
 
 
-def _acquire(session: str, tenant: str) -> _Process:
+def _acquire(session: str, tenant: str | None) -> _Process:
     with _lock:
         if session in _ended:
             raise RuntimeError("this work was cancelled")

@@ -66,12 +66,22 @@ class Workers:
         tenant = "" if plugin.builtin else plugin.name
         return self._start(tenant, plugin.name, function, (plugin, *arguments))
 
+    def submit_fresh(
+        self, plugin: Plugin, function: Callable[..., Result], *arguments: Any
+    ) -> Callable[[], Result]:
+        """The same, in a process that has never run the plugin and never will again."""
+        return self._start(None, plugin.name, function, (plugin, *arguments))
+
     def submit_own(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
         """The same for work that involves no plugin."""
         return self._start("", "lbx", function, arguments)
 
     def _start(
-        self, tenant: str, name: str, function: Callable[..., Result], arguments: tuple[Any, ...]
+        self,
+        tenant: str | None,
+        name: str,
+        function: Callable[..., Result],
+        arguments: tuple[Any, ...],
     ) -> Callable[[], Result]:
         job = (self._session, tenant, name, self._timeout, _pack(name, function, arguments))
         if self._client:

@@ -20,8 +20,8 @@ from lbexplorer.model.instance import Instance
 from lbexplorer.model.numbers import Number, NumberLike, exact_text, parse_k_eps
 from lbexplorer.referee.game import RandomisedError, insist_on_same, play_through
 from lbexplorer.referee.plugin import Plugin
-from lbexplorer.search.games import Cell, Cells, silenced
-from lbexplorer.search.numeric import climb, witness
+from lbexplorer.search.games import LOOKED, Cell, Cells, silenced
+from lbexplorer.search.numeric import climb, simplified, witness
 from lbexplorer.search.vetting import Vetting, vet
 from lbexplorer.search.worst_case import CLOSENESS, Finding, Searched, search_cell
 from lbexplorer.theory import formulas
@@ -108,6 +108,14 @@ def searchable(algorithm: Algorithm, k: int) -> Plugin:
     return plugin
 
 
+def vetted(workers: Workers, plugin: Plugin, k: int, eps: Fraction, other: Fraction) -> Vetting:
+    """Vet the plugin twice, after different games, the second time at the `other` ε."""
+    if plugin.builtin:
+        return Vetting(None, plugin.source.digest(), eps)
+    first, second = (workers.submit_fresh(plugin, vet, k, eps, w) for w in ((1, eps), (2, other)))
+    return first().compared_with(second())
+
+
 def find_worst(
     workers: Workers,
     plugin: Plugin,
@@ -148,17 +156,31 @@ class _Search:
         self.progress = progress
         # The wall clock, because workers on other machines must read the same deadline.
         self.deadline = time.time() + time_limit if time_limit else math.inf
-        self.vetting = workers.submit(plugin, vet, cells.k, eps)()
+        self.vetting = vetted(workers, plugin, cells.k, eps, eps)
         self.seeds, self.seeded = workers.submit(plugin, _against_the_paper, cells.k, eps)()
 
     def exactly(self, path: PathLike | None) -> Searched:
+        """First on the chance that the plugin ignores predictions, then in full if it does not."""
         store = self._checkpoint(path) if path else None
-        done, searched = store.load() if store else (0, Searched())
+        blind, done, searched = store.load() if store else (True, 0, Searched())
         if self.vetting.obstacle:
             return Searched(complete=False, obstacle=self.vetting.obstacle)
-        unfinished, saved_at = Searched(), -math.inf
         try:
-            for wait in self.workers.ahead(self._submissions(done)):
+            found = self._search(replace(self.cells, blind=blind), done, searched, store)
+            if (found.obstacle or "").startswith(LOOKED):
+                found = self._search(self.cells, 0, Searched(), store)
+        except KeyboardInterrupt:
+            if not store:
+                raise
+            raise KeyboardInterrupt(f"interrupted; the same command resumes from {path}") from None
+        return found
+
+    def _search(
+        self, cells: Cells, done: int, searched: Searched, store: Checkpoint | None
+    ) -> Searched:
+        unfinished, saved, saved_at = Searched(), done, -math.inf
+        try:
+            for wait in self.workers.ahead(self._submissions(cells, done)):
                 found = wait()
                 if found.obstacle:
                     return found
@@ -166,26 +188,22 @@ class _Search:
                     unfinished += found
                     continue
                 done, searched = done + 1, searched + found
-                self.progress(done, len(self.cells))
+                self.progress(done, len(cells))
                 if store and time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
-                    store.save(done, searched)
-                    saved_at = time.monotonic()
-        except KeyboardInterrupt:
-            if not store:
-                raise
-            raise KeyboardInterrupt(f"interrupted; the same command resumes from {path}") from None
+                    store.save(cells.blind, done, searched)
+                    saved, saved_at = done, time.monotonic()
         finally:
-            if store:
-                store.save(done, searched)
-        return replace(searched + unfinished, complete=done == len(self.cells))
+            if store and done > saved:
+                store.save(cells.blind, done, searched)
+        return replace(searched + unfinished, complete=done == len(cells))
 
-    def _submissions(self, first: int) -> Iterator[Callable[[], Searched]]:
+    def _submissions(self, cells: Cells, first: int) -> Iterator[Callable[[], Searched]]:
         findings = (self.seeded.robustness, self.seeded.consistency)
         floors = tuple(finding.value if finding else Fraction(1) for finding in findings)
-        for index in range(first, len(self.cells)):
+        for index in range(first, len(cells)):
             if time.time() > self.deadline:
                 return
-            task = (self.vetting, self.cells[index], floors, self.deadline)
+            task = (self.vetting, cells[index], floors, self.deadline)
             yield self.workers.submit(self.plugin, _search_cell, *task)
 
     def _checkpoint(self, path: PathLike) -> Checkpoint:
@@ -233,8 +251,7 @@ def _search_cell(
     if time.time() > deadline:
         return Searched(complete=False)
     found = search_cell(plugin, vetting.eps, cell, floors, deadline - time.time())
-    if not found.obstacle:
-        vetting.confirm(plugin)
+    vetting.confirm(plugin)
     return found
 
 
@@ -253,16 +270,17 @@ def _climb(
 
 
 def _replayed(plugin: Plugin, found: Searched, eps: Fraction, proved: bool) -> list[Extreme]:
-    def extreme(finding: Finding | None) -> Extreme:
+    def extreme(finding: Finding | None, perfect: bool) -> Extreme:
         if finding is None:
             raise InputError(
                 f"{plugin.name} did worse against the paper's trees than the search allows; "
                 "it must depend on nothing but the turns of the current game"
             )
+        finding = finding if proved else simplified(plugin, finding, eps, perfect)
         instance, choices = finding.instance, finding.choices
         insist_on_same(plugin, choices, play_through(plugin, instance, eps))
         if proved:
             return Extreme(finding.value, True, finding.attained, instance, choices, finding.ratio)
         return Extreme(finding.ratio, False, None, instance, choices, finding.ratio)
 
-    return [extreme(found.robustness), extreme(found.consistency)]
+    return [extreme(found.robustness, False), extreme(found.consistency, True)]

@@ -30,6 +30,7 @@ class Draws:
 
     def flip(self, probability: Any) -> bool:
         p = self._fraction(probability)
+        self.exact &= isinstance(probability, Rational) or p != 1
         if not 0 <= p <= 1:
             raise ValueError(f"turn.flip needs a probability from 0 to 1, not {float(p):g}")
         return self._draw([(False, 1 - p), (True, p)])
@@ -60,7 +61,8 @@ class Draws:
         if isinstance(value, str):
             raise TypeError(f"a probability must be a number, not the text {quoted(value)}")
         # A short float was typed, and 0.1 means 1/10; a long one was computed and rounded.
-        self.exact &= len(str(value)) <= _LONGEST_TYPED_FLOAT
+        # Rounding also makes 0.0 and, as a probability, 1.0.
+        self.exact &= len(str(value)) <= _LONGEST_TYPED_FLOAT and bool(value != 0)
         return Fraction(str(value))
 
 

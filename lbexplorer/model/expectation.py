@@ -1,6 +1,7 @@
 """The expected cost of a randomised online algorithm on one input, whatever the problem."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,6 +14,8 @@ from lbexplorer.model.errors import InputError
 
 _BITS = 256
 _NORMAL_95 = Fraction(196, 100)
+_STAKES = (0.95, 0.7, 0.4, 0.2, 0.1, 0.04)
+_ODDS = 1e9
 
 
 class Run(Protocol):
@@ -27,6 +30,9 @@ class Run(Protocol):
 
     def step(self, chance: Draws) -> Fraction:
         """Serve the next request and return its cost."""
+
+    def most(self) -> Fraction:
+        """No outcome costs more than this in all."""
 
     def fork(self) -> Self: ...
 
@@ -49,13 +55,18 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Expectation:
-    """`interval` is a 95% confidence interval, and `choices` is set if nothing was random."""
+    """`choices` is set if nothing was random.
+
+    If sampled, `interval` is an approximate 95% confidence interval. `floor` then is a lower
+    bound that fails with probability under 1e-9 for any distribution, and is fit to accuse with.
+    """
 
     cost: Fraction
     method: Literal["deterministic", "enumerated", "sampled"]
     exact: bool
     interval: tuple[Fraction, Fraction] | None = None
     choices: tuple[int, ...] | None = None
+    floor: Fraction | None = None
 
 
 def expectation(start: Callable[[], Run], length: int, sampling: Sampling) -> Expectation:
@@ -118,7 +129,25 @@ def _sampled(start: Callable[[], Run], length: int, sampling: Sampling) -> Expec
     mean, unit = sum(costs, Fraction(0)) / n, max(costs) or 1
     variance = sum(float((cost - mean) / unit) ** 2 for cost in costs) / (n - 1)
     margin = _NORMAL_95 * unit * Fraction(math.sqrt(variance / n))
-    return Expectation(mean, "sampled", False, (max(Fraction(0), mean - margin), mean + margin))
+    low, high = max(Fraction(0), mean - margin), mean + margin
+    if not margin:  # The rule of three: an outcome never seen may still have probability 3/n.
+        low, high = mean * (1 - Fraction(3, n)), mean + (first.most() - mean) * Fraction(3, n)
+    floor = unit * Fraction(_betting_floor([float(cost / unit) for cost in costs]))
+    return Expectation(mean, "sampled", False, (low, high), floor=floor)
+
+
+def _betting_floor(costs: list[float]) -> float:
+    """The largest mean that these nonnegative samples rule out.
+
+    If the mean is at most m, staking a share of one's wealth on cost/m is no better than fair,
+    so by Markov's inequality the wealth reaches `_ODDS` with probability under 1/`_ODDS`.
+    """
+    counts, low, high = Counter(costs), 0.0, 1.0
+    for _ in range(20):
+        m = (low + high) / 2
+        wealth = (sum(n * math.log1p(s * (c / m - 1)) for c, n in counts.items()) for s in _STAKES)
+        low, high = (m, high) if max(wealth) > math.log(_ODDS * len(_STAKES)) else (low, m)
+    return low
 
 
 def _rounded(value: Fraction) -> Fraction:

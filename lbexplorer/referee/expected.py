@@ -39,6 +39,11 @@ class _MatchingRun:
         label = self.game.serve(request, instance.predictions[move], chance)
         return Fraction(instance.metric.distance(request, instance.servers[label]))
 
+    def most(self) -> Fraction:
+        instance = self.instance
+        distance, servers = instance.metric.distance, instance.servers
+        return Fraction(sum(max(distance(r, s) for s in servers) for r in instance.requests))
+
     def fork(self) -> Self:
         twin = copy.copy(self)
         twin.game = copy.copy(self.game)

@@ -1,6 +1,6 @@
 """One game between a plugin and whoever supplies the requests."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -45,6 +45,8 @@ class NoChance:
 class Game:
     """Asks the plugin for moves and checks them. Scores come from the labels it returns alone."""
 
+    deal: Callable[[Board, Point, int, Chance], Turn] = Turn
+
     def __init__(
         self, plugin: Plugin, servers: Sequence[Point], eps: Fraction, metric: Metric = LINE
     ) -> None:
@@ -73,7 +75,7 @@ class Game:
         try:
             if self.player is None:
                 self.player = new_player(self.target)
-            answer = self.player(Turn(self.board, request, prediction, chance))
+            answer = self.player(self.deal(self.board, request, prediction, chance))
             problem = objection(answer, self.board)
         except RuleError as error:
             problem = str(error)

@@ -57,7 +57,11 @@ def draw_tree(tree: "Outline", path: PathLike) -> None:
     if game := tree.game:
         who, ratio, instance, choices = game.algorithm, game.ratio, game.instance, game.choices
     else:
-        forced = [v.leaf for v in tree.vertices if v.leaf and v.leaf.verdict == "forced"]
+        forced = [
+            v.leaf
+            for v in tree.vertices
+            if v.leaf and v.leaf.choices and v.leaf.verdict == "forced"
+        ]
         leaf = min(forced, key=lambda leaf: leaf.ratio)
         who, ratio, instance, choices = "the forced line", leaf.ratio, leaf.instance, leaf.choices
     shown = beside(ratio, tree.bound, 1 + tree.eps)

@@ -9,7 +9,7 @@ from lbexplorer.model.display import beside, short
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.numbers import exact_text
 from lbexplorer.report.formats import Report
-from lbexplorer.report.run import error_json
+from lbexplorer.report.run import SAMPLING_CAVEAT, error_json
 
 _HELD = {True: "held", False: "BROKEN", None: "undecided"}
 
@@ -75,7 +75,8 @@ def _fields(play: Play, result: Played, decimals: bool) -> dict[str, Any]:
 
 
 def _guarantees(result: Played) -> str:
-    return "; ".join(f"{g.statement}: {_HELD[g.held]}" for g in result.guarantees)
+    words = {**_HELD, True: "appears to hold"} if result.interval else _HELD
+    return "; ".join(f"{g.statement}: {words[g.held]}" for g in result.guarantees)
 
 
 def _intro(play: Play) -> Iterator[str]:
@@ -88,7 +89,8 @@ def _intro(play: Play) -> Iterator[str]:
     yield f"{size}, ε = {short(play.eps)}. OPT = {short(play.opt, exact=play.exact)}."
     distance = short(play.prediction_distance, exact=play.exact or not play.prediction_distance)
     if play.prediction_error is None:
-        error = "η undefined (no feasible solution)"
+        cause = "labels repeat" if isinstance(problem, Instance) else "a state is forbidden"
+        error = f"η undefined ({cause})"
     else:
         error = f"η = {short(play.prediction_error, exact=play.exact or not play.prediction_error)}"
     yield f"Predictions: {play.predictions}; error {error}, distance from an optimum {distance}."
@@ -104,6 +106,8 @@ def _notes(play: Play) -> Iterator[str]:
         if result.interval:
             low, high = (short(end, exact=False) for end in result.interval)
             yield f"{result.algorithm} was sampled: 95% confidence interval {low} to {high}."
+    if any(result.interval for result in play.results):
+        yield SAMPLING_CAVEAT
     if any("·Y" in g.statement for result in play.results for g in result.guarantees):
         yield "X and Y are the costs of the combiner's two references."
     if play.left_out:

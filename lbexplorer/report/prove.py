@@ -50,4 +50,11 @@ def prove_report(proof: Proof) -> Report:
             f"The proof has {proof.obligations:,} obligations, settled by exact cone arithmetic "
             "and not rechecked by z3."
         )
+    if proof.exported is not None:
+        record["exported"] = proof.exported
+        lines.append(
+            "The obligations are exported; the claim holds if every one is unsat."
+            if proof.exported
+            else "No obligations were exported, since they would not make a whole proof."
+        )
     return Report({**record, **evidence}, [record], lines)

@@ -12,6 +12,8 @@ from lbexplorer.model.errors import LbxError
 from lbexplorer.model.numbers import Number, exact_text
 from lbexplorer.report.formats import Report
 
+SAMPLING_CAVEAT = "Sampling can miss rare, costly outcomes; raise --max-outcomes to enumerate."
+
 
 def run_report(run: Run) -> Report:
     from lbexplorer.theory.printing import lower_bound_is_confirmed, lower_bound_text
@@ -126,6 +128,8 @@ def _conclusions(run: Run) -> Iterator[str]:
         if result.interval:
             low, high = (short(end, exact=False) for end in result.interval)
             yield f"{result.algorithm}, {result.case}: 95% confidence interval {low} to {high}."
+    if any(result.method == "sampled" for result in played):
+        yield SAMPLING_CAVEAT
     if any(result.adversary == "prefix" for result in played):
         lower = rounded_down(run.lower)
         yield f"No deterministic {consistency} algorithm has robustness below {lower}."

@@ -27,9 +27,11 @@ def bounds_report(found: Bounds) -> Report:
         "upper": text(found.upper),
         "upper_theorem": found.upper_theorem,
         "known_exactly": found.known_exactly,
+        "c": text(found.c),
+        "delta": text(found.delta),
         "bounds": [_bound_fields(bound, decimals=False) for bound in found.bounds],
     }
-    head = {"k": found.k, "eps": document["eps"]}
+    head = {name: document[name] for name in ("k", "eps", "c", "delta")}
     records = [{**head, **_bound_fields(bound, decimals=True)} for bound in found.bounds]
     rows = [
         [
@@ -43,9 +45,16 @@ def bounds_report(found: Bounds) -> Report:
     ]
     columns = ["kind", "bound", "source", "metric" if found.eps else "range", "value"]
     notes = [
-        "A factor multiplies the cost of a combiner's second reference.",
-        "A bound for any metric need not be a lower bound on the line.",
+        "A lower bound for any metric need not hold on the line.",
+        "An upper bound for a smaller ε holds here too, and may be lower.",
     ]
+    if any(bound.side == "factor" for bound in found.bounds):
+        notes += [
+            f"A factor multiplies the cost of a combiner's second reference; c = {short(found.c)}.",
+            "For c > 1 the best factor M has ε·log M → 2 as ε → 0 (Corollary 53).",
+        ]
+    if any(bound.name == "geometric" for bound in found.bounds):
+        notes.append(f"The geometric family has δ = {short(found.delta)}.")
     for row in rows:
         if len(row[-1]) > _WIDEST_CELL:
             notes.append(f"{row[1]} = {row[-1]}")
@@ -85,6 +94,7 @@ def verify_report(claims: Sequence[Verified]) -> Report:
     notes = [
         f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold. "
         "--format json states each one.",
+        "They cover the algebra from each proof's costs and inequalities to its closed form.",
         *(f"{c.name}: {c.statement}" for c in claims if c.method == "listed values" or not c.holds),
     ]
     columns = ["claim", "source", "method", "result"]

@@ -8,7 +8,8 @@ from lbexplorer.experiments.outline import Vertex
 from lbexplorer.experiments.rows import number_fields
 from lbexplorer.experiments.tree import Outline
 from lbexplorer.model.display import beside, relation, rounded_down, short
-from lbexplorer.model.numbers import exact_text
+from lbexplorer.model.errors import InputError
+from lbexplorer.model.numbers import exact_text, parse_k_eps
 from lbexplorer.report.formats import Report
 from lbexplorer.theory.formulas import lower_bound
 
@@ -32,6 +33,8 @@ def vertex_lines(tree: Outline, vertex: Vertex) -> list[str]:
             f"predicted {vertex.prediction}",
         ]
     leaf = vertex.leaf
+    if not leaf.choices:
+        return ["unreachable"]
     ratio = beside(leaf.ratio, tree.bound, 1 + tree.eps)
     if ratio.startswith("≈") and leaf.verdict != "inconsistent":
         ratio = f"≈{rounded_down(leaf.ratio)}"
@@ -87,7 +90,7 @@ def tree_report(tree: Outline) -> Report:
 
 
 def _record(tree: Outline, index: int, vertex: Vertex) -> dict[str, Any]:
-    leaf = vertex.leaf
+    leaf = vertex.leaf if vertex.leaf and vertex.leaf.choices else None
     return {
         "node": index,
         "parent": vertex.parent,
@@ -152,6 +155,9 @@ def claim(checked: Checked) -> str:
 
 
 def comparison(checked: Checked) -> str:
-    lower = lower_bound(checked.k, checked.eps)
+    try:
+        lower = lower_bound(*parse_k_eps(checked.k, checked.eps))
+    except InputError:
+        return f"The paper's L_{checked.k} is too long to compare with it."
     words = {"<": "below", "=": "equal to", ">": "HIGHER than"}[relation(checked.bound, lower)]
     return f"That is {words} the paper's L_{checked.k} = {short(lower)}."

@@ -35,6 +35,12 @@ class Question:
     solver_seconds: float | None
     export: bool
 
+    @property
+    def claim(self) -> str:
+        bounds = {"robustness": self.robustness, "consistency": self.consistency}
+        texts = (f"{name} <= {' '.join(f.text.split())}" for name, f in bounds.items() if f)
+        return " and ".join(texts).replace("ε", "eps").replace("·", "*")
+
 
 @dataclass(frozen=True)
 class Counterexample:
@@ -50,10 +56,14 @@ class Counterexample:
 
 @dataclass
 class Answer:
-    """The bounds hold on the cell if there is neither a counterexample nor a `doubt`."""
+    """The bounds hold on the cell if there is neither a counterexample nor a `doubt`.
+
+    `unconfirmed` says why z3 did not second that.
+    """
 
     counterexample: Counterexample | None = None
     doubt: str | None = None
+    unconfirmed: str | None = None
     is_obstacle: bool = False
     obligations: int = 0
     problems: list[str] = field(default_factory=list)
@@ -66,7 +76,9 @@ def decide_cell(
     space = reusable_space(2 * k, ParametricSpace)
     eps, domain = space.scalar(EPS), Domain.half_open(question.low, question.high)
     games = SymbolicGames(plugin, space, cell)
-    title = f"Labels from left to right {cell.row}, predictions {cell.predictions}"
+    title = (
+        f"{question.claim}; labels from left to right {cell.row}, predictions {cell.predictions}"
+    )
     obligations = Obligations(k, question.low, question.high, tuple(games.premises()), title)
     wanted = question.export or question.solver_seconds is not None
     paths = []
@@ -74,12 +86,12 @@ def decide_cell(
     def discharge(problem: str) -> None:
         if question.export:
             answer.problems.append(problem)
-        if question.solver_seconds is not None and not answer.doubt:
+        if question.solver_seconds is not None and not (answer.doubt or answer.unconfirmed):
             verdict = decide(problem, min(question.solver_seconds, deadline - time.monotonic()))
             if verdict == "sat":
                 answer.doubt = "z3 disputes a step of the proof, which is a fault in lbx"
             elif verdict != "unsat":
-                answer.doubt = "z3 ran out of time on an obligation; raise --solver-timeout"
+                answer.unconfirmed = "z3 ran out of time; raise --solver-timeout or --time-limit"
 
     try:
         for choices in games.regions(eps, domain):

@@ -12,12 +12,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, islice, pairwise, permutations
 from math import factorial, prod
-from typing import Any
+from typing import Any, NoReturn
 
 from lbexplorer.model.cone import POSITIVE, ZERO, Cone, Form
 from lbexplorer.model.errors import PluginError
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.supremum import total
+from lbexplorer.model.turn import Turn
 from lbexplorer.referee.game import Game, play_through
 from lbexplorer.referee.plugin import Plugin
 from lbexplorer.search.regions import Obstacle
@@ -28,12 +29,14 @@ from lbexplorer.search.symbolic import Space
 class Cell:
     """The labels from left to right, the predictions, and the gaps that hold the first requests.
 
-    Gap i lies after i servers and includes its right end.
+    Gap i lies after i servers and includes its right end. In a `blind` cell the plugin must not
+    look at the predictions, so that one sequence of them stands for all.
     """
 
     row: tuple[int, ...]
     predictions: tuple[int, ...]
     gaps: tuple[int, ...]
+    blind: bool = False
 
     @property
     def unpredicted(self) -> int | None:
@@ -48,12 +51,13 @@ class Cells:
 
     k: int
     all_labelings: bool
+    blind: bool = False
 
     @property
     def _radices(self) -> list[int]:
         # Placing some requests beforehand keeps a cell to a few seconds' work.
         placed = max(0, 2 * self.k - 9)
-        return [self.k + 1] * placed + [self.k] * (self.k - 1)
+        return [self.k + 1] * placed + [1 if self.blind else self.k] * (self.k - 1)
 
     def __len__(self) -> int:
         return prod(self._radices) * (factorial(self.k) if self.all_labelings else 1)
@@ -66,7 +70,20 @@ class Cells:
         row = next(islice(permutations(range(self.k)), index, None))
         # Offset so that the first cell predicts 1, 2, ..., as the paper's adversary does.
         predictions = [(d + i) % self.k for i, d in enumerate(digits[1 - self.k :], 1)]
-        return Cell(row, tuple(predictions), tuple(digits[: 1 - self.k]))
+        return Cell(row, tuple(predictions), tuple(digits[: 1 - self.k]), self.blind)
+
+
+LOOKED = "looks at the predictions"
+
+
+class _BlindTurn(Turn):
+    __slots__ = ()
+
+    def _look(self) -> NoReturn:
+        space: Space = self._request._space
+        space.refuse(LOOKED)
+
+    prediction = history = property(_look)
 
 
 class _Silence(io.TextIOBase):
@@ -79,6 +96,16 @@ def silenced() -> Iterator[None]:
     """A search plays so many games that a plugin's debugging output would drown everything."""
     with redirect_stdout(_Silence()), redirect_stderr(_Silence()):
         yield
+
+
+def play_quietly(plugin: Plugin, instance: Instance, eps: Fraction) -> tuple[int, ...]:
+    """An ordinary game on an input that the user never saw, so a failure names it."""
+    try:
+        with silenced():
+            return play_through(plugin, instance, eps)
+    except PluginError as error:
+        problem = f"{error.problem}; the input was {describe(instance, eps)}"
+        raise PluginError(error.algorithm, problem, error.move) from None
 
 
 class SymbolicGames:
@@ -121,6 +148,8 @@ class SymbolicGames:
 
     def _play(self, eps: Any) -> tuple[int, ...]:
         game = Game(self.plugin, self.servers, eps)
+        if self.cell.blind:
+            game.deal = _BlindTurn
         try:
             if self.plugin.builtin:
                 labels = list(map(game.serve, self.requests, self.cell.predictions))
@@ -141,12 +170,7 @@ class SymbolicGames:
             return
         value, point = sample
         instance = self.instance(point, self.cell.row[0])
-        try:
-            with silenced():
-                replayed = play_through(self.plugin, instance, value)
-        except PluginError as error:
-            where = f"{error.problem}; the input was {describe(instance, value)}"
-            raise PluginError(error.algorithm, where, error.move) from None
+        replayed = play_quietly(self.plugin, instance, value)
         if choices is not None and replayed != choices:
             raise Obstacle(
                 f"plays differently on symbolic numbers, as on {describe(instance, value)}"

@@ -11,10 +11,9 @@ from fractions import Fraction
 from random import Random
 
 from lbexplorer.model.instance import Instance
-from lbexplorer.referee.game import play_through
 from lbexplorer.referee.plugin import Plugin
-from lbexplorer.search.games import silenced
-from lbexplorer.search.worst_case import Finding, Searched
+from lbexplorer.search.games import play_quietly
+from lbexplorer.search.worst_case import CLOSENESS, Finding, Searched
 
 _STEPS_PER_CLIMB = 400
 _MAX_BITS = 200
@@ -22,7 +21,7 @@ _MAX_BITS = 200
 
 def witness(plugin: Plugin, instance: Instance, eps: Fraction) -> Searched:
     """What one game shows about robustness and, if its predictions are perfect, consistency."""
-    choices = play_through(plugin, instance, eps)
+    choices = play_quietly(plugin, instance, eps)
     finding = Finding(Fraction(0), False, instance, choices)
     finding = replace(finding, value=finding.ratio)
     return Searched(finding, finding if instance.has_perfect_predictions() else None)
@@ -52,19 +51,33 @@ def climb(
     start = seeds[number // 2] if number // 2 < len(seeds) else None
     candidate = start or random_instance(k, random, all_labelings)
     best, current = Searched(), None
-    with silenced():
-        for _ in range(_STEPS_PER_CLIMB):
-            if perfect and not candidate.has_perfect_predictions():
-                candidate = replace(candidate, predictions=candidate.optimum())
-            found = witness(plugin, candidate, eps)
-            assert found.robustness
-            best += found
-            if current is None or found.robustness.value >= current.value:
-                current = found.robustness
-            if current.value == math.inf or time.monotonic() > deadline:
-                break
-            candidate = _mutated(current.instance, random, all_labelings)
+    for _ in range(_STEPS_PER_CLIMB):
+        if perfect and not candidate.has_perfect_predictions():
+            candidate = replace(candidate, predictions=candidate.optimum())
+        found = witness(plugin, candidate, eps)
+        assert found.robustness
+        best += found
+        if current is None or found.robustness.value >= current.value:
+            current = found.robustness
+        if current.value == math.inf or time.monotonic() > deadline:
+            break
+        candidate = _mutated(current.instance, random, all_labelings)
     return best
+
+
+def simplified(plugin: Plugin, finding: Finding, eps: Fraction, perfect: bool) -> Finding:
+    """The same witness in the fewest digits that keep nearly all of its ratio."""
+    instance, k = finding.instance, len(finding.instance.servers)
+    points = (*instance.servers, *instance.requests)
+    span = max(points) - min(points) or 1
+    for digits in range(1, 12):
+        rescaled = tuple(Fraction(round((x - min(points)) / span * 10**digits)) for x in points)
+        for simple in (rescaled, tuple(round(x, digits - 1) for x in points)):
+            found = witness(plugin, Instance(simple[:k], simple[k:], instance.predictions), eps)
+            kept = found.consistency if perfect else found.robustness
+            if kept and kept.value >= finding.value * (1 - CLOSENESS):
+                return kept
+    return finding
 
 
 def _mutated(instance: Instance, random: Random, all_labelings: bool) -> Instance:

@@ -1,51 +1,67 @@
-"""Telling a plugin's debugging `print` from text that could steer its decisions."""
+"""Telling a plugin's debugging output from text that could steer its decisions."""
 
 import ast
 import linecache
+import logging
 from functools import cache
 from types import CodeType
 
 from lbexplorer.referee.blame import current_frame
 
-_HARMLESS_CALLS = ("cost", "distance")
+_HARMLESS_FUNCTIONS = ("abs", "format", "len", "list", "repr", "str", "sum", "tuple")
+_HARMLESS_METHODS = ("cost", "distance", "format", "join")
+_LOG_METHODS = ("debug", "info", "warning", "error")
 
 
 def is_only_printed() -> bool:
-    """Whether the plugin is now inside a `print(...)` statement that can have no other effect."""
+    """Whether the plugin is now in a statement that prints or logs, and can do nothing else."""
     frame = current_frame()
-    if frame is None or "print" in frame.f_globals:
+    names = _output_statement(frame.f_code, frame.f_lasti) if frame else None
+    if frame is None or names is None:
         return False
-    return _in_plain_print(frame.f_code, frame.f_lasti)
-
-
-@cache
-def _in_plain_print(code: CodeType, offset: int) -> bool:
-    line, _, column, _ = list(code.co_positions())[offset // 2]
-    if line is None or column is None or "print" not in code.co_names:
-        return False
-    try:
-        tree = ast.parse("".join(linecache.getlines(code.co_filename)))
-    except (SyntaxError, ValueError):
-        return False
-    return any(
-        isinstance(node, ast.Expr)
-        and (node.lineno, node.col_offset) <= (line, column)
-        and (line, column) < (node.end_lineno or 0, node.end_col_offset or 0)
-        and _is_plain_print(node.value)
-        for node in ast.walk(tree)
+    logger, functions = names
+    if logger:
+        target = frame.f_globals.get(logger)
+        if target is not logging and not isinstance(target, logging.Logger):
+            return False
+    code = frame.f_code
+    return not any(
+        f in frame.f_globals or f in (*code.co_varnames, *code.co_freevars) for f in functions
     )
 
 
-def _is_plain_print(call: ast.expr) -> bool:
-    if not isinstance(call, ast.Call) or ast.unparse(call.func) != "print":
-        return False
-    for keyword in call.keywords:
-        if keyword.arg in ("file", None) and ast.unparse(keyword.value) != "sys.stderr":
-            return False
+@cache
+def _output_statement(code: CodeType, offset: int) -> tuple[str | None, set[str]] | None:
+    """The name that must be a logger, if any, and those that must be Python's own functions."""
+    line, _, column, _ = list(code.co_positions())[offset // 2]
+    try:
+        tree = ast.parse("".join(linecache.getlines(code.co_filename)))
+    except (SyntaxError, ValueError):
+        return None
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
+            start, end = (
+                (node.lineno, node.col_offset),
+                (node.end_lineno or 0, node.end_col_offset or 0),
+            )
+            if start <= (line or 0, column or 0) < end:
+                return _requirements(node.value)
+    return None
+
+
+def _requirements(call: ast.Call) -> tuple[str | None, set[str]] | None:
+    logger, _, function = ast.unparse(call.func).rpartition(".")
+    if function not in (_LOG_METHODS if logger else ("print",)):
+        return None
+    if any(k.arg in ("file", None) and ast.unparse(k.value) != "sys.stderr" for k in call.keywords):
+        return None
+    functions = set() if logger else {"print"}
     for node in ast.walk(call):
         if isinstance(node, ast.NamedExpr | ast.Yield | ast.Compare | ast.IfExp | ast.BoolOp):
-            return False
-        inner_call = isinstance(node, ast.Call) and node is not call
-        if inner_call and getattr(getattr(node, "func", None), "attr", "") not in _HARMLESS_CALLS:
-            return False
-    return True
+            return None
+        if isinstance(node, ast.Call) and node is not call:
+            if isinstance(node.func, ast.Name) and node.func.id in _HARMLESS_FUNCTIONS:
+                functions.add(node.func.id)
+            elif getattr(node.func, "attr", "") not in _HARMLESS_METHODS:
+                return None
+    return logger or None, functions

@@ -6,11 +6,13 @@ falls through to code that asks for one, and so is reported as an obstacle, neve
 
 import math
 import operator
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import count
 from numbers import Number, Rational
+from traceback import walk_stack
 from typing import Any, NoReturn
 
 from lbexplorer.model.cone import NEGATIVE, POSITIVE, ZERO, Form, Vector
@@ -19,6 +21,7 @@ from lbexplorer.search.regions import Regions
 
 _PRODUCT = "multiplies or divides distances by each other"
 _MAX_REMEMBERED = 2_000_000
+_NEW_FRACTION = Fraction.__new__.__code__
 _serial = count()
 _local = threading.local()
 
@@ -87,19 +90,21 @@ class _Unknown(Fraction):
     _space: Space
 
     def _no_value(self) -> NoReturn:
+        if any(frame.f_code is _NEW_FRACTION for frame, _ in walk_stack(sys._getframe())):
+            self._space.refuse("passes a number to Fraction(), though it is one; divide with a / b")
         self._space.refuse("rounds a position or distance, or takes it apart")
 
     _numerator = _denominator = property(_no_value)
 
     def __float__(self) -> NoReturn:
-        self._space.refuse("turns a number into a float, as float() and math.sqrt do")
+        self._space.refuse("turns a number into a float, as float(), math.sqrt and math.isinf do")
 
     def __hash__(self) -> NoReturn:  # type: ignore[override]
         self._space.refuse("hashes a number, as a set, a dict key or a cache does")
 
     def __format__(self, specification: str = "") -> str:
         if not is_only_printed():
-            self._space.refuse("turns a number into text")
+            self._space.refuse("turns a number into text, other than in a plain print")
         return "?"
 
     __str__ = __repr__ = __format__

@@ -1,14 +1,14 @@
 """Checks on a stranger's plugin before and during an exact search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 
 from lbexplorer.model.instance import Instance
-from lbexplorer.referee.game import insist_on_same, play_through
+from lbexplorer.referee.game import insist_on_same
 from lbexplorer.referee.plugin import Plugin, ProgramSource
 from lbexplorer.search.audit import audit
-from lbexplorer.search.games import silenced
+from lbexplorer.search.games import play_quietly
 from lbexplorer.search.numeric import random_instance
 
 _PROBES = 24
@@ -16,34 +16,41 @@ _PROBES = 24
 
 @dataclass(frozen=True)
 class Vetting:
-    """`probes` are games as the plugin first played them, and as it must keep playing them."""
+    """`probes` are games that it must keep playing alike; `state` is its data after them."""
 
     obstacle: str | None
     fingerprint: str
     eps: Fraction
     probes: tuple[tuple[Instance, tuple[int, ...]], ...] = ()
+    state: str = ""
 
     def confirm(self, plugin: Plugin) -> None:
-        """Catch a plugin whose earlier games change its later ones."""
-        with silenced():
-            for instance, choices in self.probes:
-                insist_on_same(plugin, choices, play_through(plugin, instance, self.eps))
+        for instance, choices in self.probes:
+            insist_on_same(plugin, choices, play_quietly(plugin, instance, self.eps))
+
+    def compared_with(self, twin: "Vetting") -> "Vetting":
+        """`twin` played the same probes in another process, after other games and more of them."""
+        if self.obstacle or (self.probes, self.state) == (twin.probes, twin.state):
+            return self
+        problem = "keeps values from one game to the next; hold them in an instance of a class"
+        return replace(self, obstacle=problem, probes=())
 
 
-def vet(plugin: Plugin, k: int, eps: Fraction) -> Vetting:
+def vet(plugin: Plugin, k: int, eps: Fraction, warm_up: tuple[int, Fraction]) -> Vetting:
+    """In a fresh process: read the code, play games of this (seed, ε), and then the probes."""
     fingerprint = plugin.source.digest()
-    if plugin.builtin:
-        return Vetting(None, fingerprint, eps)
-    obstacle: str | None
     if isinstance(plugin.source, ProgramSource):
-        obstacle, count = "is an outside program, whose comparisons cannot be followed", 2
-    else:
-        found = audit(plugin.load())
-        obstacle, count, fingerprint = found.obstacle, _PROBES, f"{fingerprint}:{found.digest}"
-    random = Random(0)
-    instances = [random_instance(k, random, all_labelings=False) for _ in range(count)]
-    with silenced():
-        probes = tuple((instance, play_through(plugin, instance, eps)) for instance in instances)
-    vetting = Vetting(obstacle, fingerprint, eps, probes)
+        return Vetting(
+            "is an outside program, whose comparisons cannot be followed", fingerprint, eps
+        )
+    fresh = audit(plugin.load())
+
+    def games(seed: int, slack: Fraction) -> tuple[tuple[Instance, tuple[int, ...]], ...]:
+        random = Random(seed)
+        instances = (random_instance(k, random, all_labelings=False) for _ in range(_PROBES + seed))
+        return tuple((instance, play_quietly(plugin, instance, slack)) for instance in instances)
+
+    games(*warm_up)
+    vetting = Vetting(fresh.obstacle, f"{fingerprint}:{fresh.digest}", eps, games(0, eps))
     vetting.confirm(plugin)
-    return vetting
+    return replace(vetting, state=audit(plugin.load()).digest)

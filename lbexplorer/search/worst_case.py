@@ -4,7 +4,7 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import sub
 from typing import Any
@@ -76,7 +76,11 @@ def search_cell(
 ) -> Searched:
     """Ratios below the `floors` of robustness and consistency, reached elsewhere, are skipped."""
     deadline = time.monotonic() + seconds
-    space, last, complete = reusable_space(2 * len(cell.row)), cell.unpredicted, True
+    space, last, complete = (
+        reusable_space(2 * len(cell.row)),
+        None if cell.blind else cell.unpredicted,
+        True,
+    )
     games = SymbolicGames(plugin, space, cell)
     robustness, consistency = _Record(games, floors[0], None), _Record(games, floors[1], last)
     offsets = [(r - s)._form for r in games.requests for s in games.servers]
@@ -101,6 +105,10 @@ def search_cell(
                 break
     except Obstacle as obstacle:
         return Searched(complete=False, obstacle=str(obstacle))
+    if cell.blind and (best := robustness.best):
+        # Any input can be given perfect predictions, and this plugin would not notice.
+        perfect_instance = replace(best.instance, predictions=best.instance.optimum())
+        consistency.best = replace(best, instance=perfect_instance)
     return Searched(robustness.best, consistency.best, games.count, complete)
 
 

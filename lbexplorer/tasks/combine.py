@@ -45,6 +45,11 @@ class _TaskRun:
             states.append(state)
         return tuple(reversed(states))
 
+    def most(self) -> Fraction:
+        served = zip(self.system.tasks, *self.references, strict=True)
+        moves = len(self.plans) * max(map(max, self.system.distances))
+        return Fraction(moves + sum(max(task[x], task[y]) for task, x, y in served))
+
     def fork(self) -> Self:
         return replace(self)
 

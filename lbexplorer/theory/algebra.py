@@ -64,6 +64,8 @@ def _split_power(power: Any) -> Any:
     for part, sign in zip(sympy.together(power.base).as_numer_denom(), (1, -1), strict=True):
         content, factors = sympy.factor_list(part)
         for factor, count in (*sympy.factorrat(content).items(), *factors):
+            if not sympy.sympify(factor).is_positive:
+                return power
             result *= sympy.Symbol(f"({factor})^({variable})") ** (sign * count * times)
     return result
 

@@ -98,7 +98,7 @@ def randomised_statements(c: Fraction, delta: Fraction) -> tuple[Statement, ...]
     def with_c(factor: Callable[..., Any]) -> Callable[..., Any]:
         return lambda k, eps, lib: factor(eps**0 * c.numerator / c.denominator, eps, lib)
 
-    room = Range("ε ≤ 1, k ≥ L+3", lambda k, e: e <= 1 and k >= geometric_size(e, delta))
+    room = Range("ε ≤ 1, k ≥ L+3", lambda k, e: e <= 1 and k >= geometric_size(e, delta) > 3)
     # Below this ε the factors, about e^(2/ε), are too long to write down.
     moderate = Range("ε ≤ 1", lambda k, e: MIN_COMBINER_EPS <= e <= 1)
     return (

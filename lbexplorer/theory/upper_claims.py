@@ -142,10 +142,17 @@ def leading_coefficient() -> Iterator[Any]:
 
     With P_t ~ q^t and Q_t ~ 2·q^(t-1), which hold at t = 1, the same follows at t + 1.
     """
-    power = q * (1 + v)  # q^t; the limits below do not depend on v
+    yield same(f.next_cost_polynomial(0, 0, q), q) and same(f.next_excess_polynomial(0, 0), 2)
+    power = sympy.Symbol("power", positive=True)  # q^t, for any t ≥ 1
     cost, excess = total * power, spent * power / q
-    yield same(sympy.limit(f.next_cost_polynomial(cost, excess, q) / q / power, q, sympy.oo), total)
-    yield same(sympy.limit(f.next_excess_polynomial(cost, excess) / power, q, sympy.oo), 2 * total)
+    for step, size, limit in (
+        (f.next_cost_polynomial(cost, excess, q), q, total),
+        (f.next_excess_polynomial(cost, excess), 1, 2 * total),
+    ):
+        # The step is slope·q^t + rest, and rest is negligible beside size·q^t.
+        slope, rest = sympy.diff(step, power), step.subs(power, 0)
+        yield not slope.has(power) and same(sympy.limit(slope / size, q, sympy.oo), limit)
+        yield sympy.limit(rest / (size * q), q, sympy.oo) == 0
     yield same(f.leading_term(k + 1, 2 / q), 2 * q**k)
     share = f.lower_bound(k + 1, 2 / q) / f.leading_term(k + 1, 2 / q)
     yield same(share, q / (q - 1) - (q + 1) / (2 * (q - 1) * q**k))

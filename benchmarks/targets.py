@@ -1,0 +1,162 @@
+"""Time whole `lbx` processes against the project's targets, on Linux.
+
+    python benchmarks/targets.py [--only WORD] [--stations FILE.csv] [--long]
+
+Prints a Markdown table, and exits 1 if a target is missed. FILE.csv has columns X and Y in
+degrees; its first half serves its second. --long adds the five-minute discovery.
+"""
+
+import argparse
+import csv
+import json
+import math
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from random import Random
+
+ROOT = Path(__file__).resolve().parents[1]
+LBX = Path(sys.executable).with_name("lbx")
+SWEEP = "sweep --k 2..11 --eps 0.001..1 --algorithm budget --out r.csv --overwrite --steps"
+
+
+@dataclass(frozen=True)
+class Target:
+    """`check` receives the command's JSON, so that a fast wrong answer is a miss."""
+
+    command: str
+    seconds: float
+    megabytes: float | None = None
+    check: Callable[[dict], bool] | None = None
+
+
+def reaches(goal: Fraction) -> Callable[[dict], bool]:
+    return lambda found: Fraction(found["bound"]) >= goal
+
+
+def proves(value: str) -> Callable[[dict], bool]:
+    return lambda found: found["robustness"]["proved"] and found["robustness"]["value"] == value
+
+
+def targets(folder: Path, stations: Path | None, long: bool) -> Iterator[Target]:
+    yield Target("--help", 0.2)
+    yield Target("run --k 4 --eps 0.1", 1)
+    yield Target("run --k 200 --eps 0.1", 10)
+    yield Target("run --k 1000 --eps 0.1 --adversary prefix --algorithm budget", 3, 300)
+    yield Target("worst --k 3 --eps 0.1 --algorithm budget", 1, check=proves("841"))
+    yield Target("worst --k 4 --eps 0.1 --algorithm budget", 8, 1000, proves("16841"))
+    yield Target("prove --k 3 --eps 0..1 --algorithm budget --robustness L --consistency 1+eps", 30)
+    yield Target("verify", 10)
+    (folder / "scenarios").symlink_to(ROOT / "scenarios")
+    yield Target("regress scenarios", 30)
+    yield Target(f"{SWEEP} 1000", 5)
+    yield Target(f"{SWEEP} 10000", 55)
+    yield Target("tree --k 100 --eps 0.1 --out c.json", 15)
+    yield Target("check c.json", 5)
+    yield Target("discover --k 3 --eps 1/2", 30, check=reaches(Fraction("0.999") * 41))
+    yield Target("discover --k 3 --eps 1", 30, check=reaches(Fraction("0.999") * 13))
+    yield Target("discover --k 3 --eps 3", 30, check=reaches(Fraction(29, 8)))
+    if long:
+        goal = Fraction("0.99") * 29
+        yield Target("discover --k 4 --eps 1 --time-limit 300", 310, check=reaches(goal))
+    yield Target(
+        "run --eps 0.1 --delta 0.5 --adversary random-geometric --algorithm combine",
+        10,
+        check=lambda found: found["results"][0]["method"] == "enumerated",
+    )
+    random = Random(0)
+    line = {side: [random.random() for _ in range(5000)] for side in ("servers", "requests")}
+    (folder / "line.json").write_text(json.dumps(line))
+    for predictions in ("perfect", "noisy:0.3", "noisy:1"):
+        yield Target(f"play line.json --algorithm budget --predictions {predictions}", 15, 500)
+    if stations:
+        yield from station_targets(folder, stations)
+
+
+def station_targets(folder: Path, stations: Path) -> Iterator[Target]:
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+    from scipy.special import cosdg, sindg
+
+    def great_circle(a: list[float], b: list[float]) -> float:
+        half = sindg((a[1] - b[1]) / 2) ** 2
+        half += cosdg(a[1]) * cosdg(b[1]) * sindg((a[0] - b[0]) / 2) ** 2
+        return 2 * 6371.0088 * math.asin(math.sqrt(half))
+
+    header, *rows = stations.read_text(encoding="utf-8").splitlines(keepends=True)
+    sides = []
+    for name, part in (("s.csv", rows[: len(rows) // 2]), ("r.csv", rows[len(rows) // 2 :])):
+        (folder / name).write_text("".join([header, *part]), encoding="utf-8")
+        sides.append([(float(r["X"]), float(r["Y"])) for r in csv.DictReader([header, *part])])
+    metrics = {"euclidean": "euclidean", "manhattan": "cityblock", "great-circle": great_circle}
+    for ours, theirs in metrics.items():
+        costs = cdist(*sides, theirs)
+        opt = costs[linear_sum_assignment(costs)].sum()
+        yield Target(
+            f"play --servers s.csv --requests r.csv --columns X,Y --metric {ours} "
+            "--predictions noisy:0.3",
+            20,
+            check=lambda found, opt=opt: math.isclose(Fraction(found["opt"]), opt, rel_tol=1e-9),
+        )
+
+
+def peaks(pid: int) -> dict[int, int]:
+    """The peak resident kilobytes of a process and of each descendant."""
+    found = {}
+    with suppress(OSError, IndexError):
+        found[pid] = int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0])
+        for children in Path(f"/proc/{pid}/task").glob("*/children"):
+            for child in children.read_text().split():
+                found |= peaks(int(child))
+    return found
+
+
+def measure(target: Target, folder: Path) -> tuple[float, float, bool]:
+    """Seconds, megabytes summed over all processes, and whether the answer was right."""
+    arguments = [LBX, *target.command.split(), *(["--format", "json"] if target.check else [])]
+    started, memory = time.perf_counter(), {}
+    with open(folder / "output", "w") as output:
+        process = subprocess.Popen(arguments, cwd=folder, stdout=output, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            memory |= peaks(process.pid)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(min(0.2, 0.005 + (time.perf_counter() - started) / 10))
+    seconds, text = time.perf_counter() - started, (folder / "output").read_text()
+    right = process.returncode == 0 and (not target.check or target.check(json.loads(text)))
+    return seconds, sum(memory.values()) / 1024, right
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", default="")
+    parser.add_argument("--stations", type=Path)
+    parser.add_argument("--long", action="store_true")
+    options, missed = parser.parse_args(), False
+    print("| `lbx` | seconds | MB | target | met |\n|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as scratch:
+        for target in targets(Path(scratch), options.stations, options.long):
+            if options.only not in target.command:
+                continue
+            runs = [measure(target, Path(scratch)) for _ in range(3 if target.seconds <= 10 else 1)]
+            times, memories, rights = zip(*runs, strict=True)
+            seconds, megabytes = statistics.median(times), max(memories)
+            met = all(rights) and seconds <= target.seconds
+            met &= megabytes <= (target.megabytes or megabytes)
+            missed |= not met
+            limits = f"{target.seconds:g} s" + (
+                f", {target.megabytes} MB" if target.megabytes else ""
+            )
+            cells = f"`{target.command}` | {seconds:.2f} | {megabytes:.0f} | {limits}"
+            print(f"| {cells} | {'yes' if met else 'NO'} |", flush=True)
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
