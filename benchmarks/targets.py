@@ -45,7 +45,7 @@ def proves(value: str) -> Callable[[dict], bool]:
     return lambda found: found["robustness"]["proved"] and found["robustness"]["value"] == value
 
 
-def targets(folder: Path, stations: Path | None, long: bool) -> Iterator[Target]:
+def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> Iterator[Target]:
     yield Target("--help", 0.2)
     yield Target("run --k 4 --eps 0.1", 1)
     yield Target("run --k 200 --eps 0.1", 10)
@@ -57,7 +57,8 @@ def targets(folder: Path, stations: Path | None, long: bool) -> Iterator[Target]
     (folder / "scenarios").symlink_to(ROOT / "scenarios")
     yield Target("regress scenarios", 30)
     yield Target(f"{SWEEP} 1000", 5)
-    yield Target(f"{SWEEP} 10000", 55)
+    seconds, megabytes = earlier.get(f"{SWEEP} 1000", (5, 100))
+    yield Target(f"{SWEEP} 10000", round(11 * seconds, 1), round(1.2 * megabytes))
     yield Target("tree --k 100 --eps 0.1 --out c.json", 15)
     yield Target("check c.json", 5)
     yield Target("discover --k 3 --eps 1/2", 30, check=reaches(Fraction("0.999") * 41))
@@ -138,15 +139,16 @@ def main() -> int:
     parser.add_argument("--only", default="")
     parser.add_argument("--stations", type=Path)
     parser.add_argument("--long", action="store_true")
-    options, missed = parser.parse_args(), False
+    options, missed, earlier = parser.parse_args(), False, {}
     print("| `lbx` | seconds | MB | target | met |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        for target in targets(Path(scratch), options.stations, options.long):
+        for target in targets(Path(scratch), options.stations, options.long, earlier):
             if options.only not in target.command:
                 continue
             runs = [measure(target, Path(scratch)) for _ in range(3 if target.seconds <= 10 else 1)]
             times, memories, rights = zip(*runs, strict=True)
             seconds, megabytes = statistics.median(times), max(memories)
+            earlier[target.command] = seconds, megabytes
             met = all(rights) and seconds <= target.seconds
             met &= megabytes <= (target.megabytes or megabytes)
             missed |= not met

@@ -43,6 +43,28 @@ class Integers:
 INTEGERS = Integers()
 
 
+class _Ray(tuple[int, ...]):
+    """A vector that exists once, so that it can hash by identity."""
+
+    __slots__ = ()
+    __hash__ = object.__hash__
+
+
+class RememberingIntegers(Integers):
+    """For a long search, in which the same few thousand rays keep coming back."""
+
+    def __init__(self) -> None:
+        self._rays: dict[Vector, Vector] = {}
+        self._blends: dict[tuple[int, Vector, int, Vector], Vector] = {}
+
+    def blend(self, a: int, u: Vector, b: int, v: Vector) -> Vector:
+        ray = self._blends.get((a, u, b, v))
+        if ray is None:
+            vector = super().blend(a, u, b, v)
+            ray = self._blends[a, u, b, v] = self._rays.setdefault(vector, _Ray(vector))
+        return ray
+
+
 class Form(dict[Vector, Any]):
     """A linear form. `form[vector]` is its value, remembered because cones share most rays."""
 
@@ -82,7 +104,7 @@ class Cone(NamedTuple):
         A ZERO that is not taken may be included if that cannot affect whether the sign is `wanted`.
         """
         value = form.__getitem__
-        if ring is INTEGERS:
+        if isinstance(ring, Integers):
             if any(map(value, self.lines)):
                 return ANY_SIGN
             signs = list(map(value, self.rays))
@@ -153,12 +175,18 @@ class Cone(NamedTuple):
             else:
                 on.append(ray)
                 on_tight.append(tight | bit)
+        # Two rays span an edge unless a third lies on every face that holds them both. An edge
+        # needs a certain number of tight constraints, which rules most pairs out at once.
+        needed, tights = len(form.coefficients) - len(self.lines) - 2, self.tight
         for u, u_tight in zip(above, above_tight):  # noqa: B905
-            meets = [u_tight & tight for tight in self.tight]
             for v, v_tight in zip(below, below_tight):  # noqa: B905
-                # Two rays span an edge unless a third lies on every face that holds them both.
                 shared = u_tight & v_tight
-                if meets.count(shared) == 1 and list(map(shared.__and__, meets)).count(shared) == 2:
+                if shared.bit_count() < needed:
+                    continue
+                for tight in tights:
+                    if tight & shared == shared and tight != u_tight and tight != v_tight:
+                        break
+                else:
                     on.append(blend(form[u], v, -form[v], u))
                     on_tight.append(shared | bit)
         return self.lines, (below, below_tight), (on, on_tight), (above, above_tight)

@@ -66,29 +66,32 @@ def _on_line(
     lowest = [labels[-1] for labels in waiting]
     # flow[i] crosses the gap between places i-1 and i, rightwards if positive.
     flow = list(accumulate(surplus, initial=0))
+    # Searching these flags is much faster than a loop over the flow.
+    rightwards, leftwards = bytearray(f > 0 for f in flow), bytearray(f < 0 for f in flow)
     first, last = 0, len(places) - 1
+    if wanted is not None:
+        at = places[rank[wanted]]
+        first, last = at - flow[at::-1].index(0), flow.index(0, at + 1) - 1
     for a in left:
-        start = low = high = places[rank[a]]
+        start = places[rank[a]]
         if not first <= start <= last:
             continue
-        while flow[high + 1] > 0:
-            high += 1
-        while flow[low] < 0:
-            low -= 1
-        b = min(lowest[low : high + 1])
+        low, high = leftwards.rindex(0, 0, start + 1), rightwards.index(0, start + 1)
+        b = min(lowest[low:high])
         yield a, b
         end = places[rank[b]]
         waiting[end].pop()
         lowest[end] = waiting[end][-1]
-        step, gaps = (-1, slice(start + 1, end + 1))
-        if end < start:
-            step, gaps = (1, slice(end + 1, start + 1))
-        flow[gaps] = [amount + step for amount in flow[gaps]]
-        if wanted is not None:
-            # Nothing beyond a gap without flow can affect the wanted server.
-            at = places[rank[wanted]]
-            last = flow.index(0, at + 1) - 1
-            first = at - flow[at::-1].index(0)
+        step = -1 if start < end else 1
+        for gap in range(min(start, end) + 1, max(start, end) + 1):
+            flow[gap] += step
+            if not flow[gap]:
+                rightwards[gap] = leftwards[gap] = 0
+                # Nothing beyond a gap without flow can affect the wanted server.
+                if wanted is not None:
+                    first, last = (
+                        (first, min(last, gap - 1)) if gap > at else (max(first, gap), last)
+                    )
 
 
 def _first_optimum(costs: list[list[int]]) -> Iterator[int]:

@@ -7,7 +7,16 @@ one part of it and the other parts wait their turn, so the regions always partit
 from collections.abc import Iterator
 from typing import Any, NamedTuple, NoReturn
 
-from lbexplorer.model.cone import ANY_SIGN, INTEGERS, NEGATIVE, POSITIVE, ZERO, Cone, Form, Ring
+from lbexplorer.model.cone import (
+    ANY_SIGN,
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    Cone,
+    Form,
+    RememberingIntegers,
+    Ring,
+)
 from lbexplorer.referee.blame import current_place
 
 MAX_SPLITS = 400
@@ -36,7 +45,7 @@ class Regions:
     """The current region, unpacked into attributes for speed, and a stack of those to come."""
 
     def __init__(self) -> None:
-        self.ring: Ring = INTEGERS
+        self.ring: Ring = RememberingIntegers()
         self.pending: list[Region] = []
         self.obstacle: str | None = None
 
