@@ -59,6 +59,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(read, variant):
         (CLEAN.replace("b,", '"b,'), "check its quotes"),
         (CLEAN.replace("Y", "Z"), "no column 'Y'"),
         (CLEAN.replace("name", "X"), "two columns"),
+        (CLEAN + "Total,6.5,1.75\n", "row 5 looks like a total"),
         ("X,Y\n", "no rows"),
         ("", "is empty"),
     ],
@@ -74,7 +75,9 @@ def test_one_column_needs_no_options(read, text):
     assert read(text).servers == (1, Fraction(1, 10))
 
 
-@pytest.mark.parametrize("text", ["1x\n2\n", "NA\n2\n", "x\nunknown\n2\n", "x\n1,5\n2,5\n", CLEAN])
+@pytest.mark.parametrize(
+    "text", ["1x\n2\n", "NA\n2\n", 'x\n""\n2\n', "x\nunknown\n2\n", "x\n1,5\n2,5\n", CLEAN]
+)
 def test_without_column_names_nothing_is_guessed(read, text):
     with pytest.raises(lbexplorer.InputError):
         read(text)
@@ -94,11 +97,12 @@ def test_predictions_come_from_a_column_as_labels_or_ids(read):
     [
         (",a,b,c\na,0,1,2\nb,1,0,1\nc,2,1,0\n", None),
         ("a,b,c\n0,1,2\n1,0,1\n2,1,0\n", None),
+        ("point,C,A,B\na,2,0,1\nb,1,1,0\nc,0,2,1\n", None),
         ("a,b,c\n0,1,3\n1,0,1\n3,1,0\n", r"d\(a, c\) > d\(a, b\) \+ d\(b, c\)"),
         (f"a,b,c\n0,1,2.{'0' * 30}1\n1,0,1\n2.{'0' * 30}1,1,0\n", "triangle"),
         ("a,b,c\n0,1,2\n1,0,1\n1,1,0\n", "differ"),
         ("a,b,c\n1,1,2\n1,0,1\n2,1,0\n", "must be 0"),
-        ("a,b,c\n0,1,2\n1,0,1\n", "order the rows|square"),
+        ("a,b,c\n0,1,2\n1,0,1\n", "square"),
     ],
 )
 def test_a_distance_matrix_is_checked(read, tmp_path, matrix, message):

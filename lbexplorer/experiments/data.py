@@ -112,15 +112,19 @@ def _looked_up(table: Table, column: int, known: dict[str, int], what: str) -> t
 
 
 def _read_matrix(path: PathLike) -> tuple[Metric, dict[str, int]]:
-    """Points are named by the header, or else numbered from 0. Rows may repeat the names."""
+    """Points are named by the first column, or by the header alone, or else numbered from 0."""
     table = read_table(path, MAX_POINTS)
     n = len(table.rows)
-    extra = len(table.header) - n
-    if extra not in (0, 1) or (extra and not table.has_header):
-        raise InputError(f"{path} has {n} rows and {len(table.header)} columns; it must be square")
-    names = table.header[extra:] if table.has_header else [str(i) for i in range(n)]
-    for (where, text), name in zip(table.cells(0) if extra else (), names, strict=False):
-        if text != name:
-            raise InputError(f"{where} is {quoted(text)}; order the rows like the columns")
-    rows = table.numbers(range(extra, extra + n))
-    return matrix_metric(rows, names, str(path)), _numbered(names, path)
+    if len(table.header) == n:
+        names = table.header if table.has_header else [str(i) for i in range(n)]
+        columns = list(range(n))
+    else:
+        names = [text for _, text in table.cells(0)]
+        found = [table.find(name) if table.has_header else None for name in names]
+        columns = [column for column in found if column]
+        if len(columns) < n or len(table.header) != n + 1:
+            raise InputError(
+                f"{path} has {n} rows and {len(table.header)} columns; it must be square, "
+                "apart from a first column that repeats the header's names"
+            )
+    return matrix_metric(table.numbers(columns), names, str(path)), _numbered(names, path)

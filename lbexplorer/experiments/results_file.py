@@ -98,8 +98,8 @@ class ResultsFile:
 
     def _foreign(self, line: int) -> InputError:
         return InputError(
-            f"{self.path}, line {line} is not as this kind of sweep writes it, so the file cannot "
-            "be resumed; name a new file"
+            f"{self.path} cannot be resumed: line {line} is not as this kind of sweep writes it, "
+            "perhaps because a spreadsheet saved it again; name a new file"
         )
 
     def append(self, rows: Iterable[Mapping[str, Any]]) -> None:

@@ -88,7 +88,7 @@ def read_json(path: PathLike, limit: int = MAX_BYTES) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}); "
-            "check that the file is complete"
+            "mend it there, or check that the file is whole"
         ) from None
     except ArithmeticError:
         raise InputError(f"{path} holds a number with an enormous exponent; correct it") from None

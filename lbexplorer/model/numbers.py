@@ -56,6 +56,8 @@ def parse_positive(value: object, what: str) -> Fraction:
 
 
 def parse_k(k: object, limit: int = MAX_K) -> int:
+    if isinstance(k, str) and re.fullmatch(r"[0-9]{1,9}", k.strip()):
+        k = int(k)
     if not isinstance(k, Integral) or not 2 <= int(k) <= limit:
         raise InputError(f"k must be a whole number from 2 to {limit:,}, not {quoted(k)}")
     return int(k)

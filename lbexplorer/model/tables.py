@@ -15,6 +15,7 @@ from lbexplorer.model.numbers import parse_number
 
 _DELIMITERS = "\t;,|"
 _ROWS_BEFORE_HEADER = 30
+_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 _LOOKS_NUMERIC = re.compile(r"[+\-−]?[.,]?[0-9]|(nan|inf|na|n/a|null|none)$|#[a-z/0]+[!?]?$", re.I)
 _DECIMAL_COMMA = re.compile(r"[+\-−]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+\-−]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -96,6 +97,8 @@ def read_table(path: PathLike, max_rows: int, columns: Sequence[str] = ()) -> Ta
         raise InputError(f"{path} has a header and no rows; add one row for each point")
     if len(rows) > max_rows:
         raise InputError(f"{path} has more than {max_rows:,} rows, which is the limit; use fewer")
+    if any(_key(cell).rstrip(":") in _SUMMARIES for cell in rows[-1][1]):
+        raise InputError(f"{path}, row {rows[-1][0]} looks like a total, not a point; delete it")
     for line, row in rows:
         if len(row) > len(header):
             raise InputError(
@@ -145,18 +148,17 @@ def _head(path: PathLike, text: str, delimiter: str) -> list[list[str]]:
 
 def _rows(path: PathLike, text: str, delimiter: str) -> Iterator[Row]:
     """The non-empty rows, trimmed, without empty cells at the end."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    lines = io.StringIO(text.rstrip("\x1a")).readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            if (
-                cells
-                and cells != ["\x1a"]
-                and not (line == 1 and cells[0].lower().startswith("sep="))
-            ):
+            if lines[line - 1].strip() == '""':  # How a missing value in a single column is saved.
+                yield line, [""]
+            elif cells and not (line == 1 and cells[0].lower().startswith("sep=")):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
