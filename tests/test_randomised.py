@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lbexplorer
-from lbexplorer.combining.rules import make_rule
+from lbexplorer.algorithms.mixing import make_rule
 from lbexplorer.experiments.plugins import COMBINERS, resolve
 from lbexplorer.model.expectation import Sampling
+from lbexplorer.model.reals import to_mpf
 from lbexplorer.referee.expected import expected_cost
-from lbexplorer.theory.reals import to_mpf
 
 COIN = f"{Path(__file__).parents[1]}/examples/coin.py:coin"
 SLACKS = st.sampled_from([Fraction(1), Fraction(1, 2), Fraction(1, 10), Fraction(1, 1000)])
@@ -220,6 +220,17 @@ def test_the_stopping_instances_are_perfect_and_padding_must_be_hit():
     assert len(results) == 6
     assert all(brute.is_perfect(r.instance) == (case != "terminal") for case, r in results.items())
     assert results["all hits"].verdict == "unbounded"
+
+
+def test_a_long_family_is_played_whole_however_it_is_shared_out(plugin_file):
+    spec = plugin_file("from lbexplorer.algorithms.follow import follow as plugin")
+    run = lbexplorer.run(
+        eps="1/5", algorithms=[spec, "follow"], adversaries="random-geometric", cases=True
+    )
+    theirs, ours = (
+        [(r.case, r.ratio) for r in run.results if r.algorithm == name] for name in (spec, "follow")
+    )
+    assert (theirs, len(ours)) == (ours, 21)
 
 
 def test_combine_is_enumerated_on_forty_one_servers():

@@ -150,6 +150,18 @@ def test_results_are_never_overwritten_unasked(lbx, plugin_file, tmp_path):
     assert len(pd.read_csv(out)) == 2
 
 
+def test_resuming_notices_an_edit_to_an_installed_module(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "shelf").mkdir()
+    (tmp_path / "shelf" / "__init__.py").touch()
+    arguments = {"k": 2, "eps": 1, "algorithms": "shelf.rule:plugin", "out": tmp_path / "r.csv"}
+    (tmp_path / "shelf" / "rule.py").write_text("def plugin(turn):\n    return 0")
+    assert lbexplorer.sweep(**arguments).failed == 0
+    (tmp_path / "shelf" / "rule.py").write_text("def plugin(turn):\n    return 1")
+    with pytest.raises(lbexplorer.InputError, match="plugin or the settings changed"):
+        lbexplorer.sweep(resume=True, **arguments)
+
+
 def test_a_scenario_supplies_what_the_command_line_leaves_out(lbx_json, tmp_path):
     (tmp_path / "s.toml").write_text(
         'command = "sweep"\nk = "2..3"\neps = [0.1]\nalgorithm = "budget"'

@@ -44,7 +44,7 @@ def test_every_formula_is_the_subject_of_a_claim():
         f"{prefix}.{name}"
         for prefix, module in MODULES.items()
         for name, value in vars(module).items()
-        if getattr(value, "__module__", "") == module.__name__
+        if getattr(value, "__module__", "") == module.__name__ and name[0] != "_"
     }
     assert all(claim.subjects for claim in CLAIMS)
     assert functions - {subject for _, subject in SUBJECTS} == {"formulas.geometric_sum"}

@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any, ClassVar, Self
 
 from lbexplorer.algorithms.follow import follow
+from lbexplorer.algorithms.mixing import Shape, make_rule
 from lbexplorer.algorithms.permutation import Permutation
 from lbexplorer.algorithms.tracking import Bijection, Bridge, References
 from lbexplorer.combining.combiner import Plan, X, combine
-from lbexplorer.combining.rules import Shape, make_rule
 from lbexplorer.model.turn import Turn
 
 

@@ -6,6 +6,7 @@ from lbexplorer.cli import options
 from lbexplorer.experiments.plugins import resolve_all, with_combiner_settings
 from lbexplorer.experiments.run import run
 from lbexplorer.report.figures import check_figure_path
+from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.run import run_report
 
 
@@ -52,7 +53,8 @@ def command(
     """
     check_figure_path(plot)
     plugins = with_combiner_settings(resolve_all(algorithms), references, c, r)
-    result = run(algorithms=plugins, **arguments)
+    with progress_bar("Playing") as progress:
+        result = run(algorithms=plugins, progress=progress, **arguments)
     options.emit(run_report(result), output_format)
     if plot and result.results:
         from lbexplorer.report.number_line import draw_run

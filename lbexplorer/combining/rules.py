@@ -1,19 +1,13 @@
 """The mixing rules F of Theorems 37, 38 and 39, and their mean along one request."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import mpmath
 
-from lbexplorer.model.errors import InputError
-from lbexplorer.theory import randomised
-from lbexplorer.theory.known import MIN_COMBINER_EPS
-from lbexplorer.theory.reals import approximate, to_fraction, to_mpf
-
-Shape: TypeAlias = Literal["log", "shifted", "truncated"]
+from lbexplorer.model.reals import to_fraction, to_mpf
 
 _GUARD_BITS = 192
 
@@ -76,21 +70,3 @@ def _precision(*costs: Fraction) -> int:
     """An error in a probability is multiplied by the largest cost, and compared with the least."""
     sizes = [c.numerator.bit_length() - c.denominator.bit_length() for c in costs if c]
     return _GUARD_BITS + max(sizes) - min(sizes)
-
-
-def make_rule(shape: Shape, eps: Fraction, c: Fraction, r: Fraction | None) -> Rule:
-    if eps < MIN_COMBINER_EPS:
-        raise InputError(f"the combiners need eps of at least {MIN_COMBINER_EPS}; raise it")
-
-    def constants(parameter: Fraction, *formulas: Callable[..., Any]) -> list[Fraction]:
-        return [approximate(formula, parameter, eps) for formula in formulas]
-
-    if shape == "log":
-        length, factor = constants(c, randomised.log_length, randomised.log_factor)
-        return Rule(1, Fraction(1), length, factor, c)
-    if shape == "shifted":
-        length, factor = constants(c, randomised.shifted_length, randomised.shifted_factor)
-        return Rule(1, eps, length, factor, c)
-    r = 2 / eps if r is None else r
-    length, factor = constants(r, randomised.truncated_length, randomised.truncated_factor)
-    return Rule(0, 1 / r, length, factor, None)

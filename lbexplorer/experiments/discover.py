@@ -12,8 +12,7 @@ from typing import Any
 from lbexplorer.adversaries.tree import Ask, Finish, Node, Tree, exact_hits
 from lbexplorer.experiments.certificates import certificate_of
 from lbexplorer.experiments.outline import outline
-from lbexplorer.experiments.workers import Workers, check_seconds
-from lbexplorer.experiments.worst import Progress
+from lbexplorer.experiments.workers import Progress, Workers, check_seconds
 from lbexplorer.model.errors import InputError
 from lbexplorer.model.numbers import NumberLike, decimal_text, parse_k_eps, parse_number
 from lbexplorer.search.discovery import MAX_K, search_round

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any, TypeVar
 
 from lbexplorer.adversaries.catalogue import Adversary
 from lbexplorer.adversaries.leaves import verdict_of
@@ -15,6 +16,8 @@ from lbexplorer.model.numbers import Number, ratio_of
 from lbexplorer.referee.expected import expected_cost
 from lbexplorer.referee.game import Game, insist_on_same, play_through, replays
 from lbexplorer.referee.plugin import Plugin
+
+Case = TypeVar("Case")
 
 _SEVERITY = ("escaped", "forced", "inconsistent", "unbounded")
 # An inexact expectation is good to far more digits than this.
@@ -62,13 +65,44 @@ def play_adversary(
     plugin: Plugin, adversary: Adversary, k: int, eps: Fraction, settings: Settings
 ) -> list[Result]:
     """The worst game, or all of them if `settings.cases`."""
+    return summarised(play_share(plugin, adversary, k, eps, settings, 0, 1), settings)
+
+
+def play_share(
+    plugin: Plugin,
+    adversary: Adversary,
+    k: int,
+    eps: Fraction,
+    settings: Settings,
+    index: int,
+    shares: int,
+) -> list[Result]:
+    """One of several runs of consecutive cases, which together are all the adversary's games."""
+
+    def share(cases: list[Case]) -> list[Case]:
+        return cases[len(cases) * index // shares : len(cases) * (index + 1) // shares]
+
     if adversary.family:
         family = adversary.family(k, eps, settings.delta)
-        results = _play_family(plugin, adversary.name, family, eps, settings.sampling)
-    else:
-        assert adversary.trees
-        trees = adversary.trees(k, eps, settings.slack)
-        results = [play_tree(plugin, adversary.name, tree, settings.trace) for tree in trees]
+        instances = share(list(reversed(family.instances().items())))
+        return list(
+            _family_games(plugin, adversary.name, family, instances, eps, settings.sampling)
+        )
+    assert adversary.trees
+    trees = share(adversary.trees(k, eps, settings.slack))
+    return [play_tree(plugin, adversary.name, tree, settings.trace) for tree in trees]
+
+
+def summarised(results: list[Result], settings: Settings) -> list[Result]:
+    if results[0].stated is not None:
+        methods = {result.method for result in results}
+        whole_family: dict[str, Any] = {
+            "consistency": max(result.ratio for result in results if result.case != "terminal"),
+            "robustness": max(result.ratio for result in results),
+            "exact": all(result.exact for result in results),
+            "method": next(m for m in ("sampled", "enumerated", "deterministic") if m in methods),
+        }
+        results = [replace(result, **whole_family) for result in results]
     if settings.cases or len(results) == 1:
         return results
     return [replace(worst_game(results), bound=max(result.bound for result in results))]
@@ -105,25 +139,16 @@ def play_tree(
     )
 
 
-def _play_family(
-    plugin: Plugin, adversary: str, family: Family, eps: Fraction, sampling: Sampling
-) -> list[Result]:
-    results = list(_family_games(plugin, adversary, family, eps, sampling))
-    methods = {result.method for result in results}
-    summary = {
-        "consistency": max(result.ratio for result in results if result.case != "terminal"),
-        "robustness": max(result.ratio for result in results),
-        "exact": all(result.exact for result in results),
-        "method": next(m for m in ("sampled", "enumerated", "deterministic") if m in methods),
-    }
-    return [replace(result, **summary) for result in results]  # type: ignore[arg-type]
-
-
 def _family_games(
-    plugin: Plugin, adversary: str, family: Family, eps: Fraction, sampling: Sampling
+    plugin: Plugin,
+    adversary: str,
+    family: Family,
+    instances: list[tuple[str, Instance]],
+    eps: Fraction,
+    sampling: Sampling,
 ) -> Iterator[Result]:
     bound = family.bound
-    for case, instance in reversed(family.instances().items()):
+    for case, instance in instances:
         expected, opt = expected_cost(plugin, instance, eps, sampling), instance.opt()
         ratio = surely = ratio_of(expected.cost, opt)
         interval = None

@@ -154,7 +154,7 @@ class Combiner:
         return type(base.__name__, (base,), {"references": references, "c": self.c, "r": self.r})
 
     def rule(self, eps: Fraction) -> "Rule":
-        from lbexplorer.combining.rules import make_rule
+        from lbexplorer.algorithms.mixing import make_rule
 
         base: Any = BUILTINS[self.name].load()
         return make_rule(base.shape, eps, self.c, self.r)

@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 from typing import Literal
 
 from lbexplorer.experiments.plugins import Algorithm
-from lbexplorer.experiments.workers import Workers, check_seconds
-from lbexplorer.experiments.worst import Progress, searchable, vetted
+from lbexplorer.experiments.workers import Progress, Workers, check_seconds
+from lbexplorer.experiments.worst import searchable, vetted
 from lbexplorer.model.errors import InputError, quoted
 from lbexplorer.model.files import PathLike
 from lbexplorer.model.numbers import NumberLike, parse_k, parse_number

@@ -13,7 +13,7 @@ import tomlkit
 from lbexplorer.experiments.expectations import Mismatch, mismatches
 from lbexplorer.experiments.scenario import Scenario, find_scenarios, read_scenario
 from lbexplorer.experiments.scenario_commands import COMMANDS
-from lbexplorer.experiments.worst import Progress
+from lbexplorer.experiments.workers import Progress
 from lbexplorer.model.errors import InputError, PluginError
 from lbexplorer.model.files import PathLike, write_text
 from lbexplorer.model.numbers import exact_text

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from lbexplorer.adversaries.catalogue import ADVERSARIES, MAX_OBLIVIOUS_K, Adversary
 from lbexplorer.algorithms.catalogue import BUILTINS
-from lbexplorer.experiments.games import Result, Settings, play_adversary
+from lbexplorer.experiments.games import Result, Settings, play_share, summarised
 from lbexplorer.experiments.plugins import Algorithm, builtin_of, require_fit, resolve_all
-from lbexplorer.experiments.workers import Workers
+from lbexplorer.experiments.workers import Progress, Workers
 from lbexplorer.model.display import short
 from lbexplorer.model.errors import InputError, LbxError, PluginError, quoted, suggest
 from lbexplorer.model.expectation import Sampling
@@ -20,6 +20,7 @@ from lbexplorer.theory.first_use import geometric_size
 
 MIXTURE = "first-use mixture"
 _WORTH_MORE_CORES = 60
+_SHARES = 16
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ def run(
     seed: int = 0,
     samples: int = Sampling.samples,
     max_outcomes: int = Sampling.max_outcomes,
+    progress: Progress | None = None,
 ) -> Run:
     """Play adversaries against algorithms; by default, every deterministic one that applies.
 
@@ -69,10 +71,21 @@ def run(
     refused = [p for p in plugins if is_randomised(p) and any(a.trees for a in named)]
     errors: list[LbxError] = [RandomisedError(plugin.name) for plugin in refused]
     small = len(games) == 1 or (k < _WORTH_MORE_CORES and not any(a.family for _, a in games))
+    # A stranger's plugin may have to be sampled on each instance of a long family.
+    shares = [_SHARES if a.family and not p.builtin and k > _SHARES else 1 for p, a in games]
     with Workers(timeout=timeout, small=small) as workers:
-        for wait in [workers.submit(p, play_adversary, a, k, eps, settings) for p, a in games]:
+        started = [
+            [workers.submit(p, play_share, a, k, eps, settings, i, n) for i in range(n)]
+            for (p, a), n in zip(games, shares, strict=True)
+        ]
+        for number, waits in enumerate(started):
+            played: list[Result] = []
             try:
-                results += wait()
+                for done, wait in enumerate(waits, 1):
+                    played += wait()
+                    if progress:
+                        progress(sum(shares[:number]) + done, sum(shares))
+                results += summarised(played, settings)
             except (PluginError, RandomisedError) as error:
                 errors.append(error)
     return Run(k, eps, formulas.lower_bound(k, eps), tuple(results), tuple(errors))

@@ -15,8 +15,8 @@ from lbexplorer.experiments.results_file import ResultsFile, Row
 from lbexplorer.experiments.rows import number_fields, result_fields
 from lbexplorer.experiments.run import make_settings
 from lbexplorer.experiments.sweep_plan import COLUMNS, Job, Plan
-from lbexplorer.experiments.workers import Workers, check_seconds
-from lbexplorer.experiments.worst import Progress, find_worst
+from lbexplorer.experiments.workers import Progress, Workers, check_seconds
+from lbexplorer.experiments.worst import find_worst
 from lbexplorer.model.errors import InputError, PluginError
 from lbexplorer.model.expectation import Sampling
 from lbexplorer.model.files import PathLike

@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar
 
 from lbexplorer.experiments.supervisor import end_session, supervised
 from lbexplorer.model.errors import InputError, quoted
 from lbexplorer.referee.plugin import Plugin
 
+Progress: TypeAlias = Callable[[float, float], None]  # (done, total)
 Result = TypeVar("Result")
 Item = TypeVar("Item")
 

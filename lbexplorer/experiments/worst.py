@@ -6,14 +6,13 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypeAlias
 
 from lbexplorer.adversaries.catalogue import ADVERSARIES
 from lbexplorer.experiments.checkpoint import Checkpoint
 from lbexplorer.experiments.games import play_tree
 from lbexplorer.experiments.plugins import Algorithm, require_fit, resolve
 from lbexplorer.experiments.run import is_randomised
-from lbexplorer.experiments.workers import Workers, check_seconds
+from lbexplorer.experiments.workers import Progress, Workers, check_seconds
 from lbexplorer.model.errors import InputError
 from lbexplorer.model.files import PathLike
 from lbexplorer.model.instance import Instance
@@ -26,8 +25,6 @@ from lbexplorer.search.vetting import Vetting, vet
 from lbexplorer.search.worst_case import CLOSENESS, Finding, Searched, search_cell
 from lbexplorer.theory import formulas
 from lbexplorer.theory.known import upper_bound
-
-Progress: TypeAlias = Callable[[float, float], None]
 
 MAX_K = 8
 _CLIMBS = 32

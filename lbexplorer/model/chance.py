@@ -75,6 +75,16 @@ class Sampler(Draws):
         return self._random.choices(range(len(probabilities)), list(map(float, probabilities)))[0]
 
 
+class Scout(Sampler):
+    """Takes every outcome of a draw with equal chance. `odds` is 1 in how many its path had."""
+
+    odds = 1
+
+    def _settle(self, probabilities: list[Fraction]) -> int:
+        self.odds *= len(probabilities)
+        return self._random.randrange(len(probabilities))
+
+
 class TooManyOutcomes(BaseException):
     """Enumeration is hopeless. It is no `Exception`, so that it passes through a plugin."""
 

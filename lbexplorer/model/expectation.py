@@ -9,7 +9,7 @@ from functools import partial
 from random import Random
 from typing import Literal, Protocol, Self
 
-from lbexplorer.model.chance import Draws, Sampler, Script, TooManyOutcomes, outcomes
+from lbexplorer.model.chance import Draws, Sampler, Scout, Script, TooManyOutcomes, outcomes
 from lbexplorer.model.errors import InputError
 
 _BITS = 256
@@ -83,6 +83,11 @@ def _whole_run(start: Callable[[], Run], length: int, chance: Draws) -> tuple[Ru
 
 
 def _replayed(start: Callable[[], Run], length: int, cap: int) -> Expectation:
+    # Of at most `cap` outcomes, those this unlikely hold under 1/50 of the probability. So six
+    # in a row show, but for a chance of 1e-10, that enumerating would be wasted work.
+    scouts = (Scout(Random(seed)) for seed in range(6))
+    if all(_whole_run(start, length, scout) and scout.odds > 50 * cap for scout in scouts):
+        raise TooManyOutcomes
     total, exact = Fraction(0), True
     games = outcomes(partial(_whole_run, start, length))
     for count, ((run, cost), script) in enumerate(games, 1):

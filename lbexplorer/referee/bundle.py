@@ -7,6 +7,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 from lbexplorer.model.errors import InputError
@@ -63,6 +64,16 @@ def module_files(folder: Path, module: str) -> list[Path]:
     if (folder / f"{top}.py").is_file():
         return [folder / f"{top}.py"]
     return sorted((folder / top).rglob("*.py"))
+
+
+def installed_module(module: str) -> Bundle:
+    """The file of an installed module, found without running any of its packages."""
+    spec, search = None, None
+    for part in module.split("."):
+        if spec := PathFinder.find_spec(part, search):
+            search = list(spec.submodule_search_locations or ())
+    file = Path(spec.origin) if spec and spec.origin else None
+    return Bundle.of(file.parent, [file]) if file and file.is_file() else Bundle("", ())
 
 
 def with_imports(folder: Path, paths: Iterable[Path]) -> list[Path]:

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 
 from lbexplorer.model.errors import InputError, LbxError, PluginError, suggest
 from lbexplorer.referee.blame import describe
-from lbexplorer.referee.bundle import Bundle
+from lbexplorer.referee.bundle import Bundle, installed_module
 from lbexplorer.referee.pulse import LOADING, PULSE
 
 
@@ -98,7 +98,8 @@ class ModuleSource:
         return _member(module, self.attribute, self.module)
 
     def digest(self) -> str:
-        return f"{self.bundle.digest()}:{self.module}:{self.attribute}"
+        bundle = self.bundle if self.bundle.files else installed_module(self.module)
+        return f"{bundle.digest()}:{self.module}:{self.attribute}"
 
 
 @dataclass(frozen=True)

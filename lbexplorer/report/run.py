@@ -53,7 +53,10 @@ def run_report(run: Run) -> Report:
         columns.append("case")
         for row, result in zip(rows, run.results, strict=True):
             row.append(result.case)
-    notes = [*_conclusions(run), *(line for result in run.results for line in _trace(result))]
+    notes = [
+        *_conclusions(run),
+        *(line for result in run.results for line in _trace(result, run.eps)),
+    ]
     return Report(document, records, intro, columns, rows, notes)
 
 
@@ -135,7 +138,7 @@ def _conclusions(run: Run) -> Iterator[str]:
         yield f"No deterministic {consistency} algorithm has robustness below {lower}."
 
 
-def _trace(result: Result) -> Iterator[str]:
+def _trace(result: Result, eps: Fraction) -> Iterator[str]:
     if not result.reasons or not result.choices:
         return
     instance = result.instance
@@ -149,5 +152,5 @@ def _trace(result: Result) -> Iterator[str]:
         yield f"{i + 1}. {asked}: takes server {choice} for {cost}."
         if i < len(result.reasons):
             yield f"   {result.reasons[i]}"
-    ratio = beside(result.ratio, result.bound)
+    ratio = beside(result.ratio, result.bound, 1 + eps)
     yield f"Cost {short(result.cost)}, OPT {short(result.opt)}, ratio {ratio}: {result.verdict}."

@@ -41,6 +41,8 @@ _PRYING_ATTRIBUTES = frozenset({
     "random",
 })  # fmt: skip
 _PLAIN = (str, bytes, bool, int, float, complex, Fraction, type(None))
+# Constants in code stay out of the digest: the source has them, and bytecode varies with Python.
+_IN_CODE = "#"
 _MAX_OBJECTS = 1_000_000
 
 
@@ -55,7 +57,7 @@ class Audit:
 def audit(plugin: Callable[..., Any]) -> Audit:
     auditor = _Auditor()
     auditor.search(plugin)
-    digest = hashlib.sha256("\n".join(sorted(auditor.facts)).encode(errors="replace"))
+    digest = hashlib.sha256("\n".join(sorted(set(auditor.facts))).encode(errors="replace"))
     return Audit(next(iter(auditor.obstacles), None), digest.hexdigest())
 
 
@@ -94,7 +96,8 @@ class _Auditor:
 
     def _visit(self, value: Any, name: str, where: str) -> None:
         if type(value) in _PLAIN:
-            self.facts.append(f"{name}={value!r}")
+            if not name.startswith(_IN_CODE):
+                self.facts.append(f"{name}={value!r}")
             if isinstance(value, str):  # It could go to getattr.
                 self._names.add(value)
                 if "__class__" in value:
@@ -178,7 +181,7 @@ class _Auditor:
             elif step.opname == "IMPORT_NAME":
                 self._import("." * steps[i - 2].argval + name, namespace, where)
             elif step.opname == "LOAD_CONST" and not isinstance(name, CodeType):
-                self._queue.append((name, "", where))
+                self._queue.append((name, _IN_CODE, where))
             elif step.opname == "IS_OP" and not generated and _may_be_number(steps[:i], namespace):
                 self._object_to("`is` where == may be meant", where)
 

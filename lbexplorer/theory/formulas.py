@@ -129,10 +129,22 @@ def next_excess_polynomial(p: Any, spent: Any) -> Any:
 
 def recurrence_robustness(k: int, eps: Any) -> Any:
     """1 + 2·P_(k-1)(2/ε), of Theorem 31. From P_0 = Q_0 = 0 the recurrences give P_1 and Q_1."""
-    q, p, spent = 2 / eps, 0, 0
-    for _ in range(k - 1):
-        p, spent = next_cost_polynomial(p, spent, q), next_excess_polynomial(p, spent)
-    return 1 + 2 * p
+    q = 2 / eps
+    # One step is an affine map of (P, Q), so k - 1 steps take log k matrix products.
+    origin, *axes = (
+        (next_cost_polynomial(p, spent, q), next_excess_polynomial(p, spent))
+        for p, spent in ((0, 0), (1, 0), (0, 1))
+    )
+    step = [[axis[i] - origin[i] for axis in axes] + [origin[i]] for i in range(2)] + [[0, 0, 1]]
+    power = step
+    for bit in f"{k - 1:b}"[1:]:
+        power = _product(power, power)
+        power = _product(power, step) if bit == "1" else power
+    return 1 + 2 * power[0][2]
+
+
+def _product(a: list[list[Any]], b: list[list[Any]]) -> list[list[Any]]:
+    return [[sum(row[n] * b[n][j] for n in range(3)) for j in range(3)] for row in a]
 
 
 def closed_form_robustness(k: Any, eps: Any) -> Any:

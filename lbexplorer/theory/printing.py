@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy
 
-from lbexplorer.theory import formulas
+from lbexplorer.theory import algebra, formulas
 from lbexplorer.theory.algebra import eps
 from lbexplorer.theory.known import Statement
 from lbexplorer.theory.lower_claims import prefix_limit, prefix_recurrence
@@ -25,18 +25,19 @@ def lower_bound_is_confirmed() -> bool:
 
 
 def formula_text(statement: Statement, k: int) -> str:
-    """A formula in `eps` that sympy can read back, but for P_t, which has no short form."""
+    """A formula in `eps`. For many servers it keeps the letter k, and names P_t."""
     if k > _LONGEST_SUM and statement.formula is formulas.recurrence_robustness:
-        return f"1 + 2*P({k - 1}, 2/eps)"
+        return "1 + 2*P(k - 1, 2/eps)"
     if k > _LONGEST_SUM and statement.formula is formulas.lower_bound:
-        return f"1 + Sum(2^(j + 1)/eps^j, (j, 1, {k - 1}))"
+        return "1 + Sum(2^(j + 1)/eps^j, (j, 1, k - 1))"
+    servers = algebra.k if k > _LONGEST_SUM else sympy.Integer(k)
     if not statement.rational:
-        return _plain(statement.formula(sympy.Integer(k), eps, sympy))
+        return _plain(statement.formula(servers, eps, sympy))
     if statement.formula is formulas.recurrence_robustness:
         # Rational functions stay reduced at each step; expressions would double in size.
         value = formulas.recurrence_robustness(k, sympy.field([eps], sympy.QQ)[1]).as_expr()
     else:
-        value = statement.formula(sympy.Integer(k), eps)
+        value = statement.formula(servers, eps)
     if k > _LONGEST_SUM or value.has(sympy.floor) or statement.name == "closed form":
         return _plain(value)
     terms = sympy.expand(sympy.cancel(value)).as_ordered_terms()

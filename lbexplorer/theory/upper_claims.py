@@ -119,8 +119,13 @@ def polynomials() -> Iterator[Any]:
     predicted = q * reach + q / 2 * spent
     yield same(total + predicted + spent, f.next_cost_polynomial(total, spent, q))
     yield same(spent + 2 * reach, f.next_excess_polynomial(total, spent))
-    yield same(f.recurrence_robustness(2, 2 / q), 1 + 2 * q)
-    yield same(f.recurrence_robustness(3, 2 / q), 1 + 2 * f.next_cost_polynomial(q, 2, q))
+    cost, excess = q, 2
+    for servers in range(2, 8):
+        yield same(f.recurrence_robustness(servers, 2 / q), 1 + 2 * cost)
+        cost, excess = (
+            f.next_cost_polynomial(cost, excess, q),
+            f.next_excess_polynomial(cost, excess),
+        )
 
 
 @claim("closed-form", "Lemma 32", "induction", "formulas.closed_form_robustness")

@@ -1,0 +1,31 @@
+"""The three mixing rules, with the constants of Theorems 37, 38 and 39."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from lbexplorer.combining.rules import Rule
+from lbexplorer.model.errors import InputError
+from lbexplorer.model.reals import approximate
+from lbexplorer.theory import randomised
+from lbexplorer.theory.known import MIN_COMBINER_EPS
+
+Shape: TypeAlias = Literal["log", "shifted", "truncated"]
+
+
+def make_rule(shape: Shape, eps: Fraction, c: Fraction, r: Fraction | None) -> Rule:
+    if eps < MIN_COMBINER_EPS:
+        raise InputError(f"the combiners need eps of at least {MIN_COMBINER_EPS}; raise it")
+
+    def constants(parameter: Fraction, *formulas: Callable[..., Any]) -> list[Fraction]:
+        return [approximate(formula, parameter, eps) for formula in formulas]
+
+    if shape == "log":
+        length, factor = constants(c, randomised.log_length, randomised.log_factor)
+        return Rule(1, Fraction(1), length, factor, c)
+    if shape == "shifted":
+        length, factor = constants(c, randomised.shifted_length, randomised.shifted_factor)
+        return Rule(1, eps, length, factor, c)
+    r = 2 / eps if r is None else r
+    length, factor = constants(r, randomised.truncated_length, randomised.truncated_factor)
+    return Rule(0, 1 / r, length, factor, None)
