@@ -73,5 +73,12 @@ def bounds(
 
 def _row(s: Statement, value: Any, exact: bool = False) -> Bound:
     return Bound(
-        s.name, s.theorem, s.side, s.metric, s.randomised, s.eps.text, value, exact or s.rational
+        name=s.name,
+        theorem=s.theorem,
+        side=s.side,
+        metric=s.metric,
+        randomised=s.randomised,
+        range=s.eps.text,
+        value=value,
+        exact=exact or s.rational,
     )

@@ -133,7 +133,15 @@ def play_tree(
     ratio = ratio_of(cost, opt)
     verdict = verdict_of(instance, ratio, tree.eps, node.aim)
     return Result(
-        *(plugin.name, adversary, verdict, ratio, tree.bound, cost, opt, instance, choices),
+        algorithm=plugin.name,
+        adversary=adversary,
+        verdict=verdict,
+        ratio=ratio,
+        bound=tree.bound,
+        cost=cost,
+        opt=opt,
+        instance=instance,
+        choices=choices,
         case=tree.case,
         reasons=(*reasons, node.why) if trace else (),
     )
@@ -158,8 +166,15 @@ def _family_games(
         if not expected.exact and ratio != math.inf:
             surely *= 1 - _TOLERANCE
         yield Result(
-            *(plugin.name, adversary, verdict_of(instance, surely, eps, "forced"), ratio, bound),
-            *(expected.cost, opt, instance, expected.choices),
+            algorithm=plugin.name,
+            adversary=adversary,
+            verdict=verdict_of(instance, surely, eps, "forced"),
+            ratio=ratio,
+            bound=bound,
+            cost=expected.cost,
+            opt=opt,
+            instance=instance,
+            choices=expected.choices,
             case=case,
             exact=expected.exact,
             method=expected.method,

@@ -123,8 +123,16 @@ def _play_matching(
             except PluginError as failure:
                 errors.append(failure)
     return Play(
-        *(instance, eps, opt, metric.exact, predictor.name, error, Fraction(distance)),
-        *(tuple(results), tuple(errors), left_out),
+        instance=instance,
+        eps=eps,
+        opt=opt,
+        exact=metric.exact,
+        predictions=predictor.name,
+        prediction_error=error,
+        prediction_distance=Fraction(distance),
+        results=tuple(results),
+        errors=tuple(errors),
+        left_out=left_out,
     )
 
 

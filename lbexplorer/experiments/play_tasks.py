@@ -56,7 +56,16 @@ def play_tasks(
     pairs = zip(system.predictions, system.predictions if error == 0 else optimum, strict=True)
     distance = sum((system.distances[a][b] for a, b in pairs), Fraction(0))
     results = tuple(map(result, dict.fromkeys(names)))
-    return Play(system, eps, opt, True, predictor.name, error, distance, results)
+    return Play(
+        instance=system,
+        eps=eps,
+        opt=opt,
+        exact=True,
+        predictions=predictor.name,
+        prediction_error=error,
+        prediction_distance=distance,
+        results=results,
+    )
 
 
 def _known(algorithms: Sequence[Algorithm], known: list[str]) -> list[str]:

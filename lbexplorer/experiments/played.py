@@ -58,6 +58,13 @@ class Play:
 def played(name: str, cost: Expectation, opt: Fraction, promises: Iterable[Promise]) -> Played:
     guarantees = tuple(judge(promise, cost) for promise in promises)
     return Played(
-        *(name, cost.cost, opt, ratio_of(cost.cost, opt), cost.choices),
-        *(cost.exact, cost.method, cost.interval, guarantees),
+        algorithm=name,
+        cost=cost.cost,
+        opt=opt,
+        ratio=ratio_of(cost.cost, opt),
+        choices=cost.choices,
+        exact=cost.exact,
+        method=cost.method,
+        interval=cost.interval,
+        guarantees=guarantees,
     )

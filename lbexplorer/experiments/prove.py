@@ -106,8 +106,15 @@ def prove(
             file.replace(Path(smt2 or "", file.name))
     reason = None if total.counterexample else total.doubt or total.unconfirmed
     return Proof(
-        "refuted" if total.counterexample else "unknown" if reason else "proved",
-        *(plugin.name, k, low, high, robustness, consistency, all_labelings, total.obligations),
+        status="refuted" if total.counterexample else "unknown" if reason else "proved",
+        algorithm=plugin.name,
+        k=k,
+        low=low,
+        high=high,
+        robustness=robustness,
+        consistency=consistency,
+        all_labelings=all_labelings,
+        obligations=total.obligations,
         rechecked=recheck and not (reason or total.counterexample),
         counterexample=total.counterexample,
         reason=reason,

@@ -81,6 +81,15 @@ def tree(
     vertices = outline(shown)
     path = path_of(vertices, game.choices or ()) if game else ()
     return Outline(
-        *(chosen.name, shown.case, k, eps, shown.servers, shown.bound, chosen.universal),
-        *(vertices, game, path, shown),
+        adversary=chosen.name,
+        case=shown.case,
+        k=k,
+        eps=eps,
+        servers=shown.servers,
+        bound=shown.bound,
+        universal=chosen.universal,
+        vertices=vertices,
+        game=game,
+        path=path,
+        _tree=shown,
     )

@@ -134,8 +134,16 @@ def find_worst(
     robustness, consistency = workers.submit(plugin, _replayed, found, eps, reason is None)()
     lower, (upper, _) = formulas.lower_bound(cells.k, eps), upper_bound(cells.k, eps) or (None, "")
     return Worst(
-        *(plugin.name, cells.k, eps, cells.all_labelings, robustness, consistency, lower, upper),
-        *(found.regions, reason),
+        algorithm=plugin.name,
+        k=cells.k,
+        eps=eps,
+        all_labelings=cells.all_labelings,
+        robustness=robustness,
+        consistency=consistency,
+        lower=lower,
+        upper=upper,
+        regions=found.regions,
+        reason=reason,
     )
 
 

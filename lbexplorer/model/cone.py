@@ -33,7 +33,7 @@ class Integers:
         return values
 
     def blend(self, a: int, u: Vector, b: int, v: Vector) -> Vector:
-        return self.cancel([a * x + b * y for x, y in zip(u, v)])  # noqa: B905
+        return self.cancel([a * x + b * y for x, y in zip(u, v)])
 
     def cancel(self, values: Sequence[int]) -> Vector:
         divisor = gcd(*values)
@@ -165,7 +165,7 @@ class Cone(NamedTuple):
 
         below, below_tight, on, on_tight, above, above_tight = [], [], [], [], [], []
         signs = ring.signs([form[ray] for ray in self.rays])
-        for ray, tight, sign in zip(self.rays, self.tight, signs):  # noqa: B905
+        for ray, tight, sign in zip(self.rays, self.tight, signs):
             if sign > 0:
                 above.append(ray)
                 above_tight.append(tight)
@@ -178,8 +178,8 @@ class Cone(NamedTuple):
         # Two rays span an edge unless a third lies on every face that holds them both. An edge
         # needs a certain number of tight constraints, which rules most pairs out at once.
         needed, tights = len(form.coefficients) - len(self.lines) - 2, self.tight
-        for u, u_tight in zip(above, above_tight):  # noqa: B905
-            for v, v_tight in zip(below, below_tight):  # noqa: B905
+        for u, u_tight in zip(above, above_tight):
+            for v, v_tight in zip(below, below_tight):
                 shared = u_tight & v_tight
                 if shared.bit_count() < needed:
                     continue

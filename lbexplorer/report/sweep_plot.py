@@ -58,10 +58,12 @@ class SweepPlot:
         name = row["algorithm"] + ("" if adversary in (None, "prefix") else f" against {adversary}")
         self.points.append(
             Point(
-                *(name + unproved, int(row["k"]), Fraction(stored_number(row["eps"]))),
-                _log10(stored_number(row["robustness"] or row["ratio"])),
-                row["verdict"] == "inconsistent",
-                _log10(stored_number(row["bound"])) if row.get("theorem_bound") else None,
+                series=name + unproved,
+                k=int(row["k"]),
+                eps=Fraction(stored_number(row["eps"])),
+                height=_log10(stored_number(row["robustness"] or row["ratio"])),
+                inconsistent=row["verdict"] == "inconsistent",
+                floor=_log10(stored_number(row["bound"])) if row.get("theorem_bound") else None,
             )
         )
 

@@ -27,14 +27,14 @@ from lbexplorer.referee.blame import PACKAGE, is_standard, place
 _PURE = frozenset({
     "__future__", "abc", "bisect", "builtins", "collections", "collections_abc", "contextlib",
     "copy", "dataclasses", "decimal", "enum", "fractions", "functools", "heapq", "itertools",
-    "logging", "math", "numbers", "numpy", "operator", "statistics", "string", "sys", "types",
-    "typing", "warnings",
+    "logging", "math", "numbers", "numpy", "operator", "reprlib", "statistics", "string", "sys",
+    "types", "typing", "warnings",
 })  # fmt: skip
 _HARMLESS_IN_SYS = frozenset({"exit", "float_info", "maxsize", "stderr", "stdout"})
 _INSPECTING = (
-    *(type, id, dir, vars, globals, eval, exec, compile, __import__, open, input),
-    *(operator.is_, operator.is_not),
-)
+    type, id, dir, vars, globals, eval, exec, compile, __import__, open, input,
+    operator.is_, operator.is_not,
+)  # fmt: skip
 _PRYING_ATTRIBUTES = frozenset({
     "__builtins__", "__class__", "__dict__", "__doc__", "__getstate__", "__globals__",
     "__module__", "__reduce_ex__", "__sizeof__", "__slots__", "__traceback__", "is_", "is_not",

@@ -100,8 +100,10 @@ def refine(plan: Strategy, eps: float, margin: float, random: np.random.Generato
             break
         solution: Any = linprog(
             [0] * len(x) + [-1],
-            *(np.array(rows), limits, np.array([[*row, 0] for row in equal])),
-            [0, 1] + [0] * (len(equal) - 2),
+            A_ub=np.array(rows),
+            b_ub=limits,
+            A_eq=np.array([[*row, 0] for row in equal]),
+            b_eq=[0, 1] + [0] * (len(equal) - 2),  # The outer servers stay at 0 and 1.
             bounds=[(-100, 100)] * len(x) + [(None, 0.5)],
             options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
         )

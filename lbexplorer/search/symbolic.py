@@ -161,9 +161,9 @@ class Linear(_Unknown):
     """
 
     __slots__ = (
-        *("_bottom", "_bottom_form", "_differences", "_form", "_index", "_is_scalar"),
-        *("_negative", "_products", "_public", "_sums"),
-    )
+        "_bottom", "_bottom_form", "_differences", "_form", "_index", "_is_scalar", "_negative",
+        "_products", "_public", "_sums",
+    )  # fmt: skip
     _bottom: Any
     _bottom_form: Form | None
     _form: Form
