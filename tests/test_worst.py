@@ -317,6 +317,39 @@ def test_a_checkpoint_notices_an_edit_to_an_installed_module(tmp_path, monkeypat
         lbexplorer.worst("elsewhere:plugin", **arguments)
 
 
+def test_formatting_fails_for_symbolic_numbers_if_it_does_for_fractions(plugin_file):
+    spec = plugin_file("""
+        def plugin(turn):
+            near = min(turn.free, key=turn.cost)
+            try:
+                print(f"{turn.request:no such format}")
+            except (TypeError, ValueError):
+                return 0 if turn.request == 4321 else near
+            return near
+    """)
+    assert lbexplorer.worst(spec, k=2, eps=1, jobs=1).robustness.value == brute.INF
+
+
+def test_a_type_test_behind_a_dispatcher_is_found(plugin_file):
+    head = """import fractions, functools
+odd = functools.singledispatch(lambda x: False)
+odd.register(fractions.Fraction, lambda x: type(x) is fractions.Fraction and x == 4321)"""
+    found = lbexplorer.worst(plugin_file(two_servers("odd(x)", head)), k=2, eps=1, time_limit=0.1)
+    assert "type()" in found.reason
+
+
+@pytest.mark.parametrize("source", ["turn", "Board.behind(turn)"])
+def test_earlier_predictions_count_as_predictions(plugin_file, source):
+    spec = plugin_file(f"""
+        from lbexplorer.model.turn import Board
+        def plugin(turn):
+            if len(turn.free) == 2 and {source}.history[0].prediction == 0:
+                return turn.free[0]
+            return min(turn.free, key=turn.cost)
+    """)
+    assert lbexplorer.worst(spec, k=3, eps=1, jobs=1).robustness.value == brute.INF
+
+
 def test_a_loop_without_end_is_no_proof(plugin_file):
     spec = plugin_file("""
         def plugin(turn):
@@ -349,11 +382,12 @@ def test_a_crash_on_one_rare_input_is_found(lbx, plugin_file):
     ("head", "condition"),
     [
         ("seen = []", "seen.append(0) or len(seen) > 10**9"),
+        ("once = [1]", "b > 10**6 and once and once.pop()"),
         ("import itertools; calls = itertools.count()", "next(calls) > 10**9"),
     ],
 )
 def test_a_plugin_that_could_change_in_a_later_game_is_not_proved(plugin_file, head, condition):
-    found = lbexplorer.worst(plugin_file(two_servers(condition, head)), k=2, eps=1, time_limit=0.1)
+    found = lbexplorer.worst(plugin_file(two_servers(condition, head)), k=2, eps=1, jobs=1)
     assert "game" in found.reason
     assert not found.robustness.proved
 

@@ -147,7 +147,8 @@ def _decide_cell(
     plugin: Plugin, vetting: Vetting, question: Question, cell: Cell, deadline: float
 ) -> Answer:
     answer = decide_cell(plugin, question, cell, deadline - time.time())
-    vetting.confirm(plugin)
+    if not answer.is_obstacle and (obstacle := vetting.recheck(plugin)):
+        return Answer(doubt=f"{plugin.name} {obstacle}", is_obstacle=True)
     return answer
 
 

@@ -43,6 +43,7 @@ class Workers:
             raise InputError(f"jobs must be from 1 to {MAX_JOBS}, not {jobs}")
         self._timeout = timeout
         self._session = secrets.token_hex(8)
+        self._generation = 0
         self._small = small and not scheduler
         self._client = _connect(scheduler) if scheduler else None
         self.jobs: int = sum(self._client.nthreads().values()) if self._client else jobs or _cores()
@@ -64,7 +65,7 @@ class Workers:
         """Start `function(plugin, *arguments)`. Call the result to wait for its value."""
         if self._small and plugin.builtin:
             return partial(function, plugin, *arguments)
-        tenant = "" if plugin.builtin else plugin.name
+        tenant = "" if plugin.builtin else f"{self._generation} {plugin.name}"
         return self._start(tenant, plugin.name, function, (plugin, *arguments))
 
     def submit_fresh(
@@ -72,6 +73,10 @@ class Workers:
     ) -> Callable[[], Result]:
         """The same, in a process that has never run the plugin and never will again."""
         return self._start(None, plugin.name, function, (plugin, *arguments))
+
+    def start_afresh(self) -> None:
+        """Later tasks get processes in which their plugin has not run yet."""
+        self._generation += 1
 
     def submit_own(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
         """The same for work that involves no plugin."""

@@ -221,6 +221,7 @@ class _Search:
         return Checkpoint(path, question)
 
     def numerically(self) -> Searched:
+        self.workers.start_afresh()  # The obstacle may have cut a game short.
         deadline = time.time() + _NUMERIC_SECONDS if self.deadline == math.inf else self.deadline
         task = (self.eps, self.seeds, self.cells.all_labelings, deadline)
         waits = [self.workers.submit(self.plugin, _climb, n, *task) for n in range(_CLIMBS)]
@@ -256,7 +257,8 @@ def _search_cell(
     if time.time() > deadline:
         return Searched(complete=False)
     found = search_cell(plugin, vetting.eps, cell, floors, deadline - time.time())
-    vetting.confirm(plugin)
+    if not found.obstacle and (obstacle := vetting.recheck(plugin)):
+        return Searched(complete=False, obstacle=obstacle)
     return found
 
 

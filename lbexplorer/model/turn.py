@@ -62,7 +62,7 @@ class Turn:
     @property
     def history(self) -> tuple[Move, ...]:
         """The earlier (request, prediction, choice) moves."""
-        return self._before.history
+        return self._board().history
 
     @property
     def metric(self) -> str:
@@ -104,6 +104,10 @@ class Turn:
         """A key of `weights`, with probability in proportion to its weight."""
         return self._chance.pick(weights)
 
+    def _board(self) -> "Board":
+        """The only way to the earlier predictions, so that a search can watch it."""
+        return self._before
+
     def __repr__(self) -> str:
         return f"Turn(request={self.request!r}, prediction={self.prediction}, free={self.free})"
 
@@ -130,7 +134,7 @@ class Board(NamedTuple):
     @staticmethod
     def behind(turn: Turn) -> "Board":
         """The board on which `turn` was dealt, for an algorithm that simulates another."""
-        return turn._before
+        return turn._board()
 
     def after(self, request: Point, prediction: int, choice: int) -> "Board":
         servers, eps, metric, free, row, history = self

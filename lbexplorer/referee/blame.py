@@ -6,7 +6,7 @@ import sysconfig
 import traceback
 from collections.abc import Iterable
 from pathlib import Path
-from types import FrameType
+from types import CodeType, FrameType
 
 PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 _STANDARD = sysconfig.get_path("stdlib")
@@ -21,6 +21,11 @@ def is_standard(filename: str) -> bool:
     return filename.startswith((_STANDARD, "<frozen")) and not is_installed(filename)
 
 
+def is_generated(code: CodeType) -> bool:
+    """Whether this is a method that a library wrote, as dataclasses do."""
+    return code.co_filename.startswith("<string") and code.co_name.startswith("__")
+
+
 def plugin_frames(stack: Iterable[tuple[FrameType, int]]) -> list[tuple[FrameType, int]]:
     """The frames, outermost first, that are neither lbx nor a library that the plugin calls."""
     foreign = [
@@ -28,6 +33,7 @@ def plugin_frames(stack: Iterable[tuple[FrameType, int]]) -> list[tuple[FrameTyp
         for frame, line in stack
         if not frame.f_code.co_filename.startswith(PACKAGE)
         and not is_standard(frame.f_code.co_filename)
+        and not is_generated(frame.f_code)
     ]
     own = [entry for entry in foreign if not is_installed(entry[0].f_code.co_filename)]
     return own or foreign[:1]

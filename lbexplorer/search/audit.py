@@ -16,18 +16,19 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from logging import Logger
 from numbers import Number
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from lbexplorer.referee.blame import PACKAGE, is_standard, place
+from lbexplorer.referee.blame import PACKAGE, is_generated, is_standard, place
 
 # Libraries whose results depend on nothing but the values they are given.
 _PURE = frozenset({
     "__future__", "abc", "bisect", "builtins", "collections", "collections_abc", "contextlib",
     "copy", "dataclasses", "decimal", "enum", "fractions", "functools", "heapq", "itertools",
-    "logging", "math", "numbers", "numpy", "operator", "reprlib", "statistics", "string", "sys",
+    "logging", "math", "numbers", "numpy", "operator", "queue", "reprlib", "statistics", "string",
     "types", "typing", "warnings",
 })  # fmt: skip
 _HARMLESS_IN_SYS = frozenset({"exit", "float_info", "maxsize", "stderr", "stdout"})
@@ -38,8 +39,9 @@ _INSPECTING = (
 _PRYING_ATTRIBUTES = frozenset({
     "__builtins__", "__class__", "__dict__", "__doc__", "__getstate__", "__globals__",
     "__module__", "__reduce_ex__", "__sizeof__", "__slots__", "__traceback__", "is_", "is_not",
-    "random",
+    "random", "_before", "_prediction",
 })  # fmt: skip
+_WRAPPED = ("__wrapped__", "func", "args", "keywords", "dispatcher")
 _PLAIN = (str, bytes, bool, int, float, complex, Fraction, type(None))
 # Constants in code stay out of the digest: the source has them, and bytecode varies with Python.
 _IN_CODE = "#"
@@ -82,9 +84,7 @@ class _Auditor:
             # Of a module, follow each attribute whose name any of the code mentions.
             for module, where in self._modules.items():
                 for name in sorted(self._names & vars(module).keys()):
-                    if module is sys and name not in _HARMLESS_IN_SYS and name[:2] != "__":
-                        self._object_to(f"sys.{name}", where)
-                    elif module is not sys and (module, name) not in followed:
+                    if (module, name) not in followed:
                         followed.add((module, name))
                         self._queue.append((vars(module)[name], name, where))
 
@@ -109,18 +109,23 @@ class _Auditor:
         if any(value is function for function in _INSPECTING):
             self._object_to(f"{value.__name__}()", where)
         elif isinstance(value, ModuleType):
-            if not self._is_library(value.__name__, where) or value in (sys, builtins):
+            if value is builtins or (
+                value is not sys and not self._is_library(value.__name__, where)
+            ):
                 self._modules[value] = where
         elif isinstance(value, FunctionType):
             self._function(value, where)
         elif isinstance(value, type):
             self._class(value, where)
         elif isinstance(value, BuiltinFunctionType) and isinstance(value.__self__, ModuleType):
-            self._is_library(value.__self__.__name__, where)
+            if value is not sys.exit:
+                self._is_library(value.__self__.__name__, where)
         elif isinstance(value, BuiltinFunctionType | MethodType):
             self._push(where, name, value.__self__, getattr(value, "__func__", None))
         elif value is sys.stderr or isinstance(value, Logger):
             pass
+        elif type(value).__module__.startswith("lbexplorer.search"):
+            self.facts.append(f"{name} is left over from a symbolic game")
         elif isinstance(value, Iterator):
             self._object_to("an iterator or file that outlives the game", where)
         else:
@@ -153,7 +158,10 @@ class _Auditor:
         home = function.__globals__.get("__name__", "")
         if code.co_filename.startswith(PACKAGE) or self._is_library(home, where):
             # A library's wrapper may hold the user's function.
-            self._push(where, "", *(value for value in held if isinstance(value, FunctionType)))
+            held += getattr(function, "registry", {}).values()
+            self._push(
+                where, "", *(v for v in held if isinstance(v, FunctionType | type | partial))
+            )
             return
         self.facts.append(_source(code))
         defaults = (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
@@ -166,7 +174,7 @@ class _Auditor:
             s for s in dis.get_instructions(code) if s.opname not in ("EXTENDED_ARG", "PUSH_NULL")
         ]
         # The methods that dataclasses write ask for the class of self and of its peers.
-        generated = code.co_filename.startswith("<string") and code.co_name.startswith("__")
+        generated = is_generated(code)
         for i, step in enumerate(steps):
             name, where = step.argval, _at(code, step.positions and step.positions.lineno)
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
@@ -178,6 +186,11 @@ class _Auditor:
                     self._names.add(name)
                     if name in _PRYING_ATTRIBUTES:
                         self._object_to(name, where)
+                    owner = str(steps[i - 1].argval)
+                    if name not in _HARMLESS_IN_SYS and (
+                        owner == "sys" or namespace.get(owner) is sys
+                    ):
+                        self._object_to(f"sys.{name}", where)
             elif step.opname == "IMPORT_NAME":
                 self._import("." * steps[i - 2].argval + name, namespace, where)
             elif step.opname == "LOAD_CONST" and not isinstance(name, CodeType):
@@ -229,7 +242,7 @@ def _contents(value: Any) -> list[Any]:
         return [value.tolist()]
     if home == "functools" and type(value).__name__ != "KeyWrapper":
         # What a wrapper wraps, without its cache or its lock.
-        return [getattr(value, name, None) for name in ("__wrapped__", "func", "args", "keywords")]
+        return [getattr(value, name, None) for name in _WRAPPED]
     if isinstance(value, set | frozenset):
         return sorted(value, key=repr)  # A steady order keeps the digest steady.
     if type(value) is dict:

@@ -1,5 +1,6 @@
 """Sets of values of ε, split by the signs of polynomials. z3 does the real algebra."""
 
+import atexit
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -18,6 +19,9 @@ from lbexplorer.search.symbolic import Space
 
 # Two algebraic numbers: the open interval between them, or one point if they are the same object.
 Piece = tuple[Any, Any]
+
+# Our caches outlive z3's context at exit, and freeing a number after that would crash.
+atexit.register(setattr, Numeral, "__del__", lambda self: None)
 
 
 class Domain:

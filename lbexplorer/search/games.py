@@ -6,20 +6,21 @@ above 1: OPT falls by the full distance and the cost by no more. So only k - 1 r
 
 import io
 import json
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, islice, pairwise, permutations
 from math import factorial, prod
-from typing import Any, NoReturn
+from typing import Any
 
 from lbexplorer.model.cone import POSITIVE, ZERO, Cone, Form
 from lbexplorer.model.errors import PluginError
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.supremum import total
-from lbexplorer.model.turn import Turn
-from lbexplorer.referee.game import Game, play_through
+from lbexplorer.model.turn import Board, Turn
+from lbexplorer.referee.game import Game, RandomisedError, play_through
 from lbexplorer.referee.plugin import Plugin
 from lbexplorer.search.regions import Obstacle
 from lbexplorer.search.symbolic import Space
@@ -77,13 +78,23 @@ LOOKED = "looks at the predictions"
 
 
 class _BlindTurn(Turn):
+    """Notes a look at a prediction, and lets the game finish undisturbed."""
+
     __slots__ = ()
 
-    def _look(self) -> NoReturn:
-        space: Space = self._request._space
-        space.refuse(LOOKED)
+    def _note_look(self) -> None:
+        space = self._request._space
+        space.obstacle = space.obstacle or LOOKED
 
-    prediction = history = property(_look)
+    @property
+    def prediction(self) -> int:
+        self._note_look()
+        return self._prediction
+
+    def _board(self) -> Board:
+        if self._before.history:
+            self._note_look()
+        return self._before
 
 
 class _Silence(io.TextIOBase):
@@ -94,8 +105,13 @@ class _Silence(io.TextIOBase):
 @contextmanager
 def silenced() -> Iterator[None]:
     """A search plays so many games that a plugin's debugging output would drown everything."""
-    with redirect_stdout(_Silence()), redirect_stderr(_Silence()):
-        yield
+    level = logging.root.manager.disable
+    logging.disable()
+    try:
+        with redirect_stdout(_Silence()), redirect_stderr(_Silence()):
+            yield
+    finally:
+        logging.disable(level)
 
 
 def play_quietly(plugin: Plugin, instance: Instance, eps: Fraction) -> tuple[int, ...]:
@@ -156,6 +172,9 @@ class SymbolicGames:
             else:
                 with silenced():
                     labels = list(map(game.serve, self.requests, self.cell.predictions))
+        except RandomisedError:
+            if not self.space.obstacle:  # Otherwise a handler for our own exception drew.
+                raise
         except PluginError as error:
             if not self.space.obstacle:
                 self._compare_with_referee(eps, None)

@@ -8,7 +8,19 @@ from types import CodeType
 
 from lbexplorer.referee.blame import current_frame
 
-_HARMLESS_FUNCTIONS = ("abs", "format", "len", "list", "repr", "str", "sum", "tuple")
+_HARMLESS_FUNCTIONS = (
+    "abs",
+    "format",
+    "len",
+    "list",
+    "max",
+    "min",
+    "repr",
+    "sorted",
+    "str",
+    "sum",
+    "tuple",
+)
 _HARMLESS_METHODS = ("cost", "distance", "format", "join")
 _LOG_METHODS = ("debug", "info", "warning", "error")
 
@@ -60,6 +72,8 @@ def _requirements(call: ast.Call) -> tuple[str | None, set[str]] | None:
         if isinstance(node, ast.NamedExpr | ast.Yield | ast.Compare | ast.IfExp | ast.BoolOp):
             return None
         if isinstance(node, ast.Call) and node is not call:
+            if node.keywords:  # A key could be any function.
+                return None
             if isinstance(node.func, ast.Name) and node.func.id in _HARMLESS_FUNCTIONS:
                 functions.add(node.func.id)
             elif getattr(node.func, "attr", "") not in _HARMLESS_METHODS:

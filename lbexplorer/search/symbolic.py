@@ -105,6 +105,7 @@ class _Unknown(Fraction):
     def __format__(self, specification: str = "") -> str:
         if not is_only_printed():
             self._space.refuse("turns a number into text, other than in a plain print")
+        format(Fraction(1), specification)  # Raises if a real fraction would.
         return "?"
 
     __str__ = __repr__ = __format__

@@ -12,6 +12,7 @@ from lbexplorer.search.games import play_quietly
 from lbexplorer.search.numeric import random_instance
 
 _PROBES = 24
+_REMEMBERS = "keeps values from one game to the next; hold them in an instance of a class"
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,18 @@ class Vetting:
         for instance, choices in self.probes:
             insist_on_same(plugin, choices, play_quietly(plugin, instance, self.eps))
 
+    def recheck(self, plugin: Plugin) -> str | None:
+        """After a search: the obstacle, if some game that the probes missed left a trace."""
+        if plugin.builtin:
+            return None
+        self.confirm(plugin)
+        return None if audit(plugin.load()).digest == self.state else _REMEMBERS
+
     def compared_with(self, twin: "Vetting") -> "Vetting":
         """`twin` played the same probes in another process, after other games and more of them."""
         if self.obstacle or (self.probes, self.state) == (twin.probes, twin.state):
             return self
-        problem = "keeps values from one game to the next; hold them in an instance of a class"
-        return replace(self, obstacle=problem, probes=())
+        return replace(self, obstacle=_REMEMBERS)
 
 
 def vet(plugin: Plugin, k: int, eps: Fraction, warm_up: tuple[int, Fraction]) -> Vetting:
