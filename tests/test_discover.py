@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from test_certificates import beats_everyone
 
+import lbexplorer
 from lbexplorer.search import minimax
 from lbexplorer.search.discovery import search_round
 
@@ -54,3 +55,24 @@ def test_what_is_discovered_holds_by_brute_force(lbx, lbx_json, tmp_path):
     assert (found["bound"], found["lower"], found["beats_paper"]) == ("3", "7/3", True)
     assert beats_everyone(json.loads((tmp_path / "c.json").read_text()))
     assert "HIGHER than the paper's" in lbx("check", tmp_path / "c.json").stdout
+
+
+def test_a_better_certificate_or_another_file_is_not_overwritten(lbx, tmp_path):
+    out = tmp_path / "best.json"
+    lbx("tree", "--k", 2, "--eps", 1, "--slack", "1e-30", "--out", out)
+    saved = out.read_bytes()
+    assert "higher bound" in lbx("discover", "--k", 2, "--eps", 1, "--out", out).stdout
+    assert out.read_bytes() == saved
+    out.write_text('{"servers": [1]}')
+    assert (
+        "not a certificate" in lbx("discover", "--k", 2, "--eps", 1, "--out", out, status=2).stderr
+    )
+
+
+def test_an_interrupted_search_returns_its_best():
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    found = lbexplorer.discover(k=2, eps=1, jobs=1, progress=interrupt)
+    assert (found.interrupted, found.rounds) == (True, 1)
+    assert beats_everyone(found.certificate)

@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 import matplotlib
 import pytest
 
+import lbexplorer
+
 TREE = ("tree", "--k", 4, "--eps", "0.1")
 AWKWARD = 'a_$b%"&#{c.py'
 
@@ -36,6 +38,10 @@ def test_the_tree_marks_the_plugins_path(lbx, lbx_json):
     assert "\nforced, ratio ≈16840.999983\n" in output
     nodes = lbx_json(*TREE, "--algorithm", "budget")["nodes"]
     assert [node["node"] for node in nodes if node["on_path"]] == [0, 2, 4, 6]
+
+
+def test_the_forced_line_follows_the_predictions():
+    assert lbexplorer.tree(k=5, eps="0.1").vertices[-1].leaf.choices == (1, 2, 3, 4, 0)
 
 
 def test_a_deep_tree_stays_on_the_screen(lbx):

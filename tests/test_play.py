@@ -76,7 +76,7 @@ def test_one_column_needs_no_options(read, text):
 
 
 @pytest.mark.parametrize(
-    "text", ["1x\n2\n", "NA\n2\n", 'x\n""\n2\n', "x\nunknown\n2\n", "x\n1,5\n2,5\n", CLEAN]
+    "text", ["1x\n2\n", "NA\n2\n", 'x\n""\n2\n', "x\nunknown\n2\n", "x\n1,5\n2,5\n", "a,b\n1,2\n"]
 )
 def test_without_column_names_nothing_is_guessed(read, text):
     with pytest.raises(lbexplorer.InputError):

@@ -66,6 +66,19 @@ def test_markdown_and_latex_are_tables(lbx):
     assert latex.isascii()
 
 
+@pytest.mark.parametrize("command", ["list", "verify", "bounds --k 3", "tree --k 3 --eps 1"])
+def test_latex_needs_no_unicode(lbx, command):
+    assert lbx(*command.split(), "--format", "latex").stdout.isascii()
+
+
+def test_a_narrow_screen_splits_no_number(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "20")
+    report = Report(
+        {}, (), (), ["ratio", "bound", "verdict"], [["≈16840.999983", "16841", "forced"]]
+    )
+    assert "≈16840.999983  16841  forced" in render(report, "table")
+
+
 def test_users_text_stays_text():
     name = "=[bold]a_b|c&\\x\x1b"
     report = Report({}, [{"name": name, "number": "-1/2"}], (), ["name"], [[name]])
@@ -107,6 +120,9 @@ def test_the_trace_gives_each_move_its_inequality(lbx):
         "sweep --k 2 --eps 1..0.1",
         "sweep --k 2 --eps 0.1..1 --steps 99999999999",
         "sweep --k 2 --eps 0.1 --resume",
+        "sweep --k 3 --eps 0.1 --algorithm budget --algorithm threshold",
+        "prove --k 2 --eps 0..1 --algorithm follow --algorithm budget --robustness L",
+        "run --k 70 --eps 0.1 --plot picture.png",
         "play",
         "runn",
     ],

@@ -55,4 +55,10 @@ def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
     potentials = tuple(Fraction(dual, scale) for dual in best.column_dual)
     verdict = verdict_of(instance, ratio, tree.eps, finish.aim)
     choices = tuple(best.column_of[::-1]) if cost * scale < forbidden else ()
+    wished = instance.predictions[: len(path)]
+    if choices and len(set(wished)) == len(wished):
+        # Of equally cheap games, the one that follows the predictions is the one to show.
+        following = (*wished, *(label for label in choices if label not in wished))
+        allowed = all(label in edge.labels for label, edge in zip(wished, path, strict=True))
+        choices = following if allowed and instance.cost(following) == cost else choices
     return Leaf(instance, verdict, ratio, potentials, choices)

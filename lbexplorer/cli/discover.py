@@ -3,9 +3,9 @@ from typing import Any
 import click
 
 from lbexplorer.cli import options
-from lbexplorer.experiments.certificates import write_certificate
+from lbexplorer.experiments.certificates import certificate_at, write_certificate
 from lbexplorer.experiments.discover import discover
-from lbexplorer.model.files import check_writable
+from lbexplorer.model.display import rounded_down
 from lbexplorer.report.discover import discover_report
 from lbexplorer.report.progress import progress_bar
 
@@ -30,10 +30,16 @@ def command(out: str | None, output_format: str, **arguments: Any) -> None:
     Example:
       lbx discover --k 3 --eps 3 --time-limit 2 --out found.json
     """
-    if out:
-        check_writable(out)
+    old = certificate_at(out) if out else None
     with progress_bar("Searching") as progress:
         found = discover(progress=progress, **arguments)
-    if out:
+    if old and old.valid and (old.k, old.eps) == (found.k, found.eps) and old.bound > found.bound:
+        saved = f"{out} is kept, since it holds a higher bound, {rounded_down(old.bound)}."
+    elif out:
         write_certificate(found.certificate, out)
-    options.emit(discover_report(found, out), output_format)
+        saved = f"The certificate is in {out}."
+    else:
+        saved = "--out FILE.json saves the certificate."
+    options.emit(discover_report(found, saved), output_format)
+    if found.interrupted:
+        raise KeyboardInterrupt("interrupted; that is the best found so far")

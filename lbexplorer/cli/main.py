@@ -29,6 +29,13 @@ COMMANDS = {
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        sys.set_int_max_str_digits(0)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        return super().main(*arguments, **settings)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -51,6 +58,10 @@ class _Commands(click.Group):
             message, status = " ".join(error.format_message().split()), 2
         except LbxError as error:
             message, status = str(error), 3 if isinstance(error, PluginError) else 2
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            message, status = f"{error}; check the disk and the output's destination", 2
         except KeyboardInterrupt as interrupt:
             message, status = str(interrupt) or "interrupted", 130
         click.echo(f"Error: {printable(message)}", err=True)
@@ -66,7 +77,3 @@ def main() -> None:
     Example:
       lbx run --k 4 --eps 0.1
     """
-    sys.set_int_max_str_digits(0)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -17,13 +17,25 @@ FORMATS = ("table", "json", "csv", "markdown", "latex")
 PLUGIN_FORMS = "A built-in, file.py:name, module:name, an entry point or exec:COMMAND."
 _EPS_HELP = "The consistency slack ε: 0.1, 1/10 or 1e-1."
 
+
+def once(flag: str, *, default: str | None = None, **settings: Any) -> Callable[[Command], Command]:
+    """An option that refuses a repeat. Keeping only the last would drop a question unanswered."""
+
+    def only(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> Any:
+        if len(values) > 1:
+            context.fail(f"lbx {context.info_name} takes one {flag}; run it once for each")
+        return values[0] if values else default
+
+    return click.option(flag, multiple=True, callback=only, **settings)
+
+
 k = click.option("--k", type=int, required=True, help="The number of servers.")
 eps = click.option("--eps", required=True, metavar="E", help=_EPS_HELP)
 optional_k = click.option(
     "--k", type=int, help="The number of servers, unless the adversary settles it."
 )
 optional_eps = click.option("--eps", metavar="E", help=_EPS_HELP)
-algorithm = click.option("--algorithm", required=True, metavar="A", help=PLUGIN_FORMS)
+algorithm = once("--algorithm", required=True, metavar="A", help=PLUGIN_FORMS)
 algorithms = click.option(
     "--algorithm", "algorithms", multiple=True, metavar="A", help=f"{PLUGIN_FORMS} Repeatable."
 )

@@ -48,9 +48,11 @@ def command(
     data = {name: value for name in _CSV_OPTIONS if (value := arguments.pop(name)) is not None}
     if file and data:
         raise InputError(f"--{next(iter(data))} is for CSV data; give either that or {file}")
-    if not file and not ("servers" in data and "requests" in data):
+    if file and file.lower().endswith((".csv", ".tsv")):
+        raise InputError(f"{file} is a table; give it as --servers or --requests")
+    if missing := [f"--{name}" for name in ("servers", "requests") if not (file or name in data)]:
         raise InputError(
-            "there is nothing to play; name an instance file, or --servers and --requests"
+            f"there is nothing to play; add {' and '.join(missing)}, or name a JSON file"
         )
     if not file and predictions and not is_generated(predictions):
         data["prediction_column"], predictions = predictions.removeprefix("column:"), None

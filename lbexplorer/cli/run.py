@@ -5,7 +5,7 @@ import click
 from lbexplorer.cli import options
 from lbexplorer.experiments.plugins import resolve_all, with_combiner_settings
 from lbexplorer.experiments.run import run
-from lbexplorer.report.figures import check_figure_path
+from lbexplorer.report.number_line import check_picture, draw_run
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.run import run_report
 
@@ -51,13 +51,11 @@ def command(
       lbx run --k 3 --eps 3/4 --algorithm budget --adversary residual --trace
       lbx run --eps 1/2 --algorithm combine --adversary random-geometric
     """
-    check_figure_path(plot)
+    check_picture(plot, arguments["k"])
     plugins = with_combiner_settings(resolve_all(algorithms), references, c, r)
     with progress_bar("Playing") as progress:
         result = run(algorithms=plugins, progress=progress, **arguments)
     options.emit(run_report(result), output_format)
     if plot and result.results:
-        from lbexplorer.report.number_line import draw_run
-
         draw_run(result, plot)
     options.exit_on_errors(result.errors)

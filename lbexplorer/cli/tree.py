@@ -4,13 +4,12 @@ from typing import Any
 import click
 
 from lbexplorer.cli import options
-from lbexplorer.experiments.certificates import write_certificate
+from lbexplorer.experiments.certificates import certificate_at, write_certificate
 from lbexplorer.experiments.tree import tree
 from lbexplorer.model.errors import InputError
 from lbexplorer.model.files import check_writable, write_text
 from lbexplorer.report import diagrams
-from lbexplorer.report.figures import check_figure_path
-from lbexplorer.report.number_line import draw_tree
+from lbexplorer.report.number_line import check_picture, draw_tree
 from lbexplorer.report.tree import tree_report
 
 _DIAGRAMS = {"dot": diagrams.dot, "tikz": diagrams.tikz}
@@ -20,14 +19,13 @@ _SUFFIXES = {".json": "certificate", ".dot": "dot", ".gv": "dot", ".tex": "tikz"
 @click.command("tree")
 @options.optional_k
 @options.optional_eps
-@click.option(
+@options.once(
     "--adversary",
     default="prefix",
-    show_default=True,
     metavar="A",
-    help="An adaptive adversary, or a certificate FILE.json.",
+    help="An adaptive adversary, or a certificate FILE.json.  [default: prefix]",
 )
-@click.option("--algorithm", metavar="A", help=f"Mark this one's path. {options.PLUGIN_FORMS}")
+@options.once("--algorithm", metavar="A", help=f"Mark this one's path. {options.PLUGIN_FORMS}")
 @click.option("--case", metavar="NAME", help="One of residual's cases.  [default: the worst]")
 @options.slack
 @click.option(
@@ -48,11 +46,13 @@ def command(outs: tuple[str, ...], plot: str | None, output_format: str, **argum
       lbx tree --k 4 --eps 0.1 --adversary prefix --algorithm budget
       lbx tree --k 4 --eps 0.1 --out prefix.json --out prefix.tex --plot game.png
     """
-    check_figure_path(plot)
+    check_picture(plot, arguments["k"])
     for out in outs:
         check_writable(out)
         if Path(out).suffix.lower() not in _SUFFIXES:
             raise InputError(f"cannot tell what to write to {out}; end it in .json, .dot or .tex")
+        if Path(out).suffix.lower() == ".json":
+            certificate_at(out)
     shown = tree(**arguments)
     for out in outs:
         kind = _SUFFIXES[Path(out).suffix.lower()]

@@ -13,7 +13,7 @@ from lbexplorer.certificate.checker import Checked
 from lbexplorer.experiments.outline import Vertex
 from lbexplorer.model.display import short
 from lbexplorer.model.errors import InputError
-from lbexplorer.model.files import PathLike, write_text
+from lbexplorer.model.files import PathLike, check_writable, write_text
 from lbexplorer.model.numbers import exact_text
 
 VERSION = 1
@@ -76,6 +76,17 @@ def _node_json(vertex: Vertex, vertices: list[Vertex]) -> dict[str, Any]:
         "branches": {str(vertices[i].options[0]): i for i in vertex.children if vertices[i].named},
         **{"otherwise": i for i in vertex.children if not vertices[i].named},  # noqa: B035
     }
+
+
+def certificate_at(path: PathLike) -> Checked | None:
+    """What writing a certificate there would replace. Any other kind of file is refused."""
+    check_writable(path)
+    if not os.path.isfile(path) or not os.path.getsize(path):
+        return None
+    try:
+        return check(path)
+    except InputError:
+        raise InputError(f"{path} exists and is not a certificate; name another file") from None
 
 
 def write_certificate(certificate: dict[str, Any], path: PathLike) -> None:

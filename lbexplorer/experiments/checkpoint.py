@@ -30,7 +30,10 @@ class Checkpoint:
         check_writable(self.path)
         if not os.path.exists(self.path):
             return True, 0, Searched()
-        stored = read_json(self.path)
+        try:
+            stored = read_json(self.path)
+        except InputError:
+            stored = None
         mend = "name another checkpoint file, or delete this one to start again"
         if not isinstance(stored, dict) or stored.get("kind") != _KIND:
             raise InputError(f"{self.path} is not a checkpoint of lbx worst; name another file")

@@ -78,13 +78,13 @@ def read_data(
 
 
 def _coordinates(table: Table, skip: int | None) -> list[int]:
-    """Without --columns: the only column, or x, y and z, or all of a file with no header."""
+    """By default: the only column, or x, y and perhaps z, or all of a file with no header."""
     places = [i for i in range(len(table.header)) if i != skip]
     titles = [table.header[i].lower() for i in places]
     if len(places) == 1 or not table.has_header:
         return places
-    if sorted(titles) in (["x", "y"], ["x", "y", "z"]):
-        return [place for _, place in sorted(zip(titles, places, strict=True))]
+    if "x" in titles and "y" in titles:
+        return [table.column(name) for name in "xyz" if name in titles]
     raise InputError(
         f"{table.path} has the columns {', '.join(table.header[:12])}; "
         "say which hold the coordinates, as in --columns X,Y"

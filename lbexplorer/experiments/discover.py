@@ -35,6 +35,7 @@ class Discovery:
     lower: Fraction
     rounds: int
     certificate: dict[str, Any]
+    interrupted: bool
 
 
 def discover(
@@ -46,14 +47,17 @@ def discover(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Discovery:
-    """Search for `time_limit` seconds; by default, until progress stalls or 20 have passed."""
+    """Search for `time_limit` seconds; by default, until progress stalls or 20 have passed.
+
+    Ctrl-C ends the search, and returns the best so far.
+    """
     k, eps = parse_k_eps(k, eps, MAX_K)
     if not Fraction(1, 1000) <= eps <= 1000:
         raise InputError("floats guide this search, so eps must be from 1/1000 to 1000")
     check_seconds(time_limit, "time-limit")
     seconds, started = time_limit or DEFAULT_SECONDS, time.monotonic()
     best: tuple[Fraction, Strategy] | None = None
-    rounds = stalled = 0
+    rounds, stalled, interrupted = 0, 0, False
 
     def submissions(workers: Workers) -> Iterator[Callable[[], tuple[Fraction, Strategy]]]:
         for number in count():
@@ -64,22 +68,31 @@ def discover(
             yield workers.submit_own(search_round, k, eps, (abs(seed), number), parent, left)
 
     with Workers(jobs=jobs) as workers:
-        for wait in workers.ahead(submissions(workers), per_job=1):
-            found, rounds = wait(), rounds + 1
-            stalled = stalled + 1 if best and found[0] <= best[0] * (1 + Fraction(1, 10**6)) else 0
-            best = found if best is None or found[0] > best[0] else best
-            elapsed = time.monotonic() - started
-            if progress:
-                progress(min(elapsed, seconds), seconds)
-            if elapsed > seconds or (time_limit is None and stalled >= _PATIENCE * (k - 1) ** 4):
-                break
+        try:
+            for wait in workers.ahead(submissions(workers), per_job=1):
+                found, rounds = wait(), rounds + 1
+                stalled = (
+                    stalled + 1 if best and found[0] <= best[0] * (1 + Fraction(1, 10**6)) else 0
+                )
+                best = found if best is None or found[0] > best[0] else best
+                elapsed = time.monotonic() - started
+                if progress:
+                    progress(min(elapsed, seconds), seconds)
+                if elapsed > seconds or (
+                    time_limit is None and stalled >= _PATIENCE * (k - 1) ** 4
+                ):
+                    break
+        except KeyboardInterrupt:
+            if best is None:
+                raise
+            interrupted = True
     assert best
     bound = best[0]
     if bound.denominator > 10**4:
         bound = parse_number(decimal_text(bound, 8, ROUND_FLOOR))
     tree = _tree_of(best[1], eps, bound)
     certificate = certificate_of(tree, outline(tree), bound)
-    return Discovery(k, eps, bound, lower_bound(k, eps), rounds, certificate)
+    return Discovery(k, eps, bound, lower_bound(k, eps), rounds, certificate, interrupted)
 
 
 def _tree_of(plan: Strategy, eps: Fraction, bound: Fraction) -> Tree:

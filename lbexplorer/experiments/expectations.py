@@ -12,6 +12,10 @@ from lbexplorer.model.errors import InputError, quoted, suggest
 from lbexplorer.model.numbers import Number, decimal_text, exact_text, parse_number
 
 _COMPARISONS = ("equal", "at_least", "at_most", "within")
+_WORDS = {
+    "verdict": ("forced", "inconsistent", "unbounded", "escaped", "consistent", "unknown"),
+    "status": ("proved", "refuted", "unknown"),
+}
 _ALWAYS_EXACT = ("k", "lower", "upper", "bound", "theorem_bound")
 
 
@@ -107,6 +111,9 @@ def _test(field: str, value: Any, is_number: bool) -> Test:
         parts = {key: _number(number, f"{field}.{key}") for key, number in parts.items()}
     elif not isinstance(parts["equal"], str | bool):
         raise InputError(f"{field} must be text in quotes, true or false")
+    if field in _WORDS and parts["equal"] not in _WORDS[field]:
+        mend = suggest(str(parts["equal"]), _WORDS[field])
+        raise InputError(f"there is no {field} {quoted(parts['equal'])}; {mend}")
     if not 0 <= parts.get("within", 0) < math.inf:
         raise InputError(f"{field}.within must be a relative tolerance, such as 1e-6")
     return Test(field, **parts)

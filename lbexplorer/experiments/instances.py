@@ -28,6 +28,8 @@ def from_document(document: Any, where: str, pick: str | None) -> tuple[Instance
     document = {str(key).strip().lower(): value for key, value in document.items()}
     if str(document.get("schema", 1)) != "1":
         raise InputError(f"{where} has schema {quoted(document['schema'])}; upgrade lbx to read it")
+    if "nodes" in document:
+        raise InputError(f"{where} holds a tree, not an instance; try lbx run --adversary {where}")
     eps = document.get("eps")
     if "servers" not in document and "tasks" not in document:
         inner = _picked(document, where, pick)
@@ -51,7 +53,9 @@ def validated(instance: Instance) -> Instance:
 
 def _picked(document: Mapping[str, Any], where: str, pick: str | None) -> Any:
     results = document.get("results")
-    holders = {str(i): r for i, r in enumerate(results, 1)} if isinstance(results, list) else {}
+    holders: dict[str, Any] = (
+        {str(i): r for i, r in enumerate(results, 1)} if isinstance(results, list) else {}
+    )
     holders |= {name: document.get(name) for name in ("robustness", "consistency")}
     holders["counterexample"] = document
     found = {
@@ -63,9 +67,12 @@ def _picked(document: Mapping[str, Any], where: str, pick: str | None) -> Any:
     if pick is None and ("robustness" in found or all(i == first for i in found.values())):
         return first
     if pick not in found:
-        raise InputError(
-            f"{where} holds several instances; add --pick with one of {', '.join(found)}"
-        )
+        games = {
+            n: " ".join(str(holders[n].get(key, "")) for key in ("algorithm", "adversary"))
+            for n in found
+        }
+        listing = ", ".join(f"{name} {games[name]}".strip() for name in found)
+        raise InputError(f"{where} holds several instances; add --pick with one of: {listing}")
     return found[pick]
 
 

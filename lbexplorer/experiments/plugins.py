@@ -46,6 +46,10 @@ def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
         points = entry_points()
         if algorithm not in points:
             mend = suggest(algorithm, [*BUILTINS, *points])
+            if "," in algorithm:
+                mend = "repeat --algorithm for each one"
+            elif os.path.isfile(folder / algorithm):
+                mend = "name a program as exec:COMMAND"
             raise InputError(f"there is no algorithm {quoted(algorithm)}; {mend}")
         where, _, attribute = points[algorithm].partition(":")
     if where.lower().endswith(".py"):

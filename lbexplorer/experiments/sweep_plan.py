@@ -1,6 +1,7 @@
 """Which rows a sweep has, in what order, and with what columns."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -86,11 +87,11 @@ class Plan:
         self.adversaries: Sequence[Adversary | None] = (
             [None] if measure == "worst" else [find_adversary(name) for name in names or ["prefix"]]
         )
-        self.plugins = resolve_all(algorithms)
-        for plugin in self.plugins:
+        self.named = resolve_all(algorithms)
+        for plugin in self.named:
             if is_randomised(plugin) and not any(a and a.family for a in self.adversaries):
                 raise RandomisedError(plugin.name)
-        self.plugins = self.plugins or resolve_all(BUILTINS)
+        self.plugins = self.named or resolve_all(BUILTINS)
         self.ks, self.epsilons, self.delta = (
             None if ks is None else parse_ks(ks),
             epsilons,
@@ -114,7 +115,11 @@ class Plan:
             )
         for eps in self.epsilons if self.ks else ():
             parse_k_eps(max(self.ks or ()), eps, *([] if self.adversaries[0] else [MAX_K]))
-        if not (total := sum(1 for _ in self)):
+        rows = Counter(job.plugin.name for job in self)
+        for plugin in self.named:
+            if rows and not rows[plugin.name]:
+                raise InputError(f"{plugin.name} applies at none of these k and eps; see lbx list")
+        if not (total := rows.total()):
             raise InputError("no algorithm and adversary apply at these k and eps; see lbx list")
         return total
 

@@ -127,6 +127,8 @@ def _connect(address: str) -> Any:
         raise InputError(
             "--scheduler needs Dask; install it with: pip install 'dask[distributed]'"
         ) from None
+    if address.rpartition("://")[0] not in ("", "tcp", "tls", "ws", "wss", "ucx"):
+        raise InputError(f"{address} is not a scheduler's address; write it as tcp://HOST:PORT")
     client = None
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from lbexplorer.model.numbers import Number, decimal_text, exact_text
 
 _DIGITS = 11
+_LONGEST_FRACTION = 8
 
 
 def short(value: Number | int, *, exact: bool = True) -> str:
@@ -18,7 +19,7 @@ def short(value: Number | int, *, exact: bool = True) -> str:
         return f"≈{text}"
     if max(abs(value.numerator), value.denominator) < 10**12:
         fraction = exact_text(value)
-        if value.denominator == 1 or len(fraction) <= _DIGITS:
+        if value.denominator == 1 or len(fraction) <= _LONGEST_FRACTION:
             return fraction
     return text if Fraction(Decimal(text)) == value else f"≈{text}"
 

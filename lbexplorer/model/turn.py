@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
-from lbexplorer.model.errors import quoted
+from lbexplorer.model.errors import RuleError, quoted
 from lbexplorer.model.metrics import LINE, Metric, Point
 
 Key = TypeVar("Key")
@@ -151,6 +151,8 @@ def _without(labels: tuple[int, ...], label: int) -> tuple[int, ...]:
 def new_player(plugin: Callable[..., Any]) -> Player:
     """The player of one game: a new instance if the plugin is a class, else the plugin itself."""
     player: Player = plugin() if isinstance(plugin, type) else plugin
+    if not callable(player):
+        raise RuleError("its instances are not callable; define __call__(self, turn)")
     return player
 
 

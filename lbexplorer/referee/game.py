@@ -23,9 +23,9 @@ class RandomisedError(InputError):
 
     def __str__(self) -> str:
         return (
-            f"{self.algorithm} is randomised, and an adaptive adversary would see its draws; "
-            "play it against an oblivious one: lbx run --adversary random-two, random-fixed-k "
-            "or random-geometric"
+            f"{self.algorithm} is randomised, but the adaptive trees, worst and prove take "
+            "deterministic plugins only; use lbx play, or lbx run with an oblivious --adversary: "
+            "random-two (k = 2), random-fixed-k (ε ≤ 1/(8k)) or random-geometric (no --k)"
         )
 
 

@@ -7,14 +7,14 @@ from lbexplorer.report.formats import Report
 from lbexplorer.report.tree import claim, comparison
 
 
-def discover_report(found: Discovery, out: str | None) -> Report:
+def discover_report(found: Discovery, saved: str) -> Report:
     numbers = {"eps": found.eps, "bound": found.bound, "lower": found.lower}
     rest = {"beats_paper": found.bound > found.lower, "rounds": found.rounds}
     checked = Checked(found.k, found.eps, found.bound, valid=True)
     lines = [
         f"Certified: {claim(checked)}",
         comparison(checked),
-        f"The certificate is in {out}." if out else "--out FILE.json saves the certificate.",
+        saved,
     ]
     record = {"k": found.k, **number_fields(numbers, decimals=True), **rest}
     return Report({"k": found.k, **number_fields(numbers), **rest}, [record], lines)

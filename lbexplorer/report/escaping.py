@@ -13,7 +13,7 @@ _LATEX = {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
-    "M̂": r"$\hat M$",
+    "²": "$^2$",
     **{character: f"${character}$" for character in "<>|"},
     **{
         character: f"$\\{name}$"
@@ -24,6 +24,7 @@ _LATEX = {
             "γ": "gamma",
             "η": "eta",
             "θ": "theta",
+            "Θ": "Theta",
             "κ": "kappa",
             "μ": "mu",
             "β": "beta",

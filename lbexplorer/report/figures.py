@@ -1,10 +1,11 @@
 """What all pictures share: file types, and saving without a display."""
 
+import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from lbexplorer.model.errors import InputError
 from lbexplorer.model.files import PathLike, check_writable, replacing
@@ -12,6 +13,8 @@ from lbexplorer.model.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Item = TypeVar("Item")
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
@@ -21,6 +24,14 @@ _STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False}
 def plain(text: str) -> str:
     """Users' text, which matplotlib must not take for mathematics."""
     return printable(text).replace("$", r"\$")
+
+
+def spread(panels: Sequence[Item], most: int) -> Sequence[Item]:
+    """The panels that fit in one figure, evenly chosen."""
+    if len(panels) <= most:
+        return panels
+    print(f"The figure shows {most} of the {len(panels)} panels.", file=sys.stderr)
+    return [panels[round(i * (len(panels) - 1) / (most - 1))] for i in range(most)]
 
 
 def check_figure_path(path: PathLike | None) -> None:

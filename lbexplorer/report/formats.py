@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from lbexplorer.model.text import csv_value, printable
 from lbexplorer.report import escaping
 
 SCHEMA = 1
+_WORD = re.compile(r"[a-zA-Z]{4}")
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,12 @@ def _csv(report: Report) -> str:
     return text.getvalue()
 
 
+def _rigid_width(cells: Sequence[str]) -> int | None:
+    """The width of a column that must not wrap, or None for one of long words or prose."""
+    width = max(map(len, cells))
+    return None if width > 24 and any(map(_WORD.search, cells[1:])) else width
+
+
 def _table(report: Report) -> str:
     from rich import box
     from rich.console import Console
@@ -62,8 +70,12 @@ def _table(report: Report) -> str:
 
     console = Console(color_system=None, highlight=False)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column in report.columns:
-        table.add_column(Text(printable(column)), overflow="fold")
+    least = -2
+    for column, *cells in zip(report.columns, *report.rows, strict=True):
+        width = _rigid_width([column, *cells])
+        table.add_column(Text(printable(column)), overflow="fold", no_wrap=width is not None)
+        longest_word = max((len(word) for cell in cells for word in cell.split()), default=0)
+        least += 2 + (min(max(16, longest_word), 40) if width is None else width)
     for row in report.rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
 
@@ -76,10 +88,12 @@ def _table(report: Report) -> str:
         list(map(prose, report.drawing)) or ([table] if report.rows else []),
         list(map(prose, report.notes)),
     ]
-    blocks = []
+    blocks, screen = [], console.width
     for part in filter(None, parts):
         with console.capture() as capture:
             for item in part:
+                # A number is never split, even if the table is then wider than the screen.
+                console.width = max(screen, least) if item is table else screen
                 console.print(item)
         blocks.append("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()))
     return "\n".join(blocks)
@@ -107,8 +121,10 @@ def _latex(report: Report) -> str:
     def comments(texts: Sequence[str]) -> list[str]:
         return [f"% {escaping.latex(text)}" for text in texts if text]
 
+    columns = zip(report.columns, *report.rows, strict=True)
+    layout = "".join("l" if _rigid_width(cells) is not None else "p{6cm}" for cells in columns)
     table = [
-        rf"\begin{{tabular}}{{{'l' * len(report.columns)}}}",
+        rf"\begin{{tabular}}{{{layout}}}",
         r"\hline",
         line(report.columns),
         r"\hline",

@@ -15,7 +15,7 @@ from lbexplorer.model.errors import InputError
 from lbexplorer.model.files import PathLike
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.numbers import decimal_text
-from lbexplorer.report.figures import COLOURS, figure_file, plain
+from lbexplorer.report.figures import COLOURS, check_figure_path, figure_file, plain, spread
 
 if TYPE_CHECKING:
     from lbexplorer.experiments.run import Run
@@ -69,15 +69,17 @@ def draw_tree(tree: "Outline", path: PathLike) -> None:
     draw([Panel(title, instance, choices)], path)
 
 
+def check_picture(path: PathLike | None, k: int | None) -> None:
+    check_figure_path(path)
+    if path and k and k > MAX_K:
+        raise InputError(f"a picture holds up to {MAX_K} servers; lower k or leave out --plot")
+
+
 def draw(panels: Sequence[Panel], path: PathLike) -> None:
     from matplotlib.lines import Line2D
 
-    k = len(panels[0].instance.servers)
-    if k > MAX_K or len(panels) > MAX_PANELS:
-        raise InputError(
-            f"a picture holds up to {MAX_PANELS} games on {MAX_K} servers; "
-            "lower k, or name one --algorithm and --adversary"
-        )
+    k, panels = len(panels[0].instance.servers), spread(panels, MAX_PANELS)
+    check_picture(path, k)
     columns = 1 if len(panels) < 3 else 2
     rows = math.ceil(len(panels) / columns)
     width, height = max(6.0, 1.5 + 0.55 * k), 1.7 + 0.42 * k

@@ -11,7 +11,7 @@ from lbexplorer.model.display import short
 from lbexplorer.model.errors import InputError
 from lbexplorer.model.files import PathLike
 from lbexplorer.model.numbers import Number
-from lbexplorer.report.figures import COLOURS, figure_file, plain
+from lbexplorer.report.figures import COLOURS, figure_file, plain, spread
 from lbexplorer.report.sweep import stored_number
 from lbexplorer.theory.formulas import lower_bound
 from lbexplorer.theory.known import upper_bound
@@ -80,19 +80,15 @@ class SweepPlot:
         panels: defaultdict[Any, list[Point]] = defaultdict(list)
         for point in points:
             panels[0 if together else point.k if by_eps else point.eps].append(point)
-        if len(panels) > MAX_PANELS:
-            raise InputError(
-                f"the plot would need {len(panels)} panels, and {MAX_PANELS} fit; "
-                f"sweep fewer values of {'k' if by_eps else 'eps'}"
-            )
-        rows = math.ceil(len(panels) / (3 if len(panels) < 7 else 4))
-        columns = math.ceil(len(panels) / rows)
+        shown = spread(sorted(panels.items()), MAX_PANELS)
+        rows = math.ceil(len(shown) / (3 if len(shown) < 7 else 4))
+        columns = math.ceil(len(shown) / rows)
         styles = _styles(points)
         key = _key(points, styles, oblivious)
         width = max(5.2, 2.9 * columns)
         across = max(1, int(width / (0.6 + 0.07 * max(len(line.get_label()) for line in key))))
         with figure_file(path, width, 2.8 * rows + 0.25 * math.ceil(len(key) / across)) as figure:
-            for number, (value, own) in enumerate(sorted(panels.items())):
+            for number, (value, own) in enumerate(shown):
                 axes = figure.add_subplot(rows, columns, number + 1)
                 _draw_panel(axes, own, by_eps, styles, oblivious)
                 if len({p.k if by_eps else p.eps for p in own}) == 1:
@@ -163,6 +159,8 @@ def _draw_panel(
         endless = [x(p) for p in own if p.height == math.inf][::every]
         at_top = {"transform": axes.get_xaxis_transform(), "color": style["color"], **_UNBOUNDED}
         axes.plot(endless, [0.96] * len(endless), **at_top)
+    if any(point.height == math.inf for point in points):
+        axes.margins(y=0.15)  # Room for the ∞ marks.
     if fits:
         axes.set_yscale("log")
     else:

@@ -78,14 +78,14 @@ def _summary(found: Bounds) -> Iterator[str]:
     yield f"The best deterministic robustness on the line, at k = {found.k} and {where}:"
     lower = _shown(found.lower)
     if found.upper is None:
-        yield f"at least {lower}; not known exactly, and the paper has no upper bound for ε > 2."
+        yield f"at least {lower}; the paper states no upper bound for ε > 2."
     elif found.known_exactly:
         yield f"known exactly, {lower} ({found.upper_theorem})."
     else:
         upper = f"{_shown(found.upper)} ({found.upper_theorem})"
-        yield f"not known exactly; between {lower} and {upper}."
-        if found.eps and found.k <= 4:
-            yield "lbx worst --algorithm budget computes a sharper upper bound."
+        yield f"not known exactly from the paper; between {lower} and {upper}."
+    if not found.known_exactly and found.k <= 4:
+        yield "lbx worst and lbx prove can narrow this, and settle it for small ε."
 
 
 def verify_report(claims: Sequence[Verified]) -> Report:
