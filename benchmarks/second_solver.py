@@ -13,6 +13,9 @@ import cvc5
 def cvc5_answer(problem: str, seconds: float) -> str:
     solver = cvc5.Solver(cvc5.TermManager())
     solver.setOption("tlimit-per", str(int(1000 * seconds)))
+    # Cylindrical algebraic coverings finish problems on which the default times out.
+    solver.setOption("nl-cov", "true")
+    solver.setOption("nl-ext", "none")
     parser = cvc5.InputParser(solver)
     parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, problem, "obligation")
     output = ""

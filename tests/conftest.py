@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 import textwrap
 
 import pytest
@@ -47,3 +49,18 @@ def plugin_file(tmp_path):
         return f"{tmp_path / name}:plugin"
 
     return save
+
+
+@pytest.fixture
+def start_lbx():
+    """Start a command as a process that heeds Ctrl-C, even if this one was told to ignore it."""
+    script = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "import lbexplorer.__main__"
+    )
+
+    def start(*arguments):
+        command = [sys.executable, "-c", script, *map(str, arguments)]
+        return subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+
+    return start

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import signal
@@ -20,6 +21,7 @@ def cluster():
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "silence_logs": 50}
     with distributed.LocalCluster(dashboard_address="127.0.0.1:0", **settings) as running:
         yield running
+    gc.collect()
 
 
 @pytest.fixture

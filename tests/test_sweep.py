@@ -1,5 +1,4 @@
 import signal
-import subprocess
 import sys
 import time
 from fractions import Fraction
@@ -94,7 +93,7 @@ def test_resuming_completes_a_file_cut_anywhere(lbx, tmp_path, suffix):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(lbx, tmp_path, name):
+def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(start_lbx, lbx, tmp_path, name):
     out = tmp_path / "r.csv"
     arguments = [
         "sweep",
@@ -109,15 +108,11 @@ def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(lbx, tmp_path, name
         "--out",
         str(out),
     ]
-    with subprocess.Popen(
-        [sys.executable, "-m", "lbexplorer", *arguments], stderr=subprocess.PIPE
-    ) as process:
+    with start_lbx(*arguments) as process:
         while not (out.exists() and out.stat().st_size) and process.poll() is None:
             time.sleep(0.005)
         process.send_signal(getattr(signal, name))
-        assert (
-            b"Traceback" not in process.stderr.read()
-        )  # This also waits for the workers to leave.
+        assert "Traceback" not in process.stderr.read()  # This also waits for the workers to leave.
     assert out.read_text().count("\n") < 2501
     lbx(*arguments, "--resume")
     table = pd.read_csv(out)

@@ -1,6 +1,5 @@
 import json
 import signal
-import subprocess
 import sys
 import time
 from fractions import Fraction
@@ -358,7 +357,7 @@ def test_a_loop_without_end_is_no_proof(plugin_file):
                 limit *= 2
             return min(turn.free, key=turn.cost)
     """)
-    assert "without end" in lbexplorer.worst(spec, k=2, eps=1, time_limit=2).reason
+    assert "without end" in lbexplorer.worst(spec, k=2, eps=1).reason
 
 
 def test_a_program_gets_no_proof(lbx_json, tmp_path):
@@ -414,20 +413,10 @@ def test_the_report_says_what_follows(lbx):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-def test_a_stopped_search_resumes_from_its_checkpoint(lbx_json, tmp_path, name):
+def test_a_stopped_search_resumes_from_its_checkpoint(start_lbx, lbx_json, tmp_path, name):
     file = tmp_path / "state.json"
     arguments = ["worst", "--k", "3", "--eps", "1", "--algorithm", "doubling", "--all-labelings"]
-    command = [
-        sys.executable,
-        "-m",
-        "lbexplorer",
-        *arguments,
-        "--checkpoint",
-        str(file),
-        "--jobs",
-        "1",
-    ]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    with start_lbx(*arguments, "--checkpoint", file, "--jobs", 1) as process:
         while not file.exists() and process.poll() is None:
             time.sleep(0.01)
         process.send_signal(getattr(signal, name))

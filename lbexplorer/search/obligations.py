@@ -15,6 +15,7 @@ from lbexplorer.model.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form
 from lbexplorer.model.numbers import exact_text
 from lbexplorer.search.regions import Path
 
+_LINEAR = "QF_LRA"
 _RELATIONS = {
     NEGATIVE: "<",
     NEGATIVE | ZERO: "<=",
@@ -48,9 +49,24 @@ class Obligations:
             f"(assert (not {_all(implied)}))",
         )
 
-    def coverage(self, paths: Iterable[Path]) -> str:
-        cases = (f"(assert (not {_all(self._atoms(path), ' ')}))" for path in paths)
-        return self._problem("; Every input falls under one of the cases.", *cases)
+    def coverage(self, paths: Sequence[Path]) -> str:
+        """Each form is a free variable here: the cases cover whatever values the forms take.
+
+        That is more than is needed, and far easier for a solver.
+        """
+        forms = dict.fromkeys(form for path in paths for form, _ in path)
+        names = {form: f"f{i}" for i, form in enumerate(forms)}
+        cases = ([f"({_RELATIONS[signs]} {names[f]} 0)" for f, signs in path] for path in paths)
+        return "\n".join(
+            [
+                self._head[0],
+                "; Every input falls under one of the cases.",
+                f"(set-logic {_LINEAR})",
+                *(f"(declare-const {n} Real) ; {_term(f, self._names)}" for f, n in names.items()),
+                *(f"(assert (not {_all(atoms, ' ')}))" for atoms in cases),
+                "(check-sat)\n",
+            ]
+        )
 
     def _problem(self, *lines: str) -> str:
         return "\n".join([*self._head, *lines, "(check-sat)\n"])
@@ -65,7 +81,7 @@ class Obligations:
 
 def decide(problem: str, seconds: float) -> str:
     """z3's answer: "unsat", "sat" or, if it ran out of time, "unknown"."""
-    solver = z3.SolverFor("QF_NRA")
+    solver = z3.SolverFor(_LINEAR if f"(set-logic {_LINEAR})" in problem else "QF_NRA")
     solver.set("timeout", max(1, min(int(1000 * seconds), 2**31)))
     solver.from_string(problem)
     return str(solver.check())
