@@ -132,6 +132,12 @@ def test_predictions_called_perfect_must_be_optimal():
     assert "not an optimal matching" in lbexplorer.check(document).fault
 
 
+@pytest.mark.parametrize(("eps", "valid"), [("1.999", True), ("2", False)])
+def test_a_cost_on_the_boundary_is_still_consistent(eps, valid):
+    """The first request is halfway, so deviating has ratio 3 exactly."""
+    assert lbexplorer.check({**certificate(k=2, eps=1, slack="1/2"), "eps": eps}).valid == valid
+
+
 def test_the_first_node_at_fault_is_named(lbx, tmp_path):
     document = certificate(k=4)
     document["nodes"][3]["requests"][0] = document["nodes"][5]["requests"][0] = "1/2"

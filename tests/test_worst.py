@@ -11,6 +11,7 @@ from test_trees import ASSIGNMENTS, RESIDUAL
 
 import lbexplorer
 from lbexplorer.experiments.plugins import resolve
+from lbexplorer.model.cone import NEGATIVE, POSITIVE, ZERO
 from lbexplorer.model.supremum import supremum
 from lbexplorer.search.games import Cell, Cells, SymbolicGames
 from lbexplorer.search.symbolic import Space
@@ -162,6 +163,39 @@ def test_no_grid_instance_beats_the_proved_value_of_a_random_plugin(plugin_file,
     check_witnesses(found, spec)
     places = [-2, 0, 1, 4] if k == 3 else [-4, -1, 0, Fraction(1, 2), 1, 2, 3, 8]
     check_against_grid(found, spec, brute.grid(k, places))
+
+
+@pytest.mark.parametrize("algorithm", ["budget", "permutation", 1, 6])
+def test_each_input_lies_in_exactly_one_region_and_is_played_as_it_says(plugin_file, algorithm):
+    plugin = resolve(
+        algorithm if isinstance(algorithm, str) else plugin_file(random_plugin(algorithm))
+    )
+    games = SymbolicGames(plugin, Space(6), Cell((0, 1, 2), (2, 0), ()))
+    regions = [(games.space.path, choices) for choices in games.regions(Fraction(1))]
+    for point in brute.product([-1, 0, 1, 3], repeat=5):
+        if list(point[:3]) == sorted(point[:3]):
+
+            def sign(form, point=point):
+                value = form[(1, *point)]
+                return POSITIVE if value > 0 else NEGATIVE if value < 0 else ZERO
+
+            inside = [choices for path, choices in regions if all(sign(f) & s for f, s in path)]
+            instance = brute.line(point[:3], (*point[3:], 0), (2, 0, 0))
+            assert inside == [brute.choices(plugin, instance, 1)]
+
+
+def test_predictions_that_tie_with_the_optimum_are_perfect():
+    def plugin(turn):
+        """Follows, except where the predictions cross and yet are as cheap as uncrossed ones."""
+        if turn.history:
+            request, prediction, _ = turn.history[0]
+            if (prediction, turn.prediction) == (0, 1) and turn.request < request <= turn.servers[
+                0
+            ]:
+                return 2
+        return turn.prediction if turn.prediction in turn.free else turn.free[0]
+
+    assert lbexplorer.worst(plugin, k=3, eps=1, jobs=1).consistency.value == brute.INF
 
 
 def two_servers(condition, head=""):

@@ -69,8 +69,8 @@ def _on_line(
     # Searching these flags is much faster than a loop over the flow.
     rightwards, leftwards = bytearray(f > 0 for f in flow), bytearray(f < 0 for f in flow)
     first, last = 0, len(places) - 1
-    if wanted is not None:
-        at = places[rank[wanted]]
+    at = None if wanted is None else places[rank[wanted]]
+    if at is not None:
         first, last = at - flow[at::-1].index(0), flow.index(0, at + 1) - 1
     for a in left:
         start = places[rank[a]]
@@ -88,10 +88,10 @@ def _on_line(
             if not flow[gap]:
                 rightwards[gap] = leftwards[gap] = 0
                 # Nothing beyond a gap without flow can affect the wanted server.
-                if wanted is not None:
-                    first, last = (
-                        (first, min(last, gap - 1)) if gap > at else (max(first, gap), last)
-                    )
+                if at is not None and gap > at:
+                    last = min(last, gap - 1)
+                elif at is not None:
+                    first = max(first, gap)
 
 
 def _first_optimum(costs: list[list[int]]) -> Iterator[int]:

@@ -117,14 +117,15 @@ def _header_with(path: PathLike, text: str, columns: Sequence[str]) -> tuple[str
     wanted = set(map(_key, columns))
     heads = {d: _head(path, text, d) for d in _DELIMITERS}
     found = [
-        (start, -len(row), delimiter)
+        (start, -len(row), delimiter)  # The first such row, split into the most cells.
         for delimiter, head in heads.items()
         for start, row in enumerate(head)
         if wanted and wanted <= set(map(_key, row)) and not "".join(wanted).isdigit()
     ]
     if found:
         start, width, delimiter = min(found)
-        return delimiter if width < -1 else ";" if ";" in text else ",", start
+        # A header of one cell shows no delimiter, and then a comma must not pass unnoticed.
+        return "," if width == -1 else delimiter, start
     # No names to go by: the last rows show the delimiter and the width, and titles are narrower.
     delimiter = next((d for d, head in heads.items() if head and len(head[-1]) > 1), ",")
     head = heads[delimiter]
