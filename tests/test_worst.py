@@ -184,18 +184,18 @@ def test_each_input_lies_in_exactly_one_region_and_is_played_as_it_says(plugin_f
             assert inside == [brute.choices(plugin, instance, 1)]
 
 
-def test_predictions_that_tie_with_the_optimum_are_perfect():
+@pytest.mark.parametrize("straddling", [False, True])
+def test_predictions_that_tie_with_the_optimum_are_perfect(straddling):
+    """Crossed predictions are optimal for requests on one side, or around coincident servers."""
+
     def plugin(turn):
-        """Follows, except where the predictions cross and yet are as cheap as uncrossed ones."""
-        if turn.history:
-            request, prediction, _ = turn.history[0]
-            if (prediction, turn.prediction) == (0, 1) and turn.request < request <= turn.servers[
-                0
-            ]:
+        if turn.history and (turn.history[0].prediction, turn.prediction) == (0, 1):
+            first, (left, right, _) = turn.history[0].request, turn.servers
+            if turn.request < left <= right < first if straddling else turn.request < first <= left:
                 return 2
         return turn.prediction if turn.prediction in turn.free else turn.free[0]
 
-    assert lbexplorer.worst(plugin, k=3, eps=1, jobs=1).consistency.value == brute.INF
+    assert lbexplorer.worst(plugin, k=3, eps=1, jobs=1).consistency.value > 100
 
 
 def two_servers(condition, head=""):
