@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lbexplorer.algorithms import budget
 from lbexplorer.algorithms.catalogue import BUILTINS
 
 DETERMINISTIC = [name for name, builtin in BUILTINS.items() if not builtin.randomised]
@@ -19,7 +20,9 @@ def test_budget_is_the_papers_algorithm(instance, eps):
     assert brute.choices("budget", instance, eps) == brute.budget(instance, eps)
 
 
-def test_budget_with_many_deviations_and_shuffled_labels():
+@pytest.mark.parametrize("shortcut_from", [0, 100])
+def test_budget_with_many_deviations_and_shuffled_labels(monkeypatch, shortcut_from):
+    monkeypatch.setattr(budget, "_WORTH_A_SHORTCUT", shortcut_from)
     random = Random(2)
     for _ in range(150):
         points = [random.randrange(random.choice([4, 12])) for _ in range(14)]

@@ -4,6 +4,7 @@ Common labels pair with themselves, so callers pass the two differences alone. T
 lexicographically: the lowest label on the left gets the lowest partner it can, and so on.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from functools import cache, cached_property
 from itertools import accumulate, pairwise
@@ -28,6 +29,14 @@ class Pairing:
     def partner(self, left: Collection[int], right: Collection[int], label: int) -> int:
         """The member of `left` that is paired with `label` of `right`."""
         return next(a for a, b in self._pairs(sorted(left), sorted(right), label) if b == label)
+
+    def stands_alone(self, label: int) -> bool:
+        """Whether no other server shares its place on the line."""
+        return self._crowd[self._rank[label]] == 1
+
+    @cached_property
+    def _crowd(self) -> Counter[int]:
+        return Counter(self._rank.values())
 
     def _pairs(
         self, left: list[int], right: list[int], wanted: int | None
