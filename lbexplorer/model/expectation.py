@@ -85,14 +85,18 @@ def _whole_run(start: Callable[[], Run], length: int, chance: Draws) -> tuple[Ru
 def _replayed(start: Callable[[], Run], length: int, cap: int) -> Expectation:
     # Of at most `cap` outcomes, those this unlikely hold under 1/50 of the probability. So six
     # in a row show, but for a chance of 1e-10, that enumerating would be wasted work.
-    scouts = (Scout(Random(seed)) for seed in range(6))
-    if all(_whole_run(start, length, scout) and scout.odds > 50 * cap for scout in scouts):
+    for seed in range(6):
+        scout = Scout(Random(seed))
+        run, cost = _whole_run(start, length, scout)
+        if not scout.count:
+            return Expectation(cost, "deterministic", scout.exact, choices=run.choices)
+        if scout.odds <= 50 * cap:
+            break
+    else:
         raise TooManyOutcomes
     total, exact = Fraction(0), True
     games = outcomes(partial(_whole_run, start, length))
-    for count, ((run, cost), script) in enumerate(games, 1):
-        if not script.count:
-            return Expectation(cost, "deterministic", script.exact, choices=run.choices)
+    for count, ((_, cost), script) in enumerate(games, 1):
         # Each of this game's draws has another outcome still to come.
         if max(count, script.count) > cap:
             raise TooManyOutcomes
