@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 import os
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 from lbexplorer.model.errors import InputError
 from lbexplorer.model.files import PathLike, check_writable, read_json, write_text
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.numbers import exact_text, parse_number
+from lbexplorer.model.numbers import exact_text, parse_number, parse_unbounded
 from lbexplorer.search.worst_case import Finding, Searched
 
 VERSION = 1
@@ -86,5 +85,5 @@ def _finding(stored: dict[str, Any] | None) -> Finding | None:
     points = stored["instance"]
     servers, requests = (tuple(map(parse_number, points[name])) for name in ("servers", "requests"))
     instance = Instance(servers, requests, tuple(points["predictions"]))
-    value = math.inf if stored["value"] == "inf" else parse_number(stored["value"])
+    value = parse_unbounded(stored["value"])
     return Finding(value, stored["attained"], instance, tuple(stored["choices"]))

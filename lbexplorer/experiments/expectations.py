@@ -9,7 +9,7 @@ from typing import Any
 
 from lbexplorer.experiments.scenario_commands import Command, Record
 from lbexplorer.model.errors import InputError, quoted, suggest
-from lbexplorer.model.numbers import Number, decimal_text, exact_text, parse_number
+from lbexplorer.model.numbers import Number, decimal_text, exact_text, parse_number, parse_unbounded
 
 _COMPARISONS = ("equal", "at_least", "at_most", "within")
 _WORDS = {
@@ -108,7 +108,7 @@ def _test(field: str, value: Any, is_number: bool) -> Test:
     if not parts or ("within" in parts and "equal" not in parts):
         raise InputError(f"{field} needs a value, as in {{ equal = 41, within = 1e-6 }}")
     if is_number:
-        parts = {key: _number(number, f"{field}.{key}") for key, number in parts.items()}
+        parts = {key: parse_unbounded(number, f"{field}.{key}") for key, number in parts.items()}
     elif not isinstance(parts["equal"], str | bool):
         raise InputError(f"{field} must be text in quotes, true or false")
     if field in _WORDS and parts["equal"] not in _WORDS[field]:
@@ -117,10 +117,6 @@ def _test(field: str, value: Any, is_number: bool) -> Test:
     if not 0 <= parts.get("within", 0) < math.inf:
         raise InputError(f"{field}.within must be a relative tolerance, such as 1e-6")
     return Test(field, **parts)
-
-
-def _number(value: Any, what: str) -> Number:
-    return math.inf if str(value).lower() in ("inf", "infinity") else parse_number(value, what)
 
 
 def mismatches(

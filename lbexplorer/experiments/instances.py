@@ -9,7 +9,7 @@ from lbexplorer.model.distances import matrix_metric
 from lbexplorer.model.errors import InputError, quoted, suggest
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.metrics import METRICS, Matrix, Metric, Point
-from lbexplorer.model.numbers import Number, parse_number
+from lbexplorer.model.numbers import Number, parse_number, parse_unbounded
 from lbexplorer.tasks.system import TaskSystem
 
 MAX_ON_LINE = 20_000
@@ -190,9 +190,8 @@ def _task_system(document: Mapping[str, Any], where: str) -> TaskSystem:
         )
 
     def cost(value: Any, what: str) -> Number:
-        if str(value).strip().lower() in ("inf", "infinity"):
-            return math.inf
-        if not 0 <= (number := parse_number(value, what)) <= _LARGEST_FLOAT_COORDINATE:
+        number = parse_unbounded(value, what)
+        if number != math.inf and not 0 <= number <= _LARGEST_FLOAT_COORDINATE:
             raise InputError(f'{what} must be from 0 to 1e150, or "inf"')
         return number
 

@@ -94,6 +94,12 @@ def builtin_of(plugin: Plugin) -> Builtin | None:
     return plugin.source if isinstance(plugin.source, Builtin) else None
 
 
+def is_randomised(plugin: Plugin) -> bool:
+    """Whether it is known to be. A stranger's plugin shows that only by drawing."""
+    builtin = builtin_of(plugin)
+    return bool(builtin and builtin.randomised)
+
+
 def objection_to(plugin: Plugin, k: int, metric: str = "line") -> str | None:
     """Why a built-in cannot play here, if it cannot."""
     if isinstance(plugin.source, Combiner):
@@ -191,7 +197,7 @@ def combiner(
         raise InputError("a combiner needs exactly two references, such as follow and permutation")
     plugins = tuple(map(resolve, references))
     for plugin in plugins:
-        if (builtin := builtin_of(plugin)) and builtin.randomised:
+        if is_randomised(plugin):
             raise InputError(f"{plugin.name} is randomised; combine deterministic plugins only")
     source = Combiner(name, plugins, parse_c(c), None if r is None else parse_positive(r, "r"))
     return Plugin(name, source, builtin=all(plugin.builtin for plugin in plugins))

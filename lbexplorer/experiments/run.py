@@ -7,7 +7,7 @@ from fractions import Fraction
 from lbexplorer.adversaries.catalogue import ADVERSARIES, MAX_OBLIVIOUS_K, Adversary
 from lbexplorer.algorithms.catalogue import BUILTINS
 from lbexplorer.experiments.games import Result, Settings, play_share, summarised
-from lbexplorer.experiments.plugins import Algorithm, builtin_of, require_fit, resolve_all
+from lbexplorer.experiments.plugins import Algorithm, is_randomised, require_fit, resolve_all
 from lbexplorer.experiments.workers import Progress, Workers
 from lbexplorer.model.display import short
 from lbexplorer.model.errors import InputError, LbxError, PluginError, quoted, suggest
@@ -146,12 +146,6 @@ def settle_size(
                 "change them or choose another adversary"
             )
     return k, slack
-
-
-def is_randomised(plugin: Plugin) -> bool:
-    """Whether it is known to be. A stranger's plugin shows that only by drawing."""
-    builtin = builtin_of(plugin)
-    return bool(builtin and builtin.randomised)
 
 
 def _pairings(

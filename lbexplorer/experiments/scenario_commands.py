@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import lbexplorer
 from lbexplorer.experiments.plugins import resolve_all, with_combiner_settings
-from lbexplorer.model.numbers import parse_number
+from lbexplorer.model.numbers import parse_unbounded
 
 Record: TypeAlias = dict[str, Any]
 Outcome: TypeAlias = tuple[list[Record], Sequence[object]]
@@ -81,9 +81,7 @@ def _sweep(**arguments: Any) -> Outcome:
     numbers = ("eps", *COMMANDS["sweep"].numbers.split())
 
     def typed(name: str, value: Any) -> Any:
-        if name not in numbers or value is None:
-            return value
-        return float(value) if value == "inf" else parse_number(value)
+        return value if name not in numbers or value is None else parse_unbounded(value)
 
     rows = [row for row in sweep.rows if not row["error"]]
     return [{name: typed(name, value) for name, value in row.items()} for row in rows], sweep.errors

@@ -10,10 +10,10 @@ from lbexplorer.adversaries.catalogue import Adversary
 from lbexplorer.algorithms.catalogue import BUILTINS
 from lbexplorer.experiments.games import Settings
 from lbexplorer.experiments.grid import Steps, Values, parse_ks
-from lbexplorer.experiments.plugins import Algorithm, objection_to, resolve_all
+from lbexplorer.experiments.plugins import Algorithm, is_randomised, objection_to, resolve_all
 from lbexplorer.experiments.results_file import VERSION, Row
 from lbexplorer.experiments.rows import number_fields
-from lbexplorer.experiments.run import find_adversary, is_randomised
+from lbexplorer.experiments.run import find_adversary
 from lbexplorer.experiments.worst import MAX_K
 from lbexplorer.model.errors import InputError, quoted
 from lbexplorer.model.numbers import exact_text, parse_k_eps

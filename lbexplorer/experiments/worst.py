@@ -10,8 +10,7 @@ from fractions import Fraction
 from lbexplorer.adversaries.catalogue import ADVERSARIES
 from lbexplorer.experiments.checkpoint import Checkpoint
 from lbexplorer.experiments.games import play_tree
-from lbexplorer.experiments.plugins import Algorithm, require_fit, resolve
-from lbexplorer.experiments.run import is_randomised
+from lbexplorer.experiments.plugins import Algorithm, is_randomised, require_fit, resolve
 from lbexplorer.experiments.workers import Progress, Workers, check_seconds
 from lbexplorer.model.errors import InputError
 from lbexplorer.model.files import PathLike

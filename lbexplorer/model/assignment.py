@@ -18,6 +18,12 @@ def scaled(values: Iterable[Any], scale: int) -> list[int]:
     return [top * (scale // bottom) for top, bottom in ratios]
 
 
+def scaled_table(rows: Sequence[Sequence[Any]]) -> list[list[int]]:
+    """The same table in integers, which keeps every comparison of sums."""
+    scale = common_scale(value for row in rows for value in row)
+    return [scaled(row, scale) for row in rows]
+
+
 class Assignment:
     """A matching of rows to columns that grows by one row at a time.
 

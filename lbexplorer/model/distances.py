@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from lbexplorer.model.assignment import common_scale, scaled
+from lbexplorer.model.assignment import scaled_table
 from lbexplorer.model.display import inequality, short
 from lbexplorer.model.errors import InputError
 from lbexplorer.model.metrics import Matrix, Metric
@@ -16,8 +16,7 @@ def matrix_metric(rows: Sequence[Sequence[Fraction]], names: Sequence[str], wher
     n = len(rows)
     if not 0 < n <= MAX_POINTS or any(len(row) != n for row in rows):
         raise InputError(f"{where} must be a square table of up to {MAX_POINTS:,} points")
-    scale = common_scale(distance for row in rows for distance in row)
-    table = [scaled(row, scale) for row in rows]
+    table = scaled_table(rows)
 
     def d(i: int, j: int) -> str:
         return f"d({names[i]}, {names[j]})"

@@ -38,6 +38,12 @@ def parse_number(value: object, what: str = "the value") -> Fraction:
     return number / divisor
 
 
+def parse_unbounded(value: object, what: str = "the value") -> Number:
+    """As `parse_number`, for a cost or ratio, which may also be "inf"."""
+    infinite = str(value).strip().lower() in ("inf", "infinity")
+    return math.inf if infinite else parse_number(value, what)
+
+
 def _parse_decimal(text: str, value: object, what: str) -> Fraction:
     match = _DECIMAL.fullmatch(text)
     if not match:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lbexplorer.model.assignment import common_scale, scaled, solve
+from lbexplorer.model.assignment import common_scale, scaled, scaled_table, solve
 from lbexplorer.model.metrics import Metric, Point
 
 _WORTH_IMPORTING_SCIPY = 60
@@ -13,8 +13,7 @@ def optimum(servers: Sequence[Point], requests: Sequence[Point], metric: Metric)
         return _on_line(servers, requests)
     costs = [[metric.distance(request, server) for server in servers] for request in requests]
     if metric.exact:
-        scale = common_scale(cost for row in costs for cost in row)
-        costs = [scaled(row, scale) for row in costs]
+        costs = scaled_table(costs)
         # Floats add and subtract integers of this size without error.
         fits = max(map(max, costs)) * 4 * len(servers) < 2**53
         if not fits or len(servers) < _WORTH_IMPORTING_SCIPY:

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator
 from functools import cache, cached_property
 from itertools import accumulate, pairwise
 
-from lbexplorer.model.assignment import common_scale, scaled, solve
+from lbexplorer.model.assignment import scaled_table, solve
 from lbexplorer.model.turn import Board
 
 
@@ -47,8 +47,7 @@ class Pairing:
         if self._distance is None:
             return _on_line(left, right, self._rank, wanted)
         costs = [[self._distance(a, b) for b in right] for a in left]
-        scale = common_scale(cost for row in costs for cost in row)
-        columns = _first_optimum([scaled(row, scale) for row in costs])
+        columns = _first_optimum(scaled_table(costs))
         return zip(left, (right[column] for column in columns), strict=False)
 
     @cached_property
