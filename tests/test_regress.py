@@ -38,6 +38,8 @@ def test_a_shipped_scenario_fails_when_a_pinned_value_changes(lbx, scenario):
         ("ratio = { equal = 16841, within = 1e-8 }", True),
         ("ratio = { equal = 16841, within = 1e-10 }", False),
         ("ratio = { equal = inf, within = 0.5 }", False),
+        ("ratio = { at_most = inf }", True),
+        ("ratio = { at_least = inf }", False),
         ('verdict = "inconsistent"', False),
         ('algorithm = "greedy"\nbound = 16841', False),
         ("consistency = { at_most = 2 }", False),
