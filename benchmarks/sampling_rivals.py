@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 from scipy.optimize import differential_evolution
 
 import lbexplorer
-from lbexplorer.experiments.plugins import resolve
-from lbexplorer.model.numbers import ratio_of
+from lbexplorer.base.numbers import ratio_of
+from lbexplorer.plugins.naming import resolve
 from lbexplorer.referee.game import play_through
 
 

@@ -10,25 +10,25 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that `lbx --help` does not wait for sympy, numpy or z3.
 _HOMES = {
-    "InputError": "model.errors",
+    "InputError": "base.errors",
     "Instance": "model.instance",
-    "LbxError": "model.errors",
-    "PluginError": "model.errors",
+    "LbxError": "base.errors",
+    "PluginError": "base.errors",
     "Turn": "model.turn",
-    "bounds": "experiments.bounds",
-    "catalogue": "experiments.catalogue",
-    "check": "experiments.certificates",
-    "combiner": "experiments.plugins",
-    "discover": "experiments.discover",
-    "play": "experiments.play",
-    "prove": "experiments.prove",
-    "read_data": "experiments.data",
-    "regress": "experiments.regress",
-    "run": "experiments.run",
-    "sweep": "experiments.sweep",
-    "tree": "experiments.tree",
-    "verify": "experiments.verify",
-    "worst": "experiments.worst",
+    "bounds": "commands.bounds",
+    "catalogue": "commands.catalogue",
+    "check": "commands.check",
+    "combiner": "plugins.naming",
+    "discover": "commands.discover",
+    "play": "commands.play",
+    "prove": "commands.prove",
+    "read_data": "readers.csv_instances",
+    "regress": "batch.regress",
+    "run": "commands.run",
+    "sweep": "batch.sweep",
+    "tree": "commands.tree",
+    "verify": "commands.verify",
+    "worst": "commands.worst",
 }
 
 __all__ = [
@@ -54,23 +54,23 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from lbexplorer.experiments.bounds import bounds
-    from lbexplorer.experiments.catalogue import catalogue
-    from lbexplorer.experiments.certificates import check
-    from lbexplorer.experiments.data import read_data
-    from lbexplorer.experiments.discover import discover
-    from lbexplorer.experiments.play import play
-    from lbexplorer.experiments.plugins import combiner
-    from lbexplorer.experiments.prove import prove
-    from lbexplorer.experiments.regress import regress
-    from lbexplorer.experiments.run import run
-    from lbexplorer.experiments.sweep import sweep
-    from lbexplorer.experiments.tree import tree
-    from lbexplorer.experiments.verify import verify
-    from lbexplorer.experiments.worst import worst
-    from lbexplorer.model.errors import InputError, LbxError, PluginError
+    from lbexplorer.base.errors import InputError, LbxError, PluginError
+    from lbexplorer.batch.regress import regress
+    from lbexplorer.batch.sweep import sweep
+    from lbexplorer.commands.bounds import bounds
+    from lbexplorer.commands.catalogue import catalogue
+    from lbexplorer.commands.check import check
+    from lbexplorer.commands.discover import discover
+    from lbexplorer.commands.play import play
+    from lbexplorer.commands.prove import prove
+    from lbexplorer.commands.run import run
+    from lbexplorer.commands.tree import tree
+    from lbexplorer.commands.verify import verify
+    from lbexplorer.commands.worst import worst
     from lbexplorer.model.instance import Instance
     from lbexplorer.model.turn import Turn
+    from lbexplorer.plugins.naming import combiner
+    from lbexplorer.readers.csv_instances import read_data
 else:
 
     def __getattr__(name):

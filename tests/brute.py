@@ -6,8 +6,8 @@ from itertools import permutations, product
 from hypothesis import strategies as st
 
 from lbexplorer import Instance
-from lbexplorer.experiments.plugins import resolve
 from lbexplorer.model.metrics import LINE, METRICS, Matrix, Metric
+from lbexplorer.plugins.naming import resolve
 from lbexplorer.referee.game import play_through
 
 INF = float("inf")
@@ -137,3 +137,26 @@ def distances(draw, n):
     for via, i, j in product(range(n), repeat=3):
         d[i][j] = min(d[i][j], d[i][via] + d[via][j])
     return tuple(map(tuple, d))
+
+
+def beats_everyone(document):
+    """Play every order of the servers down the tree, using nothing but brute force."""
+    eps, bound = Fraction(document["eps"]), Fraction(document["bound"])
+    for script in permutations(range(document["k"])):
+        node, requests, predictions = document["nodes"][0], [], []
+        while "request" in node:
+            if len(requests) == len(script):
+                return False
+            child = node["branches"].get(str(script[len(requests)]), node.get("otherwise"))
+            if child is None:
+                return False
+            requests.append(node["request"])
+            predictions.append(node["prediction"])
+            node = document["nodes"][child]
+        instance = line(
+            document["servers"], requests + node["requests"], predictions + node["predictions"]
+        )
+        reached = ratio(instance, script)
+        if reached < bound and not (is_perfect(instance) and reached > 1 + eps):
+            return False
+    return True

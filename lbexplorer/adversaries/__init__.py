@@ -1,1 +1,1 @@
-"""The paper's lower-bound constructions, one to a file."""
+"""Builds the inputs that force lower bounds."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from lbexplorer.adversaries.tree import Edge, Finish, Tree, Verdict
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.numbers import Number, ratio_of
 from lbexplorer.model.assignment import common_scale, scaled, solve
-from lbexplorer.model.errors import InputError
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.numbers import Number, ratio_of
 
 _MAX_WORK = 2 * 10**8  # k² times the bits in a position
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 
 from lbexplorer.adversaries.tree import Ask, Finish, Node, Tree, exact_hits
-from lbexplorer.model.display import inequality
+from lbexplorer.base.display import inequality
 from lbexplorer.theory import formulas
 
 

@@ -11,8 +11,8 @@ from itertools import pairwise, permutations
 
 from lbexplorer.adversaries.three_servers import deviation_tree
 from lbexplorer.adversaries.tree import Tree
-from lbexplorer.model.cone import POSITIVE, Cone, Form
-from lbexplorer.model.supremum import Supremum, supremum
+from lbexplorer.cones.cone import POSITIVE, Cone, Form
+from lbexplorer.cones.supremum import Supremum, supremum
 
 # Coordinates are the five gaps between neighbouring points. Requests are called 1, 2 and 3.
 _GAPS = 5

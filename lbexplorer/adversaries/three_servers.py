@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from lbexplorer.adversaries.tree import Ask, Finish, Node, Tree, exact_hits
-from lbexplorer.model.display import inequality
+from lbexplorer.base.display import inequality
 
 
 def deviation_tree(

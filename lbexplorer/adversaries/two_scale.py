@@ -6,7 +6,7 @@ from functools import partial
 
 from lbexplorer.adversaries.prefix import prefix
 from lbexplorer.adversaries.tree import Ask, Finish, Node, Tree, exact_hits
-from lbexplorer.model.display import inequality
+from lbexplorer.base.display import inequality
 from lbexplorer.theory import formulas
 
 _MUST_HIT = "Any other server costs at least 1, on an input that can end with OPT = 0."

@@ -1,1 +1,1 @@
-"""The built-in algorithms, each an ordinary plugin."""
+"""Holds the built-in algorithms, each an ordinary plugin."""

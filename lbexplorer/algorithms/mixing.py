@@ -4,9 +4,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.reals import approximate
 from lbexplorer.combining.rules import Rule
-from lbexplorer.model.errors import InputError
-from lbexplorer.model.reals import approximate
 from lbexplorer.theory import randomised
 from lbexplorer.theory.known import MIN_COMBINER_EPS
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from lbexplorer.model.errors import RuleError
+from lbexplorer.base.errors import RuleError
+from lbexplorer.chance.draws import NoChance
 from lbexplorer.model.pairing import Pairing
 from lbexplorer.model.turn import Board, Turn, new_player, objection
 
@@ -35,15 +36,19 @@ class References:
         self._players = [new_player(plugin) for plugin in plugins]
         self._boards = [start, start]
         self._pairing = Pairing(start)
-        self._drew = False
+        self._chance = NoChance()
 
     def serve(self, turn: Turn) -> list[int]:
         """The label with which each reference serves this request."""
         labels = []
         for side, (player, board) in enumerate(zip(self._players, self._boards, strict=True)):
-            answer = player(Turn(board, turn.request, turn.prediction, self))
-            if self._drew:
-                self.flip(None)
+            try:
+                answer = player(Turn(board, turn.request, turn.prediction, self._chance))
+            finally:
+                if self._chance.asked:
+                    raise RuleError(
+                        "a reference drew at random; combine deterministic plugins only"
+                    )
             if problem := objection(answer, board):
                 raise RuleError(f"its {('first', 'second')[side]} reference {problem}")
             labels.append(int(answer))
@@ -52,13 +57,6 @@ class References:
 
     def bridge(self) -> Bridge:
         return Bridge(self._pairing, self._boards[0].free, self._boards[1].free)
-
-    def flip(self, probability: Any) -> Any:
-        self._drew = True
-        raise RuleError("a reference drew at random; combine deterministic plugins only")
-
-    def pick(self, weights: Any) -> Any:
-        return self.flip(weights)
 
 
 class Bijection(dict[int, int]):

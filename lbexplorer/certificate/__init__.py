@@ -1,1 +1,1 @@
-"""The certificate checker, which uses the standard library alone."""
+"""Checks certificates with the standard library alone."""

@@ -1,1 +1,1 @@
-"""The commands: each parses options, calls one function and renders its result."""
+"""Turns a command line into one call of the public API."""

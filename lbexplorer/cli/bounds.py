@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from lbexplorer.cli import options
-from lbexplorer.experiments.bounds import bounds
+from lbexplorer.commands.bounds import bounds
 from lbexplorer.report.theory import bounds_report
 
 

@@ -1,7 +1,7 @@
 import click
 
 from lbexplorer.cli import options
-from lbexplorer.experiments.certificates import check
+from lbexplorer.commands.check import check
 from lbexplorer.report.tree import check_report
 
 

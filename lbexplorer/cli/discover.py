@@ -2,10 +2,10 @@ from typing import Any
 
 import click
 
+from lbexplorer.adversaries.certified import certificate_at, write_certificate
+from lbexplorer.base.display import rounded_down
 from lbexplorer.cli import options
-from lbexplorer.experiments.certificates import certificate_at, write_certificate
-from lbexplorer.experiments.discover import discover
-from lbexplorer.model.display import rounded_down
+from lbexplorer.commands.discover import discover
 from lbexplorer.report.discover import discover_report
 from lbexplorer.report.progress import progress_bar
 

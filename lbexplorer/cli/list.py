@@ -1,7 +1,7 @@
 import click
 
 from lbexplorer.cli import options
-from lbexplorer.experiments.catalogue import catalogue
+from lbexplorer.commands.catalogue import catalogue
 from lbexplorer.report.theory import catalogue_report
 
 

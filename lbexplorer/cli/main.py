@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from lbexplorer import __version__
-from lbexplorer.model.errors import LbxError, PluginError, suggest
-from lbexplorer.model.text import printable
+from lbexplorer.base.errors import LbxError, PluginError, suggest
+from lbexplorer.base.text import printable
 
 # Each lives in lbexplorer.cli.<name>, as `command`.
 COMMANDS = {

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import click
 
-from lbexplorer.model.errors import PluginError
-from lbexplorer.model.expectation import Sampling
-from lbexplorer.model.text import printable
+from lbexplorer.base.errors import PluginError
+from lbexplorer.base.text import printable
+from lbexplorer.chance.expectation import Sampling
 from lbexplorer.report.formats import Report, render
 
 Command: TypeAlias = Callable[..., Any]

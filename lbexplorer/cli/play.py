@@ -2,11 +2,11 @@ from typing import Any
 
 import click
 
+from lbexplorer.base.errors import InputError
 from lbexplorer.cli import options
-from lbexplorer.experiments.data import read_data
-from lbexplorer.experiments.play import play
-from lbexplorer.experiments.predictions import is_generated
-from lbexplorer.model.errors import InputError
+from lbexplorer.commands.play import play
+from lbexplorer.model.predictor import is_generated
+from lbexplorer.readers.csv_instances import read_data
 from lbexplorer.report.play import play_report
 
 _CSV_OPTIONS = ("servers", "requests", "columns", "metric", "matrix", "ids")

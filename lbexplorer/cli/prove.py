@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from lbexplorer.cli import options
-from lbexplorer.experiments.prove import prove
+from lbexplorer.commands.prove import prove
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.prove import prove_report
 

@@ -1,8 +1,8 @@
 import click
 
+from lbexplorer.base.files import check_writable, write_text
+from lbexplorer.batch.regress import regress
 from lbexplorer.cli import options
-from lbexplorer.experiments.regress import regress
-from lbexplorer.model.files import check_writable, write_text
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.regress import junit, regress_report
 

@@ -3,8 +3,8 @@ from typing import Any
 import click
 
 from lbexplorer.cli import options
-from lbexplorer.experiments.plugins import resolve_all, with_combiner_settings
-from lbexplorer.experiments.run import run
+from lbexplorer.commands.run import run
+from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
 from lbexplorer.report.number_line import check_picture, draw_run
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.run import run_report

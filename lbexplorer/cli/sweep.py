@@ -3,11 +3,11 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.text import printable
+from lbexplorer.batch.sweep import sweep
 from lbexplorer.cli import options
-from lbexplorer.experiments.plugins import resolve_all, with_combiner_settings
-from lbexplorer.experiments.sweep import sweep
-from lbexplorer.model.errors import InputError
-from lbexplorer.model.text import printable
+from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
 from lbexplorer.report.figures import check_figure_path
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.sweep import sweep_report
@@ -62,7 +62,7 @@ def command(
     """
     check_figure_path(plot)
     if scenario:
-        from lbexplorer.experiments.scenario import read_scenario
+        from lbexplorer.batch.scenario import read_scenario
 
         stored = read_scenario(scenario)
         if stored.command != "sweep":

@@ -3,11 +3,11 @@ from typing import Any
 
 import click
 
+from lbexplorer.adversaries.certified import certificate_at, write_certificate
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.files import check_writable, write_text
 from lbexplorer.cli import options
-from lbexplorer.experiments.certificates import certificate_at, write_certificate
-from lbexplorer.experiments.tree import tree
-from lbexplorer.model.errors import InputError
-from lbexplorer.model.files import check_writable, write_text
+from lbexplorer.commands.tree import tree
 from lbexplorer.report import diagrams
 from lbexplorer.report.number_line import check_picture, draw_tree
 from lbexplorer.report.tree import tree_report

@@ -1,7 +1,7 @@
 import click
 
 from lbexplorer.cli import options
-from lbexplorer.experiments.verify import verify
+from lbexplorer.commands.verify import verify
 from lbexplorer.report.theory import verify_report
 
 

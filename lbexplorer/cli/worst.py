@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from lbexplorer.cli import options
-from lbexplorer.experiments.worst import worst
+from lbexplorer.commands.worst import worst
 from lbexplorer.report.figures import check_figure_path
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.worst import worst_report

@@ -1,1 +1,1 @@
-"""Rules that mix two online algorithms, blind to the problem they solve."""
+"""Mixes two online algorithms, blind to the problem they solve."""

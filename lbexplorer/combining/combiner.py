@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol
 
+from lbexplorer.chance.draws import Approximate
 from lbexplorer.combining.rules import Rule
-from lbexplorer.model.chance import Approximate
 
 X, Y = 0, 1
 

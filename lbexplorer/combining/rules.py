@@ -7,7 +7,7 @@ from typing import Any
 
 import mpmath
 
-from lbexplorer.model.reals import to_fraction, to_mpf
+from lbexplorer.base.reals import to_fraction, to_mpf
 
 _GUARD_BITS = 192
 

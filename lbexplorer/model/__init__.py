@@ -1,1 +1,1 @@
-"""Numbers, metrics, instances, turns and the offline optimum."""
+"""Defines online matching with predictions."""

@@ -5,7 +5,8 @@ from fractions import Fraction
 from math import lcm
 from typing import Any
 
-from lbexplorer.model.metrics import Metric, Point
+from lbexplorer.model.kinds import Point
+from lbexplorer.model.metrics import Metric
 
 
 def common_scale(values: Iterable[Any]) -> int:

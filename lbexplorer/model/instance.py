@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from lbexplorer.model.metrics import LINE, Matrix, Metric, Point
-from lbexplorer.model.numbers import Number, exact_text
+from lbexplorer.base.numbers import Number, exact_text
+from lbexplorer.model.kinds import Point
+from lbexplorer.model.metrics import LINE, Matrix, Metric
 from lbexplorer.model.optimum import optimum
 
 

@@ -4,10 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
 
-# A number on the line, a tuple of coordinates, or a row of a distance matrix.
-Point: TypeAlias = Any
+from lbexplorer.model.kinds import Distance, Point
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -17,7 +15,7 @@ class Metric:
     """`distance` returns a `Fraction` if the metric is `exact`, and a float otherwise."""
 
     name: str
-    distance: Callable[[Point, Point], Any]
+    distance: Callable[[Point, Point], Distance]
     exact: bool = True
 
 
@@ -31,11 +29,11 @@ class Matrix:
         return self.rows[a][b]
 
 
-def _line(a: Point, b: Point) -> Any:
+def _line(a: Fraction, b: Fraction) -> Fraction:
     return abs(a - b)
 
 
-def _manhattan(a: Sequence[Fraction], b: Sequence[Fraction]) -> Any:
+def _manhattan(a: Sequence[Fraction], b: Sequence[Fraction]) -> Fraction:
     return sum(map(_line, a[1:], b[1:]), _line(a[0], b[0]))
 
 

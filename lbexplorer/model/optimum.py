@@ -1,9 +1,11 @@
 """The offline optimum: a label for each request."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from lbexplorer.model.assignment import common_scale, scaled, scaled_table, solve
-from lbexplorer.model.metrics import Metric, Point
+from lbexplorer.model.kinds import Point
+from lbexplorer.model.metrics import Metric
 
 _WORTH_IMPORTING_SCIPY = 60
 
@@ -11,7 +13,9 @@ _WORTH_IMPORTING_SCIPY = 60
 def optimum(servers: Sequence[Point], requests: Sequence[Point], metric: Metric) -> tuple[int, ...]:
     if metric.name == "line":
         return _on_line(servers, requests)
-    costs = [[metric.distance(request, server) for server in servers] for request in requests]
+    costs: list[list[Any]] = [
+        [metric.distance(request, server) for server in servers] for request in requests
+    ]
     if metric.exact:
         costs = scaled_table(costs)
         # Floats add and subtract integers of this size without error.

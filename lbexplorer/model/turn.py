@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
-from lbexplorer.model.errors import RuleError, quoted
-from lbexplorer.model.metrics import LINE, Metric, Point
+from lbexplorer.base.errors import RuleError, quoted
+from lbexplorer.model.kinds import Point
+from lbexplorer.model.metrics import LINE, Metric
 
 Key = TypeVar("Key")
 

@@ -1,1 +1,1 @@
-"""Loading plugins, playing them, and holding them to the rules."""
+"""Plays a plugin by the rules."""

@@ -8,14 +8,14 @@ from functools import partial
 from random import Random
 from typing import Self, TypeVar
 
-from lbexplorer.model.chance import Draws, Sampler
-from lbexplorer.model.errors import PluginError
-from lbexplorer.model.expectation import Expectation, Sampling, expectation
+from lbexplorer.base.errors import PluginError
+from lbexplorer.chance.draws import Draws, Sampler
+from lbexplorer.chance.expectation import Expectation, Sampling, expectation
 from lbexplorer.model.instance import Instance
-from lbexplorer.referee.blame import describe
+from lbexplorer.plugins.blame import describe
+from lbexplorer.plugins.pulse import PULSE
+from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import Game, insist_on_same, play_through, replays
-from lbexplorer.referee.plugin import Plugin
-from lbexplorer.referee.pulse import PULSE
 
 Result = TypeVar("Result")
 

@@ -1,17 +1,18 @@
 """One game between a plugin and whoever supplies the requests."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any
 
-from lbexplorer.model.chance import TooManyOutcomes
-from lbexplorer.model.errors import InputError, PluginError, RuleError
+from lbexplorer.base.errors import InputError, PluginError, RuleError
+from lbexplorer.chance.draws import NoChance, TooManyOutcomes
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.metrics import LINE, Metric, Point
+from lbexplorer.model.kinds import Point
+from lbexplorer.model.metrics import LINE, Metric
 from lbexplorer.model.turn import Board, Chance, Player, Turn, new_player, objection
-from lbexplorer.referee.blame import describe
-from lbexplorer.referee.plugin import Plugin, ProgramSource
-from lbexplorer.referee.pulse import PULSE
+from lbexplorer.plugins.blame import describe
+from lbexplorer.plugins.pulse import PULSE
+from lbexplorer.plugins.sources import Plugin, ProgramSource
 
 
 class RandomisedError(InputError):
@@ -27,19 +28,6 @@ class RandomisedError(InputError):
             "deterministic plugins only; use lbx play, or lbx run with an oblivious --adversary: "
             "random-two (k = 2), random-fixed-k (ε ≤ 1/(8k)) or random-geometric (no --k)"
         )
-
-
-class NoChance:
-    """Refuses every draw, and remembers it in case the plugin swallows the exception."""
-
-    asked = False
-
-    def flip(self, probability: Any) -> NoReturn:
-        self.asked = True
-        raise RuntimeError("random draws are not allowed here")
-
-    def pick(self, weights: Mapping[Any, Any]) -> NoReturn:
-        self.flip(weights)
 
 
 class Game:

@@ -1,1 +1,1 @@
-"""Tables, files and pictures."""
+"""Presents a command's result to its reader."""

@@ -1,6 +1,6 @@
 """An adversary's tree in DOT and in TikZ."""
 
-from lbexplorer.experiments.tree import Outline
+from lbexplorer.commands.tree import Outline
 from lbexplorer.report import escaping
 from lbexplorer.report.tree import branches_by_size, edge_label, title, vertex_lines
 

@@ -1,10 +1,10 @@
 """The report of `lbx discover`."""
 
 from lbexplorer.certificate.checker import Checked
-from lbexplorer.experiments.discover import Discovery
-from lbexplorer.experiments.rows import number_fields
+from lbexplorer.commands.discover import Discovery
 from lbexplorer.report.formats import Report
 from lbexplorer.report.tree import claim, comparison
+from lbexplorer.scoring.fields import number_fields
 
 
 def discover_report(found: Discovery, saved: str) -> Report:

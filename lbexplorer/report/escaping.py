@@ -2,7 +2,7 @@
 
 import re
 
-from lbexplorer.model.text import printable
+from lbexplorer.base.text import printable
 
 _MARKDOWN = re.compile(r"([\\`*_\[\]<>|&~$#!])")
 _LATEX = {

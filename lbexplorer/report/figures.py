@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from lbexplorer.model.errors import InputError
-from lbexplorer.model.files import PathLike, check_writable, replacing
-from lbexplorer.model.text import printable
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.files import PathLike, check_writable, replacing
+from lbexplorer.base.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,14 +1,12 @@
 """A command's result, and its five renderings."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lbexplorer.model.text import csv_value, printable
+from lbexplorer.base.text import csv_text, printable
 from lbexplorer.report import escaping
 
 SCHEMA = 1
@@ -48,11 +46,7 @@ def _json(report: Report) -> str:
 
 def _csv(report: Report) -> str:
     names = list(dict.fromkeys(name for record in report.records for name in record))
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(names)
-    writer.writerows([csv_value(record.get(name)) for name in names] for record in report.records)
-    return text.getvalue()
+    return csv_text([names, *(map(record.get, names) for record in report.records)])
 
 
 def _rigid_width(cells: Sequence[str]) -> int | None:

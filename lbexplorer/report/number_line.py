@@ -10,17 +10,17 @@ from itertools import accumulate, pairwise
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
-from lbexplorer.model.display import beside, short
-from lbexplorer.model.errors import InputError
-from lbexplorer.model.files import PathLike
+from lbexplorer.base.display import beside, short
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.files import PathLike
+from lbexplorer.base.numbers import decimal_text
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.numbers import decimal_text
 from lbexplorer.report.figures import COLOURS, check_figure_path, figure_file, plain, spread
 
 if TYPE_CHECKING:
-    from lbexplorer.experiments.run import Run
-    from lbexplorer.experiments.tree import Outline
-    from lbexplorer.experiments.worst import Worst
+    from lbexplorer.commands.run import Run
+    from lbexplorer.commands.tree import Outline
+    from lbexplorer.commands.worst import Worst
 
 MAX_K = 60
 MAX_PANELS = 30

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from lbexplorer.experiments.played import Play, Played
-from lbexplorer.experiments.rows import number_fields
-from lbexplorer.model.display import beside, short
+from lbexplorer.base.display import beside, short
+from lbexplorer.base.numbers import exact_text
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.numbers import exact_text
 from lbexplorer.report.formats import Report
 from lbexplorer.report.run import SAMPLING_CAVEAT, error_json
+from lbexplorer.scoring.fields import number_fields
+from lbexplorer.scoring.scorecard import Play, Played
 
 _HELD = {True: "held", False: "BROKEN", None: "undecided"}
 

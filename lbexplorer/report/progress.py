@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from lbexplorer.model.text import printable
+from lbexplorer.base.text import printable
 
 _SECONDS_BETWEEN_LINES = 5
 

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from lbexplorer.experiments.prove import Proof
-from lbexplorer.experiments.rows import number_fields
-from lbexplorer.model.display import beside, short
-from lbexplorer.model.numbers import exact_text
+from lbexplorer.base.display import beside, short
+from lbexplorer.base.numbers import exact_text
+from lbexplorer.commands.prove import Proof
 from lbexplorer.report.formats import Report
-from lbexplorer.report.games import game_lines, labelings_text
+from lbexplorer.report.witness import game_lines, labelings_text
+from lbexplorer.scoring.fields import number_fields
 
 
 def prove_report(proof: Proof) -> Report:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from lbexplorer.experiments.expectations import Mismatch
-from lbexplorer.experiments.regress import Outcome, Regression
-from lbexplorer.model.text import printable
+from lbexplorer.base.text import printable
+from lbexplorer.batch.expectations import Mismatch
+from lbexplorer.batch.regress import Outcome, Regression
 from lbexplorer.report.formats import Report
 
 

@@ -4,19 +4,19 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from lbexplorer.experiments.games import Result
-from lbexplorer.experiments.rows import result_fields
-from lbexplorer.experiments.run import MIXTURE, Run
-from lbexplorer.model.display import beside, relation, rounded_down, short
-from lbexplorer.model.errors import LbxError
-from lbexplorer.model.numbers import Number, exact_text
+from lbexplorer.base.display import beside, relation, rounded_down, short
+from lbexplorer.base.errors import LbxError
+from lbexplorer.base.numbers import Number, exact_text
+from lbexplorer.commands.run import MIXTURE, Run
 from lbexplorer.report.formats import Report
+from lbexplorer.scoring.duel import Result
+from lbexplorer.scoring.fields import result_fields
 
 SAMPLING_CAVEAT = "Sampling can miss rare, costly outcomes; raise --max-outcomes to enumerate."
 
 
 def run_report(run: Run) -> Report:
-    from lbexplorer.theory.printing import lower_bound_is_confirmed, lower_bound_text
+    from lbexplorer.theory.formula_text import lower_bound_is_confirmed, lower_bound_text
 
     formula, confirmed = lower_bound_text(run.k), lower_bound_is_confirmed()
     document = {

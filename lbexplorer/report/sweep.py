@@ -3,10 +3,10 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from lbexplorer.experiments.results_file import Row
-from lbexplorer.experiments.sweep import Sweep
-from lbexplorer.model.display import beside, short
-from lbexplorer.model.numbers import Number, parse_number
+from lbexplorer.base.display import beside, short
+from lbexplorer.base.numbers import Number, parse_number
+from lbexplorer.batch.results_file import Row
+from lbexplorer.batch.sweep import Sweep
 from lbexplorer.report.formats import Report
 
 

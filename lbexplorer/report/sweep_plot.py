@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from lbexplorer.experiments.results_file import Row
-from lbexplorer.model.display import short
-from lbexplorer.model.errors import InputError
-from lbexplorer.model.files import PathLike
-from lbexplorer.model.numbers import Number
+from lbexplorer.base.display import short
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.files import PathLike
+from lbexplorer.base.numbers import Number
+from lbexplorer.batch.results_file import Row
 from lbexplorer.report.figures import COLOURS, figure_file, plain, spread
 from lbexplorer.report.sweep import stored_number
 from lbexplorer.theory.formulas import lower_bound

@@ -5,13 +5,13 @@ from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
-from lbexplorer.experiments.bounds import Bound, Bounds
-from lbexplorer.experiments.catalogue import Catalogue
-from lbexplorer.experiments.rows import number_fields
-from lbexplorer.experiments.verify import Verified
-from lbexplorer.model.display import short
-from lbexplorer.model.numbers import exact_text
+from lbexplorer.base.display import short
+from lbexplorer.base.numbers import exact_text
+from lbexplorer.commands.bounds import Bound, Bounds
+from lbexplorer.commands.catalogue import Catalogue
+from lbexplorer.commands.verify import Verified
 from lbexplorer.report.formats import Report
+from lbexplorer.scoring.fields import number_fields
 
 _WIDEST_CELL = 19
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+from lbexplorer.adversaries.outline import Vertex
+from lbexplorer.base.display import beside, relation, rounded_down, short
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.numbers import exact_text, parse_k_eps
 from lbexplorer.certificate.checker import Checked
-from lbexplorer.experiments.outline import Vertex
-from lbexplorer.experiments.rows import number_fields
-from lbexplorer.experiments.tree import Outline
-from lbexplorer.model.display import beside, relation, rounded_down, short
-from lbexplorer.model.errors import InputError
-from lbexplorer.model.numbers import exact_text, parse_k_eps
+from lbexplorer.commands.tree import Outline
 from lbexplorer.report.formats import Report
+from lbexplorer.scoring.fields import number_fields
 from lbexplorer.theory.formulas import lower_bound
 
 _LONGEST_LIST = 4

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from lbexplorer.experiments.rows import number_fields
-from lbexplorer.experiments.worst import Extreme, Worst
-from lbexplorer.model.display import beside, rounded_down, short
-from lbexplorer.model.numbers import exact_text
+from lbexplorer.base.display import beside, rounded_down, short
+from lbexplorer.base.numbers import exact_text
+from lbexplorer.commands.worst import Worst
 from lbexplorer.report.formats import Report
-from lbexplorer.report.games import game_lines, labelings_text
+from lbexplorer.report.witness import game_lines, labelings_text
+from lbexplorer.scoring.fields import number_fields
+from lbexplorer.search.extremes import Extreme
 
 
 def worst_report(found: Worst) -> Report:

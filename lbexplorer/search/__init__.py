@@ -1,1 +1,1 @@
-"""Exact worst cases, proofs for every ε, and the discovery of new adversaries."""
+"""Finds the worst case of one algorithm."""

@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from lbexplorer.model.errors import InputError
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.numbers import Number, ratio_of
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.numbers import Number, ratio_of
+from lbexplorer.plugins.sources import Plugin
+from lbexplorer.readers.formula import Formula
 from lbexplorer.referee.game import insist_on_same, play_through
-from lbexplorer.referee.plugin import Plugin
-from lbexplorer.search.domains import Domain, ParametricSpace
-from lbexplorer.search.formula import Formula
-from lbexplorer.search.games import Cell, SymbolicGames
+from lbexplorer.search.cells import Cell, SymbolicGames
 from lbexplorer.search.obligations import Obligations, decide
-from lbexplorer.search.polynomials import EPS
-from lbexplorer.search.regions import Obstacle
-from lbexplorer.search.symbolic import reusable_space
+from lbexplorer.symbolic.domains import Domain, ParametricSpace
+from lbexplorer.symbolic.linear import reusable_space
+from lbexplorer.symbolic.polynomials import EPS
+from lbexplorer.symbolic.regions import Obstacle
 
 
 @dataclass(frozen=True)

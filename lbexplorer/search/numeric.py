@@ -11,8 +11,8 @@ from fractions import Fraction
 from random import Random
 
 from lbexplorer.model.instance import Instance
-from lbexplorer.referee.plugin import Plugin
-from lbexplorer.search.games import play_quietly
+from lbexplorer.plugins.sources import Plugin
+from lbexplorer.search.cells import play_quietly
 from lbexplorer.search.worst_case import CLOSENESS, Finding, Searched
 
 _STEPS_PER_CLIMB = 400

@@ -11,9 +11,9 @@ from typing import Any
 
 import z3
 
-from lbexplorer.model.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form
-from lbexplorer.model.numbers import exact_text
-from lbexplorer.search.regions import Path
+from lbexplorer.base.numbers import exact_text
+from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form
+from lbexplorer.symbolic.regions import Path
 
 _LINEAR = "QF_LRA"
 _RELATIONS = {

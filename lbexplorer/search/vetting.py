@@ -5,10 +5,10 @@ from fractions import Fraction
 from random import Random
 
 from lbexplorer.model.instance import Instance
+from lbexplorer.plugins.audit import audit
+from lbexplorer.plugins.sources import Plugin, ProgramSource
 from lbexplorer.referee.game import insist_on_same
-from lbexplorer.referee.plugin import Plugin, ProgramSource
-from lbexplorer.search.audit import audit
-from lbexplorer.search.games import play_quietly
+from lbexplorer.search.cells import play_quietly
 from lbexplorer.search.numeric import random_instance
 
 _PROBES = 24

@@ -9,14 +9,14 @@ from fractions import Fraction
 from operator import sub
 from typing import Any
 
-from lbexplorer.model.cone import ANY_SIGN, POSITIVE, ZERO, Cone, Vector
+from lbexplorer.base.numbers import Number, ratio_of
+from lbexplorer.cones.cone import ANY_SIGN, POSITIVE, ZERO, Cone, Vector
+from lbexplorer.cones.supremum import Supremum, supremum
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.numbers import Number, ratio_of
-from lbexplorer.model.supremum import Supremum, supremum
-from lbexplorer.referee.plugin import Plugin
-from lbexplorer.search.games import Cell, SymbolicGames
-from lbexplorer.search.regions import Obstacle
-from lbexplorer.search.symbolic import Linear, reusable_space
+from lbexplorer.plugins.sources import Plugin
+from lbexplorer.search.cells import Cell, SymbolicGames
+from lbexplorer.symbolic.linear import Linear, reusable_space
+from lbexplorer.symbolic.regions import Obstacle
 
 # A witness comes this close, relatively, to a supremum; or passes its reciprocal, for infinity.
 CLOSENESS = Fraction(1, 10**7)

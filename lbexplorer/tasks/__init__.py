@@ -1,1 +1,1 @@
-"""Metrical task systems."""
+"""Carries the combiners over to metrical task systems."""

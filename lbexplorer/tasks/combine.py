@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Self
 
+from lbexplorer.chance.draws import Draws
+from lbexplorer.chance.expectation import Expectation, Sampling, expectation
 from lbexplorer.combining.combiner import Plan, X, combine
 from lbexplorer.combining.rules import Rule
-from lbexplorer.model.chance import Draws
-from lbexplorer.model.expectation import Expectation, Sampling, expectation
 from lbexplorer.tasks.system import TaskSystem
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from lbexplorer.model.numbers import Number
+from lbexplorer.base.numbers import Number
 
 
 @dataclass(frozen=True)

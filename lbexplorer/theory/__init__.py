@@ -1,1 +1,1 @@
-"""The paper's bounds, and their verification with sympy."""
+"""States the known bounds as formulas that sympy verifies."""

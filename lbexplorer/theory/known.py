@@ -44,7 +44,7 @@ class Statement:
     def value(self, k: int, eps: Fraction) -> Fraction:
         if self.rational:
             return Fraction(self.formula(k, eps))
-        from lbexplorer.model.reals import approximate
+        from lbexplorer.base.reals import approximate
 
         return approximate(self.formula, k, eps)
 

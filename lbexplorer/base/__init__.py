@@ -1,0 +1,1 @@
+"""Holds the helpers that know nothing of the mathematics."""

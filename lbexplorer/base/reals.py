@@ -1,0 +1,28 @@
+"""Evaluating formulas that cannot be rational."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+
+from lbexplorer.base.errors import InputError
+
+_MAX_BITS = 2**23
+
+
+def to_mpf(value: Fraction | int) -> Any:
+    return mpmath.mpf(value.numerator) / value.denominator
+
+
+def to_fraction(value: Any) -> Fraction:
+    sign, mantissa, exponent, _ = mpmath.mpf(value)._mpf_
+    if abs(exponent) > _MAX_BITS:
+        raise InputError("a combiner's factor e^L is too long to write down; raise eps or r")
+    return (-1 if sign else 1) * int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def approximate(formula: Callable[..., Any], *arguments: Fraction | int) -> Fraction:
+    """A formula's value to some 50 digits. As a fraction it cannot overflow."""
+    with mpmath.workprec(192):
+        return to_fraction(formula(*map(to_mpf, arguments), mpmath))

@@ -1,0 +1,173 @@
+"""A scenario's expectations, and checking them against records."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import PurePath
+from typing import Any
+
+from lbexplorer.base.errors import InputError, quoted, suggest
+from lbexplorer.base.numbers import Number, decimal_text, exact_text, parse_number, parse_unbounded
+from lbexplorer.batch.scenario_commands import Command, Record
+
+_COMPARISONS = ("equal", "at_least", "at_most", "within")
+_WORDS = {
+    "verdict": ("forced", "inconsistent", "unbounded", "escaped", "consistent", "unknown"),
+    "status": ("proved", "refuted", "unknown"),
+}
+_ALWAYS_EXACT = ("k", "lower", "upper", "bound", "theorem_bound")
+
+
+@dataclass(frozen=True)
+class Test:
+    """`within` loosens `equal` by a relative tolerance."""
+
+    field: str
+    equal: Any = None
+    at_least: Number | None = None
+    at_most: Number | None = None
+    within: Number | None = None
+
+    @property
+    def is_pin(self) -> bool:
+        return self.equal is not None and self.within is None
+
+    def passes(self, actual: Any) -> bool:
+        if actual is None:
+            return False
+        if self.within is not None and math.inf not in (actual, self.equal):
+            close = abs(actual - self.equal) <= self.within * abs(self.equal)
+        else:
+            close = self.equal is None or actual == self.equal
+        high_enough = self.at_least is None or actual >= self.at_least
+        return close and high_enough and (self.at_most is None or actual <= self.at_most)
+
+    def __str__(self) -> str:
+        words = {
+            "": self.equal,
+            "within a relative ": self.within,
+            "at least ": self.at_least,
+            "at most ": self.at_most,
+        }
+        return " ".join(
+            f"{word}{_text(value)}" for word, value in words.items() if value is not None
+        )
+
+
+@dataclass(frozen=True)
+class Expectation:
+    where: Record
+    tests: tuple[Test, ...]
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """`pin` is the value that would mend an exact expectation, if there is just one."""
+
+    subject: str
+    expected: str
+    actual: str
+    field: str = ""
+    pin: Any = None
+
+    def __str__(self) -> str:
+        return f"{self.subject}: expected {self.expected}, actual {self.actual}"
+
+
+def parse_expectation(table: Any, command: Command) -> Expectation:
+    if not isinstance(table, dict):
+        raise InputError("expect must be a table; start each one with [[expect]]")
+    selectors, numbers, words = (
+        s.split() for s in (command.selectors, command.numbers, command.words)
+    )
+    where, tests = {}, []
+    for key, value in table.items():
+        if key in selectors:
+            where[key] = parse_number(value, key) if key in ("k", "eps") else str(value)
+        elif key in numbers or key in words:
+            tests.append(_test(key, value, key in numbers))
+        else:
+            mend = suggest(key, [*selectors, *numbers, *words])
+            raise InputError(f"unknown key {quoted(key)} under [[expect]]; {mend}")
+    if not tests:
+        raise InputError(f"an [[expect]] tests nothing; add one of {', '.join(numbers + words)}")
+    return Expectation(where, tuple(tests))
+
+
+def _test(field: str, value: Any, is_number: bool) -> Test:
+    parts = (
+        {k.replace("-", "_"): v for k, v in value.items()}
+        if isinstance(value, dict)
+        else {"equal": value}
+    )
+    allowed = _COMPARISONS if is_number else _COMPARISONS[:1]
+    for key in parts:
+        if key not in allowed:
+            raise InputError(f"unknown key {quoted(key)} in {field}; {suggest(key, allowed)}")
+    if not parts or ("within" in parts and "equal" not in parts):
+        raise InputError(f"{field} needs a value, as in {{ equal = 41, within = 1e-6 }}")
+    if is_number:
+        parts = {key: parse_unbounded(number, f"{field}.{key}") for key, number in parts.items()}
+    elif not isinstance(parts["equal"], str | bool):
+        raise InputError(f"{field} must be text in quotes, true or false")
+    if field in _WORDS and parts["equal"] not in _WORDS[field]:
+        mend = suggest(str(parts["equal"]), _WORDS[field])
+        raise InputError(f"there is no {field} {quoted(parts['equal'])}; {mend}")
+    if not 0 <= parts.get("within", 0) < math.inf:
+        raise InputError(f"{field}.within must be a relative tolerance, such as 1e-6")
+    return Test(field, **parts)
+
+
+def mismatches(
+    expectation: Expectation, records: Sequence[Record], implied: Record
+) -> Iterator[Mismatch]:
+    chosen = [r for r in records if all(_is(r.get(k), v) for k, v in expectation.where.items())]
+    if not chosen:
+        yield Mismatch(_subject(expectation.where) or "the command", "a result", "none")
+    for test in expectation.tests:
+        values = {record.get(test.field) for record in chosen}
+        for record in chosen:
+            if not test.passes(actual := record.get(test.field)):
+                exact = (
+                    record.get("exact", True)
+                    or test.field in _ALWAYS_EXACT
+                    or not isinstance(actual, Fraction)
+                )
+                sound = all(record.get(name, value) == value for name, value in implied.items())
+                pin = actual if test.is_pin and exact and sound and len(values) == 1 else None
+                subject = " ".join(filter(None, (_subject(record), test.field)))
+                yield Mismatch(subject, str(test), _text(actual, exact), test.field, pin)
+    for name, value in implied.items():
+        for record in chosen:
+            if record.get(name, value) != value:
+                yield Mismatch(
+                    f"{_subject(record)} {name}".strip(), _text(value), _text(record[name])
+                )
+
+
+def _is(actual: Any, wanted: Any) -> bool:
+    """A certificate's path may have gained the scenario's folder."""
+    if isinstance(wanted, str) and wanted.lower().endswith(".json"):
+        return str(PurePath(str(actual))).endswith(str(PurePath(wanted)))
+    return bool(actual == wanted)
+
+
+def _subject(record: Record) -> str:
+    words = [
+        str(record[key]) for key in ("algorithm", "adversary", "case", "name") if record.get(key)
+    ]
+    if "eps" in record and ("algorithm" in record or "valid" not in record):
+        words += [f"{key}={_text(record[key])}" for key in ("k", "eps") if key in record]
+    return " ".join(words)
+
+
+def _text(value: Any, exact: bool = True) -> str:
+    if not isinstance(value, Fraction | float):
+        return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+    if not exact:
+        return f"{decimal_text(value, 15)} (inexact)"
+    text, decimal = exact_text(value), decimal_text(value)
+    if "/" not in text or len(text) < 8:
+        return text
+    return decimal if parse_number(decimal) == value else f"{text} (≈{decimal})"

@@ -1,0 +1,140 @@
+"""What a scenario can run, and the flat records on which its expectations are checked."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, TypeAlias
+
+import lbexplorer
+from lbexplorer.base.numbers import parse_unbounded
+from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
+
+Record: TypeAlias = dict[str, Any]
+Outcome: TypeAlias = tuple[list[Record], Sequence[object]]
+
+_COMBINER = "references c r"
+_SAMPLING = "seed samples max_outcomes"
+
+
+@dataclass(frozen=True)
+class Command:
+    """An expectation picks records by `selectors`, and tests their `numbers` and `words`.
+
+    Every picked record must also have the `implied` values, unless the scenario expects others.
+    """
+
+    execute: Callable[..., Outcome]
+    parameters: str
+    required: str
+    selectors: str
+    numbers: str
+    words: str
+    implied: Record = field(default_factory=dict)
+
+
+def _with_combiners(arguments: dict[str, Any]) -> dict[str, Any]:
+    settings = [arguments.pop(name, None) for name in _COMBINER.split()]
+    plugins = with_combiner_settings(resolve_all(arguments.get("algorithms", ())), *settings)
+    return {**arguments, "algorithms": plugins}
+
+
+def _run(**arguments: Any) -> Outcome:
+    run = lbexplorer.run(**_with_combiners(arguments))
+    shared = {"k": run.k, "lower": run.lower}
+    return [{**vars(r), **shared, "theorem_bound": r.stated} for r in run.results], run.errors
+
+
+def _bounds(**arguments: Any) -> Outcome:
+    found = lbexplorer.bounds(**arguments)
+    shared = {"lower": found.lower, "upper": found.upper, "known_exactly": found.known_exactly}
+    return [{**asdict(bound), **shared} for bound in found.bounds], ()
+
+
+def _verify() -> Outcome:
+    return [asdict(claim) for claim in lbexplorer.verify()], ()
+
+
+def _worst(**arguments: Any) -> Outcome:
+    found = lbexplorer.worst(**arguments)
+    record = {"lower": found.lower, "upper": found.upper, "optimal": found.optimal}
+    extremes = {"robustness": found.robustness, "consistency": found.consistency}
+    values = {name: extreme.value for name, extreme in extremes.items()}
+    attained = {f"{name}_attained": extreme.attained for name, extreme in extremes.items()}
+    return [{**record, **values, **attained, "proved": found.reason is None}], ()
+
+
+def _prove(**arguments: Any) -> Outcome:
+    return [{"status": lbexplorer.prove(**arguments).status}], ()
+
+
+def _check(file: str) -> Outcome:
+    return [lbexplorer.check(file)._asdict()], ()
+
+
+def _play(file: str, **arguments: Any) -> Outcome:
+    play = lbexplorer.play(file, **arguments)
+    shared = {"prediction_error": play.prediction_error}
+    return [{**vars(result), **shared, "held": result.held} for result in play.results], play.errors
+
+
+def _sweep(**arguments: Any) -> Outcome:
+    sweep = lbexplorer.sweep(**_with_combiners(arguments))
+    numbers = ("eps", *COMMANDS["sweep"].numbers.split())
+
+    def typed(name: str, value: Any) -> Any:
+        return value if name not in numbers or value is None else parse_unbounded(value)
+
+    rows = [row for row in sweep.rows if not row["error"]]
+    return [{name: typed(name, value) for name, value in row.items()} for row in rows], sweep.errors
+
+
+COMMANDS = {
+    "run": Command(
+        _run,
+        f"k eps algorithms adversaries slack delta cases timeout {_COMBINER} {_SAMPLING}",
+        required="",
+        selectors="algorithm adversary case",
+        numbers="ratio bound cost opt consistency robustness theorem_bound lower k",
+        words="verdict method exact",
+    ),
+    "bounds": Command(
+        _bounds, "k eps c delta", "k eps", "name theorem side", "lower upper value", "known_exactly"
+    ),
+    "verify": Command(_verify, "", "", "name theorem", "", "holds method"),
+    "worst": Command(
+        _worst,
+        "k eps algorithm all_labelings time_limit timeout",
+        required="k eps algorithm",
+        selectors="",
+        numbers="robustness consistency lower upper",
+        words="proved optimal robustness_attained consistency_attained",
+        implied={"proved": True},
+    ),
+    "prove": Command(
+        _prove,
+        "k eps algorithm robustness consistency all_labelings recheck "
+        "solver_timeout time_limit timeout",
+        required="k eps algorithm",
+        selectors="",
+        numbers="",
+        words="status",
+    ),
+    "check": Command(_check, "file", "file", "", "k eps bound", "valid", implied={"valid": True}),
+    "play": Command(
+        _play,
+        f"file algorithms eps predictions pick timeout {_COMBINER} {_SAMPLING}",
+        required="file",
+        selectors="algorithm",
+        numbers="cost opt ratio prediction_error",
+        words="held method exact",
+    ),
+    "sweep": Command(
+        _sweep,
+        "k eps steps log algorithms adversaries measure slack delta all_labelings "
+        f"time_limit timeout {_COMBINER} {_SAMPLING}",
+        required="eps",
+        selectors="algorithm adversary k eps",
+        numbers="ratio bound cost opt consistency robustness theorem_bound lower upper",
+        words="verdict method exact proved",
+        implied={"proved": True},
+    ),
+}

@@ -1,0 +1,139 @@
+"""Which rows a sweep has, in what order, and with what columns."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from lbexplorer.adversaries.catalogue import Adversary
+from lbexplorer.algorithms.catalogue import BUILTINS
+from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.base.numbers import exact_text, parse_k_eps
+from lbexplorer.batch.results_file import VERSION, Row
+from lbexplorer.commands.worst import MAX_K
+from lbexplorer.plugins.naming import Algorithm, is_randomised, objection_to, resolve_all
+from lbexplorer.plugins.sources import Plugin
+from lbexplorer.readers.ranges import Steps, Values, parse_ks
+from lbexplorer.referee.game import RandomisedError
+from lbexplorer.scoring.duel import Settings
+from lbexplorer.scoring.fields import number_fields
+from lbexplorer.scoring.opponents import find_adversaries
+from lbexplorer.theory.first_use import geometric_size
+
+MAX_ROWS = 10_000_000
+
+
+def _with_twins(*names: str) -> list[str]:
+    return [f"{name}{end}" for name in names for end in ("", "_decimal")]
+
+
+# Stored files have exactly these columns.
+# fmt: off
+COLUMNS = {
+    "run": (
+        "schema", "algorithm", "adversary", "k", *_with_twins("eps"), "verdict",
+        *_with_twins("ratio", "bound", "cost", "opt"), "exact", "method", "case",
+        *_with_twins("consistency", "robustness", "theorem_bound"), "ratio_low", "ratio_high",
+        "error", "fingerprint",
+    ),
+    "worst": (
+        "schema", "algorithm", "k", *_with_twins("eps"), "verdict",
+        *_with_twins("robustness", "consistency", "lower", "upper"), "proved",
+        "robustness_attained", "consistency_attained", "error", "fingerprint",
+    ),
+}
+# fmt: on
+
+
+class Job(NamedTuple):
+    plugin: Plugin
+    adversary: Adversary | None
+    fingerprint: str
+    k: int
+    eps: Fraction
+
+    def key(self) -> Row:
+        named = {"adversary": self.adversary.name} if self.adversary else {}
+        return {"algorithm": self.plugin.name, **named, "k": self.k, "eps": exact_text(self.eps)}
+
+    def row(self, fields: Row) -> Row:
+        known = {"schema": VERSION, "fingerprint": self.fingerprint, **fields, **self.key()}
+        known |= number_fields({"eps": self.eps}, decimals=True)
+        return {name: known.get(name) for name in COLUMNS["run" if self.adversary else "worst"]}
+
+    def failure(self, error: Exception) -> Row:
+        return self.row({"verdict": "error", "error": str(error)})
+
+
+class Plan:
+    """The jobs in the file's order: by algorithm, adversary, k and ε."""
+
+    def __init__(
+        self,
+        measure: str,
+        algorithms: Algorithm | Iterable[Algorithm],
+        adversaries: str | Iterable[str],
+        ks: Values | None,
+        epsilons: Steps | list[Fraction],
+        settings: Settings,
+        all_labelings: bool,
+    ) -> None:
+        if measure not in COLUMNS:
+            raise InputError(f"measure must be run or worst, not {quoted(measure)}")
+        if measure == "worst" and adversaries:
+            raise InputError("--measure worst covers every input; leave out --adversary")
+        self.adversaries: Sequence[Adversary | None] = (
+            [None]
+            if measure == "worst"
+            else find_adversaries(adversaries) or find_adversaries("prefix")
+        )
+        self.named = resolve_all(algorithms)
+        for plugin in self.named:
+            if is_randomised(plugin) and not any(a and a.family for a in self.adversaries):
+                raise RandomisedError(plugin.name)
+        self.plugins = self.named or resolve_all(BUILTINS)
+        self.ks, self.epsilons, self.delta = (
+            None if ks is None else parse_ks(ks),
+            epsilons,
+            settings.delta,
+        )
+        if self.ks is None and not all(
+            a and (a.k or a.name == "random-geometric") for a in self.adversaries
+        ):
+            raise InputError("k is missing; give it as in --k 2..8")
+        # Stored files carry a hash of this text, so its form must not change.
+        sampling = settings.sampling
+        draws = f"{sampling.max_outcomes} {sampling.samples} {sampling.seed}"
+        self._salt = f"{exact_text(settings.slack)} {self.delta} {draws} {all_labelings}"
+
+    def count(self) -> int:
+        """The number of rows. Sizes past the limits are refused before any game is played."""
+        most = len(self.plugins) * len(self.adversaries) * len(self.ks or [0]) * len(self.epsilons)
+        if most > MAX_ROWS:
+            raise InputError(
+                f"that is {most:,} rows, and the limit is {MAX_ROWS:,}; take fewer steps"
+            )
+        for eps in self.epsilons if self.ks else ():
+            parse_k_eps(max(self.ks or ()), eps, *([] if self.adversaries[0] else [MAX_K]))
+        rows = Counter(job.plugin.name for job in self)
+        for plugin in self.named:
+            if rows and not rows[plugin.name]:
+                raise InputError(f"{plugin.name} applies at none of these k and eps; see lbx list")
+        if not (total := rows.total()):
+            raise InputError("no algorithm and adversary apply at these k and eps; see lbx list")
+        return total
+
+    def __iter__(self) -> Iterator[Job]:
+        for plugin in self.plugins:
+            digest = hashlib.sha256(f"{plugin.source.digest()} {self._salt}".encode()).hexdigest()
+            for adversary in self.adversaries:
+                if is_randomised(plugin) and not (adversary and adversary.family):
+                    continue
+                for k in self.ks or [(adversary and adversary.k) or 0]:
+                    for eps in () if k and objection_to(plugin, k) else self.epsilons:
+                        size = k or geometric_size(eps, self.delta)
+                        fits = k or not objection_to(plugin, size)
+                        if fits and (not adversary or adversary.applies(size, eps, self.delta)):
+                            # The letter keeps spreadsheets from reading it as a number.
+                            yield Job(plugin, adversary, f"f{digest[:11]}", size, eps)

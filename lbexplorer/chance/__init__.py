@@ -1,0 +1,1 @@
+"""Finds the expected cost of an algorithm that draws at random."""

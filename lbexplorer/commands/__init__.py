@@ -1,0 +1,1 @@
+"""Holds the public function behind each command."""

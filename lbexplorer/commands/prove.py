@@ -1,0 +1,177 @@
+"""`lbx prove`: a bound on an algorithm, for every ε in a range."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal
+
+from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.base.files import PathLike
+from lbexplorer.base.numbers import NumberLike, parse_k, parse_number
+from lbexplorer.plugins.naming import Algorithm
+from lbexplorer.plugins.sources import Plugin
+from lbexplorer.readers.formula import Formula
+from lbexplorer.search.cells import Cell, Cells
+from lbexplorer.search.for_all_eps import Answer, Counterexample, Question, decide_cell
+from lbexplorer.search.schedule import searchable, vetted
+from lbexplorer.search.vetting import Vetting
+from lbexplorer.workers.pool import Progress, Workers, check_seconds
+
+MAX_K = 6
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The claim concerns every ε in (low, high]. `rechecked` says that z3 confirmed each step.
+
+    If obligations were asked for, `exported` says whether there was a whole set to write.
+    """
+
+    status: Literal["proved", "refuted", "unknown"]
+    algorithm: str
+    k: int
+    low: Fraction
+    high: Fraction
+    robustness: str | None
+    consistency: str | None
+    all_labelings: bool
+    obligations: int
+    rechecked: bool
+    counterexample: Counterexample | None
+    reason: str | None
+    exported: bool | None
+
+
+def prove(
+    algorithm: Algorithm,
+    *,
+    k: int,
+    eps: str | tuple[NumberLike, NumberLike],
+    robustness: str | None = None,
+    consistency: str | None = None,
+    all_labelings: bool = False,
+    recheck: bool = True,
+    smt2: PathLike | None = None,
+    solver_timeout: float = 60.0,
+    time_limit: float | None = None,
+    timeout: float = 10.0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Proof:
+    """Decide bounds, given as formulas in `eps`, `k` and `L`, on a range such as "0..1".
+
+    >>> prove("budget", k=2, eps="0..2", robustness="1 + 4/eps").status
+    'proved'
+    """
+    k, (low, high) = parse_k(k, MAX_K), _parse_range(eps)
+    if robustness is None and consistency is None:
+        raise InputError(
+            'there is nothing to prove; give --robustness or --consistency, as "1 + eps"'
+        )
+    check_seconds(solver_timeout, "solver-timeout")
+    check_seconds(time_limit, "time-limit")
+    bounds = [
+        None if text is None else Formula.parse(str(text), k) for text in (robustness, consistency)
+    ]
+    question = Question(
+        low, high, bounds[0], bounds[1], solver_timeout if recheck else None, bool(smt2)
+    )
+    plugin, cells = searchable(algorithm, k), Cells(k, all_labelings)
+    total = Answer()
+    deadline = time.time() + time_limit if time_limit else math.inf
+    with ExitStack() as stack:
+        folder = stack.enter_context(_staging(smt2)) if smt2 else None
+        workers = stack.enter_context(Workers(timeout=timeout, jobs=jobs, scheduler=scheduler))
+        for done, answer in enumerate(_answers(workers, plugin, question, cells, deadline), 1):
+            for number, problem in enumerate(answer.problems, 1):
+                Path(folder or "", f"cell{done:04}-{number:05}.smt2").write_bytes(problem.encode())
+            total.obligations += answer.obligations
+            total.doubt = total.doubt or answer.doubt
+            total.unconfirmed = total.unconfirmed or answer.unconfirmed
+            total.counterexample = answer.counterexample
+            if progress:
+                progress(done, len(cells))
+            if answer.counterexample or answer.is_obstacle:
+                break
+        # Part of a proof, all of it unsatisfiable, would pass for the whole.
+        exported = bool(folder and not (total.counterexample or total.doubt))
+        for file in list(folder.iterdir()) if folder and exported else ():
+            file.replace(Path(smt2 or "", file.name))
+    reason = None if total.counterexample else total.doubt or total.unconfirmed
+    return Proof(
+        status="refuted" if total.counterexample else "unknown" if reason else "proved",
+        algorithm=plugin.name,
+        k=k,
+        low=low,
+        high=high,
+        robustness=robustness,
+        consistency=consistency,
+        all_labelings=all_labelings,
+        obligations=total.obligations,
+        rechecked=recheck and not (reason or total.counterexample),
+        counterexample=total.counterexample,
+        reason=reason,
+        exported=exported if smt2 else None,
+    )
+
+
+def _answers(
+    workers: Workers, plugin: Plugin, question: Question, cells: Cells, deadline: float
+) -> Iterator[Answer]:
+    vetting = vetted(
+        workers, plugin, cells.k, question.high, (9 * question.low + question.high) / 10
+    )
+    if vetting.obstacle:
+        yield Answer(doubt=f"{plugin.name} {vetting.obstacle}", is_obstacle=True)
+        return
+
+    def submissions() -> Iterator[Callable[[], Answer]]:
+        for index in range(len(cells)):
+            yield workers.submit(plugin, _decide_cell, vetting, question, cells[index], deadline)
+            if time.time() > deadline and index + 1 < len(cells):
+                yield lambda: Answer(doubt="the time limit was reached")
+                return
+
+    for wait in workers.ahead(submissions()):
+        yield wait()
+
+
+def _decide_cell(
+    plugin: Plugin, vetting: Vetting, question: Question, cell: Cell, deadline: float
+) -> Answer:
+    answer = decide_cell(plugin, question, cell, deadline - time.time())
+    if not answer.is_obstacle and (obstacle := vetting.recheck(plugin)):
+        return Answer(doubt=f"{plugin.name} {obstacle}", is_obstacle=True)
+    return answer
+
+
+def _parse_range(eps: str | tuple[NumberLike, NumberLike]) -> tuple[Fraction, Fraction]:
+    ends = eps if isinstance(eps, tuple | list) else str(eps).split("..")
+    if len(ends) != 2 or "..." in str(eps):
+        raise InputError(f"eps must be a range like 0..1, not {quoted(eps)}; lbx worst takes one ε")
+    low, high = (parse_number(end, "each end of the range") for end in ends)
+    if not 0 <= low < high:
+        raise InputError(f"the range {quoted(eps)} must run upwards from 0 or more, like 0..1")
+    if max(high.numerator, high.denominator, low.denominator) > 10**100:
+        raise InputError("an end of the range has more than 100 digits; round it")
+    return low, high
+
+
+@contextmanager
+def _staging(path: PathLike) -> Iterator[Path]:
+    """A scratch folder inside `path`, which must hold no obligations yet."""
+    try:
+        os.makedirs(path, exist_ok=True)
+        if any(Path(path).glob("*.smt2")):
+            raise InputError(f"{path} already holds obligations; empty it or name a new folder")
+        with TemporaryDirectory(prefix=".unfinished-", dir=path) as scratch:
+            yield Path(scratch)
+    except OSError as error:
+        raise InputError(f"cannot write in {path}: {error.strerror}; name another folder") from None

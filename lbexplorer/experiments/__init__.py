@@ -1,1 +1,0 @@
-"""The functions behind the commands, and the workers that run them."""

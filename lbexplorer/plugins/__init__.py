@@ -1,0 +1,1 @@
+"""Turns the name of an algorithm into code that can play."""

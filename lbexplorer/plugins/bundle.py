@@ -1,0 +1,97 @@
+"""A plugin's files as a value, so that they can be fingerprinted and sent to other machines."""
+
+import ast
+import atexit
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from importlib.machinery import PathFinder
+from pathlib import Path
+
+from lbexplorer.base.errors import InputError
+
+MAX_BYTES = 16 * 2**20
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """`files` pairs paths relative to `folder` with their contents."""
+
+    folder: str
+    files: tuple[tuple[str, bytes], ...]
+
+    @staticmethod
+    def of(folder: Path, paths: Iterable[Path]) -> "Bundle":
+        paths = sorted(set(paths))
+        try:
+            if sum(path.stat().st_size for path in paths) > MAX_BYTES:
+                raise InputError(
+                    f"the plugin's files in {folder} exceed {MAX_BYTES >> 20} MiB; "
+                    "install them as a package"
+                )
+            files = [(path.relative_to(folder).as_posix(), path.read_bytes()) for path in paths]
+        except OSError as error:
+            raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+        return Bundle(str(folder), tuple(files))
+
+    def digest(self) -> str:
+        return hashlib.sha256(repr(self.files).encode()).hexdigest()
+
+    def unpack(self) -> Path:
+        """A folder that holds these files: the original, if it is here and unchanged."""
+        folder = Path(self.folder)
+        if folder.is_dir() and all(
+            (folder / name).is_file() and (folder / name).read_bytes() == data
+            for name, data in self.files
+        ):
+            return folder
+        folder = Path(tempfile.mkdtemp(prefix="lbx-plugin-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        for name, data in self.files:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
+            (folder / name).chmod(0o700)
+        return folder
+
+
+def module_files(folder: Path, module: str) -> list[Path]:
+    """The source of a module's top-level package, if that lives in `folder`."""
+    top = module.partition(".")[0]
+    if not top.isidentifier() or top == "lbexplorer":
+        return []
+    if (folder / f"{top}.py").is_file():
+        return [folder / f"{top}.py"]
+    return sorted((folder / top).rglob("*.py"))
+
+
+def installed_module(module: str) -> Bundle:
+    """The file of an installed module, found without running any of its packages."""
+    spec, search = None, None
+    for part in module.split("."):
+        if spec := PathFinder.find_spec(part, search):
+            search = list(spec.submodule_search_locations or ())
+    file = Path(spec.origin) if spec and spec.origin else None
+    return Bundle.of(file.parent, [file]) if file and file.is_file() else Bundle("", ())
+
+
+def with_imports(folder: Path, paths: Iterable[Path]) -> list[Path]:
+    """These files, and those in `folder` that they import, directly or not."""
+    found = list(paths)
+    for path in found:
+        for module in _imports(path):
+            found += [file for file in module_files(folder, module) if file not in found]
+    return found
+
+
+def _imports(path: Path) -> Iterator[str]:
+    try:
+        tree = ast.parse(path.read_bytes()[:MAX_BYTES])
+    except (OSError, SyntaxError, ValueError, RecursionError, MemoryError):
+        return  # Loading reports the fault.
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            yield node.module

@@ -1,0 +1,184 @@
+"""From what the user calls an algorithm to a `Plugin`."""
+
+import os
+import shlex
+import shutil
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from lbexplorer.algorithms.catalogue import BUILTINS, Builtin
+from lbexplorer.base.errors import InputError, quoted, suggest
+from lbexplorer.base.numbers import NumberLike, parse_positive
+from lbexplorer.plugins.bundle import Bundle, module_files, with_imports
+from lbexplorer.plugins.combiners import COMBINERS, Combiner, parse_c
+from lbexplorer.plugins.sources import FileSource, Given, ModuleSource, Plugin, ProgramSource
+
+Algorithm: TypeAlias = str | Callable[..., Any] | Plugin
+
+ENTRY_POINT_GROUP = "lbexplorer.algorithms"
+
+
+def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
+    """Relative paths start from `folder`. None of the plugin's code runs here."""
+    if isinstance(algorithm, Plugin):
+        return algorithm
+    if callable(algorithm):
+        return Plugin(getattr(algorithm, "__name__", type(algorithm).__name__), Given(algorithm))
+    if not isinstance(algorithm, str):
+        raise InputError(f"an algorithm is a name, a function or a class, not {quoted(algorithm)}")
+    folder = (folder or Path.cwd()).resolve()
+    if builtin := BUILTINS.get(algorithm.lower()):
+        return Plugin(builtin.name, builtin, builtin=True)
+    if algorithm.startswith("exec:"):
+        return Plugin(algorithm, _program(algorithm.removeprefix("exec:"), folder))
+    if algorithm.lower().endswith(".py"):
+        raise InputError(f"name the function or class too, as in {algorithm}:my_algorithm")
+    where, colon, attribute = algorithm.rpartition(":")
+    if not colon:
+        points = entry_points()
+        if algorithm not in points:
+            mend = suggest(algorithm, [*BUILTINS, *points])
+            if "," in algorithm:
+                mend = "repeat --algorithm for each one"
+            elif os.path.isfile(folder / algorithm):
+                mend = "name a program as exec:COMMAND"
+            raise InputError(f"there is no algorithm {quoted(algorithm)}; {mend}")
+        where, _, attribute = points[algorithm].partition(":")
+    if where.lower().endswith(".py"):
+        return Plugin(algorithm, _file(folder / os.path.expanduser(where), attribute))
+    if not all(part.isidentifier() for part in where.split(".")):
+        raise InputError(f"{quoted(where)} is neither a .py file nor a module; use file.py:name")
+    return Plugin(algorithm, _module(where, attribute, folder))
+
+
+def listed(algorithms: Algorithm | Iterable[Algorithm]) -> list[Algorithm]:
+    return (
+        [algorithms]
+        if isinstance(algorithms, str | Plugin) or callable(algorithms)
+        else [*algorithms]
+    )
+
+
+def resolve_all(algorithms: Algorithm | Iterable[Algorithm]) -> list[Plugin]:
+    """Each once, in order. Different functions of one name are numbered."""
+    plugins: list[Plugin] = []
+    for plugin in map(resolve, listed(algorithms)):
+        if plugin not in plugins:
+            plugins.append(plugin)
+    seen: Counter[str] = Counter()
+    for i, plugin in enumerate(plugins):
+        seen[plugin.name] += 1
+        if seen[plugin.name] > 1:
+            plugins[i] = replace(plugin, name=f"{plugin.name} ({seen[plugin.name]})")
+    return plugins
+
+
+def entry_points() -> dict[str, str]:
+    from importlib import metadata
+
+    points = metadata.entry_points(group=ENTRY_POINT_GROUP)
+    return {point.name: f"{point.module}:{point.attr}" for point in points}
+
+
+def builtin_of(plugin: Plugin) -> Builtin | None:
+    if isinstance(plugin.source, Combiner):
+        return BUILTINS[plugin.source.name]
+    return plugin.source if isinstance(plugin.source, Builtin) else None
+
+
+def is_randomised(plugin: Plugin) -> bool:
+    """Whether it is known to be. A stranger's plugin shows that only by drawing."""
+    builtin = builtin_of(plugin)
+    return bool(builtin and builtin.randomised)
+
+
+def objection_to(plugin: Plugin, k: int, metric: str = "line") -> str | None:
+    """Why a built-in cannot play here, if it cannot."""
+    if isinstance(plugin.source, Combiner):
+        return next(
+            filter(None, (objection_to(p, k, metric) for p in plugin.source.references)), None
+        )
+    builtin = builtin_of(plugin)
+    return builtin.objection(k, metric) if builtin else None
+
+
+def require_fit(plugin: Plugin, k: int, metric: str = "line") -> None:
+    if problem := objection_to(plugin, k, metric):
+        raise InputError(problem)
+
+
+def _file(path: Path, attribute: str) -> FileSource:
+    if not os.path.isfile(path):
+        raise InputError(f"there is no file {path}; check the path")
+    path = path.resolve()
+    return FileSource(
+        Bundle.of(path.parent, with_imports(path.parent, [path])), path.name, attribute
+    )
+
+
+def _module(module: str, attribute: str, folder: Path) -> ModuleSource:
+    """An installed module wins over one in `folder`, as it does for any console script."""
+    installed = PathFinder.find_spec(module.partition(".")[0])
+    origin = Path(installed.origin) if installed and installed.origin else None
+    local = module_files(folder, module)
+    files = with_imports(folder, local) if origin is None or origin.resolve() in local else []
+    return ModuleSource(Bundle.of(folder, files), module, attribute)
+
+
+def _program(command: str, folder: Path) -> ProgramSource:
+    try:
+        words = shlex.split(command, posix=os.name == "posix")
+    except ValueError as error:
+        raise InputError(
+            f"cannot split exec:{command} into words ({error}); close the quote"
+        ) from None
+    if not words or not (shutil.which(words[0]) or shutil.which(folder / words[0])):
+        raise InputError(f"exec:{command} names no program that can be run; check the command")
+    if not shutil.which(words[0]) and os.sep not in words[0]:
+        words[0] = f".{os.sep}{words[0]}"
+    paths = (Path(os.path.normpath(folder / word)) for word in words if not os.path.isabs(word))
+    files = [path for path in paths if os.path.isfile(path) and path.is_relative_to(folder)]
+    return ProgramSource(Bundle.of(folder, files), tuple(words))
+
+
+def combiner(
+    name: str = "combine",
+    *,
+    references: Sequence[Algorithm] = ("follow", "permutation"),
+    c: NumberLike = 2,
+    r: NumberLike | None = None,
+) -> Plugin:
+    """A combiner of two deterministic algorithms X and Y, to pass wherever an algorithm is taken.
+
+    `c` belongs to "combine-log" and "combine-shifted", and `r`, by default 2/ε, to "combine".
+    """
+    if name not in COMBINERS:
+        raise InputError(f"there is no combiner {quoted(name)}; {suggest(name, COMBINERS)}")
+    if len(references) != 2:
+        raise InputError("a combiner needs exactly two references, such as follow and permutation")
+    plugins = tuple(map(resolve, references))
+    for plugin in plugins:
+        if is_randomised(plugin):
+            raise InputError(f"{plugin.name} is randomised; combine deterministic plugins only")
+    source = Combiner(name, plugins, parse_c(c), None if r is None else parse_positive(r, "r"))
+    return Plugin(name, source, builtin=all(plugin.builtin for plugin in plugins))
+
+
+def with_combiner_settings(
+    plugins: Sequence[Plugin],
+    references: Sequence[Algorithm] | None,
+    c: NumberLike | None,
+    r: NumberLike | None,
+) -> list[Plugin]:
+    """Apply a command's --references, --c and --r to the combiners among its algorithms."""
+    given: dict[str, Any] = {"references": references or None, "c": c, "r": r}
+    users = {"references": COMBINERS, "c": COMBINERS[1:], "r": COMBINERS[:1]}
+    given = {option: value for option, value in given.items() if value is not None}
+    for option in given:
+        if not any(plugin.name in users[option] for plugin in plugins):
+            raise InputError(f"--{option} needs --algorithm {' or '.join(users[option])}")
+    return [combiner(p.name, **given) if given and p.name in COMBINERS else p for p in plugins]

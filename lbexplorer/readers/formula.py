@@ -1,0 +1,92 @@
+"""Users' formulas in ε. They are parsed into arithmetic, and never run as Python."""
+
+import ast
+import operator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.base.numbers import parse_number
+from lbexplorer.theory.formulas import lower_bound
+
+MAX_LENGTH = 300
+MAX_DEGREE = 64
+_OPERATORS: dict[type, Any] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
+_MEND = "use numbers, eps, k, L, + - * / ^ and brackets, as in 1 + 4/eps + 8/eps^2"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`tree` is a fraction, "eps", "L", or (operator, left, right)."""
+
+    text: str
+    k: int
+    tree: Any
+
+    @staticmethod
+    def parse(text: str, k: int) -> "Formula":
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"the formula is longer than {MAX_LENGTH} characters; simplify it")
+        source = " ".join(text.replace("^", "**").replace("ε", "eps").replace("·", "*").split())
+        try:
+            tree, _ = _convert(ast.parse(source, mode="eval").body, source, k)
+        except InputError as error:
+            raise InputError(f"in the formula {quoted(text, 60)}, {error}") from None
+        except (SyntaxError, ValueError, MemoryError, RecursionError):
+            raise InputError(f"cannot read the formula {quoted(text, 60)}; {_MEND}") from None
+        except ZeroDivisionError:
+            raise InputError(f"the formula {quoted(text, 60)} divides by zero; mend it") from None
+        return Formula(text, k, tree)
+
+    def at(self, eps: Any) -> Any:
+        """Its value for a fraction, or for a symbolic ε."""
+
+        def value(node: Any) -> Any:
+            if type(node) is tuple:
+                return node[0](value(node[1]), value(node[2]))
+            if type(node) is str:
+                return eps if node == "eps" else lower_bound(self.k, eps)
+            return node
+
+        return value(self.tree)
+
+
+def _convert(node: ast.expr, source: str, k: int) -> tuple[Any, int]:
+    """The tree, and a bound on its degree in ε. Constants are worked out at once."""
+    if isinstance(node, ast.Constant) and type(node.value) in (int, float):
+        return _modest(parse_number(ast.get_source_segment(source, node), "a number")), 0
+    if isinstance(node, ast.Name) and node.id in ("eps", "k", "L", "L_k", f"L_{k}"):
+        return {"eps": ("eps", 1), "k": (Fraction(k), 0)}.get(node.id, ("L", k))
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub | ast.UAdd):
+        left, low, function = (
+            Fraction(0),
+            0,
+            operator.sub if type(node.op) is ast.USub else operator.add,
+        )
+        right, high = _convert(node.operand, source, k)
+    elif isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
+        function = _OPERATORS[type(node.op)]
+        (left, low), (right, high) = _convert(node.left, source, k), _convert(node.right, source, k)
+    else:
+        raise InputError(f"{quoted(ast.get_source_segment(source, node))} is not allowed; {_MEND}")
+    degree = low + high
+    if function is operator.pow:
+        if high or right.denominator != 1 or abs(right) > MAX_DEGREE:
+            raise InputError(f"an exponent must be a whole number within ±{MAX_DEGREE}")
+        degree = low * max(1, abs(int(right)))
+    if degree > MAX_DEGREE:
+        raise InputError(f"the powers of eps add up to more than {MAX_DEGREE}; simplify it")
+    return ((function, left, right) if degree else _modest(function(left, right))), degree
+
+
+def _modest(number: Fraction) -> Fraction:
+    if max(abs(number.numerator), number.denominator) > 10**300:
+        raise InputError("a constant has more than 300 digits; shorten it")
+    return number

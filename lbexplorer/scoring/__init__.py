@@ -1,0 +1,1 @@
+"""Judges an algorithm's games against the theory."""

@@ -1,0 +1,45 @@
+"""The end of a search: its findings, replayed by the ordinary referee."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.numbers import Number
+from lbexplorer.model.instance import Instance
+from lbexplorer.plugins.sources import Plugin
+from lbexplorer.referee.game import insist_on_same, play_through
+from lbexplorer.search.numeric import simplified
+from lbexplorer.search.worst_case import Finding, Searched
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """If `proved`, `value` is the supremum over all inputs; if not, only the `ratio` witnessed.
+
+    The ordinary referee has replayed `instance`, with these `choices` and this `ratio`.
+    `attained` says whether any input reaches a proved supremum.
+    """
+
+    value: Number
+    proved: bool
+    attained: bool | None
+    instance: Instance
+    choices: tuple[int, ...]
+    ratio: Number
+
+
+def replayed(plugin: Plugin, found: Searched, eps: Fraction, proved: bool) -> list[Extreme]:
+    def extreme(finding: Finding | None, perfect: bool) -> Extreme:
+        if finding is None:
+            raise InputError(
+                f"{plugin.name} did worse against the paper's trees than the search allows; "
+                "it must depend on nothing but the turns of the current game"
+            )
+        finding = finding if proved else simplified(plugin, finding, eps, perfect)
+        instance, choices = finding.instance, finding.choices
+        insist_on_same(plugin, choices, play_through(plugin, instance, eps))
+        if proved:
+            return Extreme(finding.value, True, finding.attained, instance, choices, finding.ratio)
+        return Extreme(finding.ratio, False, None, instance, choices, finding.ratio)
+
+    return [extreme(found.robustness, False), extreme(found.consistency, True)]

@@ -1,0 +1,1 @@
+"""Provides numbers that stand for a whole region of inputs."""

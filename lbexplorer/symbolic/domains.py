@@ -1,0 +1,138 @@
+"""Sets of values of ε, split by the signs of polynomials. z3 does the real algebra."""
+
+import atexit
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import z3
+from z3.z3num import Numeral, eval_sign_at, isolate_roots
+
+from lbexplorer.base.numbers import exact_text
+from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Vector
+from lbexplorer.symbolic import polynomials
+from lbexplorer.symbolic.linear import Space
+from lbexplorer.symbolic.polynomials import Polynomial
+
+# Two algebraic numbers: the open interval between them, or one point if they are the same object.
+Piece = tuple[Any, Any]
+
+# Our caches outlive z3's context at exit, and freeing a number after that would crash.
+atexit.register(setattr, Numeral, "__del__", lambda self: None)
+
+
+class Domain:
+    """A union of points and open intervals, in ascending order."""
+
+    def __init__(self, pieces: Sequence[Piece]) -> None:
+        self.pieces = pieces
+        self.signs: dict[Polynomial, int] = {}
+        self._parts: dict[Polynomial, dict[int, Domain]] = {}
+
+    @staticmethod
+    @cache
+    def half_open(low: Fraction, high: Fraction) -> "Domain":
+        start, end = Numeral(exact_text(low)), Numeral(exact_text(high))
+        return Domain([(start, end), (end, end)])
+
+    def by_sign(self, polynomial: Polynomial) -> dict[int, "Domain"]:
+        """The non-empty parts on which the polynomial has sign -1, 0 or 1."""
+        if polynomial not in self._parts:
+            expression, roots = _analysed(polynomial)
+            parts: dict[int, list[Piece]] = {}
+            for low, high in self.pieces:
+                if low is high:
+                    parts.setdefault(eval_sign_at(expression, [low]), []).append((low, high))
+                    continue
+                for start, end in pairwise([low, *(x for x in roots if low < x < high), high]):
+                    value = polynomial.at(_simplest_between(start, end))
+                    parts.setdefault(1 if value > 0 else -1, []).append((start, end))
+                    if end is not high:
+                        parts.setdefault(0, []).append((end, end))
+            self._parts[polynomial] = {}
+            for sign, pieces in parts.items():
+                part = self._parts[polynomial][sign] = self if len(parts) == 1 else Domain(pieces)
+                if part is not self:
+                    part.signs.update(self.signs)
+                part.signs[polynomial] = sign
+        return self._parts[polynomial]
+
+    def rational(self) -> Fraction | None:
+        """The member with the smallest denominator, unless all members are irrational."""
+        members = [
+            _fraction(low) if low is high else _simplest_between(low, high)
+            for low, high in self.pieces
+            if low is not high or low.is_rational()
+        ]
+        return min(members, key=lambda member: member.denominator, default=None)
+
+
+@cache
+def _analysed(polynomial: Polynomial) -> tuple[Any, list[Any]]:
+    """The polynomial for z3, and its real roots in ascending order."""
+    expression = z3.RealVal(0)
+    for coefficient in polynomial.coefficients:
+        expression = expression * z3.RealVar(0) + z3.RealVal(exact_text(coefficient))
+    return expression, sorted(isolate_roots(expression))
+
+
+def _fraction(number: Any) -> Fraction:
+    return Fraction(number.numerator().as_long(), number.denominator().as_long())
+
+
+_between: dict[tuple[int, int], tuple[Fraction, Any, Any]] = {}
+
+
+def _simplest_between(low: Any, high: Any) -> Fraction:
+    key = id(low), id(high)
+    if key not in _between:
+        digits = 8
+        while (a := _fraction(low.upper(digits))) >= (b := _fraction(high.lower(digits))):
+            digits *= 2
+        _between[key] = _simplest(a, b), low, high  # Holding them keeps their ids their own.
+    return _between[key][0]
+
+
+def _simplest(low: Fraction, high: Fraction | None) -> Fraction:
+    """The simplest fraction strictly between two, by continued fractions. None is infinity."""
+    whole = math.floor(low)
+    if high is None or whole + 1 < high:
+        return Fraction(whole + 1)
+    return whole + 1 / _simplest(1 / (high - whole), 1 / (low - whole) if low > whole else None)
+
+
+class ParametricSpace(Space):
+    """A space whose coefficients are polynomials in ε. Asking for a sign may split the domain."""
+
+    def __init__(self, dimension: int) -> None:
+        super().__init__(dimension)
+        self.ring = self
+        self._blends: dict[tuple[Any, ...], tuple[Any, Vector]] = {}
+
+    def signs(self, values: list[Any]) -> list[int]:
+        return [x if type(x) is int else self.domain.signs.get(x) or self._sign(x) for x in values]
+
+    def _sign(self, polynomial: Polynomial) -> int:
+        parts = self.domain.by_sign(polynomial)
+        if len(parts) > 1:
+            bits = [(ZERO, POSITIVE, NEGATIVE)[sign] for sign in parts]
+            bits[-1] |= ANY_SIGN & ~sum(bits)  # So that the recorded cases visibly cover all.
+            form = self.scalar(polynomial)._form
+            self.split_domain(form, list(zip(bits, parts.values(), strict=True)))
+        sign: int = next(iter(parts))
+        return sign
+
+    def blend(self, a: Any, u: Vector, b: Any, v: Vector) -> Vector:
+        key = a, u, b, v
+        if key not in self._blends:
+            total = [a * x + b * y for x, y in zip(u, v, strict=True)]
+            self._blends[key] = polynomials.cancel(total)
+        divisor, vector = self._blends[key]
+        # The sum is a nonzero vector for every ε here, so its divisor has no root to worry about.
+        return vector if self.signs([divisor])[0] > 0 else tuple([-x for x in vector])
+
+    def cancel(self, values: Sequence[Any]) -> Vector:
+        return polynomials.cancel(values)[1]

@@ -1,0 +1,111 @@
+"""Splitting all inputs into regions, on each of which every comparison has one answer.
+
+Code runs once per region. When the current region leaves a comparison open, the code goes on in
+one part of it and the other parts wait their turn, so the regions always partition the inputs.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, NoReturn
+
+from lbexplorer.cones.cone import (
+    ANY_SIGN,
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    Cone,
+    Form,
+    RememberingIntegers,
+    Ring,
+)
+from lbexplorer.plugins.blame import current_place
+
+MAX_SPLITS = 400
+
+Path = tuple[tuple[Form, int], ...]
+
+
+class Obstacle(BaseException):
+    """Exact reasoning is impossible. It is no `Exception`, so that it passes through a plugin."""
+
+
+class Region(NamedTuple):
+    """`known` bounds the signs of the forms compared so far, and `path` lists the splits.
+
+    `choices` are the plugin's, once it has played the region. `domain` is a set of values of ε.
+    """
+
+    cone: Cone
+    known: dict[Form, int]
+    path: Path
+    choices: tuple[int, ...] | None
+    domain: Any
+
+
+class Regions:
+    """The current region, unpacked into attributes for speed, and a stack of those to come."""
+
+    def __init__(self) -> None:
+        self.ring: Ring = RememberingIntegers()
+        self.pending: list[Region] = []
+        self.obstacle: str | None = None
+
+    def start(self, cone: Cone, domain: Any = None) -> None:
+        self.obstacle = None
+        self.pending = [Region(cone, {}, (), None, domain)]
+
+    def __iter__(self) -> Iterator[None]:
+        while self.pending:
+            self.cone, self.known, self.path, self.choices, self.domain = self.pending.pop()
+            yield
+
+    def holds(self, form: Form, wanted: int) -> bool:
+        """Whether the sign of `form` is among the wanted ones, which form an interval."""
+        possible = self.known.get(form, ANY_SIGN)
+        if possible & wanted and possible & ~wanted:
+            possible = self.known[form] = self.cone.signs(form, self.ring, wanted)
+            if possible & wanted and possible & ~wanted:
+                self._split(form, possible, wanted)
+                return True
+        return possible & wanted != 0
+
+    def is_nonnegative(self, form: Form) -> bool:
+        """True for ≥ 0 and False for ≤ 0. Where the form is 0 either will do, saving a split."""
+        possible = self.known.get(form, ANY_SIGN)
+        if possible == ANY_SIGN:
+            possible = self.known[form] = self.cone.signs(form, self.ring, ANY_SIGN)
+            if possible == ANY_SIGN:
+                self._split(form, possible, POSITIVE | ZERO)
+                return True
+        return not possible & NEGATIVE
+
+    def _split(self, form: Form, possible: int, wanted: int) -> None:
+        if len(self.path) >= MAX_SPLITS:
+            self.refuse(f"splits one input more than {MAX_SPLITS} times, perhaps without end")
+        rest = ANY_SIGN & ~wanted
+        if wanted != ZERO:
+            parts = [wanted, rest]
+        elif possible == ANY_SIGN:
+            parts = [ZERO, NEGATIVE, POSITIVE]
+        else:
+            parts = [ANY_SIGN & ~(possible & rest), possible & rest]
+        cones = self.cone.split(form, [part & possible for part in parts], self.ring)
+        for part, cone in zip(parts[1:], cones[1:], strict=True):
+            known, path = {**self.known, form: part & possible}, (*self.path, (form, part))
+            self.pending.append(Region(cone, known, path, self.choices, self.domain))
+        self.cone, self.known[form] = cones[0], parts[0] & possible
+        self.path += ((form, parts[0]),)
+
+    def split_domain(self, form: Form, parts: list[tuple[int, Any]]) -> None:
+        """Go on with the first of these (signs of `form`, values of ε), and keep the others."""
+        if len(self.path) >= MAX_SPLITS:
+            self.refuse(f"splits the range of ε more than {MAX_SPLITS} times, perhaps without end")
+        for signs, domain in parts[1:]:
+            path = (*self.path, (form, signs))
+            self.pending.append(Region(self.cone, dict(self.known), path, self.choices, domain))
+        self.path += ((form, parts[0][0]),)
+        self.domain = parts[0][1]
+
+    def refuse(self, reason: str) -> NoReturn:
+        """Give up. The reason is kept, so a plugin that catches the exception hides nothing."""
+        self.obstacle = self.obstacle or f"{reason}{current_place()}"
+        raise Obstacle(self.obstacle)

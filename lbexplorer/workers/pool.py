@@ -1,0 +1,157 @@
+"""The one way of running work: in this process, on this machine's cores, or on a Dask cluster."""
+
+import math
+import os
+import secrets
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from typing import Any, Self, TypeAlias, TypeVar
+
+from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.plugins.sources import Plugin
+from lbexplorer.workers.supervisor import end_session, supervised
+
+Progress: TypeAlias = Callable[[float, float], None]  # (done, total)
+Result = TypeVar("Result")
+Item = TypeVar("Item")
+
+MAX_JOBS = 1024
+_SECONDS_TO_CONNECT = 10
+
+
+def check_seconds(seconds: float | None, what: str) -> None:
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise InputError(f"{what} must be a number of seconds above 0, not {quoted(seconds)}")
+
+
+class Workers:
+    """A context manager. With `small` work, built-ins run in this process, which starts sooner."""
+
+    def __init__(
+        self,
+        *,
+        timeout: float = 10.0,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        small: bool = False,
+    ) -> None:
+        check_seconds(timeout, "timeout")
+        if jobs is not None and not 1 <= jobs <= MAX_JOBS:
+            raise InputError(f"jobs must be from 1 to {MAX_JOBS}, not {jobs}")
+        self._timeout = timeout
+        self._session = secrets.token_hex(8)
+        self._generation = 0
+        self._small = small and not scheduler
+        self._client = _connect(scheduler) if scheduler else None
+        self.jobs: int = sum(self._client.nthreads().values()) if self._client else jobs or _cores()
+        self._threads = ThreadPoolExecutor(self.jobs)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        end_session(self._session)
+        if self._client:
+            with self._client, suppress(OSError):
+                self._client.run(end_session, self._session, on_error="ignore")
+
+    def submit(
+        self, plugin: Plugin, function: Callable[..., Result], *arguments: Any
+    ) -> Callable[[], Result]:
+        """Start `function(plugin, *arguments)`. Call the result to wait for its value."""
+        if self._small and plugin.builtin:
+            return partial(function, plugin, *arguments)
+        tenant = "" if plugin.builtin else f"{self._generation} {plugin.name}"
+        return self._start(tenant, plugin.name, function, (plugin, *arguments))
+
+    def submit_fresh(
+        self, plugin: Plugin, function: Callable[..., Result], *arguments: Any
+    ) -> Callable[[], Result]:
+        """The same, in a process that has never run the plugin and never will again."""
+        return self._start(None, plugin.name, function, (plugin, *arguments))
+
+    def start_afresh(self) -> None:
+        """Later tasks get processes in which their plugin has not run yet."""
+        self._generation += 1
+
+    def submit_own(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
+        """The same for work that involves no plugin."""
+        return self._start("", "lbx", function, arguments)
+
+    def _start(
+        self,
+        tenant: str | None,
+        name: str,
+        function: Callable[..., Result],
+        arguments: tuple[Any, ...],
+    ) -> Callable[[], Result]:
+        job = (self._session, tenant, name, self._timeout, _pack(name, function, arguments))
+        if self._client:
+            return partial(_from_dask, self._client.submit(supervised, *job, pure=False))
+        return self._threads.submit(supervised, *job).result
+
+    def ahead(self, submissions: Iterable[Item], per_job: int = 8) -> Iterator[Item]:
+        """Yield lazily made submissions in order, with enough started to keep the workers busy."""
+        window: deque[Item] = deque()
+        for submission in submissions:
+            window.append(submission)
+            if len(window) > per_job * self.jobs:
+                yield window.popleft()
+        yield from window
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _pack(name: str, function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps((function, arguments)))
+    except Exception as error:
+        raise InputError(
+            f"{name} cannot be sent to a worker process ({error}); "
+            "put it in a file and pass 'file.py:name'"
+        ) from None
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask; install it with: pip install 'dask[distributed]'"
+        ) from None
+    if address.rpartition("://")[0] not in ("", "tcp", "tls", "ws", "wss", "ucx"):
+        raise InputError(f"{address} is not a scheduler's address; write it as tcp://HOST:PORT")
+    client = None
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        client.wait_for_workers(1, timeout=3 * _SECONDS_TO_CONNECT)
+        client.run(end_session, "")  # Fails unless lbx is installed on every worker.
+    except Exception as error:
+        if client:
+            client.close()
+        raise InputError(
+            f"cannot use the Dask scheduler at {address} ({error}); check the address, and that "
+            "it has workers with lbx installed"
+        ) from None
+    return client
+
+
+def _from_dask(future: Any) -> Any:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except (KilledWorker, CancelledError, OSError) as error:
+        raise InputError(
+            f"the Dask cluster lost a task ({type(error).__name__}); restart it and resume"
+        ) from None

@@ -1,0 +1,113 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import lbexplorer
+
+SCENARIOS = Path(__file__).parents[2] / "scenarios"
+HEAD = 'k = 4\neps = 0.1\nadversary = "prefix"\nalgorithm = "budget"\n'
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    def save(text, encoding="utf-8"):
+        (tmp_path / "s.toml").write_bytes(text.encode(encoding))
+        return tmp_path / "s.toml"
+
+    return save
+
+
+def test_a_shipped_scenario_fails_when_a_pinned_value_changes(lbx, scenario):
+    text = (SCENARIOS / "theorem-13-prefix.toml").read_text(encoding="utf-8")
+    lbx("regress", scenario(text))
+    output = lbx(
+        "regress", scenario(text.replace("bound = 16841", "bound = 16842")), status=1
+    ).stdout
+    assert "budget prefix bound: expected 16842, actual 16841" in output
+
+
+@pytest.mark.parametrize(
+    ("line", "passes"),
+    [
+        ('bound = "16841/1"', True),
+        ("bound = 16841.000000000000001", False),
+        ("ratio = { at_least = 16840, at_most = 16841 }", True),
+        ("ratio = { at_least = 16841 }", False),
+        ("ratio = { at_most = 16840 }", False),
+        ("ratio = { equal = 16841, within = 1e-8 }", True),
+        ("ratio = { equal = 16841, within = 1e-10 }", False),
+        ("ratio = { equal = inf, within = 0.5 }", False),
+        ("ratio = { at_most = inf }", True),
+        ("ratio = { at_least = inf }", False),
+        ('verdict = "inconsistent"', False),
+        ('algorithm = "greedy"\nbound = 16841', False),
+        ("consistency = { at_most = 2 }", False),
+    ],
+)
+def test_each_kind_of_expectation(scenario, line, passes):
+    assert (lbexplorer.regress(scenario(f"{HEAD}[[expect]]\n{line}")).failures == []) == passes
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEAD.replace("eps", "epss"), "did you mean 'eps'"),
+        (HEAD + "[[expect]]\nration = 1", "did you mean 'ratio'"),
+        (HEAD + "[[expect]]\nratio = { atleast = 1 }", "did you mean 'at_least'"),
+        (HEAD + '[[expect]]\nalgorithm = "budget"', "tests nothing"),
+        (HEAD, "expects nothing"),
+        (HEAD + "timeout = true", "timeout cannot be"),
+        (HEAD.replace("0.1", "1/10"), "quote text and fractions"),
+        (HEAD.replace("4", '"four"') + "[[expect]]\nbound = 1", "k must be"),
+        ('command = "wurst"', "did you mean 'worst'"),
+        ('command = "worst"', "k is missing"),
+        pytest.param("k = " + "[" * 50_000, "nested", id="deep"),
+        pytest.param("#" * 2**21, "larger than", id="huge"),
+    ],
+)
+def test_a_bad_scenario_is_refused(lbx, scenario, text, message):
+    assert message in lbx("regress", scenario(text), status=2).stderr
+
+
+def test_a_path_without_scenarios_is_refused(lbx, tmp_path):
+    assert "no scenarios" in lbx("regress", tmp_path, status=2).stderr
+
+
+def test_update_repins_exact_values_and_keeps_the_rest(lbx, scenario):
+    text = (
+        f"# My notes on ε\n{HEAD}\n[[expect]]  # first\nbound = 1  # pinned\n"
+        'opt = { equal = "0" }\nratio = { at_least = 99999 }\n'
+    ).replace("\n", "\r\n")
+    file = scenario(text, "utf-16")
+    assert "was 1, now 16841" in lbx("regress", file, "--update", status=1).stdout
+    expected = text.replace("bound = 1 ", "bound = 16841 ").replace('"0"', '"142857143/3000000000"')
+    assert file.read_bytes().decode() == expected
+
+
+def test_an_unproved_value_neither_passes_nor_is_pinned(scenario, plugin_file):
+    plugin_file("def plugin(turn):\n    return min(turn.free, key=lambda s: float(turn.cost(s)))")
+    text = 'command = "worst"\nk = 2\neps = 1\nalgorithm = "mine.py:plugin"\ntime_limit = 0.1\n'
+    text += "[[expect]]\nrobustness = 0"
+    file = scenario(text)
+    assert any(
+        "proved: expected true" in fault for fault in lbexplorer.regress(file, update=True).failures
+    )
+    assert file.read_text() == text
+
+
+def test_junit_tells_passes_failures_and_broken_plugins_apart(lbx, plugin_file, tmp_path):
+    plugin_file("def plugin(turn):\n    raise ValueError('<&\\x00>')")
+    for name, algorithm, bound in (
+        ("a", "budget", 16841),
+        ("b", "budget", 1),
+        ("c", "mine.py:plugin", 16841),
+    ):
+        (tmp_path / f"{name}.toml").write_text(
+            f"{HEAD.replace('budget', algorithm)}[[expect]]\nbound = {bound}"
+        )
+    lbx("regress", tmp_path, "--junit", tmp_path / "report.xml", status=3)
+    (suite,) = ElementTree.parse(tmp_path / "report.xml").getroot()
+    assert [suite.get(count) for count in ("tests", "failures", "errors")] == ["3", "1", "1"]
+    assert [[child.tag for child in case] for case in suite] == [[], ["failure"], ["error"]]
+    assert "<&\\x00>" in suite[2][0].text

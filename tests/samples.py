@@ -1,0 +1,56 @@
+"""Plugins and values that several folders of tests share."""
+
+from random import Random
+
+ASSIGNMENTS = ("UWP", "WUP", "PUW", "PWU", "UPW", "WPU")
+
+
+RESIDUAL = {
+    "3/4": ("17", "25/3", "19/3", "7/4", "86/53", "1"),
+    "1": ("13", "7", "5", "2", "7/4", "1"),
+    "3/2": ("9", "17/3", "11/3", "5/2", "44/23", "1"),
+}
+
+
+def random_plugin(seed):
+    """Source code that compares random linear expressions, with constants, ties and state."""
+    random = Random(seed)
+    terms = ["turn.cost(near)", "turn.cost(far)", "turn.cost(wish)", "self.paid"] * 3
+    terms += ["turn.request", "turn.servers[wish]", "abs(turn.request - turn.servers[0])", "1"]
+
+    def side():
+        return " + ".join(
+            f"{random.randint(1, 3)} * {t}" for t in random.sample(terms, random.randint(1, 2))
+        )
+
+    def test():
+        return f"{side()} {random.choice(['<', '<=', '==', '!=', '>', '>='])} {side()}"
+
+    guard = f"turn.cost(wish) {random.choice(['<', '<='])} {random.randint(2, 4)} * turn.cost(near)"
+    link = random.choice(["and", "or"])
+    return f"""
+        class plugin:
+            paid = 0
+            def __call__(self, turn):
+                near, far, *_ = sorted(turn.free[::{random.choice([1, -1])}], key=turn.cost)
+                wish = turn.prediction if turn.prediction in turn.free else far
+                choice = near
+                if ({guard} or {seed % 5 == 0}) and ({test()} {link} {test()}):
+                    choice = wish
+                self.paid += turn.cost(choice)
+                return choice
+    """
+
+
+def two_servers(condition, head=""):
+    """Greedy, except that it follows the prediction where the condition holds."""
+    return (
+        f"{head or 'pass'}\n"
+        "def plugin(turn):\n"
+        "    near, p = min(turn.free, key=turn.cost), turn.prediction\n"
+        "    a, b, x = turn.cost(p), turn.cost(near), turn.request\n"
+        f"    return p if {condition} else near\n"
+    )
+
+
+FRACTION = "from fractions import Fraction"

@@ -1,0 +1,205 @@
+from fractions import Fraction
+
+import brute
+import pytest
+from samples import FRACTION, random_plugin, two_servers
+
+import lbexplorer
+from lbexplorer.readers.formula import Formula
+from lbexplorer.search import for_all_eps
+from lbexplorer.search.obligations import decide
+
+L3 = "1 + 4/eps + 8/eps^2"
+
+
+def check_refutation(proof, algorithm, bound):
+    found = proof.counterexample
+    assert proof.status == "refuted"
+    assert proof.low < found.eps <= proof.high
+    assert brute.ratio(found.instance, brute.choices(algorithm, found.instance, found.eps)) > bound(
+        found.eps
+    )
+    assert found.measure == "robustness" or brute.is_perfect(found.instance)
+
+
+def test_conjecture_28(lbx_json):
+    bounds = ("--robustness", L3, "--consistency", "1+eps")
+    proof = lbx_json("prove", "--k", 3, "--eps", "0..1", "--algorithm", "budget", *bounds)
+    assert (proof["status"], proof["rechecked"]) == ("proved", True)
+
+
+def test_just_past_the_conjectures_range_it_is_refuted(lbx_json):
+    arguments = ("prove", "--k", 3, "--eps", "0..1.01", "--algorithm", "budget", "--no-recheck")
+    proof = lbx_json(*arguments, "--robustness", "L", status=1)
+    eps, instance = Fraction(proof["eps"]), brute.from_json(proof["instance"])
+    assert proof["status"] == "refuted"
+    assert 1 < eps <= Fraction(101, 100)
+    assert brute.ratio(instance, brute.budget(instance, eps)) > 1 + 4 / eps + 8 / eps**2
+
+
+@pytest.mark.parametrize(
+    ("measure", "text", "bound"),
+    [
+        ("robustness", "1 + 4/eps - 1e-20", lambda e: 1 + 4 / e - Fraction(1, 10**20)),
+        ("consistency", "1 + 0.999*eps", lambda e: 1 + e * Fraction(999, 1000)),
+        (
+            "robustness",
+            "L + (eps - 0.3)*(eps - 0.3001)",
+            lambda e: 1 + 4 / e + (e - Fraction("0.3")) * (e - Fraction("0.3001")),
+        ),
+    ],
+)
+def test_a_bound_that_is_slightly_too_good_is_refuted(measure, text, bound):
+    proof = lbexplorer.prove("threshold", k=2, eps="0..2", jobs=1, **{measure: text})
+    check_refutation(proof, "threshold", bound)
+
+
+@pytest.mark.parametrize(
+    ("condition", "eps", "status"),
+    [
+        ("turn.eps == Fraction(2, 7)", "0..1", "refuted"),
+        ("turn.eps == 1", "0..1", "refuted"),
+        ("turn.eps == 1", "1..2", "proved"),
+        ("turn.eps ** 2 == 2", "1..2", "unknown"),
+        ("turn.eps != 1 and (a - b) / (turn.eps - 1) < 0", "1..2", "proved"),
+        ("turn.eps != 1 and (a - b) / (turn.eps - 1) < 0", "0..2", "refuted"),
+        ("float(turn.eps) > 5", "0..1", "unknown"),
+        ("type(turn.eps) is Fraction and x == 777", "0..1", "unknown"),
+    ],
+)
+def test_single_values_of_eps_and_signs_of_divisors_count(plugin_file, condition, eps, status):
+    spec = plugin_file(two_servers(condition, FRACTION))
+    proof = lbexplorer.prove(spec, k=2, eps=eps, robustness="3", jobs=1)
+    assert proof.status == status
+    if status == "refuted":
+        check_refutation(proof, spec, lambda e: 3)
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4])
+def test_prove_agrees_with_worst_on_random_plugins(plugin_file, seed):
+    spec = plugin_file(
+        random_plugin(seed).replace("turn.cost(near) or", "turn.cost(near) / turn.eps or")
+    )
+    value = lbexplorer.worst(spec, k=2, eps="1/2", jobs=1).robustness.value
+    assert (
+        lbexplorer.prove(spec, k=2, eps="1/2..1", robustness=str(value), jobs=1).status == "proved"
+    )
+    lower = value - Fraction(1, 1000)
+    check_refutation(
+        lbexplorer.prove(spec, k=2, eps="0.4..0.5", robustness=str(lower), jobs=1),
+        spec,
+        lambda e: lower,
+    )
+
+
+@pytest.mark.parametrize("answer", ["unknown", "sat"])
+def test_only_unsat_from_the_solver_counts(monkeypatch, answer):
+    from lbexplorer.plugins.naming import resolve
+    from lbexplorer.search.cells import Cells
+
+    monkeypatch.setattr(for_all_eps, "decide", lambda problem, seconds: answer)
+    question = for_all_eps.Question(
+        Fraction(0), Fraction(1), Formula.parse("L", 2), None, 1.0, False
+    )
+    found = for_all_eps.decide_cell(resolve("budget"), question, Cells(2, False)[0])
+    assert "z3" in (found.doubt or found.unconfirmed)
+
+
+def test_running_out_of_time_is_unknown(lbx_json):
+    arguments = ("prove", "--k", 4, "--eps", "0..0.5", "--algorithm", "budget", "--robustness", "L")
+    assert lbx_json(*arguments, "--time-limit", 0.2, status=1)["status"] == "unknown"
+
+
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("obligations")
+    proof = lbexplorer.prove(
+        "budget", k=2, eps="0..2", robustness="L", consistency="1+eps", smt2=folder
+    )
+    problems = [path.read_text() for path in sorted(folder.iterdir())]
+    assert (proof.status, proof.obligations) == ("proved", len(problems))
+    return problems
+
+
+def test_cvc5_agrees_with_the_exported_obligations(exported):
+    pytest.importorskip("cvc5")
+    from second_solver import cvc5_answer
+
+    assert {cvc5_answer(problem, 60) for problem in exported} == {"unsat"}
+
+
+def test_the_obligations_are_not_vacuous(exported):
+    for problem in exported:
+        premises, _, _ = problem.rpartition("(assert (not")
+        assert decide(premises, 60) == "sat"
+
+
+@pytest.mark.parametrize("condition", ["turn.eps ** 2 == 2", "turn.eps == 2 and p == 0"])
+def test_a_false_claim_exports_nothing(plugin_file, tmp_path, condition):
+    spec = plugin_file(two_servers(condition))
+    proof = lbexplorer.prove(spec, k=2, eps="0..2", robustness="3", smt2=tmp_path / "out", jobs=1)
+    assert (proof.exported, list((tmp_path / "out").iterdir())) == (False, [])
+
+
+def test_a_value_remembered_from_another_eps_is_no_proof(plugin_file):
+    spec = plugin_file("""
+        class plugin:
+            factor = None
+            def __call__(self, turn):
+                if plugin.factor is None:
+                    plugin.factor = 1 + 2 / turn.eps
+                near = min(turn.free, key=turn.cost)
+                cheap = turn.cost(turn.prediction) <= plugin.factor * turn.cost(near)
+                return turn.prediction if cheap else near
+    """)
+    proof = lbexplorer.prove(spec, k=2, eps="0..1", robustness="7", jobs=1)
+    assert (proof.status, "from one game to the next" in proof.reason) == ("unknown", True)
+    assert lbexplorer.worst(spec, k=2, eps="0.1", jobs=1).robustness.value == 43
+
+
+def test_old_obligations_are_not_mixed_with_new(tmp_path):
+    (tmp_path / "old.smt2").touch()
+    with pytest.raises(lbexplorer.InputError, match="already holds"):
+        lbexplorer.prove("budget", k=2, eps="0..1", robustness="L", smt2=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        (L3, 41),
+        ("L", 41),
+        ("-2^2 + 2*k - ε", Fraction(3, 2)),
+        ("(2/eps)**(k-1) + 0.1", Fraction(161, 10)),
+        ("eps^-1", 2),
+    ],
+)
+def test_formulas(text, value):
+    assert Formula.parse(text, 3).at(Fraction(1, 2)) == value
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "__import__('os')",
+        "eps.real",
+        "x",
+        "9^9^9",
+        "(eps^64)^64",
+        "2^eps",
+        "eps^0.5",
+        "1/0",
+        "1e999999",
+        "(" * 250,
+        "",
+        "True",
+        "4eps",
+    ],
+)
+def test_anything_else_is_refused(text):
+    with pytest.raises(lbexplorer.InputError, match="formula"):
+        Formula.parse(text, 3)
+
+
+def test_a_pole_in_the_range_is_bad_input():
+    with pytest.raises(lbexplorer.InputError, match="divides by zero"):
+        lbexplorer.prove("greedy", k=2, eps="0..1", robustness="3 + 1/(2*eps - 1)^2")
