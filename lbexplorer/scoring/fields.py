@@ -1,7 +1,6 @@
 """Results as flat fields, named alike in JSON, CSV and scenarios."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from lbexplorer.base.numbers import Number, decimal_text, value_text
 from lbexplorer.scoring.duel import Result
@@ -19,30 +18,28 @@ def number_fields(
     return fields
 
 
-def result_fields(result: Result, *, decimals: bool = False) -> dict[str, Any]:
-    low, high = result.interval or (None, None)
-    measured = {
-        "ratio": result.ratio,
-        "cost": result.cost,
-        "consistency": result.consistency,
-        "robustness": result.robustness,
-        "ratio_low": low,
-        "ratio_high": high,
-    }
-    stated = {"bound": result.bound, "opt": result.opt, "theorem_bound": result.stated}
-    numbers = {
-        **number_fields(measured, exact=result.exact, decimals=decimals),
-        **number_fields(stated, decimals=decimals),
-    }
-    leading = ("ratio", "bound", "cost", "opt")
-    first = [f"{name}{end}" for name in leading for end in ("", "_decimal")[: 1 + decimals]]
-    return {
+def result_fields(result: Result, *, decimals: bool = False) -> dict[str, str | bool | None]:
+    def measured(**numbers: Number | None) -> dict[str, str | None]:
+        return number_fields(numbers, exact=result.exact, decimals=decimals)
+
+    def known(**numbers: Number | None) -> dict[str, str | None]:
+        return number_fields(numbers, decimals=decimals)
+
+    fields: dict[str, str | bool | None] = {
         "algorithm": result.algorithm,
         "adversary": result.adversary,
         "verdict": result.verdict,
-        **{name: numbers[name] for name in first},
+        **measured(ratio=result.ratio),
+        **known(bound=result.bound),
+        **measured(cost=result.cost),
+        **known(opt=result.opt),
         "exact": result.exact,
         "method": result.method,
         "case": result.case or None,
-        **(numbers if result.stated is not None else {}),
     }
+    if result.stated is not None:
+        low, high = result.interval or (None, None)
+        fields |= measured(consistency=result.consistency, robustness=result.robustness)
+        fields |= measured(ratio_low=low, ratio_high=high)
+        fields |= known(theorem_bound=result.stated)
+    return fields
