@@ -1,13 +1,15 @@
 """The three mixing rules, with the constants of Theorems 37, 38 and 39."""
 
-from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
+
+from mpmath import mpf
 
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.reals import approximate
 from lbexplorer.combining.rules import Rule
 from lbexplorer.theory import randomised
+from lbexplorer.theory.arithmetic import Constant
 from lbexplorer.theory.known import MIN_COMBINER_EPS
 
 Shape: TypeAlias = Literal["log", "shifted", "truncated"]
@@ -17,7 +19,7 @@ def make_rule(shape: Shape, eps: Fraction, c: Fraction, r: Fraction | None) -> R
     if eps < MIN_COMBINER_EPS:
         raise InputError(f"the combiners need eps of at least {MIN_COMBINER_EPS}; raise it")
 
-    def constants(parameter: Fraction, *formulas: Callable[..., Any]) -> list[Fraction]:
+    def constants(parameter: Fraction, *formulas: Constant[mpf]) -> list[Fraction]:
         return [approximate(formula, parameter, eps) for formula in formulas]
 
     if shape == "log":

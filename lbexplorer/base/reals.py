@@ -2,27 +2,27 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 import mpmath
+from mpmath import mpf
 
 from lbexplorer.base.errors import InputError
 
 _MAX_BITS = 2**23
 
 
-def to_mpf(value: Fraction | int) -> Any:
-    return mpmath.mpf(value.numerator) / value.denominator
+def to_mpf(value: Fraction | int) -> mpf:
+    return mpf(value.numerator) / value.denominator
 
 
-def to_fraction(value: Any) -> Fraction:
-    sign, mantissa, exponent, _ = mpmath.mpf(value)._mpf_
+def to_fraction(value: mpf | int) -> Fraction:
+    sign, mantissa, exponent, _ = mpf(value)._mpf_
     if abs(exponent) > _MAX_BITS:
         raise InputError("a combiner's factor e^L is too long to write down; raise eps or r")
     return (-1 if sign else 1) * int(mantissa) * Fraction(2) ** int(exponent)
 
 
-def approximate(formula: Callable[..., Any], *arguments: Fraction | int) -> Fraction:
+def approximate(formula: Callable[..., mpf], *arguments: Fraction | int) -> Fraction:
     """A formula's value to some 50 digits. As a fraction it cannot overflow."""
     with mpmath.workprec(192):
         return to_fraction(formula(*map(to_mpf, arguments), mpmath))

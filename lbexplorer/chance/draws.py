@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from numbers import Rational
 from random import Random
-from typing import Any, NoReturn, TypeVar
+from typing import NoReturn, TypeVar
 
 from lbexplorer.base.errors import RuleError, quoted
 
@@ -28,14 +28,14 @@ class Draws:
         self.exact = True
         self.count = 0
 
-    def flip(self, probability: Any) -> bool:
+    def flip(self, probability: object) -> bool:
         p = self._fraction(probability)
         self.exact &= isinstance(probability, Rational) or p != 1
         if not 0 <= p <= 1:
             raise ValueError(f"turn.flip needs a probability from 0 to 1, not {float(p):g}")
         return self._draw([(False, 1 - p), (True, p)])
 
-    def pick(self, weights: Mapping[Key, Any]) -> Key:
+    def pick(self, weights: Mapping[Key, object]) -> Key:
         if not isinstance(weights, Mapping):
             raise TypeError("turn.pick needs a mapping from outcomes to weights")
         options = [(key, self._fraction(weight)) for key, weight in weights.items()]
@@ -54,7 +54,7 @@ class Draws:
     def _settle(self, probabilities: list[Fraction]) -> int:
         raise NotImplementedError
 
-    def _fraction(self, value: Any) -> Fraction:
+    def _fraction(self, value: object) -> Fraction:
         if isinstance(value, Rational):
             self.exact &= not isinstance(value, Approximate)
             return Fraction(int(value.numerator), int(value.denominator))
@@ -131,9 +131,9 @@ class NoChance:
 
     asked = False
 
-    def flip(self, probability: Any) -> NoReturn:
+    def flip(self, probability: object) -> NoReturn:
         self.asked = True
         raise RuntimeError("random draws are not allowed here")
 
-    def pick(self, weights: Mapping[Any, Any]) -> NoReturn:
+    def pick(self, weights: Mapping[Key, object]) -> NoReturn:
         self.flip(weights)

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import TypedDict, Unpack
 
 import click
 
@@ -6,6 +6,24 @@ from lbexplorer.cli import options
 from lbexplorer.commands.prove import prove
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.prove import prove_report
+
+
+class _Arguments(TypedDict):
+    """The options that go to `prove` as they are."""
+
+    k: int
+    eps: str
+    algorithm: str
+    robustness: str | None
+    consistency: str | None
+    all_labelings: bool
+    smt2: str | None
+    recheck: bool
+    solver_timeout: float
+    time_limit: float | None
+    timeout: float
+    jobs: int | None
+    scheduler: str | None
 
 
 @click.command("prove")
@@ -33,7 +51,7 @@ from lbexplorer.report.prove import prove_report
 @options.jobs
 @options.scheduler
 @options.output_format
-def command(output_format: str, **arguments: Any) -> None:
+def command(output_format: str, **arguments: Unpack[_Arguments]) -> None:
     """Decide a bound on an algorithm for every ε in a range: proved, refuted or unknown.
 
     \b

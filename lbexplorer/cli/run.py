@@ -1,4 +1,4 @@
-from typing import Any
+from typing import TypedDict, Unpack
 
 import click
 
@@ -8,6 +8,22 @@ from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
 from lbexplorer.report.number_line import check_picture, draw_run
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.run import run_report
+
+
+class _Arguments(TypedDict):
+    """The options that go to `run` as they are."""
+
+    k: int | None
+    eps: str | None
+    adversaries: tuple[str, ...]
+    slack: str
+    delta: str
+    trace: bool
+    cases: bool
+    timeout: float
+    max_outcomes: int
+    samples: int
+    seed: int
 
 
 @click.command("run")
@@ -39,7 +55,7 @@ def command(
     r: str | None,
     plot: str | None,
     output_format: str,
-    **arguments: Any,
+    **arguments: Unpack[_Arguments],
 ) -> None:
     """Play the paper's adversaries against algorithms.
 

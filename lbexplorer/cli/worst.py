@@ -1,4 +1,4 @@
-from typing import Any
+from typing import TypedDict, Unpack
 
 import click
 
@@ -7,6 +7,20 @@ from lbexplorer.commands.worst import worst
 from lbexplorer.report.figures import check_figure_path
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.worst import worst_report
+
+
+class _Arguments(TypedDict):
+    """The options that go to `worst` as they are."""
+
+    k: int
+    eps: str
+    algorithm: str
+    all_labelings: bool
+    time_limit: float | None
+    checkpoint: str | None
+    timeout: float
+    jobs: int | None
+    scheduler: str | None
 
 
 @click.command("worst")
@@ -21,7 +35,7 @@ from lbexplorer.report.worst import worst_report
 @options.jobs
 @options.scheduler
 @options.output_format
-def command(plot: str | None, output_format: str, **arguments: Any) -> None:
+def command(plot: str | None, output_format: str, **arguments: Unpack[_Arguments]) -> None:
     """Find an algorithm's exact robustness and consistency on the line.
 
     \b

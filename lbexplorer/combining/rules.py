@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
 
 import mpmath
+from mpmath import mpf
 
 from lbexplorer.base.reals import to_fraction, to_mpf
 
@@ -38,16 +38,16 @@ class Rule:
         with mpmath.workprec(_precision(x, y, dx, dy, *top)):
             return to_fraction(self._integral(*map(to_mpf, (*top, y, dy))))
 
-    def _integral(self, top: Any, d_top: Any, bottom: Any, d_bottom: Any) -> Any:
+    def _integral(self, top: mpf, d_top: mpf, bottom: mpf, d_bottom: mpf) -> mpf | int:
         length = to_mpf(self.length)
         cap = mpmath.exp(length)
-        cuts = {mpmath.mpf(0), mpmath.mpf(1)}
+        cuts = {mpf(0), mpf(1)}
         for level in (1, cap):
             if (speed := d_top - level * d_bottom) and 0 < (
                 s := (level * bottom - top) / speed
             ) < 1:
                 cuts.add(s)
-        total = mpmath.mpf(0)
+        total = mpf(0)
         for start, end in pairwise(sorted(cuts)):
             middle, width = (start + end) / 2, end - start
             high, low = top + middle * d_top, bottom + middle * d_bottom
@@ -60,7 +60,7 @@ class Rule:
         return min(max(total, 0), 1)
 
 
-def _mean_log(start: Any, growth: Any) -> Any:
+def _mean_log(start: mpf, growth: mpf) -> mpf:
     """The mean of log over [start, start + growth], in a form that does not cancel."""
     h = growth / start
     return mpmath.log(start) + ((1 + 1 / h) * mpmath.log1p(h) - 1 if h else 0)

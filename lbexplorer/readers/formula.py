@@ -2,17 +2,21 @@
 
 import ast
 import operator
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Literal, TypeAlias
 
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.numbers import parse_number
 from lbexplorer.theory.formulas import lower_bound
 
+Operator: TypeAlias = Callable[[Fraction, Fraction], Fraction]
+Term: TypeAlias = Fraction | Literal["eps", "L"] | tuple[Operator, "Term", "Term"]
+
 MAX_LENGTH = 300
 MAX_DEGREE = 64
-_OPERATORS: dict[type, Any] = {
+_OPERATORS: dict[type[ast.operator], Operator] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
@@ -24,11 +28,9 @@ _MEND = "use numbers, eps, k, L, + - * / ^ and brackets, as in 1 + 4/eps + 8/eps
 
 @dataclass(frozen=True)
 class Formula:
-    """`tree` is a fraction, "eps", "L", or (operator, left, right)."""
-
     text: str
     k: int
-    tree: Any
+    tree: Term
 
     @staticmethod
     def parse(text: str, k: int) -> "Formula":
@@ -45,31 +47,31 @@ class Formula:
             raise InputError(f"the formula {quoted(text, 60)} divides by zero; mend it") from None
         return Formula(text, k, tree)
 
-    def at(self, eps: Any) -> Any:
+    def at(self, eps: Fraction) -> Fraction:
         """Its value for a fraction, or for a symbolic ε."""
 
-        def value(node: Any) -> Any:
-            if type(node) is tuple:
+        def value(node: Term) -> Fraction:
+            if isinstance(node, tuple):
                 return node[0](value(node[1]), value(node[2]))
-            if type(node) is str:
+            if isinstance(node, str):
                 return eps if node == "eps" else lower_bound(self.k, eps)
             return node
 
         return value(self.tree)
 
 
-def _convert(node: ast.expr, source: str, k: int) -> tuple[Any, int]:
+def _convert(node: ast.expr, source: str, k: int) -> tuple[Term, int]:
     """The tree, and a bound on its degree in ε. Constants are worked out at once."""
     if isinstance(node, ast.Constant) and type(node.value) in (int, float):
         return _modest(parse_number(ast.get_source_segment(source, node), "a number")), 0
-    if isinstance(node, ast.Name) and node.id in ("eps", "k", "L", "L_k", f"L_{k}"):
-        return {"eps": ("eps", 1), "k": (Fraction(k), 0)}.get(node.id, ("L", k))
+    if isinstance(node, ast.Name) and node.id == "k":
+        return Fraction(k), 0
+    if isinstance(node, ast.Name) and node.id in ("eps", "L", "L_k", f"L_{k}"):
+        return ("eps", 1) if node.id == "eps" else ("L", k)
+    left: Term
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub | ast.UAdd):
-        left, low, function = (
-            Fraction(0),
-            0,
-            operator.sub if type(node.op) is ast.USub else operator.add,
-        )
+        function = _OPERATORS[ast.Sub if isinstance(node.op, ast.USub) else ast.Add]
+        left, low = Fraction(0), 0
         right, high = _convert(node.operand, source, k)
     elif isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
         function = _OPERATORS[type(node.op)]
@@ -78,12 +80,14 @@ def _convert(node: ast.expr, source: str, k: int) -> tuple[Any, int]:
         raise InputError(f"{quoted(ast.get_source_segment(source, node))} is not allowed; {_MEND}")
     degree = low + high
     if function is operator.pow:
-        if high or right.denominator != 1 or abs(right) > MAX_DEGREE:
+        if not isinstance(right, Fraction) or right.denominator != 1 or abs(right) > MAX_DEGREE:
             raise InputError(f"an exponent must be a whole number within ±{MAX_DEGREE}")
         degree = low * max(1, abs(int(right)))
     if degree > MAX_DEGREE:
         raise InputError(f"the powers of eps add up to more than {MAX_DEGREE}; simplify it")
-    return ((function, left, right) if degree else _modest(function(left, right))), degree
+    if isinstance(left, Fraction) and isinstance(right, Fraction):
+        return _modest(function(left, right)), 0
+    return (function, left, right), degree
 
 
 def _modest(number: Fraction) -> Fraction:

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike, check_writable, replacing
@@ -18,7 +18,6 @@ Item = TypeVar("Item")
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
-_STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "text.usetex": False}
 
 
 def plain(text: str) -> str:
@@ -51,7 +50,8 @@ def figure_file(path: PathLike, width: float, height: float) -> Iterator["Figure
     from matplotlib.figure import Figure
 
     check_figure_path(path)
-    with rc_context(_STYLE), warnings.catch_warnings():
+    style = rc_context({"font.size": 9, "pdf.fonttype": 42, "text.usetex": False})
+    with style, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure

@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from lbexplorer.base.text import csv_text, printable
 from lbexplorer.report import escaping
@@ -20,8 +19,8 @@ class Report:
     In the terminal, a `drawing` takes the table's place.
     """
 
-    document: Mapping[str, Any]
-    records: Sequence[Mapping[str, Any]] = ()
+    document: Mapping[str, object]
+    records: Sequence[Mapping[str, object]] = ()
     intro: Sequence[str] = ()
     columns: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
@@ -77,7 +76,7 @@ def _table(report: Report) -> str:
         indent = min(len(line) - len(line.lstrip(" ")), console.width // 2)
         return Padding(Text(printable(line.lstrip(" ")), overflow="fold"), (0, 0, 0, indent))
 
-    parts: list[Sequence[Any]] = [
+    parts: list[Sequence[Padding | Table]] = [
         list(map(prose, report.intro)),
         list(map(prose, report.drawing)) or ([table] if report.rows else []),
         list(map(prose, report.notes)),

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from textwrap import fill
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lbexplorer.base.display import beside, short
 from lbexplorer.base.errors import InputError
@@ -18,6 +18,8 @@ from lbexplorer.model.instance import Instance
 from lbexplorer.report.figures import COLOURS, check_figure_path, figure_file, plain, spread
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from lbexplorer.commands.run import Run
     from lbexplorer.commands.tree import Outline
     from lbexplorer.commands.worst import Worst
@@ -86,20 +88,21 @@ def draw(panels: Sequence[Panel], path: PathLike) -> None:
     with figure_file(path, width * columns, height * rows + 0.4) as figure:
         for number, panel in enumerate(panels, 1):
             _draw_panel(figure.add_subplot(rows, columns, number), panel)
-        key: dict[str, dict[str, Any]] = {
-            "server": {"marker": "s", "color": "black", "ls": ""},
-            "request, in order": {"marker": "o", "color": "black", "mfc": "white", "ls": ""},
-            "prediction": {"marker": "D", "color": _PREDICTION, "mfc": "white", "ls": ":"},
-            "algorithm": {"color": _ALGORITHM},
-            "optimum": {"color": _OPTIMUM},
-        }
-        handles = [Line2D([], [], label=label, **style) for label, style in key.items()]
+        handles = [
+            Line2D([], [], label="server", marker="s", color="black", ls=""),
+            Line2D(
+                [], [], label="request, in order", marker="o", color="black", mfc="white", ls=""
+            ),
+            Line2D([], [], label="prediction", marker="D", color=_PREDICTION, mfc="white", ls=":"),
+            Line2D([], [], label="algorithm", color=_ALGORITHM),
+            Line2D([], [], label="optimum", color=_OPTIMUM),
+        ]
         figure.legend(
             handles=handles, loc="outside lower center", ncols=5, frameon=False, columnspacing=1
         )
 
 
-def _draw_panel(axes: Any, panel: Panel) -> None:
+def _draw_panel(axes: "Axes", panel: Panel) -> None:
     instance, k = panel.instance, len(panel.instance.servers)
     points = sorted({*instance.servers, *instance.requests})
     at = dict(zip(points, _compressed(points), strict=True))
@@ -134,9 +137,10 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
 
     axes.set(xlim=(-0.6, at[points[-1]] + 0.6), ylim=(-k - 1.3, k + 1.5), yticks=[])
     labels_text = _tick_labels(points)
-    slanted = sum(map(len, labels_text)) > 50
-    style = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-    axes.set_xticks(list(at.values()), labels_text, size=8, **style)
+    axes.set_xticks(list(at.values()), labels_text, size=8)
+    if sum(map(len, labels_text)) > 50:
+        for text in axes.get_xticklabels():
+            text.set(rotation=35, ha="right", rotation_mode="anchor")
     axes.set_xlabel("position (gaps are not to scale)", size=8)
     axes.grid(axis="x", color="0.9", lw=0.6)
     axes.set_axisbelow(True)

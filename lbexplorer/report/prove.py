@@ -1,7 +1,5 @@
 """The report of `lbx prove`."""
 
-from typing import Any
-
 from lbexplorer.base.display import beside, short
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.prove import Proof
@@ -11,7 +9,7 @@ from lbexplorer.scoring.fields import number_fields
 
 
 def prove_report(proof: Proof) -> Report:
-    record: dict[str, Any] = {
+    record: dict[str, object] = {
         "status": proof.status,
         "algorithm": proof.algorithm,
         "k": proof.k,

@@ -3,13 +3,16 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Self
+from typing import Self, TypeAlias
 
 from lbexplorer.chance.draws import Draws
 from lbexplorer.chance.expectation import Expectation, Sampling, expectation
 from lbexplorer.combining.combiner import Plan, X, combine
 from lbexplorer.combining.rules import Rule
 from lbexplorer.tasks.system import TaskSystem
+
+# The states so far, as nested (earlier, latest) pairs.
+_Trail: TypeAlias = "tuple[_Trail, int] | None"
 
 
 @dataclass
@@ -20,7 +23,7 @@ class _TaskRun:
     state: int
     mode: int = X
     done: int = 0
-    trail: tuple[Any, ...] = ()  # The states so far, as nested (earlier, latest) pairs.
+    trail: _Trail = None
 
     mergeable = True
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from lbexplorer.base.numbers import Number
 
@@ -21,22 +20,21 @@ class TaskSystem:
     tasks: tuple[tuple[Number, ...], ...]
     predictions: tuple[int, ...]
 
-    def step_costs(self, states: Sequence[int]) -> list[Any]:
+    def step_costs(self, states: Sequence[int]) -> list[Number]:
         moves = zip((self.start, *states), states, self.tasks, strict=False)
         return [self.distances[old][new] + task[new] for old, new, task in moves]
 
     def cost(self, states: Sequence[int]) -> Number:
-        total: Number = sum(self.step_costs(states), Fraction(0))
-        return total
+        return sum(self.step_costs(states), Fraction(0))
 
-    def arrivals(self) -> Iterator[list[Any]]:
+    def arrivals(self) -> Iterator[list[Number]]:
         """For each task and state, the least cost of serving all tasks so far and ending there."""
-        work: Sequence[Any] = self.distances[self.start]
+        work: Sequence[Number] = self.distances[self.start]
         for task in self.tasks:
             yield (served := [before + cost for before, cost in zip(work, task, strict=True)])
             work = self.spread(served)
 
-    def spread(self, served: Sequence[Any]) -> list[Any]:
+    def spread(self, served: Sequence[Number]) -> list[Number]:
         """The work function: the same, with a free choice of where to move afterwards."""
         finite = [(state, cost) for state, cost in enumerate(served) if cost != math.inf]
         return [min(cost + row[state] for state, cost in finite) for row in self.distances]
@@ -44,7 +42,7 @@ class TaskSystem:
     def optimum(self) -> tuple[int, ...]:
         states: list[int] = []
         for served in reversed(list(self.arrivals())):
-            onward = self.distances[states[-1]] if states else [0] * len(served)
+            onward = self.distances[states[-1]] if states else (Fraction(0),) * len(served)
             totals = [cost + move for cost, move in zip(served, onward, strict=True)]
             states.append(totals.index(min(totals)))
         return tuple(reversed(states))

@@ -6,23 +6,25 @@ Below the cap Z, the amortised cost is at most a(z)·dX + b(z)·dY (Lemma 50).
 from collections import defaultdict
 from collections.abc import Iterator
 from types import SimpleNamespace
-from typing import Any
 
 import sympy
-from sympy import exp, log
+from sympy import Expr, exp, log
 
 from lbexplorer.theory import randomised as r
-from lbexplorer.theory.algebra import claim, claims_in, eps, root, same
+from lbexplorer.theory.algebra import Step, claim, claims_in, eps, root, same
+from lbexplorer.theory.arithmetic import Constant
 
 z, c, length = sympy.symbols("z c L", positive=True)
 
 
-def _coefficients(rule: Any) -> tuple[Any, Any]:
+def _coefficients(rule: Expr) -> tuple[Expr, Expr]:
     slope = rule.diff(z)
     return 1 - rule + (1 + z) * slope, rule + z * (1 + z) * slope
 
 
-def _factor(rule: Any, cap: Any, stated: Any, stated_length: Any) -> Iterator[bool]:
+def _factor(
+    rule: Expr, cap: Expr, stated: Constant[Expr], stated_length: Constant[Expr]
+) -> Iterator[bool]:
     """Whether b + z·a at the cap, where F = 1 and χ = 0, is the stated factor."""
     a, b = _coefficients(rule)
     yield same(rule.subs(z, cap), 1)
@@ -30,12 +32,12 @@ def _factor(rule: Any, cap: Any, stated: Any, stated_length: Any) -> Iterator[bo
     yield same(at_cap, _with_symbolic_length(stated, stated_length))
 
 
-def _with_symbolic_length(factor: Any, stated_length: Any) -> Any:
+def _with_symbolic_length(factor: Constant[Expr], stated_length: Constant[Expr]) -> Expr:
     """The factor in terms of the symbol L.
 
     Each logarithm stands as a symbol, and one of them (or else ε) is traded for L.
     """
-    logs: dict[Any, Any] = defaultdict(sympy.Dummy)
+    logs: dict[Expr, Expr] = defaultdict(sympy.Dummy)
     lib = SimpleNamespace(log=logs.__getitem__, exp=exp)
     value = stated_length(c, eps, lib)
     unknown = next(iter(logs.values()), eps)
@@ -43,7 +45,7 @@ def _with_symbolic_length(factor: Any, stated_length: Any) -> Any:
     return solved.replace(exp, lambda power: exp(sympy.cancel(power)))
 
 
-def _slope_of_g(rule: Any) -> Any:
+def _slope_of_g(rule: Expr) -> Expr:
     """g = b + χ + z·a is the coefficient of dY, and χ' = -a."""
     a, b = _coefficients(rule)
     return (b + z * a).diff(z) - a
@@ -57,7 +59,7 @@ _TRUNCATED = log(z / c) / length  # c stands for r
 @claim(
     "log-potentials", "Lemmas 51, 52", "symbolic identity", "randomised.kappa randomised.log_length"
 )
-def log_potentials() -> Iterator[Any]:
+def log_potentials() -> Iterator[Step]:
     """φ - z·φ' = -b, φ(1/c) = 0, a + φ' rises to 1 + ε, and g' = 2/(L(1+z))."""
     a, b = _coefficients(_LOG)
     phi = (2 * z * log(z) - (z + 1) * log(1 + z) + r.kappa(c, sympy) * z) / length
@@ -69,13 +71,13 @@ def log_potentials() -> Iterator[Any]:
 
 
 @claim("log-factor", "Theorem 37", "symbolic identity", "randomised.log_factor")
-def log_factor() -> Iterator[Any]:
+def log_factor() -> Iterator[Step]:
     """g(Z) = M = 1 + 2(e^L - 1)/L."""
     yield from _factor(_LOG, exp(length) - 1, r.log_factor, r.log_length)
 
 
 @claim("shifted-potentials", "Theorem 38", "symbolic identity", "randomised.shifted_length")
-def shifted_potentials() -> Iterator[Any]:
+def shifted_potentials() -> Iterator[Step]:
     """φ - z·φ' = -b, φ(1/c) = 0, a + φ' rises to 1 + ε, and g' = 2ε(1+z)/(L(1+εz)²)."""
     a, b = _coefficients(_SHIFTED)
     integral = -log(1 + eps * z) / z + 2 * eps * log(z) + (1 - 2 * eps) * log(1 + eps * z)
@@ -90,13 +92,13 @@ def shifted_potentials() -> Iterator[Any]:
 
 
 @claim("shifted-factor", "Theorem 38", "symbolic identity", "randomised.shifted_factor")
-def shifted_factor() -> Iterator[Any]:
+def shifted_factor() -> Iterator[Step]:
     """g(Z) = M_hat = 1 + 2εZ(1+Z)/(L·e^L)."""
     yield from _factor(_SHIFTED, (exp(length) - 1) / eps, r.shifted_factor, r.shifted_length)
 
 
 @claim("truncated-potentials", "Theorem 39", "symbolic identity", "randomised.truncated_length")
-def truncated_potentials() -> Iterator[Any]:
+def truncated_potentials() -> Iterator[Step]:
     """Between r and Z, φ - z·φ' = -b, φ(r) = 0, a + φ' = 1 + ε, and g is constant."""
     a, b = _coefficients(_TRUNCATED)
     integral = (log(z) - (log(z / c) + 2) / z) / length
@@ -112,7 +114,7 @@ def truncated_potentials() -> Iterator[Any]:
     "symbolic identity",
     "randomised.truncated_factor randomised.baseline_factor",
 )
-def truncated_factor() -> Iterator[Any]:
+def truncated_factor() -> Iterator[Step]:
     """g(Z) = M_r = 1 + 2(1+Z)/L, which is M_0 at r = 2/ε; and M_0/e^(2/ε) → 2e."""
     yield from _factor(_TRUNCATED, c * exp(length), r.truncated_factor, r.truncated_length)
     yield same(r.truncated_factor(2 / eps, eps, sympy), r.baseline_factor(eps, sympy))
@@ -120,7 +122,7 @@ def truncated_factor() -> Iterator[Any]:
 
 
 @claim("upper-rate", "Corollary 53", "symbolic identity", "randomised.shifted_length")
-def upper_rate() -> Iterator[Any]:
+def upper_rate() -> Iterator[Step]:
     """ε·log M_0 → 2, and ε·log M_hat → 2 for every c.
 
     M_hat - 1 is 2·e^L/(εL) times a factor that tends to 1.

@@ -1,8 +1,9 @@
 """Formulas as text, printed from the very functions that compute them."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import sympy
+from sympy import Expr
 
 from lbexplorer.theory import algebra, formulas
 from lbexplorer.theory.algebra import eps
@@ -44,9 +45,9 @@ def formula_text(statement: Statement, k: int) -> str:
     return _sum(sorted(terms, key=lambda term: -term.as_coeff_exponent(eps)[1]))
 
 
-def _sum(terms: Any) -> str:
+def _sum(terms: Iterable[Expr | int]) -> str:
     return " + ".join(map(_plain, terms))
 
 
-def _plain(expression: Any) -> str:
+def _plain(expression: Expr | int) -> str:
     return str(expression).replace("**", "^")

@@ -1,12 +1,13 @@
 """The deterministic lower bounds, derived from their constructions."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import sympy
+from sympy import Expr
 
 from lbexplorer.theory import formulas as f
 from lbexplorer.theory.algebra import (
+    Step,
     at_most,
     claim,
     claims_in,
@@ -28,11 +29,11 @@ _BOTH_CASES = (eps, sympy.Integer(2))  # At ε = 2 the geometric sum takes its o
     "symbolic inequality",
     "formulas.deviation_ratio formulas.following_ratio",
 )
-def two_server_suprema() -> Iterator[Any]:
+def two_server_suprema() -> Iterator[Step]:
     """Over all second requests, the ratios peak at (1+x)/(1-x) and (2-x)/x."""
     first = 1 / (1 + s)
 
-    def ratio(second: Any) -> Any:
+    def ratio(second: Expr) -> Expr:
         return matching_cost((first, second), (0, 1)) / matching_cost((first, second), (1, 0))
 
     yield same(ratio(0), f.deviation_ratio(first))
@@ -48,7 +49,7 @@ def two_server_suprema() -> Iterator[Any]:
     "symbolic identity",
     "formulas.threshold_point formulas.two_server_value",
 )
-def two_server_threshold() -> Iterator[Any]:
+def two_server_threshold() -> Iterator[Step]:
     """Deviating is consistent up to x_ε = ε/(2+ε), where following costs (4+ε)/ε."""
     threshold = root(f.deviation_ratio(x), 1 + eps, x)
     yield same(threshold, f.threshold_point(eps))
@@ -57,7 +58,7 @@ def two_server_threshold() -> Iterator[Any]:
 
 
 @claim("prefix-recurrence", "Theorem 13", "induction", "formulas.next_position formulas.position")
-def prefix_recurrence() -> Iterator[Any]:
+def prefix_recurrence() -> Iterator[Step]:
     """The farthest server that still forces a move is b_j = x + q·b_(j-1), with its closed form.
 
     Leaving the prediction at stage j costs 2·b_(j-1) on top of OPT = b_j - x.
@@ -69,7 +70,7 @@ def prefix_recurrence() -> Iterator[Any]:
 
 
 @claim("prefix-limit", "Theorem 13", "induction", "formulas.lower_bound formulas.leading_term")
-def prefix_limit() -> Iterator[Any]:
+def prefix_limit() -> Iterator[Step]:
     """As x falls to x_ε, (2·b_(k-1) - x)/x tends to L_k = 1 + 4/ε + ... + 2^k/ε^(k-1)."""
     for e in _BOTH_CASES:
         ratio = (2 * f.position(k - 1, x, e) - x) / x
@@ -84,7 +85,7 @@ def prefix_limit() -> Iterator[Any]:
     "symbolic identity",
     "formulas.lower_bound formulas.classical_ratio",
 )
-def consistency_three() -> Iterator[Any]:
+def consistency_three() -> Iterator[Step]:
     """L_k(2) = 2k - 1, directly and as the limit of the closed form."""
     yield same(f.lower_bound(k, sympy.Integer(2)), f.classical_ratio(k))
     top, bottom = sympy.together(f.lower_bound(k, 2 / s)).as_numer_denom()
@@ -98,7 +99,7 @@ def consistency_three() -> Iterator[Any]:
     "symbolic identity",
     "formulas.two_scale_point formulas.two_scale_bound",
 )
-def two_scale_limit() -> Iterator[Any]:
+def two_scale_limit() -> Iterator[Step]:
     """The second move is forced up to w = 4/(1+c), where the ratio is (3+c)/(c-1)."""
     w = 1 + 1 / (1 + s)
     deviating = matching_cost((1, w, 2), (1, 2, 0)) / matching_cost((1, w, 2), (0, 1, 2))
@@ -114,11 +115,11 @@ def two_scale_limit() -> Iterator[Any]:
     "symbolic identity",
     "formulas.endpoint_position formulas.endpoint_ratio",
 )
-def endpoint() -> Iterator[Any]:
+def endpoint() -> Iterator[Step]:
     """A_ε rejects U up to b = 6/ε, where its ratio is 1 + 12/ε; this exceeds L_3 for ε > 1."""
     west, middle, predicted = -1, 1, 1 + s
 
-    def excess(request: Any, prediction: Any, target: Any) -> Any:
+    def excess(request: Expr, prediction: Expr, target: Expr) -> Expr:
         detour = matching_cost((request, target), (target, prediction))
         return detour - matching_cost((request,), (prediction,))
 

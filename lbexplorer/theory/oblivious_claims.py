@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
 
 import sympy
 
 from lbexplorer.theory import first_use
 from lbexplorer.theory import formulas as f
 from lbexplorer.theory import randomised as r
-from lbexplorer.theory.algebra import at_most, claim, claims_in, eps, k, root, same, u, v, x
+from lbexplorer.theory.algebra import Step, at_most, claim, claims_in, eps, k, root, same, u, v, x
 
 z, delta, p = sympy.symbols("z delta p", positive=True)
 
@@ -20,7 +19,7 @@ z, delta, p = sympy.symbols("z delta p", positive=True)
     "symbolic identity",
     "randomised.two_server_value randomised.two_server_request randomised.following_probability",
 )
-def random_two_value() -> Iterator[Any]:
+def random_two_value() -> Iterator[Step]:
     """Consistency forces the ratio 1 + 1/ε at x = ε/(1+ε), and the stated rule never exceeds it."""
     request = r.two_server_request(eps)
     least = root(p + (1 - p) * f.deviation_ratio(request), 1 + eps, p)
@@ -43,7 +42,7 @@ def random_two_value() -> Iterator[Any]:
     "symbolic inequality",
     "randomised.fixed_k_bound randomised.fixed_k_growth",
 )
-def random_fixed_k() -> Iterator[Any]:
+def random_fixed_k() -> Iterator[Step]:
     """All predictions are followed with probability over 5/8, which gives the stated bound."""
     growth = r.fixed_k_growth(k + 1, eps)
     yield same(growth.subs(eps, 1 / (8 * (k + 1))), 2)
@@ -55,7 +54,7 @@ def random_fixed_k() -> Iterator[Any]:
 
 
 @claim("greedy-mixture", "Theorem 48", "listed values", "randomised.capacity")
-def greedy_mixture() -> Iterator[Any]:
+def greedy_mixture() -> Iterator[Step]:
     """The greedy vector is optimal, by an exact dual: ε in {1, 1/2, 1/10, 1/25} with δ = 1/2,
     and ε = 1/(8k) for k from 2 to 6."""
     half = Fraction(1, 2)
@@ -94,10 +93,10 @@ def _is_optimal(scales: first_use.Scales, e: Fraction) -> Iterator[bool]:
     "symbolic inequality",
     "randomised.geometric_bound randomised.geometric_depth",
 )
-def random_geometric() -> Iterator[Any]:
+def random_geometric() -> Iterator[Step]:
     """Greedy fills L stages of capacity εδ/2, which gives the ratio 2ε((1+δ)^L - 1) - 1."""
     half = sympy.Rational(1, 2)
-    first, later = r.capacity(1, half, eps), r.capacity((1 + delta) * x, x, eps)
+    first, later = r.capacity(sympy.Integer(1), half, eps), r.capacity((1 + delta) * x, x, eps)
     yield same(first + r.geometric_depth(eps, delta) * later, 1)
     cost = later * (2 * f.geometric_sum(1 + delta, k) - half * k)
     yield same(cost / half, r.geometric_bound(k, eps, delta) + 1 - later * k)
@@ -107,7 +106,7 @@ def random_geometric() -> Iterator[Any]:
 
 
 @claim("lower-rate", "Theorem 36", "symbolic identity", "randomised.geometric_depth")
-def lower_rate() -> Iterator[Any]:
+def lower_rate() -> Iterator[Step]:
     """ε·log of that ratio tends to 2·log(1+δ)/δ, and this to 2 as δ → 0."""
     depth = r.geometric_depth(eps, delta)
     yield same(r.geometric_bound(k, eps, delta) + 2 * eps + 1, 2 * eps * (1 + delta) ** k)

@@ -4,30 +4,30 @@ Costs are in units of OPT, and q = 2/ε.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import sympy
+from sympy import Expr
 
 from lbexplorer.theory import formulas as f
-from lbexplorer.theory.algebra import at_most, claim, claims_in, eps, k, same, u, v, w
+from lbexplorer.theory.algebra import Step, at_most, claim, claims_in, eps, k, same, u, v, w
 
 q, total, spent, e1, e2 = sympy.symbols("q T sigma e1 e2", positive=True)
 _SMALL = 1 / (1 + u)  # Every ε in (0, 1].
 
 
-def _after_one_more(cost: Any, e: Any) -> Any:
+def _after_one_more(cost: Expr, e: Expr) -> Expr:
     """T_t from T_(t-1), by the per-step bound of Theorem 21."""
     return cost + 2 / e * (1 + cost) + (1 + 2 / e) * cost
 
 
 @claim("gamma", "Theorem 21", "symbolic identity", "formulas.gamma")
-def gamma() -> Iterator[Any]:
+def gamma() -> Iterator[Step]:
     """The per-step bound sums to T_t ≤ γ·T_(t-1) + 2/ε, with γ = 2 + 4/ε."""
     yield same(_after_one_more(total, eps), f.gamma(eps) * total + 2 / eps)
 
 
 @claim("general-robustness", "Theorem 21", "induction", "formulas.general_robustness")
-def general_robustness() -> Iterator[Any]:
+def general_robustness() -> Iterator[Step]:
     """The stated robustness is 1 + 2·T_(k-1), where T_1 = 2/ε."""
     yield same(f.general_robustness(2, eps), 1 + 2 * (2 / eps))
     before = (f.general_robustness(k + 1, eps) - 1) / 2
@@ -35,7 +35,7 @@ def general_robustness() -> Iterator[Any]:
 
 
 @claim("simple-robustness", "Theorem 21", "induction", "formulas.simple_robustness")
-def simple_robustness() -> Iterator[Any]:
+def simple_robustness() -> Iterator[Step]:
     """For ε ≤ 1 that robustness is at most (6/ε)^(k-1)."""
     yield same(f.simple_robustness(2, eps), 6 / eps)
     yield same(f.simple_robustness(k + 1, eps), 6 / eps * f.simple_robustness(k, eps))
@@ -49,7 +49,7 @@ def simple_robustness() -> Iterator[Any]:
     "symbolic inequality",
     "formulas.three_server_robustness formulas.three_server_robustness_wide",
 )
-def three_server_bound() -> Iterator[Any]:
+def three_server_bound() -> Iterator[Step]:
     """The first two requests give 1 + 12/ε + 8/ε² for ε ≤ 1, and 1 + 16/ε + 8/ε² up to ε = 2."""
     first, excess = q * e1, 2 * e1
     reach = e2 + first + e1
@@ -71,7 +71,7 @@ def three_server_bound() -> Iterator[Any]:
     "symbolic identity",
     "formulas.critical_eps formulas.three_server_margin",
 )
-def critical_eps() -> Iterator[Any]:
+def critical_eps() -> Iterator[Step]:
     """The last branch needs q² ≥ 3q + 1, which holds exactly for ε ≤ ε* = √13 - 3."""
     last_branch = _three_server_branches(q)[-1]
     yield same((q**2 * e1 + q * e2 - last_branch) / e1, f.three_server_margin(2 / q))
@@ -81,10 +81,10 @@ def critical_eps() -> Iterator[Any]:
     yield sympy.limit(f.three_server_margin(eps), eps, sympy.oo) < 0
 
 
-def _three_server_branches(q: Any) -> list[Any]:
+def _three_server_branches(q: Expr) -> list[Expr]:
     """The bound on a_2 in each branch, where a_1 is as large as that branch allows."""
 
-    def rejected(first: Any, excess: Any) -> Any:
+    def rejected(first: Expr, excess: Expr) -> Expr:
         return q * (e2 + first + e1) + q / 2 * excess
 
     return [
@@ -96,7 +96,7 @@ def _three_server_branches(q: Any) -> list[Any]:
 
 
 @claim("three-server-branches", "Theorem 25", "symbolic inequality", "formulas.three_server_value")
-def three_server_branches() -> Iterator[Any]:
+def three_server_branches() -> Iterator[Step]:
     """For ε ≤ ε* every branch has a_2 ≤ q²·e_1 + q·e_2, and the total is at most L_3."""
     large = sympy.radsimp(2 / f.critical_eps(sympy)) + u
     for second in _three_server_branches(large):
@@ -113,13 +113,13 @@ def three_server_branches() -> Iterator[Any]:
     "symbolic identity",
     "formulas.next_cost_polynomial formulas.next_excess_polynomial formulas.recurrence_robustness",
 )
-def polynomials() -> Iterator[Any]:
+def polynomials() -> Iterator[Step]:
     """The recurrences of P_t and Q_t collect the bounds on cost and excess from Lemma 30."""
     reach = total + 1
     predicted = q * reach + q / 2 * spent
     yield same(total + predicted + spent, f.next_cost_polynomial(total, spent, q))
     yield same(spent + 2 * reach, f.next_excess_polynomial(total, spent))
-    cost, excess = q, 2
+    cost, excess = q, sympy.Integer(2)
     for servers in range(2, 8):
         yield same(f.recurrence_robustness(servers, 2 / q), 1 + 2 * cost)
         cost, excess = (
@@ -129,7 +129,7 @@ def polynomials() -> Iterator[Any]:
 
 
 @claim("closed-form", "Lemma 32", "induction", "formulas.closed_form_robustness")
-def closed_form() -> Iterator[Any]:
+def closed_form() -> Iterator[Step]:
     """For q ≥ 2 and μ = q + 3, P_t ≤ μ^t and Q_t ≤ β·μ^t."""
     large = 2 + u
     mu = large + 3
@@ -142,12 +142,14 @@ def closed_form() -> Iterator[Any]:
 
 
 @claim("leading-coefficient", "Theorem 31", "induction", "formulas.leading_term")
-def leading_coefficient() -> Iterator[Any]:
+def leading_coefficient() -> Iterator[Step]:
     """As ε → 0, both L_k and 1 + 2·P_(k-1) are asymptotic to 2^k/ε^(k-1).
 
     With P_t ~ q^t and Q_t ~ 2·q^(t-1), which hold at t = 1, the same follows at t + 1.
     """
-    yield same(f.next_cost_polynomial(0, 0, q), q) and same(f.next_excess_polynomial(0, 0), 2)
+    zero = sympy.Integer(0)
+    yield same(f.next_cost_polynomial(zero, zero, q), q)
+    yield same(f.next_excess_polynomial(zero, zero), 2)
     power = sympy.Symbol("power", positive=True)  # q^t, for any t ≥ 1
     cost, excess = total * power, spent * power / q
     for step, size, limit in (
@@ -164,7 +166,7 @@ def leading_coefficient() -> Iterator[Any]:
 
 
 @claim("uniform-range", "Corollary 22", "symbolic inequality", "formulas.uniform_robustness")
-def uniform_range() -> Iterator[Any]:
+def uniform_range() -> Iterator[Step]:
     """For ε ≤ 1/(k-1), Lemma 32 is at most 1 + e^(3/2)·2^k/ε^(k-1)."""
     leading = f.leading_term(k + 1, eps)
     yield same((f.closed_form_robustness(k + 1, eps) - 1) / leading, (1 + 3 * eps / 2) ** k)
