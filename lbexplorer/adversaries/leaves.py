@@ -7,8 +7,9 @@ from fractions import Fraction
 from lbexplorer.adversaries.tree import Edge, Finish, Tree, Verdict
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.numbers import Number, ratio_of
-from lbexplorer.model.assignment import common_scale, scaled, solve
+from lbexplorer.model.assignment import solve
 from lbexplorer.model.instance import Instance
+from lbexplorer.model.scaling import common_scale, scaled
 
 _MAX_WORK = 2 * 10**8  # k² times the bits in a position
 
@@ -50,9 +51,9 @@ def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
             row[label] = forbidden
     # Late requests are mostly exact hits: placing them first keeps the augmenting paths short.
     best = solve(costs[::-1])
-    cost = Fraction(sum(best.row_dual) + sum(best.column_dual), scale)
+    cost = Fraction(sum(best.row_dual) + sum(best.column_dual)) / scale
     ratio = ratio_of(cost, instance.opt())
-    potentials = tuple(Fraction(dual, scale) for dual in best.column_dual)
+    potentials = tuple(Fraction(int(dual), scale) for dual in best.column_dual)
     verdict = verdict_of(instance, ratio, tree.eps, finish.aim)
     choices = tuple(best.column_of[::-1]) if cost * scale < forbidden else ()
     wished = instance.predictions[: len(path)]

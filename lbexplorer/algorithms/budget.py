@@ -1,8 +1,7 @@
 """The paper's A_ε (Theorems 20 and 21)."""
 
-from typing import Any
-
 from lbexplorer.algorithms.greedy import greedy
+from lbexplorer.model.kinds import Distance, Label
 from lbexplorer.model.pairing import Pairing
 from lbexplorer.model.turn import Board, Turn
 
@@ -14,14 +13,14 @@ class Budget:
     """Deviate to a cheaper server when ε times the predicted cost so far pays for the excess."""
 
     def __init__(self) -> None:
-        self.balance: Any = 0  # B_t
-        self.predicted: set[int] = set()
+        self.balance: Distance = 0  # B_t
+        self.predicted: set[Label] = set()
         self.repeated = False
         # The differences between our free servers and those of the predictions.
-        self.only_ours: set[int] = set()
-        self.only_theirs: set[int] = set()
+        self.only_ours: set[Label] = set()
+        self.only_theirs: set[Label] = set()
 
-    def __call__(self, turn: Turn) -> int:
+    def __call__(self, turn: Turn) -> Label:
         if not turn.history:
             self.pairing = Pairing(Board.behind(turn))
         p = turn.prediction
@@ -29,46 +28,62 @@ class Budget:
         if self.repeated:
             return greedy(turn)
         self.predicted.add(p)
+
         predicted_cost = turn.cost(p)
         self.balance += turn.eps * predicted_cost
+        default = self._stand_in(turn) if p in self.only_theirs else p  # b_t
+        choice, excess = self._cheapest_admissible(turn, default, predicted_cost)
+        if choice != default:
+            self.balance -= excess
+        if choice != p:
+            _use(choice, self.only_ours, self.only_theirs)
+            _use(p, self.only_theirs, self.only_ours)
+        return choice
 
-        choice, cost = p, predicted_cost  # b_t, which wins ties
-        if p in self.only_theirs:
-            choice = self._reference(turn)
-            cost = turn.cost(choice)
-        charge = None
-        # On the line, cost and excess both grow outwards, so only the neighbours can win.
+    def _stand_in(self, turn: Turn) -> Label:
+        """c_t: our free server that Π pairs with the predicted one, which we have used."""
+        ours, theirs, p = self.only_ours, self.only_theirs, turn.prediction
+        # Shortcut: where the winner w is known, c_t matters only if it is w, and so waives an
+        # excess. In every other case any candidate but w will do.
+        if len(ours) > _WORTH_A_SHORTCUT and (winner := self._sure_winner(turn)):
+            w, excess = winner
+            waived = excess > 0 and w in ours and self.pairing.joins(ours, theirs, w, p)
+            return w if waived else next(other for other in ours if other != w)
+        return self.pairing.partner(ours, theirs, p)
+
+    def _cheapest_admissible(
+        self, turn: Turn, default: Label, predicted_cost: Distance
+    ) -> tuple[Label, Distance]:
+        """Of `default`, which wins ties, and the servers whose excess the balance covers."""
+        choice = default
+        charge: Distance = 0
+        cost = predicted_cost if default == turn.prediction else turn.cost(default)
+        # Shortcut: on the line, cost and excess both grow outwards, so only a neighbour can win.
         for w in turn.neighbours():
             if w != choice and (cheaper := turn.cost(w)) < cost:
                 excess = _excess(turn, w, cheaper, predicted_cost)
                 if excess <= self.balance:
                     choice, cost, charge = w, cheaper, excess
-        if charge is not None:
-            self.balance -= charge
+        return choice, charge
 
-        if choice != p:
-            _move(choice, self.only_ours, self.only_theirs)
-            _move(p, self.only_theirs, self.only_ours)
-        return choice
-
-    def _reference(self, turn: Turn) -> int:
-        """c_t, or any of its candidates if an admissible server is sure to beat them all."""
-        p, ours = turn.prediction, self.only_ours
-        if len(ours) > _WORTH_A_SHORTCUT and turn.metric == "line":
-            *others, w = sorted(turn.neighbours(), key=turn.cost, reverse=True)
-            cost = turn.cost(w)
-            alone = self.pairing.stands_alone(w) and all(turn.cost(s) > cost for s in others)
-            if alone and w not in ours and _excess(turn, w, cost, turn.cost(p)) <= self.balance:
-                return next(iter(ours))
-        return self.pairing.partner(ours, self.only_theirs, p)
+    def _sure_winner(self, turn: Turn) -> tuple[Label, Distance] | None:
+        """On the line, the strictly nearest free server and its excess, if that is admissible."""
+        if turn.metric != "line":
+            return None
+        w, *others = sorted(turn.neighbours(), key=turn.cost)
+        cost = turn.cost(w)
+        alone = self.pairing.stands_alone(w) and all(turn.cost(s) > cost for s in others)
+        excess = _excess(turn, w, cost, turn.cost(turn.prediction))
+        return (w, excess) if alone and excess <= self.balance else None
 
 
-def _excess(turn: Turn, w: int, cost: Any, predicted_cost: Any) -> Any:
+def _excess(turn: Turn, w: Label, cost: Distance, predicted_cost: Distance) -> Distance:
     """Δ_t(w)."""
-    return cost + turn.distance(turn.servers[w], turn.servers[turn.prediction]) - predicted_cost
+    detour: Distance = turn.distance(turn.servers[w], turn.servers[turn.prediction])
+    return cost + detour - predicted_cost
 
 
-def _move(label: int, user: set[int], other: set[int]) -> None:
+def _use(label: Label, user: set[Label], other: set[Label]) -> None:
     """One side uses a server: either the difference shrinks, or the other side alone has it."""
     if label in user:
         user.remove(label)

@@ -1,28 +1,22 @@
 """Minimum-cost matching by shortest augmenting paths, in exact arithmetic."""
 
-from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from math import lcm
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
-from lbexplorer.model.kinds import Point
+from lbexplorer.model.kinds import Distance, Point
 from lbexplorer.model.metrics import Metric
+from lbexplorer.model.scaling import are_plain, common_scale, scaled
 
+if TYPE_CHECKING:
+    from lbexplorer.model.large_assignment import InArrays
 
-def common_scale(values: Iterable[Any]) -> int:
-    """The least factor that turns these fractions or floats into integers."""
-    return lcm(*{value.as_integer_ratio()[1] for value in values})
+# From this many columns on, `large_assignment` repays its import of numpy.
+WORTH_ARRAYS = 150
 
-
-def scaled(values: Iterable[Any], scale: int) -> list[int]:
-    ratios = (value.as_integer_ratio() for value in values)
-    return [top * (scale // bottom) for top, bottom in ratios]
-
-
-def scaled_table(rows: Sequence[Sequence[Any]]) -> list[list[int]]:
-    """The same table in integers, which keeps every comparison of sums."""
-    scale = common_scale(value for row in rows for value in row)
-    return [scaled(row, scale) for row in rows]
+# The length of the shortest path to each column that a search settled, in that order and so with
+# the free one last; and for each column, the row before it on its path.
+Paths: TypeAlias = tuple[dict[int, Distance], Sequence[int]]
 
 
 class Assignment:
@@ -33,105 +27,143 @@ class Assignment:
     stays optimal and the duals prove it.
     """
 
-    def __init__(self, columns: int, costs: Callable[[int], Sequence[Any]], t: int = 1) -> None:
-        self.costs = costs
+    def __init__(self, columns: int, t: int = 1) -> None:
+        self.rows: list[Sequence[Distance]] = []
         self.t = t
         self.column_of: list[int] = []
         self.row_of = [-1] * columns
-        self.row_dual: list[Any] = []
-        self.column_dual: list[Any] = [0] * columns
+        self.row_dual: list[Distance] = []
+        self.column_dual: list[Distance] = [0] * columns
 
     def add_row(self) -> int:
         """Match one more row, and return the column that this newly occupies."""
-        new, t, row_of, v = len(self.column_of), self.t, self.row_of, self.column_dual
-        reach = [t * cost - dual for cost, dual in zip(self.costs(new), v, strict=True)]
+        self.column_of.append(-1)
+        self.row_dual.append(0)
+        return self.match(len(self.column_of) - 1)
+
+    def match(self, new: int) -> int:
+        """The same for a row that is there already, without a column."""
+        lengths, through = self._shortest_paths(new)
+        end, longest = lengths.popitem()
+        for column, length in lengths.items():
+            gain = longest - length
+            self.column_dual[column] -= gain
+            self.row_dual[self.row_of[column]] += gain
+        self.row_dual[new] = longest
+        self._augment(end, through)
+        return end
+
+    def _shortest_paths(self, new: int) -> Paths:
+        """Dijkstra's method on the costs less the duals, up to the first free column."""
+        t, row_of, v = self.t, self.row_of, self.column_dual
+        reach = [t * cost - dual for cost, dual in zip(self._costs(new), v, strict=True)]
         through = [new] * len(v)
         free = [column for column, row in enumerate(row_of) if row < 0]
         taken = [column for column, row in enumerate(row_of) if row >= 0]
-        settled = []
+        lengths = {}
         while True:
             # Taken columns go first among ties, so every path of the least length is seen.
             end = min(taken + free, key=reach.__getitem__)
-            row = row_of[end]
+            lengths[end], row = reach[end], row_of[end]
             if row < 0:
-                break
+                return lengths, through
             taken.remove(end)
-            settled.append(end)
-            base, costs = reach[end] - self.row_dual[row], self.costs(row)
+            base, costs = reach[end] - self.row_dual[row], self._costs(row)
             for column in taken + free:
                 length = base + t * costs[column] - v[column]
                 if length < reach[column]:
                     reach[column], through[column] = length, row
-        for column in settled:
-            gain = reach[end] - reach[column]
-            v[column] -= gain
-            self.row_dual[row_of[column]] += gain
-        self.row_dual.append(reach[end])
-        self.column_of.append(-1)
-        self._augment(end, through)
-        return end
 
-    def _augment(self, column: int, through: list[int]) -> None:
+    def _augment(self, column: int, through: Sequence[int]) -> None:
         while column >= 0:
             row = through[column]
             if self.t != 1:
-                self.row_dual[row] -= (self.t - 1) * self.costs(row)[column]
+                self.row_dual[row] -= (self.t - 1) * self._cost(row, column)
             self.row_of[column] = row
             self.column_of[row], column = column, self.column_of[row]
+
+    def _costs(self, row: int) -> Sequence[Distance]:
+        return self.rows[row]
+
+    def _cost(self, row: int, column: int) -> Distance:
+        return self._costs(row)[column]
 
     def rescale(self, factor: int) -> None:
         self.row_dual = [dual * factor for dual in self.row_dual]
         self.column_dual = [dual * factor for dual in self.column_dual]
 
-    def tight_columns(self, row: int) -> list[int]:
-        """With t = 1, the optimal perfect matchings are those that use only such edges."""
-        slacks = zip(self.costs(row), self.column_dual, strict=True)
-        return [j for j, (cost, dual) in enumerate(slacks) if cost - dual == self.row_dual[row]]
+    def tight_edges(self) -> list[int]:
+        """Each row's columns as a set of bits. With t = 1, the optimal perfect matchings are
+        those that use only these edges.
+        """
+        edges = []
+        for row, u in enumerate(self.row_dual):
+            pairs = enumerate(zip(self._costs(row), self.column_dual, strict=True))
+            edges.append(sum(1 << column for column, (cost, v) in pairs if cost - v == u))
+        return edges
 
 
-def solve(costs: Sequence[Sequence[Any]]) -> Assignment:
-    assignment = Assignment(len(costs[0]), costs.__getitem__)
-    for _ in costs:
+def solve(costs: Sequence[Sequence[Distance]]) -> Assignment:
+    assignment = Assignment(len(costs[0]))
+    for row in costs:
+        assignment.rows.append(row)
         assignment.add_row()
     return assignment
 
 
 class OnlineAssignment:
-    """An `Assignment` of arriving requests to servers.
-
-    It counts in integers on a common scale, which is faster than fractions and, unlike floats,
-    never turns a tie into a difference. Symbolic numbers are used as they come.
-    """
+    """An `Assignment` of arriving requests to servers."""
 
     def __init__(self, servers: Sequence[Point], metric: Metric, t: int) -> None:
         self._servers = servers
         self._metric = metric
         self._on_line = metric.name == "line"
-        self._assignment = Assignment(len(servers), self._costs, t)
-        self._scale = 1
-        # Rows of costs; on the line, to save memory, the servers and then each request.
-        self._rows: list[list[Any]] = []
+        self._assignment: _InLists | InArrays
+        if len(servers) < WORTH_ARRAYS:
+            self._assignment = _InLists(len(servers), self._on_line, t)
+        else:
+            from lbexplorer.model import large_assignment
+
+            self._assignment = large_assignment.InArrays(len(servers), self._on_line, t)
         if self._on_line:
-            self._store(servers)
+            self._assignment.store(servers)
 
     def add(self, request: Point) -> int:
-        distance = self._metric.distance
-        self._store([request] if self._on_line else [distance(request, s) for s in self._servers])
+        distance, servers = self._metric.distance, self._servers
+        row = [request] if self._on_line else [distance(request, server) for server in servers]
+        self._assignment.store(row)
         return self._assignment.add_row()
 
-    def _store(self, values: Sequence[Any]) -> None:
-        if type(values[0]) not in (int, float, Fraction):
-            self._rows.append(list(values))
+    @property
+    def labels(self) -> tuple[int, ...]:
+        """The server that each request has now."""
+        return tuple(self._assignment.column_of)
+
+
+class _InLists(Assignment):
+    """It stores rows of costs or, to save memory on the line, the servers and then each request.
+
+    They are integers on a common scale. Symbolic numbers are used as they come.
+    """
+
+    def __init__(self, columns: int, on_line: bool, t: int) -> None:
+        super().__init__(columns, t)
+        self._on_line = on_line
+        self._scale = 1
+
+    def store(self, values: Sequence[Distance]) -> None:
+        if not are_plain(values):
+            self.rows.append(values if self._scale == 1 else [self._scale * v for v in values])
             return
         factor = lcm(self._scale, common_scale(values)) // self._scale
         if factor > 1:
             self._scale *= factor
-            self._rows = [[value * factor for value in row] for row in self._rows]
-            self._assignment.rescale(factor)
-        self._rows.append(scaled(values, self._scale))
+            self.rows = [[value * factor for value in row] for row in self.rows]
+            self.rescale(factor)
+        self.rows.append(scaled(values, self._scale))
 
-    def _costs(self, row: int) -> list[Any]:
+    def _costs(self, row: int) -> Sequence[Distance]:
         if not self._on_line:
-            return self._rows[row]
-        (request,) = self._rows[row + 1]
-        return [abs(request - server) for server in self._rows[0]]
+            return self.rows[row]
+        (request,) = self.rows[row + 1]
+        return [abs(request - server) for server in self.rows[0]]

@@ -1,14 +1,16 @@
 """An input to online matching with predictions, and its offline optimum."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 from lbexplorer.base.numbers import Number, exact_text
 from lbexplorer.model.kinds import Point
-from lbexplorer.model.metrics import LINE, Matrix, Metric
+from lbexplorer.model.metrics import LINE, METRICS, Matrix, Metric
 from lbexplorer.model.optimum import optimum
+from lbexplorer.model.scaling import scaled, short_scale
+
+_WORTH_SCALING = 60
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,8 @@ class Instance:
 
     def optimum(self) -> tuple[int, ...]:
         """The labels of an offline optimum: on the line, the order-preserving one."""
-        return optimum(self.servers, self.requests, self.metric)
+        fast = in_integers(self)
+        return optimum(fast.servers, fast.requests, fast.metric)
 
     def opt(self) -> Number:
         return self.cost(self.optimum())
@@ -38,9 +41,9 @@ class Instance:
         distinct = len(set(self.predictions)) == len(self.predictions)
         return distinct and self.cost(self.predictions) == self.opt()
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         """The document that `lbx play` reads."""
-        document: dict[str, Any] = {
+        document: dict[str, object] = {
             "servers": [point_json(server) for server in self.servers],
             "requests": [point_json(request) for request in self.requests],
             "predictions": list(self.predictions),
@@ -50,6 +53,24 @@ class Instance:
         elif self.metric != LINE:
             document["metric"] = self.metric.name
         return document
+
+
+def in_integers(instance: Instance) -> Instance:
+    """A large exact instance with all distances multiplied alike into integers, which are faster.
+
+    It has the same optima, and an algorithm that is blind to scale makes the same choices on it.
+    """
+    metric, k = instance.metric, len(instance.servers)
+    points = (*instance.servers, *instance.requests)
+    if k < _WORTH_SCALING:
+        return instance
+    if isinstance(metric.distance, Matrix):
+        return replace(instance, metric=replace(metric, distance=metric.distance.in_integers))
+    if metric == METRICS["manhattan"] and (scale := short_scale(x for p in points for x in p)):
+        points = tuple(tuple(scaled(point, scale)) for point in points)
+    elif metric == LINE and (scale := short_scale(points)):
+        points = tuple(scaled(points, scale))
+    return replace(instance, servers=points[:k], requests=points[k:])
 
 
 def point_json(point: Point) -> str | list[str]:

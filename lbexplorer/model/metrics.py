@@ -4,15 +4,22 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import TypeAlias, cast
 
 from lbexplorer.model.kinds import Distance, Point
+from lbexplorer.model.scaling import scaled, short_scale
+
+Rows: TypeAlias = tuple[tuple[Fraction, ...], ...]
 
 EARTH_RADIUS_KM = 6371.0088
 
 
 @dataclass(frozen=True)
 class Metric:
-    """`distance` returns a `Fraction` if the metric is `exact`, and a float otherwise."""
+    """`distance` returns a `Fraction` if the metric is `exact`. If not it returns a float, or
+    the entry of a matrix that is a metric only up to its rounding.
+    """
 
     name: str
     distance: Callable[[Point, Point], Distance]
@@ -23,10 +30,18 @@ class Metric:
 class Matrix:
     """A table of distances, as a distance function on row numbers."""
 
-    rows: tuple[tuple[Fraction, ...], ...]
+    rows: Rows
 
     def __call__(self, a: int, b: int) -> Fraction:
         return self.rows[a][b]
+
+    @cached_property
+    def in_integers(self) -> "Matrix":
+        """A multiple of this table that holds integers, unless those would be very long."""
+        scale = short_scale(entry for row in self.rows for entry in row)
+        if scale is None or type(self.rows[0][0]) is int:
+            return self
+        return Matrix(cast("Rows", tuple(tuple(scaled(row, scale)) for row in self.rows)))
 
 
 def _line(a: Fraction, b: Fraction) -> Fraction:
@@ -34,19 +49,25 @@ def _line(a: Fraction, b: Fraction) -> Fraction:
 
 
 def _manhattan(a: Sequence[Fraction], b: Sequence[Fraction]) -> Fraction:
-    return sum(map(_line, a[1:], b[1:]), _line(a[0], b[0]))
+    total = abs(a[0] - b[0])
+    for axis in range(1, len(a)):
+        total += abs(a[axis] - b[axis])
+    return total
 
 
 def _great_circle(a: Sequence[float], b: Sequence[float]) -> float:
     """Kilometres between (longitude, latitude) pairs in degrees; accurate at any separation."""
-    u, v = _on_unit_sphere(*a), _on_unit_sphere(*b)
-    return 2 * EARTH_RADIUS_KM * math.atan2(math.dist(u, v), math.dist(u, [-x for x in v]))
+    (u, _), (v, opposite) = _with_antipode(*a), _with_antipode(*b)
+    return 2 * EARTH_RADIUS_KM * math.atan2(math.dist(u, v), math.dist(u, opposite))
 
 
-def _on_unit_sphere(longitude: float, latitude: float) -> tuple[float, float, float]:
+@lru_cache(maxsize=2**13)
+def _with_antipode(longitude: float, latitude: float) -> tuple[Sequence[float], Sequence[float]]:
+    """The point on the unit sphere, and the one opposite."""
     east, north = math.radians(longitude % 360), math.radians(latitude)
     ring = 0.0 if abs(latitude) == 90 else math.cos(north)
-    return ring * math.cos(east), ring * math.sin(east), math.sin(north)
+    x, y, z = ring * math.cos(east), ring * math.sin(east), math.sin(north)
+    return (x, y, z), (-x, -y, -z)
 
 
 LINE = Metric("line", _line)

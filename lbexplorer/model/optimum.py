@@ -1,57 +1,89 @@
 """The offline optimum: a label for each request."""
 
-from collections.abc import Sequence
-from typing import Any
+from bisect import bisect_right, insort
+from collections.abc import Iterator, Sequence
+from heapq import merge
+from math import lcm
 
-from lbexplorer.model.assignment import common_scale, scaled, scaled_table, solve
-from lbexplorer.model.kinds import Point
+from lbexplorer.model.assignment import OnlineAssignment
+from lbexplorer.model.kinds import Distance, Label, Point
 from lbexplorer.model.metrics import Metric
+from lbexplorer.model.scaling import common_scale, scaled
 
 _WORTH_IMPORTING_SCIPY = 60
 
 
-def optimum(servers: Sequence[Point], requests: Sequence[Point], metric: Metric) -> tuple[int, ...]:
+def optimum(
+    servers: Sequence[Point], requests: Sequence[Point], metric: Metric
+) -> tuple[Label, ...]:
     if metric.name == "line":
         return _on_line(servers, requests)
-    costs: list[list[Any]] = [
-        [metric.distance(request, server) for server in servers] for request in requests
-    ]
-    if metric.exact:
-        costs = scaled_table(costs)
-        # Floats add and subtract integers of this size without error.
-        fits = max(map(max, costs)) * 4 * len(servers) < 2**53
-        if not fits or len(servers) < _WORTH_IMPORTING_SCIPY:
-            return tuple(solve(costs).column_of)
+    if len(servers) >= _WORTH_IMPORTING_SCIPY or not metric.exact:
+        labels = _in_floats(servers, requests, metric)
+        if labels is not None:
+            return labels
+    assignment = OnlineAssignment(servers, metric, t=1)
+    for request in requests:
+        assignment.add(request)
+    return assignment.labels
+
+
+def _in_floats(
+    servers: Sequence[Point], requests: Sequence[Point], metric: Metric
+) -> tuple[Label, ...] | None:
+    """scipy's optimum, or None if the metric is exact and floats would have to round."""
+    import numpy as np
+
+    costs, scale = np.empty((len(requests), len(servers))), 1
+    # Floats add and subtract integers below this without error.
+    limit, largest = 2**53 // (4 * len(servers)), 0
+    for i, request in enumerate(requests):
+        row: Sequence[Distance] = [metric.distance(request, server) for server in servers]
+        if metric.exact:
+            factor = lcm(scale, common_scale(row)) // scale
+            scale *= factor
+            row = integers = scaled(row, scale)
+            if (largest := max(largest * factor, *integers, 1)) >= limit:
+                return None
+            if factor > 1:
+                costs[:i] *= factor
+        costs[i] = row
     from scipy.optimize import linear_sum_assignment
 
     return tuple(map(int, linear_sum_assignment(costs)[1]))
 
 
-def _on_line(servers: Sequence[Point], requests: Sequence[Point]) -> tuple[int, ...]:
+def _on_line(servers: Sequence[Point], requests: Sequence[Point]) -> tuple[Label, ...]:
     """The order-preserving matching (Lemma 9), to the best subset if there are spare servers."""
     labels = sorted(range(len(servers)), key=servers.__getitem__)
     order = sorted(range(len(requests)), key=requests.__getitem__)
     if len(order) < len(labels):
-        scale = common_scale((*servers, *requests))
-        used = _best_subset(scaled(sorted(servers), scale), scaled(sorted(requests), scale))
-        labels = [labels[place] for place in used]
+        used = []
+        enough = list(_worth_using(sorted(servers), sorted(requests)))
+        for place in reversed(range(len(labels))):  # Among ties, the subset furthest left.
+            if len(order) - len(used) > enough[place]:
+                used.append(labels[place])
+        labels = used[::-1]
     return tuple(label for _, label in sorted(zip(order, labels, strict=True)))
 
 
-def _best_subset(servers: list[int], requests: list[int]) -> list[int]:
-    spare = len(servers) - len(requests)
-    # best[s]: the cheapest way to serve the requests so far, skipping at most s servers.
-    best = [0] * (spare + 1)
-    skips = []
-    for i, request in enumerate(requests):
-        skipped = bytearray(spare + 1)
-        for s in range(spare + 1):
-            best[s] += abs(request - servers[i + s])
-            if s and best[s - 1] <= best[s]:
-                best[s], skipped[s] = best[s - 1], 1
-        skips.append(skipped)
-    used = []
-    for i in reversed(range(len(requests))):
-        spare = skips[i].rindex(0, 0, spare + 1)
-        used.append(i + spare)
-    return used[::-1]
+def _worth_using(servers: list[Distance], requests: list[Distance]) -> Iterator[int]:
+    """For each server, how many of those before it are best used before it is.
+
+    A gap costs its length times |requests before it - servers used before it|. So the least cost
+    up to a point is convex in the number of servers used, and is kept as its ascending slopes.
+    A gap lowers the first slopes, one for each request so far, and raises the rest. A server
+    adds a slope of 0. The lists hold each slope as it would have been at position 0.
+    """
+    falling: list[Distance] = []
+    rising: list[Distance] = []
+    asked = 0
+    for x, is_server in merge(((r, False) for r in requests), ((s, True) for s in servers)):
+        if is_server:
+            yield bisect_right(falling, x) + bisect_right(rising, -x)
+            insort(falling, x)
+            insort(rising, falling.pop() - 2 * x)
+        else:
+            asked += 1
+        if rising and len(falling) < asked:
+            insort(falling, rising.pop(0) + 2 * x)

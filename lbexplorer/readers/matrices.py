@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from lbexplorer.base.display import inequality, short
 from lbexplorer.base.errors import InputError
-from lbexplorer.model.assignment import scaled_table
 from lbexplorer.model.metrics import Matrix, Metric
+from lbexplorer.model.scaling import scaled_table
 
 MAX_POINTS = 1_000
 
