@@ -19,6 +19,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -77,8 +78,46 @@ def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> I
     (folder / "line.json").write_text(json.dumps(line))
     for predictions in ("perfect", "noisy:0.3", "noisy:1"):
         yield Target(f"play line.json --algorithm budget --predictions {predictions}", 15, 500)
+    yield from limit_targets(folder)
     if stations:
         yield from station_targets(folder, stations)
+
+
+def limit_targets(folder: Path) -> Iterator[Target]:
+    """`play` with its default algorithms, on the most servers that it takes."""
+    random = Random(0)
+    for metric, count, titles in (("euclidean", 2_000, "x,y"), ("line", 20_000, "x")):
+        sides = [
+            [[random.random() for _ in titles.split(",")] for _ in range(count)] for _ in range(2)
+        ]
+        for name, points in zip("sr", sides, strict=True):
+            rows = "".join(f"{','.join(map(str, point))}\n" for point in points)
+            (folder / f"{name}{count}.csv").write_text(f"{titles}\n{rows}")
+        yield Target(
+            f"play --servers s{count}.csv --requests r{count}.csv --metric {metric} "
+            "--predictions noisy:0.3",
+            30,
+            500,
+            partial(is_priced_rightly, *sides),
+        )
+
+
+def is_priced_rightly(servers: list, requests: list, found: dict) -> bool:
+    """OPT agrees with scipy or with sorting, and each cost with the choices behind it."""
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
+    if len(servers[0]) == 1:
+        opt = sum(map(math.dist, sorted(servers), sorted(requests)))
+    else:
+        costs = cdist(servers, requests)
+        opt = costs[linear_sum_assignment(costs)].sum()
+    claims = [(found["opt"], opt)] + [
+        (result["cost"], sum(map(math.dist, requests, (servers[s] for s in result["choices"]))))
+        for result in found["results"]
+    ]
+    agree = all(math.isclose(Fraction(ours), theirs, rel_tol=1e-9) for ours, theirs in claims)
+    return agree and [result["held"] for result in found["results"]] == [True, None, True]
 
 
 def station_targets(folder: Path, stations: Path) -> Iterator[Target]:

@@ -1,5 +1,6 @@
 """A whole tree as a list of nodes, with what each leaf proves."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -25,11 +26,12 @@ class Vertex:
     children: list[int] = field(default_factory=list)
 
 
-def outline(tree: Tree) -> list[Vertex]:
+def outline(tree: Tree, progress: Callable[[float, float], None] | None = None) -> list[Vertex]:
     """Parents come before their children, and the root is first."""
+    nodes = list(walk(tree))
     vertices: list[Vertex] = []
     ancestors: list[int] = []
-    for path, node in walk(tree):
+    for path, node in nodes:
         del ancestors[len(path) :]
         vertex = Vertex(None, 0, (), True)
         if path:
@@ -41,6 +43,8 @@ def outline(tree: Tree) -> list[Vertex]:
             vertex.leaf = evaluate(tree, path, node)
         ancestors.append(len(vertices))
         vertices.append(vertex)
+        if progress:
+            progress(len(vertices), len(nodes))
     return vertices
 
 

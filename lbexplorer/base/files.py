@@ -26,28 +26,76 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it",
+    b"PAR1\x15": "Parquet; export the rows that you need as CSV",
+    b"\x93NUMPY": "a numpy array; write it with numpy.savetxt",
+}
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
 
 
-def read_text(path: PathLike, limit: int = MAX_BYTES, *, any_code_page: bool = False) -> str:
-    """A text file in UTF-8, UTF-16 or UTF-32, with "\\n" line ends and no byte-order mark.
+def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
+    """A text file in UTF-8, UTF-16 or UTF-32, with "\\n" line ends and no byte-order mark."""
+    data = _read_bytes(path, limit)
+    return _decoded(path, data, _encoding(data), "not Unicode text; save it as UTF-8")
 
-    `any_code_page` suits files of which only numbers are used, as those read alike in all.
+
+def read_legacy_text(path: PathLike, encoding: str | None) -> tuple[str, bool]:
+    """The same, or else text in `encoding`; and whether cp1252 was guessed for want of one.
+
+    A file that shows itself to be Unicode is read so, as one `encoding` serves several files.
     """
+    data = _read_bytes(path, MAX_BYTES)
+    found = _encoding(data)
+    marked = data.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS)))
+    text = data.decode("utf-8", "surrogateescape")
+    is_utf8 = not _STRAY_BYTE.search(text)
+    if encoding is not None:
+        try:
+            b"  ".decode(encoding, "ignore")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"there is no encoding {quoted(encoding)}; name one like cp1251, gbk or latin-1"
+            ) from None
+        if not (marked or (is_utf8 and not data.isascii())):
+            return _decoded(path, data, encoding, f"not {encoding}; name another --encoding"), False
+    if is_utf8 or found != "utf-8" or b"\0\0" in data:
+        return _decoded(path, data, found, "not Unicode text; name its --encoding"), False
+    return _tidy(_STRAY_BYTE.sub(_as_cp1252, text)), True
+
+
+def _read_bytes(path: PathLike, limit: int) -> bytes:
     try:
         with open(path, "rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+    for opening, mend in _NOT_TEXT.items():
+        if data.startswith(opening):
+            raise InputError(f"{path} is not text, but {mend}")
     if len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit / 2**20:g} MiB; shorten it")
+    return data
+
+
+def _decoded(path: PathLike, data: bytes, encoding: str, problem: str) -> str:
     try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError as error:
-        if not any_code_page or b"\0" in data:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}, line {line}: not Unicode text; save it as UTF-8") from None
-        text = data.decode("cp1252", errors="replace")
+        return _tidy(data.decode(encoding))
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"{path}, line {line}: {problem}") from None
+
+
+def _as_cp1252(stray: re.Match[str]) -> str:
+    """A byte that cp1252 lacks stays distinct, so that different names never become equal."""
+    byte = stray[0].encode("utf-8", "surrogateescape")
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1")
+
+
+def _tidy(text: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -61,8 +109,11 @@ def _encoding(data: bytes) -> str:
 
 
 def read_json(path: PathLike, limit: int = MAX_BYTES) -> Any:
-    """A JSON file. Decimals and very long integers stay exact, as `Decimal`."""
-    text = read_text(path, limit)
+    return parse_json(read_text(path, limit), path)
+
+
+def parse_json(text: str, path: PathLike) -> object:
+    """Decimals and very long integers stay exact, as `Decimal`."""
     depth = 0
     for token in _STRING_OR_BRACKET.finditer(text):
         first = text[token.start()]
@@ -70,8 +121,8 @@ def read_json(path: PathLike, limit: int = MAX_BYTES) -> Any:
         if depth > MAX_NESTING:
             raise InputError(f"{path} is nested more than {MAX_NESTING} deep; lbx needs far less")
 
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        table: dict[str, Any] = {}
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        table: dict[str, object] = {}
         for key, value in pairs:
             if key in table:
                 raise InputError(f"{path} gives the key {quoted(key)} twice; keep one")
@@ -101,6 +152,11 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {path}: it is a folder; name a file")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {target.parent}; create it")
+    # A file is written beside its place and then moved there, which would ignore its own mode.
+    if not os.access(target.resolve().parent, os.W_OK | os.X_OK):
+        raise InputError(f"cannot write {path}: its folder is read-only; choose another path")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError(f"cannot write {path}: it is read-only; choose another path")
 
 
 @contextmanager

@@ -14,6 +14,10 @@ def printable(text: str) -> str:
     return text if text.isprintable() else _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def csv_value(value: object) -> str:
     """A cell that no spreadsheet takes for a formula."""
     if value is None:

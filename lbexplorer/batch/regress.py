@@ -12,7 +12,9 @@ import tomlkit
 
 from lbexplorer.base.errors import InputError, PluginError
 from lbexplorer.base.files import PathLike, write_text
+from lbexplorer.base.interrupts import Interrupted
 from lbexplorer.base.numbers import exact_text
+from lbexplorer.base.text import counted
 from lbexplorer.batch.expectations import Mismatch, mismatches
 from lbexplorer.batch.scenario import Scenario, find_scenarios, read_scenario
 from lbexplorer.batch.scenario_commands import COMMANDS
@@ -21,13 +23,17 @@ from lbexplorer.workers.pool import Progress
 
 @dataclass(frozen=True)
 class Outcome:
-    """One scenario. `errors` are plugins' failures, and `updated` the re-pinned values."""
+    """One scenario. `errors` are plugins' failures, or the reason why it is `invalid`.
+
+    `updated` are the re-pinned values.
+    """
 
     path: Path
     mismatches: tuple[Mismatch, ...]
     errors: tuple[str, ...]
     updated: tuple[Mismatch, ...]
     seconds: float
+    invalid: bool = False
 
     @property
     def passed(self) -> bool:
@@ -36,7 +42,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Regression:
+    """`unfinished` are the scenarios that an interruption kept from running."""
+
     scenarios: tuple[Outcome, ...]
+    unfinished: tuple[Path, ...] = ()
 
     @property
     def failures(self) -> list[str]:
@@ -46,22 +55,72 @@ class Regression:
         ]
 
 
+class InvalidScenarioError(InputError):
+    """Some scenarios could not be run. The `regression` holds them beside the others' outcomes."""
+
+    def __init__(self, regression: Regression) -> None:
+        super().__init__(regression)
+        self.regression = regression
+
+    def __str__(self) -> str:
+        first, *others = (s.errors[0] for s in self.regression.scenarios if s.invalid)
+        return (
+            f"{first} (and {counted(len(others), 'other invalid scenario')})" if others else first
+        )
+
+
 def regress(
     paths: PathLike | Iterable[PathLike], *, update: bool = False, progress: Progress | None = None
 ) -> Regression:
-    """Run every scenario in these files and folders. All are read before any runs."""
-    files = find_scenarios([paths] if isinstance(paths, str | os.PathLike) else paths)
-    scenarios, results = [read_scenario(file) for file in files], []
-    for scenario in scenarios:
-        if not scenario.expectations:
-            raise InputError(
-                f"{scenario.path} expects nothing, so it cannot fail; add an [[expect]]"
-            )
-    for scenario in scenarios:
-        results.append(_check(scenario, update))
-        if progress:
-            progress(len(results), len(scenarios))
-    return Regression(tuple(results))
+    """Run every scenario in these files and folders. All are read before any runs.
+
+    An invalid one raises `InputError`, once the others have run.
+    """
+    entries = _read_all([paths] if isinstance(paths, str | os.PathLike) else paths)
+    outcomes = {path: entry for path, entry in entries.items() if isinstance(entry, Outcome)}
+
+    def so_far() -> Regression:
+        unfinished = tuple(path for path in entries if path not in outcomes)
+        return Regression(tuple(outcomes[p] for p in entries if p in outcomes), unfinished)
+
+    try:
+        for path, entry in entries.items():
+            if isinstance(entry, Scenario):
+                outcomes[path] = _check(entry, update)
+            if progress:
+                progress(len(outcomes), len(entries))
+    except KeyboardInterrupt:
+        done = f"{len(outcomes)} of {counted(len(entries), 'scenario')}"
+        raise Interrupted(f"interrupted after {done}", so_far()) from None
+    if any(outcome.invalid for outcome in outcomes.values()):
+        raise InvalidScenarioError(so_far())
+    return so_far()
+
+
+def _read_all(paths: Iterable[PathLike]) -> dict[Path, Scenario | Outcome]:
+    entries: dict[Path, Scenario | Outcome] = {}
+    for path in map(Path, paths):
+        try:
+            entries |= {file: _read(file) for file in find_scenarios(path)}
+        except InputError as error:
+            entries[path] = _invalid(path, str(error))
+    if not entries:
+        raise InputError("no scenarios were named; name a file or a folder of them")
+    return entries
+
+
+def _read(file: Path) -> Scenario | Outcome:
+    try:
+        scenario = read_scenario(file)
+    except InputError as error:
+        return _invalid(file, str(error))
+    if not scenario.expectations:
+        return _invalid(file, f"{file} expects nothing, so it cannot fail; add an [[expect]]")
+    return scenario
+
+
+def _invalid(path: Path, reason: str, seconds: float = 0) -> Outcome:
+    return Outcome(path, (), (reason,), (), seconds, invalid=True)
 
 
 def _check(scenario: Scenario, update: bool) -> Outcome:
@@ -71,7 +130,7 @@ def _check(scenario: Scenario, update: bool) -> Outcome:
     except PluginError as error:
         records, errors = [], [error]
     except InputError as error:
-        raise InputError(f"{scenario.path}: {error}") from None
+        return _invalid(scenario.path, f"{scenario.path}: {error}", time.monotonic() - started)
     tested = {test.field for expectation in scenario.expectations for test in expectation.tests}
     implied = {name: value for name, value in command.implied.items() if name not in tested}
     found = [
@@ -80,8 +139,11 @@ def _check(scenario: Scenario, update: bool) -> Outcome:
         for mismatch in mismatches(expectation, records, implied)
     ]
     pins = [(i, m) for i, m in found if update and not errors and m.pin is not None]
-    if pins:
-        _repin(scenario, pins)
+    try:
+        if pins:
+            _repin(scenario, pins)
+    except InputError as error:
+        return _invalid(scenario.path, str(error), time.monotonic() - started)
     return Outcome(
         scenario.path,
         tuple(

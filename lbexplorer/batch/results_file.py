@@ -4,7 +4,6 @@ import codecs
 import csv
 import json
 import os
-import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self, TypeAlias
@@ -45,16 +44,15 @@ class ResultsFile:
             self._file = open(self.path, "a+b")
         except OSError as error:
             raise InputError(f"cannot write {self.path}: {error.strerror}") from None
-        if sys.platform != "win32":
-            import fcntl
+        import portalocker
 
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                self._file.close()
-                raise InputError(f"another sweep is writing {self.path}; wait for it") from None
-            except OSError:
-                pass  # Some network file systems have no locks.
+        try:
+            portalocker.lock(self._file, portalocker.LOCK_EX | portalocker.LOCK_NB)
+        except portalocker.AlreadyLocked:
+            self._file.close()
+            raise InputError(f"another sweep is writing {self.path}; wait for it") from None
+        except (portalocker.LockException, OSError):
+            pass  # Some network file systems have no locks.
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -101,7 +99,7 @@ class ResultsFile:
             "perhaps because a spreadsheet saved it again; name a new file"
         )
 
-    def append(self, rows: Iterable[Mapping[str, Any]]) -> None:
+    def append(self, rows: Iterable[Mapping[str, object]]) -> None:
         """The first call drops whatever is not kept."""
         try:
             if self._whole >= 0:
@@ -113,7 +111,7 @@ class ResultsFile:
         except OSError as error:
             raise InputError(f"cannot write {self.path}: {error.strerror}; then --resume") from None
 
-    def _encode(self, rows: Iterable[Mapping[str, Any]]) -> bytes:
+    def _encode(self, rows: Iterable[Mapping[str, object]]) -> bytes:
         if not self._is_csv:
             return "".join(json.dumps(row) + "\n" for row in rows).encode()
         header = [] if self._started else [self._columns]

@@ -1,10 +1,11 @@
 """Reading a scenario: a command, its parameters, and what to expect of it."""
 
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
+from types import UnionType
 from typing import Any
 
 from lbexplorer.base.errors import InputError, quoted, suggest
@@ -17,7 +18,7 @@ from lbexplorer.tasks.references import REFERENCES
 VERSION = 1
 MAX_BYTES = 2**20
 _PLURALS = {"algorithm": "algorithms", "adversary": "adversaries"}
-_TYPES: dict[str, tuple[Any, str]] = {
+_TYPES: dict[str, tuple[type | UnionType, str]] = {
     **dict.fromkeys(("cases", "log", "all_labelings", "recheck"), (bool, "true or false")),
     **dict.fromkeys(("steps", "seed", "samples", "max_outcomes"), (int, "a whole number")),
     **dict.fromkeys(
@@ -40,18 +41,13 @@ class Scenario:
     expectations: tuple[Expectation, ...]
 
 
-def find_scenarios(paths: Iterable[PathLike]) -> list[Path]:
-    found: list[Path] = []
-    for path in map(Path, paths):
-        if not path.exists():
-            raise InputError(f"there is no {path}; name a scenario file or a folder of them")
-        inside = sorted(_toml_files(path)) if path.is_dir() else [path]
-        if not inside:
-            raise InputError(f"{path} holds no scenarios; they are files that end in .toml")
-        found += inside
+def find_scenarios(path: Path) -> list[Path]:
+    if not path.exists():
+        raise InputError(f"there is no {path}; name a scenario file or a folder of them")
+    found = sorted(_toml_files(path)) if path.is_dir() else [path]
     if not found:
-        raise InputError("no scenarios were named; name a file or a folder of them")
-    return list(dict.fromkeys(found))
+        raise InputError(f"{path} holds no scenarios; they are files that end in .toml")
+    return found
 
 
 def _toml_files(folder: Path) -> Iterator[Path]:
@@ -92,7 +88,7 @@ def _parse(path: Path, text: str) -> Scenario:
     return Scenario(path, text, name, parameters, expectations)
 
 
-def _parameters(document: dict[str, Any], command: Command, folder: Path) -> dict[str, Any]:
+def _parameters(document: dict[str, object], command: Command, folder: Path) -> dict[str, object]:
     allowed, parameters = command.parameters.split(), {}
     for key, value in document.items():
         name = key.replace("-", "_")
@@ -109,7 +105,7 @@ def _parameters(document: dict[str, Any], command: Command, folder: Path) -> dic
     return parameters
 
 
-def _converted(name: str, value: Any, folder: Path) -> Any:
+def _converted(name: str, value: object, folder: Path) -> object:
     kind, wording = _TYPES.get(name, (object, ""))
     if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
         raise InputError(f"{name} cannot be {quoted(value)}; give {wording or 'a number'}")
@@ -121,9 +117,9 @@ def _converted(name: str, value: Any, folder: Path) -> Any:
             _converted("adversary" if name == "adversaries" else "algorithm", i, folder)
             for i in items
         ]
-    if name == "algorithm" and value not in REFERENCES:
+    if name == "algorithm" and isinstance(value, str) and value not in REFERENCES:
         plugin = resolve(value, folder)
         return plugin.name if plugin.builtin else plugin
-    if name == "file" or (name == "adversary" and value.lower().endswith(".json")):
-        return str(folder / value)
-    return float(value) if name.endswith(("timeout", "time_limit")) else value
+    if name == "file" or (name == "adversary" and str(value).lower().endswith(".json")):
+        return str(folder / str(value))
+    return float(str(value)) if name.endswith(("timeout", "time_limit")) else value

@@ -11,23 +11,40 @@ from lbexplorer.base.text import printable
 from lbexplorer.chance.expectation import Sampling
 from lbexplorer.report.formats import Report, render
 
-Command: TypeAlias = Callable[..., Any]
+Command: TypeAlias = Callable[..., object]
 
 FORMATS = ("table", "json", "csv", "markdown", "latex")
 PLUGIN_FORMS = "A built-in, file.py:name, module:name, an entry point or exec:COMMAND."
 _EPS_HELP = "The consistency slack ε: 0.1, 1/10 or 1e-1."
+_MENDS = {"--columns": "for each file's own, use --server-columns and --request-columns"}
 
 
-def once(flag: str, *, default: str | None = None, **settings: Any) -> Callable[[Command], Command]:
-    """An option that refuses a repeat. Keeping only the last would drop a question unanswered."""
+class _Format(click.Option):
+    """Every command has --format, so it carries the rule that one value means one.
 
-    def only(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> Any:
-        if len(values) > 1:
-            context.fail(f"lbx {context.info_name} takes one {flag}; run it once for each")
-        return values[0] if values else default
+    click would keep the last of several, and drop the user's other question unanswered.
+    """
 
-    return click.option(flag, multiple=True, callback=only, **settings)
+    def add_to_parser(self, parser: Any, ctx: click.Context) -> None:
+        super().add_to_parser(parser, ctx)
+        parse = parser.parse_args
 
+        def parse_without_repeats(args: list[str]) -> object:
+            values, rest, order = parse(args)
+            for option in order:
+                single = isinstance(option, click.Option) and not (
+                    option.multiple or option.is_flag
+                )
+                if single and order.count(option) > 1 and not ctx.resilient_parsing:
+                    flag = option.opts[0]
+                    mend = _MENDS.get(flag, "run it once for each")
+                    ctx.fail(f"lbx {ctx.info_name} takes one {flag}; {mend}")
+            return values, rest, order
+
+        parser.parse_args = parse_without_repeats
+
+
+once = click.option
 
 k = click.option("--k", type=int, required=True, help="The number of servers.")
 eps = click.option("--eps", required=True, metavar="E", help=_EPS_HELP)
@@ -35,7 +52,7 @@ optional_k = click.option(
     "--k", type=int, help="The number of servers, unless the adversary settles it."
 )
 optional_eps = click.option("--eps", metavar="E", help=_EPS_HELP)
-algorithm = once("--algorithm", required=True, metavar="A", help=PLUGIN_FORMS)
+algorithm = click.option("--algorithm", required=True, metavar="A", help=PLUGIN_FORMS)
 algorithms = click.option(
     "--algorithm", "algorithms", multiple=True, metavar="A", help=f"{PLUGIN_FORMS} Repeatable."
 )
@@ -73,7 +90,12 @@ delta = click.option(
 def format_option(*formats: str) -> Callable[[Command], Command]:
     choice = click.Choice(formats, case_sensitive=False)
     return click.option(
-        "--format", "output_format", type=choice, default="table", help="[default: table]"
+        "--format",
+        "output_format",
+        cls=_Format,
+        type=choice,
+        default="table",
+        help="[default: table]",
     )
 
 

@@ -1,15 +1,38 @@
-from typing import Any
+from typing import TypedDict, Unpack
 
 import click
 
 from lbexplorer.base.errors import InputError
+from lbexplorer.base.interrupts import Interrupted, termination_as_ctrl_c
+from lbexplorer.base.text import printable
 from lbexplorer.cli import options
 from lbexplorer.commands.play import play
+from lbexplorer.model.instance import Instance
 from lbexplorer.model.predictor import is_generated
-from lbexplorer.readers.csv_instances import read_data
-from lbexplorer.report.play import play_report
+from lbexplorer.readers.csv_instances import HEADERS, Header, read_data
+from lbexplorer.report.play import play_report, result_line
+from lbexplorer.report.progress import LateLines, progress_bar
+from lbexplorer.scoring.scorecard import Play
 
-_CSV_OPTIONS = ("servers", "requests", "columns", "metric", "matrix", "ids")
+_TABLE_OPTIONS = (
+    "servers", "requests", "columns", "server_columns", "request_columns", "header", "encoding",
+    "metric", "matrix", "ids",
+)  # fmt: skip
+
+
+class _Arguments(TypedDict):
+    """The options that go to `play` as they are."""
+
+    algorithms: tuple[str, ...]
+    eps: str | None
+    pick: str | None
+    timeout: float
+    references: tuple[str, str] | None
+    c: str | None
+    r: str | None
+    max_outcomes: int
+    samples: int
+    seed: int
 
 
 @click.command("play")
@@ -22,8 +45,19 @@ _CSV_OPTIONS = ("servers", "requests", "columns", "metric", "matrix", "ids")
 @click.option("--servers", metavar="FILE.csv", help="One row for each server.")
 @click.option("--requests", metavar="FILE.csv", help="One row for each request, in order.")
 @click.option("--columns", metavar="X,Y", help="The columns that hold the points.")
+@click.option("--server-columns", metavar="X,Y", help="The same for the servers alone.")
+@click.option("--request-columns", metavar="X,Y", help="The same for the requests alone.")
+@click.option(
+    "--header",
+    type=click.Choice(list(HEADERS), case_sensitive=False),
+    help="Which of the two files have a header, if that is in doubt.",
+)
+@click.option("--encoding", metavar="NAME", help="Of the tables that are not Unicode, as cp1251.")
 @click.option("--metric", metavar="NAME", help="line, manhattan, euclidean or great-circle.")
 @click.option("--matrix", metavar="FILE.csv", help="Distances between named points, as the metric.")
+@click.option(
+    "--shortest-paths", is_flag=True, help="Make a matrix a metric by taking shortest paths."
+)
 @click.option(
     "--predictions",
     metavar="SOURCE",
@@ -35,7 +69,21 @@ _CSV_OPTIONS = ("servers", "requests", "columns", "metric", "matrix", "ids")
 @options.sampling
 @options.output_format
 def command(
-    file: str | None, predictions: str | None, output_format: str, **arguments: Any
+    file: str | None,
+    servers: str | None,
+    requests: str | None,
+    columns: str | None,
+    server_columns: str | None,
+    request_columns: str | None,
+    header: Header | None,
+    encoding: str | None,
+    metric: str | None,
+    matrix: str | None,
+    shortest_paths: bool,
+    predictions: str | None,
+    ids: str | None,
+    output_format: str,
+    **arguments: Unpack[_Arguments],
 ) -> None:
     """Run algorithms on an instance FILE, which may be a task system, or on your own data.
 
@@ -45,17 +93,67 @@ def command(
       lbx play --servers examples/depots.csv --requests examples/calls.csv \\
         --columns X,Y --metric euclidean --predictions noisy:0.3 --seed 1
     """
-    data = {name: value for name in _CSV_OPTIONS if (value := arguments.pop(name)) is not None}
-    if file and data:
-        raise InputError(f"--{next(iter(data))} is for CSV data; give either that or {file}")
-    if file and file.lower().endswith((".csv", ".tsv")):
-        raise InputError(f"{file} is a table; give it as --servers or --requests")
-    if missing := [f"--{name}" for name in ("servers", "requests") if not (file or name in data)]:
+    _check_sources(file)
+    finished = LateLines()  # They tell a long run's results as they come, even if it is killed.
+    try:
+        with termination_as_ctrl_c(), progress_bar("Playing") as bar:
+
+            def progress(done: float, total: float) -> None:
+                bar(done, total)
+                if done < total:
+                    finished.tick()
+
+            source: str | Instance | None = file
+            if not source:
+                assert servers is not None
+                assert requests is not None
+                generated = predictions is not None and is_generated(predictions)
+                column = predictions.removeprefix("column:") if predictions else None
+                source = read_data(
+                    servers,
+                    requests,
+                    columns=columns or (),
+                    server_columns=server_columns or (),
+                    request_columns=request_columns or (),
+                    header=header,
+                    encoding=encoding,
+                    metric=metric,
+                    matrix=matrix,
+                    shortest_paths=shortest_paths,
+                    prediction_column=False if generated else column,
+                    ids=ids,
+                )
+                predictions, shortest_paths = predictions if generated else None, False
+            result = play(
+                source,
+                predictions=predictions,
+                shortest_paths=shortest_paths,
+                progress=progress,
+                on_result=lambda played: finished.add(result_line(played)),
+                **arguments,
+            )
+    except Interrupted as interrupt:
+        _show(interrupt.partial, output_format)
+        raise
+    _show(result, output_format)
+    options.exit_on_errors(result.errors)
+
+
+def _check_sources(file: str | None) -> None:
+    values = click.get_current_context().params
+    given = [name.replace("_", "-") for name in _TABLE_OPTIONS if values[name] is not None]
+    if file and given:
+        raise InputError(f"--{given[0]} is for CSV data; give either that or {file}")
+    if missing := [f"--{name}" for name in ("servers", "requests") if not (file or values[name])]:
         raise InputError(
             f"there is nothing to play; add {' and '.join(missing)}, or name a JSON file"
         )
-    if not file and predictions and not is_generated(predictions):
-        data["prediction_column"], predictions = predictions.removeprefix("column:"), None
-    result = play(file or read_data(**data), predictions=predictions, **arguments)
+    if not file and values["pick"] is not None:
+        raise InputError("--pick chooses among the instances of a JSON file; leave it out")
+
+
+def _show(result: Play, output_format: str) -> None:
     options.emit(play_report(result), output_format)
-    options.exit_on_errors(result.errors)
+    if output_format == "csv":  # It has no place for them.
+        for note in result.origin.notes:
+            click.echo(f"Note: {printable(note)}", err=True)

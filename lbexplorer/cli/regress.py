@@ -1,7 +1,8 @@
 import click
 
 from lbexplorer.base.files import check_writable, write_text
-from lbexplorer.batch.regress import regress
+from lbexplorer.base.interrupts import Interrupted, termination_as_ctrl_c
+from lbexplorer.batch.regress import InvalidScenarioError, Regression, regress
 from lbexplorer.cli import options
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.regress import junit, regress_report
@@ -23,10 +24,22 @@ def command(
     """
     if junit_file:
         check_writable(junit_file)
-    with progress_bar("Checking") as progress:
-        regression = regress(paths, update=update, progress=progress)
-    options.emit(regress_report(regression), output_format)
-    if junit_file:
-        write_text(junit_file, junit(regression))
+
+    def report(regression: Regression) -> None:
+        if junit_file:
+            write_text(junit_file, junit(regression))
+        if not all(scenario.invalid for scenario in regression.scenarios):
+            options.emit(regress_report(regression), output_format)
+
+    try:
+        with termination_as_ctrl_c(), progress_bar("Checking") as progress:
+            regression = regress(paths, update=update, progress=progress)
+    except InvalidScenarioError as error:
+        report(error.regression)
+        raise
+    except Interrupted as interrupt:
+        report(interrupt.partial)
+        raise
+    report(regression)
     if regression.failures:
         raise click.exceptions.Exit(3 if any(s.errors for s in regression.scenarios) else 1)

@@ -1,31 +1,45 @@
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, Unpack
 
 import click
 
 from lbexplorer.adversaries.certified import certificate_at, write_certificate
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import check_writable, write_text
+from lbexplorer.base.interrupts import termination_as_ctrl_c
 from lbexplorer.cli import options
-from lbexplorer.commands.tree import tree
+from lbexplorer.commands.tree import Outline, tree
 from lbexplorer.report import diagrams
 from lbexplorer.report.number_line import check_picture, draw_tree
+from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.tree import tree_report
 
 _DIAGRAMS = {"dot": diagrams.dot, "tikz": diagrams.tikz}
 _SUFFIXES = {".json": "certificate", ".dot": "dot", ".gv": "dot", ".tex": "tikz", ".tikz": "tikz"}
 
 
+class _Arguments(TypedDict):
+    """The options that go to `tree` as they are."""
+
+    k: int | None
+    eps: str | None
+    adversary: str
+    algorithm: str | None
+    case: str | None
+    slack: str
+    timeout: float
+
+
 @click.command("tree")
 @options.optional_k
 @options.optional_eps
-@options.once(
+@click.option(
     "--adversary",
     default="prefix",
     metavar="A",
     help="An adaptive adversary, or a certificate FILE.json.  [default: prefix]",
 )
-@options.once("--algorithm", metavar="A", help=f"Mark this one's path. {options.PLUGIN_FORMS}")
+@click.option("--algorithm", metavar="A", help=f"Mark this one's path. {options.PLUGIN_FORMS}")
 @click.option("--case", metavar="NAME", help="One of residual's cases.  [default: the worst]")
 @options.slack
 @click.option(
@@ -38,7 +52,9 @@ _SUFFIXES = {".json": "certificate", ".dot": "dot", ".gv": "dot", ".tex": "tikz"
 @options.plot
 @options.timeout
 @options.format_option(*options.FORMATS, *_DIAGRAMS)
-def command(outs: tuple[str, ...], plot: str | None, output_format: str, **arguments: Any) -> None:
+def command(
+    outs: tuple[str, ...], plot: str | None, output_format: str, **arguments: Unpack[_Arguments]
+) -> None:
     """Show an adversary's whole tree, with each leaf's verdict and ratio.
 
     \b
@@ -53,16 +69,22 @@ def command(outs: tuple[str, ...], plot: str | None, output_format: str, **argum
             raise InputError(f"cannot tell what to write to {out}; end it in .json, .dot or .tex")
         if Path(out).suffix.lower() == ".json":
             certificate_at(out)
-    shown = tree(**arguments)
-    for out in outs:
-        kind = _SUFFIXES[Path(out).suffix.lower()]
-        if kind in _DIAGRAMS:
-            write_text(out, _DIAGRAMS[kind](shown))
-        else:
-            write_certificate(shown.certificate(), out)
+    with termination_as_ctrl_c():
+        with progress_bar("Solving the leaves") as progress:
+            shown = tree(progress=progress, **arguments)
+        _write(shown, outs)
     if output_format in _DIAGRAMS:
         click.echo(_DIAGRAMS[output_format](shown), nl=False)
     else:
         options.emit(tree_report(shown), output_format)
     if plot:
         draw_tree(shown, plot)
+
+
+def _write(shown: Outline, outs: tuple[str, ...]) -> None:
+    for out in outs:
+        kind = _SUFFIXES[Path(out).suffix.lower()]
+        if kind in _DIAGRAMS:
+            write_text(out, _DIAGRAMS[kind](shown))
+        else:
+            write_certificate(shown.certificate(), out)

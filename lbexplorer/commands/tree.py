@@ -14,7 +14,7 @@ from lbexplorer.chance.expectation import Sampling
 from lbexplorer.plugins.naming import Algorithm, require_fit, resolve
 from lbexplorer.scoring.duel import Result, make_settings, play_adversary, worst_game
 from lbexplorer.scoring.opponents import find_adversary, settle_size
-from lbexplorer.workers.pool import Workers
+from lbexplorer.workers.pool import Progress, Workers
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ def tree(
     case: str | None = None,
     slack: NumberLike = "1e-9",
     timeout: float = 10.0,
+    progress: Progress | None = None,
 ) -> Outline:
     """Every node of an adversary's tree. Of several cases, the worst unless `case` names one.
 
@@ -78,7 +79,7 @@ def tree(
         game = worst_game([g for g in games if case in (None, g.case)])
         case = game.case
     shown = max(trees.values(), key=lambda t: t.bound) if case is None else trees[case]
-    vertices = outline(shown)
+    vertices = outline(shown, progress)
     path = path_of(vertices, game.choices or ()) if game else ()
     return Outline(
         adversary=chosen.name,

@@ -5,7 +5,7 @@ from math import lcm
 from typing import TYPE_CHECKING, TypeAlias
 
 from lbexplorer.model.kinds import Distance, Point
-from lbexplorer.model.metrics import Metric
+from lbexplorer.model.metrics import LINE, Metric
 from lbexplorer.model.scaling import are_plain, common_scale, scaled
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class Assignment:
         through = [new] * len(v)
         free = [column for column, row in enumerate(row_of) if row < 0]
         taken = [column for column, row in enumerate(row_of) if row >= 0]
-        lengths = {}
+        lengths: dict[int, Distance] = {}
         while True:
             # Taken columns go first among ties, so every path of the least length is seen.
             end = min(taken + free, key=reach.__getitem__)
@@ -166,4 +166,4 @@ class _InLists(Assignment):
         if not self._on_line:
             return self.rows[row]
         (request,) = self.rows[row + 1]
-        return [abs(request - server) for server in self.rows[0]]
+        return [LINE.distance(request, server) for server in self.rows[0]]

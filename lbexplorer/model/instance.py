@@ -1,7 +1,7 @@
 """An input to online matching with predictions, and its offline optimum."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from lbexplorer.base.numbers import Number, exact_text
@@ -14,6 +14,15 @@ _WORTH_SCALING = 60
 
 
 @dataclass(frozen=True)
+class Origin:
+    """In words: what was `read`, where the `predictions` were, and `notes` on any doubt."""
+
+    read: tuple[str, ...] = ()
+    predictions: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Instance:
     """Server positions by label, then the requests in order, each with a predicted label."""
 
@@ -21,6 +30,7 @@ class Instance:
     requests: tuple[Point, ...]
     predictions: tuple[int, ...]
     metric: Metric = LINE
+    origin: Origin | None = field(default=None, compare=False, repr=False)
 
     def cost(self, labels: Sequence[int]) -> Number:
         """The cost of serving the i-th request from `labels[i]`."""

@@ -49,8 +49,10 @@ class Form:
         """The way back, to an array of Python's integers."""
         if self.bits != _COMPLEX_BITS:
             return array.astype(object)
-        high = (array.real / (_LOW_BITS + 1)).astype(np.int64).astype(object)
-        return high * (_LOW_BITS + 1) + array.imag.astype(np.int64).astype(object)
+        high: NDArray[Any] = (array.real / (_LOW_BITS + 1)).astype(np.int64).astype(object)
+        high *= _LOW_BITS + 1
+        high += array.imag.astype(np.int64).astype(object)
+        return high
 
     def entry(self, value: int) -> complex:
         if self.bits != _COMPLEX_BITS:

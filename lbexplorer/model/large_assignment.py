@@ -46,8 +46,9 @@ class InArrays(Assignment):
     def _array(self, row: int) -> NDArray[Any]:
         if not self._on_line:
             return self._arrays[row]
-        offsets = self._arrays[0] - self._arrays[row + 1]
-        return np.where(self._form.rounded(offsets) < 0, -offsets, offsets)
+        offsets: NDArray[Any] = self._arrays[0] - self._arrays[row + 1]
+        np.negative(offsets, out=offsets, where=self._form.rounded(offsets) < 0)
+        return offsets
 
     def _cost(self, row: int, column: int) -> int:
         integer, arrays = self._form.integer, self._arrays

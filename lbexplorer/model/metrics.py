@@ -39,7 +39,7 @@ class Matrix:
     def in_integers(self) -> "Matrix":
         """A multiple of this table that holds integers, unless those would be very long."""
         scale = short_scale(entry for row in self.rows for entry in row)
-        if scale is None or type(self.rows[0][0]) is int:
+        if scale is None or not isinstance(self.rows[0][0], Fraction):
             return self
         return Matrix(cast("Rows", tuple(tuple(scaled(row, scale)) for row in self.rows)))
 

@@ -7,7 +7,7 @@ from math import lcm
 
 from lbexplorer.model.assignment import OnlineAssignment
 from lbexplorer.model.kinds import Distance, Label, Point
-from lbexplorer.model.metrics import Metric
+from lbexplorer.model.metrics import Matrix, Metric
 from lbexplorer.model.scaling import common_scale, scaled
 
 _WORTH_IMPORTING_SCIPY = 60
@@ -18,8 +18,9 @@ def optimum(
 ) -> tuple[Label, ...]:
     if metric.name == "line":
         return _on_line(servers, requests)
-    if len(servers) >= _WORTH_IMPORTING_SCIPY or not metric.exact:
-        labels = _in_floats(servers, requests, metric)
+    rational = metric.exact or isinstance(metric.distance, Matrix)
+    if len(servers) >= _WORTH_IMPORTING_SCIPY or not rational:
+        labels = _in_floats(servers, requests, metric, rational)
         if labels is not None:
             return labels
     assignment = OnlineAssignment(servers, metric, t=1)
@@ -29,9 +30,9 @@ def optimum(
 
 
 def _in_floats(
-    servers: Sequence[Point], requests: Sequence[Point], metric: Metric
+    servers: Sequence[Point], requests: Sequence[Point], metric: Metric, rational: bool
 ) -> tuple[Label, ...] | None:
-    """scipy's optimum, or None if the metric is exact and floats would have to round."""
+    """scipy's optimum, or None if distances are `rational` and floats would have to round."""
     import numpy as np
 
     costs, scale = np.empty((len(requests), len(servers))), 1
@@ -39,7 +40,7 @@ def _in_floats(
     limit, largest = 2**53 // (4 * len(servers)), 0
     for i, request in enumerate(requests):
         row: Sequence[Distance] = [metric.distance(request, server) for server in servers]
-        if metric.exact:
+        if rational:
             factor = lcm(scale, common_scale(row)) // scale
             scale *= factor
             row = integers = scaled(row, scale)
@@ -58,7 +59,7 @@ def _on_line(servers: Sequence[Point], requests: Sequence[Point]) -> tuple[Label
     labels = sorted(range(len(servers)), key=servers.__getitem__)
     order = sorted(range(len(requests)), key=requests.__getitem__)
     if len(order) < len(labels):
-        used = []
+        used: list[Label] = []
         enough = list(_worth_using(sorted(servers), sorted(requests)))
         for place in reversed(range(len(labels))):  # Among ties, the subset furthest left.
             if len(order) - len(used) > enough[place]:

@@ -33,6 +33,13 @@ class Predictor:
             f"predictions must be perfect, or noisy:P with P from 0 to 1, not {quoted(source)}"
         )
 
+    def source(self, given: str | None) -> str:
+        """Where the predictions come from, in words. `given` is where the input has its own."""
+        if self.noise is None:
+            return f"from {given or 'the instance'}"
+        made = "made from an optimum" + (f" with seed {self.seed}" if self.noise else "")
+        return f"{made}, in place of those in {given}" if given else made
+
     def for_matching(self, given: tuple[int, ...], optimum: tuple[int, ...]) -> tuple[int, ...]:
         """The disturbed predictions trade places in a random cycle, so they stay distinct."""
         if self.noise is None:

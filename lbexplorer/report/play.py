@@ -1,7 +1,6 @@
 """The report of `lbx play`."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from lbexplorer.base.display import beside, short
 from lbexplorer.base.numbers import exact_text
@@ -22,6 +21,10 @@ def play_report(play: Play) -> Report:
     document = {
         "eps": exact_text(play.eps),
         "predictions": play.predictions,
+        "predictions_from": play.origin.predictions,
+        **_sizes(play),
+        "read": play.origin.read,
+        "notes": play.origin.notes,
         **number_fields({"opt": play.opt, **measures}, exact=play.exact),
         "exact": play.exact,
         "results": [
@@ -41,6 +44,7 @@ def play_report(play: Play) -> Report:
             for result in play.results
         ],
         "errors": [error_json(error) for error in play.errors],
+        "unfinished": play.unfinished,
     }
     shared = {"eps": document["eps"], **number_fields(measures, exact=play.exact, decimals=True)}
     records = [
@@ -60,7 +64,19 @@ def play_report(play: Play) -> Report:
     return Report(document, records, list(_intro(play)), columns, rows, list(_notes(play)))
 
 
-def _fields(play: Play, result: Played, decimals: bool) -> dict[str, Any]:
+def _sizes(play: Play) -> dict[str, int]:
+    problem = play.instance
+    if isinstance(problem, Instance):
+        return {"server_count": len(problem.servers), "request_count": len(problem.requests)}
+    return {"state_count": len(problem.distances), "task_count": len(problem.tasks)}
+
+
+def result_line(result: Played) -> str:
+    cost, ratio = (short(value, exact=result.exact) for value in (result.cost, result.ratio))
+    return f"Finished {result.algorithm}: cost {cost}, ratio {ratio}"
+
+
+def _fields(play: Play, result: Played, decimals: bool) -> dict[str, object]:
     low, high = result.interval or (None, None)
     return {
         "algorithm": result.algorithm,
@@ -81,6 +97,7 @@ def _guarantees(result: Played) -> str:
 
 def _intro(play: Play) -> Iterator[str]:
     problem = play.instance
+    yield from (f"Read {what}." for what in play.origin.read)
     if isinstance(problem, Instance):
         size = f"{len(problem.servers)} servers, {len(problem.requests)} requests"
         size += f", {problem.metric.name} metric"
@@ -93,11 +110,15 @@ def _intro(play: Play) -> Iterator[str]:
         error = f"η undefined ({cause})"
     else:
         error = f"η = {short(play.prediction_error, exact=play.exact or not play.prediction_error)}"
-    yield f"Predictions: {play.predictions}; error {error}, distance from an optimum {distance}."
+    source = ", ".join(filter(None, (play.predictions, play.origin.predictions)))
+    yield f"Predictions: {source}; error {error}, distance from an optimum {distance}."
 
 
 def _notes(play: Play) -> Iterator[str]:
     problem = play.instance
+    if play.unfinished:
+        yield f"Interrupted before the end of {', '.join(play.unfinished)}."
+    yield from play.origin.notes
     if isinstance(problem, Instance) and len(problem.requests) < len(problem.servers):
         yield "With fewer requests than servers, no guarantee is claimed."
     if enumerated := [result.algorithm for result in play.results if result.method == "enumerated"]:

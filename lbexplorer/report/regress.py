@@ -1,6 +1,7 @@
 """The report of `lbx regress`, and its JUnit XML."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from xml.etree import ElementTree
 
 from lbexplorer.base.text import printable
@@ -29,9 +30,11 @@ def regress_report(regression: Regression) -> Report:
                 "mismatches": list(map(described, outcome.mismatches)),
                 "updated": list(map(described, outcome.updated)),
                 "errors": outcome.errors,
+                "invalid": outcome.invalid,
             }
             for outcome in outcomes
         ],
+        "unfinished": list(map(str, regression.unfinished)),
     }
     rows = [[_status(o), str(o.path), "; ".join(_details(o))] for o in outcomes]
     records = [
@@ -47,10 +50,14 @@ def regress_report(regression: Regression) -> Report:
         )
     ]
     notes = [f"{passed} passed, {len(outcomes) - passed} failed"]
+    if regression.unfinished:
+        notes[0] += f", {len(regression.unfinished)} not run"
     return Report(document, records, (), ["result", "scenario", "details"], rows, notes, drawing)
 
 
 def _status(outcome: Outcome) -> str:
+    if outcome.invalid:
+        return "INVALID"
     return "FAILED" if not outcome.passed else "updated" if outcome.updated else "ok"
 
 
@@ -61,23 +68,31 @@ def _details(outcome: Outcome) -> Iterator[str]:
 
 def junit(regression: Regression) -> str:
     outcomes = regression.scenarios
-    counts = {
-        "tests": len(outcomes),
-        "failures": sum(bool(o.mismatches and not o.errors) for o in outcomes),
-        "errors": sum(bool(o.errors) for o in outcomes),
+    totals = {
+        "name": "lbx",
+        "tests": str(len(outcomes) + len(regression.unfinished)),
+        "failures": str(sum(bool(o.mismatches and not o.errors) for o in outcomes)),
+        "errors": str(sum(bool(o.errors) for o in outcomes)),
+        "time": f"{sum(o.seconds for o in outcomes):.3f}",
     }
-    root = ElementTree.Element("testsuites")
+    root = ElementTree.Element("testsuites", totals)
     suite = ElementTree.SubElement(
-        root, "testsuite", {n: str(c) for n, c in counts.items()}, name="lbx"
+        root, "testsuite", totals, skipped=str(len(regression.unfinished))
     )
+
+    def add_case(path: Path, seconds: float) -> ElementTree.Element:
+        names = {"classname": "lbx.regress", "name": printable(str(path))}
+        return ElementTree.SubElement(suite, "testcase", names, time=f"{seconds:.3f}")
+
     for outcome in outcomes:
-        names = {"classname": "lbx.regress", "name": printable(str(outcome.path))}
-        case = ElementTree.SubElement(suite, "testcase", names, time=f"{outcome.seconds:.3f}")
+        case = add_case(outcome.path, outcome.seconds)
         if not outcome.passed:
             lines = list(map(printable, _details(outcome)))
             fault = ElementTree.SubElement(
                 case, "error" if outcome.errors else "failure", message=lines[0]
             )
             fault.text = "\n".join(lines)
+    for path in regression.unfinished:
+        ElementTree.SubElement(add_case(path, 0), "skipped", message="interrupted")
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

@@ -18,7 +18,7 @@ ROUNDING = Fraction(1, 10**10)
 
 @dataclass(frozen=True)
 class Guarantee:
-    """The cost should be at most `limit`. `held` is None if sampling leaves that open."""
+    """The cost should be at most `limit`. `held` is None if sampling or rounding may decide."""
 
     statement: str
     limit: Fraction
@@ -26,11 +26,12 @@ class Guarantee:
     held: bool | None
 
 
-def judge(promise: Promise, cost: Expectation) -> Guarantee:
+def judge(promise: Promise, cost: Expectation, rounded: bool) -> Guarantee:
+    """A `rounded` matrix is not quite a metric, so no theorem fails on it."""
     statement, limit, exact = promise
     allowed = limit if exact and cost.exact else limit * (1 + ROUNDING)
     low, high = (cost.floor or 0, cost.interval[1]) if cost.interval else (cost.cost, cost.cost)
-    held = True if high <= allowed else None if low <= allowed else False
+    held = True if high <= allowed else None if low <= allowed or rounded else False
     return Guarantee(statement, limit, exact, held)
 
 

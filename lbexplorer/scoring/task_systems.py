@@ -4,15 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import cast
 
 from lbexplorer.base.errors import InputError, quoted, suggest
-from lbexplorer.base.numbers import NumberLike, parse_positive
+from lbexplorer.base.numbers import Number, NumberLike, parse_positive
 from lbexplorer.chance.expectation import Expectation, Sampling
+from lbexplorer.model.instance import Origin
+from lbexplorer.model.metrics import Rows
 from lbexplorer.model.predictor import Predictor
+from lbexplorer.model.scaling import short_scale
 from lbexplorer.plugins.combiners import COMBINERS, Combiner, parse_c
 from lbexplorer.plugins.naming import Algorithm
 from lbexplorer.scoring.guarantees import Promise, combiner_promises
-from lbexplorer.scoring.scorecard import Play, Played, played
+from lbexplorer.scoring.scorecard import Play, Played, Tally, Watchers, played
 from lbexplorer.tasks.combine import combined_cost
 from lbexplorer.tasks.references import REFERENCES
 from lbexplorer.tasks.system import TaskSystem
@@ -20,6 +24,7 @@ from lbexplorer.tasks.system import TaskSystem
 
 def play_tasks(
     system: TaskSystem,
+    exact: bool,
     algorithms: Sequence[Algorithm],
     eps: Fraction,
     predictor: Predictor,
@@ -27,46 +32,72 @@ def play_tasks(
     references: Sequence[Algorithm] | None,
     c: NumberLike | None,
     r: NumberLike | None,
+    origin: Origin,
+    watchers: Watchers,
 ) -> Play:
+    """The system is not `exact` if its distances are a metric only up to their rounding."""
     names = _known(algorithms or [*REFERENCES, *COMBINERS], [*REFERENCES, *COMBINERS])
     pair = _known(references or list(REFERENCES), list(REFERENCES))
     if len(pair) != 2:
         raise InputError("a combiner needs exactly two references, such as follow work-function")
     parameters = parse_c(2 if c is None else c), None if r is None else parse_positive(r, "r")
+    rules = {n: Combiner(n, (), *parameters).rule(eps) for n in names if n in COMBINERS}
 
-    optimum, n = system.optimum(), len(system.distances)
+    fast = _in_integers(system)
+    optimum, n = fast.optimum(), len(system.distances)
     system = replace(system, predictions=predictor.for_tasks(system.predictions, optimum, n))
     opt, predicted = Fraction(system.cost(optimum)), system.cost(system.predictions)
-    states = {name: algorithm(system) for name, algorithm in REFERENCES.items()}
+    fast = replace(fast, predictions=system.predictions)
+    states = {name: algorithm(fast) for name, algorithm in REFERENCES.items()}
     costs = {name: Fraction(system.cost(path)) for name, path in states.items()}
     diameter = max(map(max, system.distances))
     promises: dict[str, list[Promise]] = {
-        "follow": [("1-consistent", opt, True)] if predicted == opt else [],
-        "work-function": [(f"{2 * n - 1}·(OPT + diameter)", (2 * n - 1) * (opt + diameter), True)],
+        "follow": [("1-consistent", opt, exact)] if predicted == opt else [],
+        "work-function": [(f"{2 * n - 1}·(OPT + diameter)", (2 * n - 1) * (opt + diameter), exact)],
     }
 
     def result(name: str) -> Played:
         if name in REFERENCES:
-            cost = Expectation(costs[name], "deterministic", True, choices=states[name])
-            return played(name, cost, opt, promises[name])
-        rule = Combiner(name, (), *parameters).rule(eps)
+            cost = Expectation(costs[name], "deterministic", exact, choices=states[name])
+            return played(name, cost, opt, promises[name], not exact)
+        rule = rules[name]
         cost = combined_cost(system, [states[side] for side in pair], rule, sampling)
-        return played(name, cost, opt, combiner_promises(rule, eps, [costs[s] for s in pair], True))
+        limits = combiner_promises(rule, eps, [costs[side] for side in pair], exact)
+        return played(name, replace(cost, exact=cost.exact and exact), opt, limits, not exact)
 
     error = None if predicted == math.inf else Fraction(predicted - opt)
     pairs = zip(system.predictions, system.predictions if error == 0 else optimum, strict=True)
     distance = sum((system.distances[a][b] for a, b in pairs), Fraction(0))
-    results = tuple(map(result, dict.fromkeys(names)))
-    return Play(
+    blank = Play(
         instance=system,
         eps=eps,
         opt=opt,
-        exact=True,
+        exact=exact,
         predictions=predictor.name,
         prediction_error=error,
         prediction_distance=distance,
-        results=results,
+        results=(),
+        origin=origin,
     )
+    with Tally(blank, names, watchers) as tally:
+        for name in names:
+            tally.tick()
+            tally.add(name, result(name))
+    return tally.play()
+
+
+def _in_integers(system: TaskSystem) -> TaskSystem:
+    """The same with all costs multiplied alike into integers: the same choices, made faster."""
+    rows = (*system.distances, *system.tasks)
+    scale = short_scale(cost for row in rows for cost in row if cost != math.inf)
+    if scale is None:
+        return system
+
+    def whole(table: Sequence[Sequence[Number]]) -> Rows:
+        costs = ((c if c == math.inf else int(c * scale) for c in row) for row in table)
+        return cast("Rows", tuple(map(tuple, costs)))
+
+    return replace(system, distances=whole(system.distances), tasks=whole(system.tasks))
 
 
 def _known(algorithms: Sequence[Algorithm], known: list[str]) -> list[str]:
@@ -74,4 +105,4 @@ def _known(algorithms: Sequence[Algorithm], known: list[str]) -> list[str]:
     for algorithm, name in zip(algorithms, names, strict=True):
         if name not in known or not isinstance(algorithm, str):
             raise InputError(f"{quoted(name)} does not play task systems; {suggest(name, known)}")
-    return names
+    return list(dict.fromkeys(names))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from lbexplorer.algorithms import budget
 from lbexplorer.algorithms.catalogue import BUILTINS
+from lbexplorer.model import pairing
 
 DETERMINISTIC = [name for name, builtin in BUILTINS.items() if not builtin.randomised]
 
@@ -20,9 +21,10 @@ def test_budget_is_the_papers_algorithm(instance, eps):
     assert brute.choices("budget", instance, eps) == brute.budget(instance, eps)
 
 
-@pytest.mark.parametrize("shortcut_from", [0, 100])
+@pytest.mark.parametrize("shortcut_from", [1, 100])
 def test_budget_with_many_deviations_and_shuffled_labels(monkeypatch, shortcut_from):
     monkeypatch.setattr(budget, "_WORTH_A_SHORTCUT", shortcut_from)
+    monkeypatch.setattr(pairing, "_FEW", shortcut_from)
     random = Random(2)
     for _ in range(150):
         points = [random.randrange(random.choice([4, 12])) for _ in range(14)]

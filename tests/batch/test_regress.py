@@ -111,3 +111,18 @@ def test_junit_tells_passes_failures_and_broken_plugins_apart(lbx, plugin_file, 
     assert [suite.get(count) for count in ("tests", "failures", "errors")] == ["3", "1", "1"]
     assert [[child.tag for child in case] for case in suite] == [[], ["failure"], ["error"]]
     assert "<&\\x00>" in suite[2][0].text
+
+
+def test_junit_is_written_and_the_rest_runs_though_scenarios_are_invalid(lbx, tmp_path):
+    for name, head in (("a", "k = ["), ("b", HEAD), ("c", HEAD.replace("4", "1"))):
+        (tmp_path / f"{name}.toml").write_text(f"{head}[[expect]]\nbound = 16841")
+    report = tmp_path / "report.xml"
+    result = lbx("regress", tmp_path, tmp_path / "gone", "--junit", report, status=2)
+    assert "a.toml: not valid TOML" in result.stderr
+    assert "1 passed, 3 failed" in result.stdout
+    (suite,) = ElementTree.parse(report).getroot()
+    assert [len(case.findall("error")) for case in suite] == [1, 0, 1, 1]
+    times = [float(case.get("time")) for case in suite]
+    assert float(suite.get("time")) == pytest.approx(sum(times), abs=0.003)
+    with pytest.raises(lbexplorer.InputError, match="not valid TOML"):
+        lbexplorer.regress(tmp_path)

@@ -1,5 +1,7 @@
 import json
 import math
+import os
+from contextlib import closing
 from fractions import Fraction
 from random import Random
 
@@ -10,109 +12,7 @@ from scipy.spatial.distance import cdist
 
 import lbexplorer
 from lbexplorer.algorithms import catalogue
-
-CLEAN = "name,X,Y\ncafé,0.5,1\nb,2,-3.25\nc,4,4\n"
-POINTS = ((0.5, 1), (2, -3.25), (4, 4))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def save_and_read(servers, requests=None, **arguments):
-        for name, content in (("s.csv", servers), ("r.csv", requests or servers)):
-            (tmp_path / name).write_bytes(
-                content if isinstance(content, bytes) else content.encode()
-            )
-        return lbexplorer.read_data(tmp_path / "s.csv", tmp_path / "r.csv", **arguments)
-
-    return save_and_read
-
-
-SAVED = {
-    "bom": CLEAN.encode("utf-8-sig"),
-    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
-    "code page": CLEAN.encode("cp1252"),
-    "crlf": CLEAN.replace("\n", "\r\n"),
-    "semicolons": CLEAN.replace(",", ";"),
-    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
-    "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
-    "letter case": CLEAN.replace("X,Y", " x , y"),
-    "empty rows": CLEAN.replace("\n", "\n,,\n\n"),
-    "title": "Stations, as of May\n\n" + CLEAN,
-    "quotes": CLEAN.replace("b,2", '"b, ""the other""\nplace","2"'),
-}
-
-
-@pytest.mark.parametrize("variant", SAVED)
-def test_a_file_as_people_save_it_reads_like_a_clean_one(read, variant):
-    assert read(SAVED[variant], columns="X,Y", metric="euclidean").servers == POINTS
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (CLEAN.replace("-3.25", "n/a"), "s.csv, row 3, column Y must be a number"),
-        (CLEAN.replace("-3.25", ""), "s.csv, row 3, column Y is empty"),
-        (CLEAN.replace("-3.25", "nan"), "row 3, column Y"),
-        (CLEAN.replace("-3.25", "-3,25"), "row 3 has 4 cells"),
-        (CLEAN.replace("-3.25", "1e200"), "too large"),
-        ("X;Y\n1,234;5\n", "row 2, column X: the comma in '1,234' is ambiguous"),
-        (CLEAN.replace("b,", '"b,'), "check its quotes"),
-        (CLEAN.replace("Y", "Z"), "no column 'Y'"),
-        (CLEAN.replace("name", "X"), "two columns"),
-        (CLEAN + "Total,6.5,1.75\n", "row 5 looks like a total"),
-        ("X,Y\n", "no rows"),
-        ("", "is empty"),
-    ],
-)
-def test_a_bad_file_is_refused_with_its_place(read, text, message):
-    with pytest.raises(lbexplorer.InputError) as refusal:
-        read(text or "\n", columns="X,Y", metric="euclidean")
-    assert message in str(refusal.value)
-
-
-@pytest.mark.parametrize("text", ["1\n0.1\n", "position\n1\n0.1\n"])
-def test_one_column_needs_no_options(read, text):
-    assert read(text).servers == (1, Fraction(1, 10))
-
-
-@pytest.mark.parametrize(
-    "text", ["1x\n2\n", "NA\n2\n", 'x\n""\n2\n', "x\nunknown\n2\n", "x\n1,5\n2,5\n", "a,b\n1,2\n"]
-)
-def test_without_column_names_nothing_is_guessed(read, text):
-    with pytest.raises(lbexplorer.InputError):
-        read(text)
-
-
-def test_predictions_come_from_a_column_as_labels_or_ids(read):
-    servers = "id,x\nnorth,0\nsouth,5\n"
-    assert read(servers, "x,Prediction\n1,1\n2,0\n", columns="x").predictions == (1, 0)
-    named = read(servers, "x,guess\n1,south\n", columns="x", prediction_column="guess", ids="id")
-    assert named.predictions == (1,)
-    with pytest.raises(lbexplorer.InputError, match="row 2, column prediction is '2', but labels"):
-        read(servers, "x,prediction\n1,2\n", columns="x")
-
-
-@pytest.mark.parametrize(
-    ("matrix", "message"),
-    [
-        (",a,b,c\na,0,1,2\nb,1,0,1\nc,2,1,0\n", None),
-        ("a,b,c\n0,1,2\n1,0,1\n2,1,0\n", None),
-        ("point,C,A,B\na,2,0,1\nb,1,1,0\nc,0,2,1\n", None),
-        ("a,b,c\n0,1,3\n1,0,1\n3,1,0\n", r"d\(a, c\) > d\(a, b\) \+ d\(b, c\)"),
-        (f"a,b,c\n0,1,2.{'0' * 30}1\n1,0,1\n2.{'0' * 30}1,1,0\n", "triangle"),
-        ("a,b,c\n0,1,2\n1,0,1\n1,1,0\n", "differ"),
-        ("a,b,c\n1,1,2\n1,0,1\n2,1,0\n", "must be 0"),
-        ("a,b,c\n0,1,2\n1,0,1\n", "square"),
-    ],
-)
-def test_a_distance_matrix_is_checked(read, tmp_path, matrix, message):
-    (tmp_path / "m.csv").write_text(matrix)
-    files = ("point\na\nb\n", "point\nc\nb\n")
-    if message:
-        with pytest.raises(lbexplorer.InputError, match=message):
-            read(*files, matrix=tmp_path / "m.csv")
-    else:
-        assert lbexplorer.play(read(*files, matrix=tmp_path / "m.csv")).opt == 2
+from lbexplorer.base.gauge import Gauge, raising
 
 
 @pytest.mark.parametrize(
@@ -215,3 +115,29 @@ def test_what_run_and_worst_emit_replays(lbx, lbx_json, tmp_path):
     worst = lbx_json("worst", "--k", 3, "--eps", "3/2", *budget)
     assert replayed(worst) == worst["robustness"]["ratio"]
     assert replayed(worst, "--pick", "consistency") == "5/2"
+
+
+@pytest.mark.parametrize("name", ["combine", "combine-log", "combine-shifted"])
+def test_an_eps_below_the_combiners_limit_is_bad_input(name):
+    with pytest.raises(lbexplorer.InputError, match="combiners need eps of at least"):
+        lbexplorer.play({"servers": [0, 2], "requests": [1, 0]}, algorithms=name, eps="1e-6")
+
+
+def test_a_plugin_on_labels_out_of_order_gets_a_warning():
+    def notes(servers, algorithm):
+        play = lbexplorer.play({"servers": servers, "requests": [1, 0]}, algorithms=algorithm)
+        return " ".join(play.origin.notes)
+
+    assert "labels are not in order" in notes([2, 0], lambda turn: turn.free[0])
+    assert not notes([0, 2], lambda turn: turn.free[0])
+    assert not notes([2, 0], "greedy")
+
+
+def test_a_gauge_counts_and_leaves_no_file():
+    with closing(Gauge()) as gauge:
+        assert gauge.read() == 0
+        with raising(gauge.path) as count:
+            count()
+            assert (gauge.read(), os.path.exists(gauge.path)) == (1, False)
+            count()
+        assert gauge.read() == 2

@@ -1,0 +1,91 @@
+"""What the text of a cell may be: a number, a column's title, or the name of a point."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from decimal import Decimal
+from difflib import get_close_matches
+
+from lbexplorer.base.errors import InputError, quoted
+
+_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
+_NUMBER = re.compile(
+    r"[+\-−]?([0-9]+(\.[0-9]*|,[0-9]+)?|[.,][0-9]+)([eE][+-]?[0-9]+)?( ?/ ?[0-9.]+)?"
+)
+_MISSING = re.compile(
+    r"|[+-]?(nan|inf|infinity)|<?na>?|n/a|null|none|[-?]|#n/a|#[a-z/0]+[!?]", re.I
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\0\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def is_missing(text: str) -> bool:
+    """Whether it is how some program writes that there is no number."""
+    return bool(_MISSING.fullmatch(text))
+
+
+def counts_from(start: int, texts: Sequence[str], prefix: str = "") -> bool:
+    return all(text == f"{prefix}{number}" for number, text in enumerate(texts, start))
+
+
+def are_default_titles(titles: Sequence[str]) -> bool:
+    """What pandas and R call columns that have no names."""
+    return counts_from(0, titles) or any(counts_from(1, titles, prefix) for prefix in "VX")
+
+
+def is_index_title(title: str) -> bool:
+    """What they call the column of row numbers, also after reading it back in."""
+    return title in ("", "...1") or title.startswith("Unnamed: ")
+
+
+def title_key(title: str) -> str:
+    return name_key(title).casefold()
+
+
+def name_key(name: str) -> str:
+    """The same for names that differ only in Unicode form, kind of space, or as 101.0 and 101."""
+    plain = " ".join(unicodedata.normalize("NFKC", name).translate(_INVISIBLE).split())
+    if not _DECIMAL.fullmatch(plain):
+        return plain
+    digits = format(Decimal(plain), "f")
+    return digits.rstrip("0").rstrip(".") if "." in digits else digits
+
+
+class Names:
+    """The place of each of some distinct names. An exact spelling goes before an equivalent one."""
+
+    def __init__(self, names: Sequence[str], where: object) -> None:
+        self.names = list(names)
+        self._exact: dict[str, int] = {}
+        self._alike: dict[str, list[int]] = {}
+        for place, name in enumerate(names):
+            if not self.add(name, place):
+                raise InputError(
+                    f"{where} uses the name {quoted(name)} twice; make the names distinct"
+                )
+
+    def add(self, name: str, place: int) -> bool:
+        """Let `name` stand for `place`, unless it is taken."""
+        if unicodedata.normalize("NFC", name) in self._exact:
+            return False
+        self._exact[unicodedata.normalize("NFC", name)] = place
+        self._alike.setdefault(name_key(name), []).append(place)
+        return True
+
+    def find(self, name: str) -> int | None:
+        if (place := self._exact.get(unicodedata.normalize("NFC", name))) is not None:
+            return place
+        alike = self._alike.get(name_key(name), ())
+        return alike[0] if len(alike) == 1 else None
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and self.find(name) is not None
+
+    def nearest(self, name: str) -> str | None:
+        """The name of which this may be a slip."""
+        spellings = {title_key(known): known for known in self.names}
+        close = get_close_matches(title_key(name), spellings, n=1, cutoff=0.65)
+        return spellings[close[0]] if close else None

@@ -1,0 +1,117 @@
+"""Which columns of a table hold its points, and the points in them."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from lbexplorer.base.errors import InputError
+from lbexplorer.model.kinds import Point
+from lbexplorer.model.metrics import Metric
+from lbexplorer.readers.cells import (
+    Names,
+    are_default_titles,
+    counts_from,
+    is_index_title,
+    is_number,
+    title_key,
+)
+from lbexplorer.readers.points import make_point
+from lbexplorer.readers.tables import Table
+from lbexplorer.readers.titles import axis_of
+
+_SUMS, _MEANS = ("total", "totals", "grand total", "sum"), ("average", "mean")
+
+
+def default_columns(table: Table, taken: int | None, names: Names | None) -> list[int]:
+    """The only column; x, y and perhaps z; a latitude and a longitude; or all, if unnamed.
+
+    Columns of remarks are passed over beside a lone x, or beside the `names` of a matrix.
+    """
+    header = table.header
+    places = [i for i, title in enumerate(header) if i != taken and not is_index_title(title)]
+    titles = [header[i] for i in places]
+    if names is not None:
+        known = [i for i in places if any(text in names for text in table.texts(i))]
+        if len(known) == 1:
+            return known
+    elif not table.has_header:
+        _beware_of_row_numbers(table, places)
+    if len(places) == 1 or (places and (not table.has_header or are_default_titles(titles))):
+        return places
+    keys = set(map(title_key, titles))
+    if {"x", "y"} <= keys:
+        return [table.column(name) for name in "xyz" if name in keys]
+    numeric = [i for i in places if any(map(is_number, table.texts(i)))]
+    if [title_key(header[i]) for i in numeric] == ["x"]:
+        return numeric
+    on_globe = [i for i in places if axis_of(header[i])]
+    if len(on_globe) == len({axis_of(header[i]) for i in on_globe}) == 2:
+        return longitude_first(table, on_globe)
+    each = ", or for each file with --server-columns and --request-columns"
+    raise InputError(
+        f"{table.path} has the columns {', '.join(map(table.title, range(len(header))[:20]))}; "
+        f"say which hold the coordinates, as in --columns X,Y{each if len(on_globe) > 2 else ''}"
+    )
+
+
+def _beware_of_row_numbers(table: Table, places: Sequence[int]) -> None:
+    first = table.texts(0)
+    if len(places) < 2 or len(first) < 3 or not (counts_from(0, first) or counts_from(1, first)):
+        return
+    if len(places) == 2:
+        table.sheet.notes.append(
+            f"{table.path}: column 1 counts the rows, but was read as a coordinate."
+        )
+        return
+    every = [table.title(place) for place in places]
+    raise InputError(
+        f"{table.path}: does column 1 number the rows, or is it a coordinate? "
+        f"Add --columns {','.join(every[1:])} or --columns {','.join(every)}"
+    )
+
+
+def longitude_first(table: Table, columns: list[int]) -> list[int]:
+    """Two columns in that order if their titles tell it, and otherwise as they are."""
+    axes = [axis_of(table.header[column]) for column in columns]
+    if len(columns) != 2:
+        return columns
+    if axes[0] is not None and axes[0] == axes[1]:
+        raise InputError(
+            f"{table.path}: {' and '.join(map(table.title, columns))} are both {axes[0]}s; "
+            "name one longitude and one latitude"
+        )
+    return columns[::-1] if axes[0] == "latitude" or axes[1] == "longitude" else columns
+
+
+def read_points(table: Table, columns: Sequence[int], metric: Metric) -> tuple[Point, ...]:
+    numbers = table.numbers(columns)
+    _beware_of_totals(table, numbers)
+    rows = zip(table.rows, numbers, strict=True)
+    return tuple(make_point(point, metric, f"{table.path}, row {row.line}") for row, point in rows)
+
+
+def _beware_of_totals(table: Table, numbers: list[tuple[Fraction, ...]]) -> None:
+    """A row at either end that is called a total is refused if it is one. A place may be, too."""
+    called = {}
+    for at in {*range(len(numbers))[:1], *range(len(numbers))[-3:]}:
+        words = {title_key(cell).rstrip(":") for cell in table.rows[at].cells}
+        if word := next((word for word in (*_SUMS, *_MEANS) if word in words), None):
+            called[at] = word
+    others = [point for at, point in enumerate(numbers) if at not in called]
+    for at, word in sorted(called.items()) if others else ():
+        kind, share = ("sum", 1) if word in _SUMS else ("mean", len(others))
+        expected = [sum(column, Fraction(0)) / share for column in zip(*others, strict=True)]
+        agree = list(map(_rounds_to, expected, numbers[at]))
+        where = f"{table.path}, row {table.rows[at].line}"
+        if all(agree) or any(same and value for same, value in zip(agree, expected, strict=True)):
+            raise InputError(
+                f"{where} looks like a total, not a point: it is the {kind} of the others; "
+                "delete it, or rename it if it is a point"
+            )
+        table.sheet.notes.append(
+            f"{where} is called {word}, but is not the {kind} of the others, and so is a point."
+        )
+
+
+def _rounds_to(value: Fraction, shown: Fraction) -> bool:
+    unit = next((Fraction(1, 10**n) for n in range(12) if 10**n % shown.denominator == 0), 0)
+    return abs(value - shown) <= max(unit / 2, abs(value) / 10**4)

@@ -1,0 +1,102 @@
+"""Whether a first row is a header.
+
+It is one if it cannot be a point, and a point if nothing suggests a header. Otherwise lbx asks.
+"""
+
+import re
+from collections.abc import Sequence
+from itertools import dropwhile
+from typing import Literal, TypeAlias
+
+from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.readers.cells import (
+    Names,
+    counts_from,
+    is_index_title,
+    is_missing,
+    is_number,
+    title_key,
+)
+from lbexplorer.readers.sheets import Row, Sheet
+from lbexplorer.readers.titles import is_meaningful
+
+Verdict: TypeAlias = Literal["header", "point", "either"]
+
+_SAMPLE = 30
+_HOLDS_A_NUMBER = re.compile(r"\W*\d.*|.*\s[+\-−]?\d[\d.,]*")
+_USUAL_TITLE = re.compile(
+    r"(name|id|label|point|place|location|position|station|stop|node|site|city|zone|server|request)"
+    r"s?([ _]?(name|id))?"
+)
+
+
+def has_header(sheet: Sheet, other: Sheet, columns: Sequence[str], names: Names | None) -> bool:
+    """`other` is the instance's other file. Points are numbers, or else the matrix's `names`."""
+    verdict, first = _verdict(sheet, columns, names), sheet.rows[0].cells
+    if first == ["0"] and verdict == "point":
+        # pandas titles a lone column 0, but many a list of points begins there too. It would have
+        # done so in both files, and would write a 0 among decimals as 0.0.
+        rest = [row.cells[0] for row in sheet.rows[1:]]
+        if rest and (other.rows[0].cells == first or all("." in cell for cell in rest)):
+            verdict = "either"
+        elif rest:
+            sheet.notes.append(f"{sheet.path}: the 0 in its first row was read as a point.")
+    elif names and verdict == "header" and len(first) == 1 and not sheet.headed:
+        # Beside a bare list of names, an unknown first name may be a mistake and not a title.
+        bare = len(other.rows[0].cells) == 1 and _verdict(other, (), names) == "point"
+        if bare and not _USUAL_TITLE.fullmatch(title_key(first[0])):
+            verdict = "either"
+    if verdict == "either":
+        raise InputError(
+            f"{sheet.path}, row {sheet.rows[0].line}: is {quoted(','.join(first))} a header or a "
+            "point? Say which files have a header, with --header both, servers, requests or neither"
+        )
+    return verdict == "header"
+
+
+def _verdict(sheet: Sheet, columns: Sequence[str], names: Names | None) -> Verdict:
+    first, *rest = (row.cells for row in sheet.rows[:_SAMPLE])
+    # Without a header, --columns counts from 1. Any other name shows that there is one.
+    places = {str(place) for place in range(1, len(first) + 1)}
+    if sheet.headed or any(name in first and name not in places for name in columns):
+        return "header"
+    if verdict := _over_row_names(sheet.rows[0], [row[0] for row in rest]):
+        return verdict
+
+    def holds_points(column: int) -> bool:
+        cells = [row[column] for row in rest if column < len(row)]
+        points = sum(is_number(cell) or (names is not None and cell in names) for cell in cells)
+        return 2 * points >= len(cells)
+
+    telling = [cell for column, cell in enumerate(first) if holds_points(column)] or first
+    verdicts = {_cell_verdict(cell, names) for cell in telling if cell}
+    if verdicts <= {"point"}:
+        like_pandas = len(telling) > 1 and counts_from(0, telling)
+        return "either" if like_pandas else "point"
+    if verdicts == {"header"} or ("header" in verdicts and any(map(is_meaningful, first))):
+        return "header"
+    return "either"
+
+
+def _over_row_names(first: Row, below: list[str]) -> Verdict | None:
+    """pandas and R leave the corner empty and number the titles. So may a point with a gap."""
+    titles = list(dropwhile(is_index_title, first.cells))
+    numbered = counts_from(0, titles) or (first.opening == '""' and counts_from(1, titles))
+    if not (numbered and 0 < len(titles) < len(first.cells)):
+        return None
+    row_names = counts_from(0, below) or counts_from(1, below) or not any(map(is_number, below))
+    return "header" if row_names or len(titles) > 1 else "either"
+
+
+def _cell_verdict(cell: str, names: Names | None) -> Verdict:
+    usual = bool(_USUAL_TITLE.fullmatch(title_key(cell)))
+    if names is not None:
+        if cell in names:
+            return "either" if usual else "point"
+        if usual or cell == "0":
+            return "header"
+        if not is_number(cell) and names.nearest(cell):
+            return "either"
+    if is_number(cell) or is_missing(cell):
+        return "point"
+    return "either" if _HOLDS_A_NUMBER.fullmatch(cell) else "header"

@@ -1,0 +1,70 @@
+"""The list of records inside a JSON file that some other program wrote, as a sheet."""
+
+from collections.abc import Iterator, Mapping
+
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.files import PathLike
+from lbexplorer.readers.sheets import Row, Sheet
+
+
+def record_sheet(path: PathLike, document: object) -> Sheet:
+    """Nested keys become titles such as `position.lat`. A row's line is its record's number."""
+    if isinstance(document, Mapping) and {"servers", "requests"} <= set(document):
+        raise InputError(f"{path} is a whole instance; play it as lbx play {path}")
+    lists = record_lists(document)
+    if len(lists) != 1:
+        found = f"lists at {', '.join(list(lists)[:6])}" if lists else "no list of records"
+        raise InputError(
+            f"{path} is JSON with {found}; extract the list of points to a file of its own, as "
+            "JSON or as CSV with a column for each coordinate"
+        )
+    ((place, items),) = lists.items()
+    records = [dict(_flattened(_point_feature(item), "")) for item in items]
+    titles = list(dict.fromkeys(title for record in records for title in record))
+    if not titles:
+        raise InputError(f"{path}: the records at {place} are empty; each needs its coordinates")
+    if not isinstance(items[0], Mapping):  # Bare numbers or lists of them, titled as R would.
+        header = [f"V{number}" for number in range(1, len(titles) + 1)]
+    else:
+        header = titles
+    rows = [Row(i, [record.get(t, "") for t in titles]) for i, record in enumerate(records, 1)]
+    note = f"{path}: each item of the list at {place} was read as a row."
+    return Sheet(path, [Row(0, header), *rows], headed=True, notes=[note])
+
+
+def record_lists(document: object) -> dict[str, list[object]]:
+    """The lists that could hold points, by their place, such as `data.stations`."""
+    if isinstance(document, list):
+        return {"the top level": document} if document else {}
+    return {
+        place: value
+        for place, value in members(document)
+        if isinstance(value, list) and value and isinstance(value[0], Mapping | list)
+    }
+
+
+def members(document: object, prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Every value that keys alone lead to, with those keys."""
+    for key, value in document.items() if isinstance(document, Mapping) else ():
+        yield f"{prefix}{key}", value
+        yield from members(value, f"{prefix}{key}.")
+
+
+def _point_feature(item: object) -> object:
+    """A GeoJSON point with its coordinates named. Anything else stays as it is."""
+    match item:
+        case {"type": "Feature", "geometry": {"type": "Point", "coordinates": [east, north, *_]}}:
+            assert isinstance(item, Mapping)
+            properties = item.get("properties")
+            own = {"id": item["id"]} if "id" in item else {}
+            own |= properties if isinstance(properties, Mapping) else {}
+            return {**own, "longitude": east, "latitude": north}
+    return item
+
+
+def _flattened(value: object, title: str) -> Iterator[tuple[str, str]]:
+    if isinstance(value, Mapping | list):
+        for key, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
+            yield from _flattened(inner, f"{title}.{key}" if title else str(key))
+    else:
+        yield title, "" if value is None else str(value).strip()

@@ -1,0 +1,64 @@
+"""The predictions in a table of requests."""
+
+from collections.abc import Container
+
+from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.readers.cells import Names, name_key
+from lbexplorer.readers.points import parse_label
+from lbexplorer.readers.tables import Table
+from lbexplorer.readers.titles import PREDICTION_TITLES, suggests_predictions
+
+
+def prediction_column_of(requests: Table, name: str | None) -> int | None:
+    if name:
+        return requests.column(name)
+    return next((c for c in map(requests.find, PREDICTION_TITLES) if c is not None), None)
+
+
+def note_unused_predictions(requests: Table, used: Container[int | None]) -> None:
+    for column, title in enumerate(requests.header):
+        if column not in used and suggests_predictions(title):
+            requests.sheet.notes.append(
+                f"The column {title} of {requests.path} was not used; --predictions "
+                f"{quoted(title)} takes the predictions from it."
+            )
+
+
+def read_predictions(
+    servers: Table, requests: Table, column: int, ids: str | None, coordinates: Container[int]
+) -> tuple[tuple[int, ...], str]:
+    """The labels, and how they were read."""
+    source = f"column {requests.title(column)} of {requests.path}"
+    if ids:
+        names = Names(servers.texts(servers.column(ids)), servers.path)
+        labels = requests.looked_up(column, names, f"{ids} in {servers.path}", servers.sheet)
+        return labels, f"{source}, as values of the servers' column {ids}"
+    texts = requests.texts(column)
+    rivals = _columns_holding(servers, texts)
+    try:
+        labels = tuple(
+            parse_label(text, len(servers.rows), requests.where(row, column))
+            for row, text in enumerate(texts)
+        )
+    except InputError as error:
+        ids = quoted(servers.title(next(iter(rivals)))) if rivals else "COLUMN"
+        raise InputError(f"{error}; for values of a servers' column, add --ids {ids}") from None
+    for rival, places in rivals.items():
+        if places != labels and rival not in coordinates:
+            title = servers.title(rival)
+            requests.sheet.notes.append(
+                f"The predictions were read as row numbers from 0. The column {title} of "
+                f"{servers.path} was not used, though it holds them all; "
+                f"--ids {quoted(title)} uses it."
+            )
+    return labels, f"{source}, as the servers' row numbers from 0"
+
+
+def _columns_holding(servers: Table, texts: list[str]) -> dict[int, tuple[int, ...]]:
+    """Each column of distinct values that include all `texts`, with the labels that it gives."""
+    keys, found = list(map(name_key, texts)), {}
+    for column in range(len(servers.header)):
+        places = {name_key(text): row for row, text in enumerate(servers.texts(column))}
+        if len(places) == len(servers.rows) and all(key in places for key in keys):
+            found[column] = tuple(places[key] for key in keys)
+    return found

@@ -1,0 +1,56 @@
+"""How far the entries of a table may be from the numbers that were rounded to make it."""
+
+import struct
+from collections.abc import Callable, Collection
+from decimal import Decimal
+from fractions import Fraction
+
+_FLOAT_DIGITS, _PRINTED_FLOAT_DIGITS = 15, 20
+_DOUBLE_ERROR, _SINGLE_ERROR = Fraction(1, 10**12), Fraction(1, 2**22)
+_MOST_DECIMALS = 300  # Floats end soon after.
+_COARSEST = 20  # With fewer units in the largest entry, a miss by one is taken as meant.
+
+
+def decimal_scale(scale: int) -> int:
+    """The least power of ten that is a multiple of `scale`, or `scale` if there is none."""
+    return next((10**n for n in range(_MOST_DECIMALS) if 10**n % scale == 0), scale)
+
+
+def rounding_unit(entries: Collection[int], scale: int) -> Callable[[int], int]:
+    """The unit in the last place of an entry. All are counted in 1/`scale`, a `decimal_scale`.
+
+    It judges by the digits that the whole table uses. Exact fractions, and decimals longer than
+    any float's, were not rounded.
+    """
+    largest = max(entries)
+    if 10**_MOST_DECIMALS % scale or largest > 10**_MOST_DECIMALS * scale:
+        return lambda entry: 0
+    if max(len(str(entry).rstrip("0")) for entry in entries) > _PRINTED_FLOAT_DIGITS:
+        return lambda entry: 0
+    # A float may be printed in full, as 0.100000000000000006. Its shortest form is what was meant.
+    floats = [entry / scale for entry in entries if entry]
+    shortest = [Decimal(repr(value)).normalize().as_tuple() for value in floats]
+    digits = max((len(number.digits) for number in shortest), default=0)
+    decimals = max([0, *(-int(number.exponent) for number in shortest)])
+
+    computed = Fraction(0)  # The error of the arithmetic that made the entries.
+    if decimals and (7 <= digits <= 9 or (digits > 9 and all(map(_is_single, floats)))):
+        computed = _SINGLE_ERROR
+    elif decimals and digits >= _FLOAT_DIGITS:
+        computed = _DOUBLE_ERROR
+    fixed = max(scale // 10**decimals, 1, int(computed * largest))
+    if fixed * _COARSEST > largest:
+        return lambda entry: 0
+    # Printing keeps either so many decimals, or so many digits.
+
+    def unit(entry: int) -> int:
+        size = fixed
+        while digits > 2 and entry >= 10**digits * size:
+            size *= 10
+        return size
+
+    return unit
+
+
+def _is_single(value: float) -> bool:
+    return value < 1e38 and struct.unpack("f", struct.pack("f", value))[0] == value

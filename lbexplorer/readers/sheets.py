@@ -1,0 +1,218 @@
+"""A text file as rows of cells, whatever separates them, without its comments and titles."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import chain, islice, pairwise, takewhile
+from typing import NamedTuple
+
+from lbexplorer.base.errors import InputError
+from lbexplorer.base.files import PathLike
+from lbexplorer.base.text import counted
+from lbexplorer.readers.cells import counts_from, is_missing, is_number, title_key
+
+_PUNCTUATION, _SPACES, _NOTHING = "\t;,|", " ", "\x1f"
+_HEAD = 40  # Rows that are looked at to find the separator and the header.
+_MARKS = ("#", "%")
+_IGNORED = re.compile(r"```\w*|\"?sep=.\"?", re.I)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    opening: str = ""  # The line's first two characters.
+
+
+@dataclass
+class Sheet:
+    """`headed` tells that the first row is surely a header. `comment` is the last one above it.
+
+    `notes` tell the user whatever was decided for them.
+    """
+
+    path: PathLike
+    rows: list[Row]
+    headed: bool = False
+    comment: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    encoding_guessed: bool = False
+
+
+def split_sheet(
+    path: PathLike, text: str, max_rows: int, titles: Sequence[str], names: Container[str]
+) -> Sheet:
+    """A row that holds all `titles` is the header. A line among `names` is a single cell."""
+    lines = io.StringIO(text.rstrip("\x1a\0")).readlines()
+    wanted = {title_key(title) for title in titles if not is_number(title)}
+    separator = _separator(path, lines, wanted, names)
+    rows, comments = _without_comments(_rows(path, lines, separator), max_rows + _HEAD + 2)
+    if not rows:
+        raise InputError(f"{path} is empty; it needs one row for each point")
+    named = _row_with(wanted, rows[:_HEAD])
+    if named is None:
+        start = _set_apart(rows[:_HEAD], names) or _first_of_table(rows[:_HEAD], separator)
+    else:
+        start = named
+    sheet = Sheet(path, rows[start:], headed=named is not None)
+    if start:
+        sheet.notes.append(f"{path}: skipped {counted(start, 'row')} above the table.")
+    if above := [row for row in comments if row.line < rows[start].line]:
+        words = lines[above[-1].line - 1].strip().lstrip("#%")
+        sheet.comment = [word.strip() for word in re.split(r"[,;\t|]", words)]
+        sheet.comment = sheet.comment if len(sheet.comment) > 1 else words.split()
+    if below := comments[len(above) :]:
+        skipped = counted(len(below), "comment line")
+        sheet.notes.append(f"{path}: skipped {skipped} among the rows, from row {below[0].line}.")
+    if kept := [row.line for row in sheet.rows[1:] if row.opening.startswith(_MARKS)]:
+        sheet.notes.append(f"{path}, row {kept[0]} was read, though it begins like a comment.")
+    if _lacks_title_of_row_names(sheet.rows, separator):
+        sheet.rows[0].cells.insert(0, "")
+        sheet.headed = True
+    return sheet
+
+
+def _separator(path: PathLike, lines: list[str], wanted: set[str], names: Container[str]) -> str:
+    heads = {s: _head(path, lines, s) for s in (*_PUNCTUATION, _SPACES, _NOTHING)}
+
+    def splits_header(separator: str) -> bool:
+        at = _row_with(wanted, heads[separator])
+        return at is not None and len(heads[separator][at].cells) > 1
+
+    if by_header := next(filter(splits_header, _PUNCTUATION), None):
+        return by_header
+    # Titles come first, so the later rows show the separator.
+    tails = {s: [row.cells for row in head[len(head) // 2 :]] for s, head in heads.items()}
+    if tails[_NOTHING] and all(cells[0] in names for cells in tails[_NOTHING]):
+        return _NOTHING
+
+    def splits_rows(separator: str) -> bool:
+        return 2 * sum(len(cells) > 1 for cells in tails[separator]) > len(tails[separator])
+
+    def numbers(separator: str) -> list[bool]:
+        return [is_number(cell) for cells in tails[separator] for cell in cells]
+
+    best = max(filter(splits_rows, _PUNCTUATION), key=lambda s: sum(numbers(s)), default=None)
+    if splits_rows(_SPACES):
+        if best is None and (any(numbers(_SPACES)) or splits_header(_SPACES)):
+            return _SPACES
+        if best == "," and all(numbers(_SPACES)):  # The commas are decimal.
+            return _SPACES
+    return best or ","  # Even in a single column, a comma must not pass unnoticed.
+
+
+def _row_with(wanted: set[str], rows: Sequence[Row]) -> int | None:
+    for place, row in enumerate(rows if wanted else ()):
+        if wanted <= {title_key(cell.removeprefix("#")) for cell in row.cells} | {*row.cells}:
+            return place
+    return None
+
+
+def _set_apart(head: list[Row], names: Container[str]) -> int:
+    """How many rows are titles above an empty line, in a table too narrow to show them by width."""
+    width = len(head[-1].cells)
+    for at, (row, below) in enumerate(pairwise(head), 1):
+        if width > 2 or len(row.cells) > 1 or not _is_text(row) or row.cells[0] in names:
+            break
+        after_gap = below.line > row.line + 1 or (at > 1 and row.cells == [""])
+        # Above one column of points, the last text is their header.
+        begins_table = width == 2 or (_is_text(below) and below.cells[0] not in names)
+        if after_gap and len(below.cells) == width and begins_table:
+            return at
+    return 0
+
+
+def _is_text(row: Row) -> bool:
+    return not any(is_number(cell) or (cell and is_missing(cell)) for cell in row.cells)
+
+
+def _first_of_table(head: list[Row], separator: str) -> int:
+    """How many rows are titles: those of another width above a header, or of one cell of text."""
+    width = Counter(len(row.cells) for row in reversed(head[len(head) // 2 :])).most_common(1)[0][0]
+
+    def is_title(row: Row) -> bool:
+        prose = separator == _SPACES and len(row.cells) > width
+        return (prose or len(row.cells) < width) and not is_number(row.cells[0])
+
+    start = len(list(takewhile(is_title, head[:-1])))
+    if not start or _is_text(head[start]):
+        return 0 if _lacks_title_of_row_names(head, separator) else start
+    if _lacks_title_of_row_names(head[start - 1 :], separator):
+        return start - 1
+    if separator == "," and width == 2 and is_number(head[start].cells[0]):
+        return start - 1  # Perhaps one column with decimal commas: refuse, don't guess.
+    sure = takewhile(lambda row: not 1 < len(row.cells) < width and _is_text(row), head[:start])
+    return len(list(sure))
+
+
+def _lacks_title_of_row_names(rows: Sequence[Row], separator: str) -> bool:
+    """As in R's write.table, where every row but the header begins with its name."""
+    header, *rest = rows
+    if not rest or any(len(row.cells) != len(header.cells) + 1 for row in rest):
+        return False
+    if all(row.opening.startswith('"') for row in rows):
+        return True
+    names = [row.cells[0] for row in rest]
+    named = counts_from(1, names) or (len(header.cells) > 1 and not any(map(is_number, names)))
+    return named and separator in "\t " and not any(map(is_number, header.cells))
+
+
+def _without_comments(rows: Iterator[Row], limit: int) -> tuple[list[Row], list[Row]]:
+    """The rows and the comments. A name may begin with #, so one that fits the table is a row."""
+    seen: list[Row] = []
+    plain: list[Row] = []
+    for row in rows:
+        seen.append(row)
+        if not _is_marked(row):
+            plain.append(row)
+        if len(plain) >= limit:
+            break
+    model = (plain or seen)[-1].cells if seen else []
+
+    def is_comment(row: Row) -> bool:
+        fits = len(row.cells) == len(model) and not is_number(model[0])
+        return _is_marked(row) and (row.opening[1:].strip() in ("", "#") or not fits)
+
+    return [row for row in seen if not is_comment(row)], list(filter(is_comment, seen))
+
+
+def _is_marked(row: Row) -> bool:
+    return row.opening.startswith(_MARKS) and not is_missing(row.cells[0])
+
+
+def _head(path: PathLike, lines: list[str], separator: str) -> list[Row]:
+    head: list[Row] = []
+    with suppress(InputError):  # The wrong separator may garble quotes; the right one will tell.
+        for row in islice((r for r in _rows(path, lines, separator) if not _is_marked(r)), _HEAD):
+            head.append(row)
+    return head
+
+
+def _rows(path: PathLike, lines: list[str], separator: str) -> Iterator[Row]:
+    """The non-empty rows, trimmed, without empty cells at the end."""
+    rest, line = iter(lines), 1
+    for text in rest:
+        bare = text.strip()
+        if separator == _SPACES:
+            text = bare.replace("\t", " ")
+        may_be_comment = bare.startswith(_MARKS)  # Its quotes need not be closed.
+        reader = csv.reader(
+            [text] if may_be_comment else chain([text], rest),
+            delimiter=separator,
+            skipinitialspace=True,
+            strict=not may_be_comment,
+        )
+        try:
+            cells = [cell.strip() for cell in next(reader)]
+        except csv.Error as error:
+            raise InputError(f"{path}, row {line}: {error}; check its quotes") from None
+        while cells and not cells[-1]:
+            cells.pop()
+        if bare == '""':  # How a missing value in a single column is saved.
+            yield Row(line, [""])
+        elif cells and not _IGNORED.fullmatch(bare):
+            yield Row(line, cells, bare[:2])
+        line += reader.line_num

@@ -1,0 +1,92 @@
+"""TSPLIB files: their nodes as a sheet of points, or their edge weights as one of distances."""
+
+import re
+from fractions import Fraction
+
+from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.base.files import PathLike
+from lbexplorer.base.numbers import exact_text, parse_number
+from lbexplorer.readers.cells import is_number
+from lbexplorer.readers.sheets import Row, Sheet
+
+_SECTION = re.compile(r"^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION[ \t:]*$", re.MULTILINE)
+# The signs of column - row that each format lists. By symmetry, columns read as the other half.
+_LISTED = {
+    "FULL_MATRIX": (-1, 0, 1),
+    **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (1,)),
+    **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (-1,)),
+    **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), (0, 1)),
+    **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), (-1, 0)),
+}
+
+
+def is_tsplib(text: str) -> bool:
+    return "_SECTION" in text and bool(_SECTION.search(text))
+
+
+def node_sheet(path: PathLike, text: str) -> Sheet:
+    rows = _section(text, "NODE_COORD_SECTION")
+    if not rows:
+        raise InputError(f"{path} is a TSPLIB file without coordinates; give it as --matrix")
+    if (size := _field(text, "DIMENSION")) not in ("", str(len(rows))):
+        raise InputError(
+            f"{path} has {len(rows):,} nodes, but its DIMENSION is {quoted(size)}; correct that, "
+            "or check that the file is whole"
+        )
+    titles = ["id", "x", "y", "z"][: len(rows[0].cells)]
+    note = f"{path} was read as TSPLIB. Distances follow --metric, without TSPLIB's rounding."
+    if _field(text, "EDGE_WEIGHT_TYPE") == "GEO":
+        titles = ["id", "latitude", "longitude"]
+        note += " Its degrees and minutes were turned into degrees."
+        for line, cells, _ in rows:
+            cells[1:] = [_degrees(cell, f"{path}, row {line}") for cell in cells[1:]]
+    return Sheet(path, [Row(0, titles), *rows], headed=True, notes=[note])
+
+
+def weight_sheet(path: PathLike, text: str, max_points: int) -> Sheet:
+    """A square table under a header of the nodes' numbers, from 1."""
+    weights = [cell for row in _section(text, "EDGE_WEIGHT_SECTION") for cell in row.cells]
+    size, layout = _field(text, "DIMENSION"), _field(text, "EDGE_WEIGHT_FORMAT")
+    if not weights:
+        raise InputError(f"{path} is a TSPLIB file of coordinates; give it as --servers")
+    if layout not in _LISTED or not re.fullmatch("[0-9]{1,9}", size) or int(size) > max_points:
+        raise InputError(
+            f"{path} needs a DIMENSION of up to {max_points:,} and an EDGE_WEIGHT_FORMAT such as "
+            "FULL_MATRIX; or save its distances as a square CSV table"
+        )
+    n, listed = int(size), _LISTED[layout]
+    places = [(i, j) for i in range(n) for j in range(n) if (j > i) - (j < i) in listed]
+    if len(weights) != len(places):
+        raise InputError(
+            f"{path} has {len(weights):,} edge weights, but {layout} needs {len(places):,} for "
+            f"{n} nodes; check that the file is whole"
+        )
+    table = [["0"] * n for _ in range(n)]
+    for (i, j), weight in zip(places, weights, strict=True):
+        if i != j:  # The diagonal often holds a huge number, to forbid loops.
+            table[i][j] = weight
+            table[j][i] = table[j][i] if layout == "FULL_MATRIX" else weight
+    header = Row(0, [str(node) for node in range(1, n + 1)])
+    return Sheet(path, [header, *(Row(i, cells) for i, cells in enumerate(table, 1))], headed=True)
+
+
+def _field(text: str, name: str) -> str:
+    found = re.search(rf"^[ \t]*{name}[ \t]*:?[ \t]*(\S+)", text, re.MULTILINE)
+    return found[1] if found else ""
+
+
+def _section(text: str, name: str) -> list[Row]:
+    rows: list[Row] = []
+    inside = False
+    for line, words in enumerate(map(str.split, text.split("\n")), 1):
+        if words and not is_number(words[0]) and words[0].isupper():
+            inside = words[0].rstrip(":") == name
+        elif words and inside:
+            rows.append(Row(line, words))
+    return rows
+
+
+def _degrees(text: str, where: str) -> str:
+    """TSPLIB writes 38 degrees and 24 minutes as 38.24."""
+    value = parse_number(text, where)
+    return exact_text(int(value) + (value - int(value)) * Fraction(100, 60))
