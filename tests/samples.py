@@ -1,6 +1,12 @@
 """Plugins and values that several folders of tests share."""
 
+from fractions import Fraction
 from random import Random
+
+from lbexplorer.plugins.naming import resolve
+from lbexplorer.search.cells import Cells, silenced
+from lbexplorer.search.vetting import vet
+from lbexplorer.search.worst_case import Searched, search_cell
 
 ASSIGNMENTS = ("UWP", "WUP", "PUW", "PWU", "UPW", "WPU")
 
@@ -54,3 +60,17 @@ def two_servers(condition, head=""):
 
 
 FRACTION = "from fractions import Fraction"
+
+
+def searched(algorithm, k, eps):
+    """(robustness, consistency), or the obstacle, from the engine run in this process."""
+    plugin, eps = resolve(algorithm), Fraction(eps)
+    if obstacle := vet(plugin, k, eps).obstacle:
+        return obstacle
+    cells, found = Cells(k, all_labelings=False), Searched()
+    with silenced():
+        for index in range(len(cells)):
+            found += search_cell(plugin, eps, cells[index])
+            if found.obstacle:
+                return found.obstacle
+    return found.robustness.value, found.consistency.value

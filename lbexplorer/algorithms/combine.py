@@ -1,16 +1,16 @@
 """The combiners of Theorems 37-39 for matching, which switch by Lemmas 54 and 55."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from lbexplorer.algorithms.follow import follow
 from lbexplorer.algorithms.mixing import Shape, make_rule
 from lbexplorer.algorithms.permutation import Permutation
 from lbexplorer.algorithms.tracking import Bijection, Bridge, References
 from lbexplorer.combining.combiner import Plan, X, combine
-from lbexplorer.model.turn import Turn
+from lbexplorer.model.turn import Target, Turn
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Combine:
     """The truncated logarithm (Theorem 39). A subclass may set other `references`, `c` or `r`."""
 
     shape: ClassVar[Shape] = "truncated"
-    references: ClassVar[tuple[Callable[..., Any], ...]] = (follow, Permutation)
+    references: ClassVar[tuple[Target, ...]] = (follow, Permutation)
     c: ClassVar[Fraction] = Fraction(2)
     r: ClassVar[Fraction | None] = None
 
@@ -76,7 +76,7 @@ class Combine:
     def merge_key(self) -> Hashable:
         return self.mode, frozenset(self.bijection.items())
 
-    def __deepcopy__(self, memo: Any) -> Self:
+    def __deepcopy__(self, memo: object) -> Self:
         twin = type(self)()
         twin.mode, twin.bijection, twin.course = self.mode, Bijection(self.bijection), self.course
         return twin

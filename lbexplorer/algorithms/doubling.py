@@ -1,8 +1,7 @@
-from typing import Any
-
 from lbexplorer.algorithms.follow import follow
 from lbexplorer.algorithms.robust import Robust
 from lbexplorer.algorithms.tracking import Bijection, References
+from lbexplorer.model.kinds import Distance
 from lbexplorer.model.turn import Turn
 
 
@@ -15,8 +14,8 @@ class Doubling:
     """
 
     def __init__(self) -> None:
-        self.totals: list[Any] = [0, 0]
-        self.limit: Any = 0
+        self.totals: list[Distance] = [0, 0]
+        self.limit: Distance = 0
         self.tracked = 0
         self.bijection = Bijection()
 

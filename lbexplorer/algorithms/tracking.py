@@ -1,14 +1,12 @@
 """Simulating reference algorithms, and tracking one through a bijection (Lemma 55)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from lbexplorer.base.errors import RuleError
 from lbexplorer.chance.draws import NoChance
 from lbexplorer.model.pairing import Pairing
-from lbexplorer.model.turn import Board, Turn, new_player, objection
+from lbexplorer.model.turn import Board, Target, Turn, new_player, objection
 
 
 @dataclass
@@ -31,7 +29,7 @@ class Bridge:
 class References:
     """Two deterministic plugins, each playing its own copy of the game."""
 
-    def __init__(self, first: Turn, plugins: tuple[Callable[..., Any], ...]) -> None:
+    def __init__(self, first: Turn, plugins: tuple[Target, ...]) -> None:
         start = Board.behind(first)
         self._players = [new_player(plugin) for plugin in plugins]
         self._boards = [start, start]

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby, islice
@@ -11,11 +11,10 @@ from lbexplorer.adversaries.catalogue import Adversary
 from lbexplorer.base.errors import InputError, PluginError
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import NumberLike
-from lbexplorer.base.text import csv_value
 from lbexplorer.batch.results_file import ResultsFile, Row
+from lbexplorer.batch.resuming import checked_rows, identify
 from lbexplorer.batch.sweep_plan import COLUMNS, Job, Plan
 from lbexplorer.chance.expectation import Sampling
-from lbexplorer.commands.worst import find_worst
 from lbexplorer.plugins.naming import Algorithm
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.readers.ranges import Values, parse_epsilons
@@ -23,6 +22,7 @@ from lbexplorer.referee.game import RandomisedError
 from lbexplorer.scoring.duel import Settings, make_settings, play_adversary
 from lbexplorer.scoring.fields import number_fields, result_fields
 from lbexplorer.search.cells import Cells
+from lbexplorer.search.schedule import find_worst
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
 _MAX_ERRORS_KEPT = 20
@@ -100,20 +100,24 @@ def sweep(
 
     with ExitStack() as stack:
         file = ResultsFile(out, COLUMNS[measure], resume, overwrite) if out else None
-        workers = stack.enter_context(Workers(timeout=timeout, jobs=jobs, scheduler=scheduler))
+        workers = stack.enter_context(
+            Workers(timeout=timeout, jobs=jobs, scheduler=scheduler, time_limit=time_limit)
+        )
         pending = iter(plan)
-        for plugin in plan.plugins:
-            _check_name(workers, plugin)
-        for row in stack.enter_context(file).kept() if file else ():
-            _check_resumed(row, next(pending, None), f"{out}, row {done + 1}")
-            note(row)
+
+        def compute(jobs: Iterator[Job]) -> Iterator[list[Row]]:
+            if measure == "worst":
+                return _searched(workers, jobs, all_labelings, time_limit)
+            return _played(workers, jobs, settings)
+
+        identify(workers, plan)
+        if file:
+            kept = stack.enter_context(file).kept()
+            for row in checked_rows(workers, plan, kept, pending, compute, str(out)):
+                note(row)
         resumed = done
-        if measure == "worst":
-            batches = _searched(workers, pending, all_labelings, time_limit)
-        else:
-            batches = _played(workers, pending, settings)
         try:
-            for batch in batches:
+            for batch in compute(pending):
                 if file:
                     file.append(batch)
                 else:
@@ -129,25 +133,6 @@ def sweep(
                 raise
             raise KeyboardInterrupt(f"interrupted; add --resume to complete {out}") from None
     return Sweep(total, resumed, failed, tuple(errors), tuple(rows))
-
-
-def _check_name(workers: Workers, plugin: Plugin) -> None:
-    """A misspelt name is refused before a file is touched. A crash costs only the plugin's rows."""
-    if not plugin.builtin:
-        with suppress(PluginError):
-            workers.submit(plugin, _load)()
-
-
-def _load(plugin: Plugin) -> None:
-    plugin.load()
-
-
-def _check_resumed(row: Row, job: Job | None, where: str) -> None:
-    mend = "repeat the first command exactly, or name a new file"
-    if job is None or any(str(row[n]) not in (str(v), csv_value(v)) for n, v in job.key().items()):
-        raise InputError(f"{where} belongs to another sweep; {mend}")
-    if row["fingerprint"] != job.fingerprint:
-        raise InputError(f"{where} was made before the plugin or the settings changed; {mend}")
 
 
 def _played(workers: Workers, jobs: Iterator[Job], settings: Settings) -> Iterator[list[Row]]:

@@ -102,6 +102,7 @@ class Plan:
             a and (a.k or a.name == "random-geometric") for a in self.adversaries
         ):
             raise InputError("k is missing; give it as in --k 2..8")
+        self.fingerprints: dict[str, str] = {}
         # Stored files carry a hash of this text, so its form must not change.
         sampling = settings.sampling
         draws = f"{sampling.max_outcomes} {sampling.samples} {sampling.seed}"
@@ -126,7 +127,7 @@ class Plan:
 
     def __iter__(self) -> Iterator[Job]:
         for plugin in self.plugins:
-            digest = hashlib.sha256(f"{plugin.source.digest()} {self._salt}".encode()).hexdigest()
+            fingerprint = self.fingerprints.get(plugin.name) or self.first_fingerprint(plugin)
             for adversary in self.adversaries:
                 if is_randomised(plugin) and not (adversary and adversary.family):
                     continue
@@ -135,5 +136,16 @@ class Plan:
                         size = k or geometric_size(eps, self.delta)
                         fits = k or not objection_to(plugin, size)
                         if fits and (not adversary or adversary.applies(size, eps, self.delta)):
-                            # The letter keeps spreadsheets from reading it as a number.
-                            yield Job(plugin, adversary, f"f{digest[:11]}", size, eps)
+                            yield Job(plugin, adversary, fingerprint, size, eps)
+
+    def identify(self, plugin: Plugin, loaded: str) -> None:
+        """A user's plugin is known by its code and its state at load."""
+        self.fingerprints[plugin.name] = self._fingerprint("g", loaded)
+
+    def first_fingerprint(self, plugin: Plugin) -> str:
+        """That of a built-in, or of any plugin in a file from version 0.1.0."""
+        return self._fingerprint("f", plugin.source.digest())
+
+    def _fingerprint(self, letter: str, text: str) -> str:
+        # The letter keeps spreadsheets from reading it as a number.
+        return letter + hashlib.sha256(f"{text} {self._salt}".encode()).hexdigest()[:11]

@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,12 +15,11 @@ from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import NumberLike, parse_k, parse_number
 from lbexplorer.plugins.naming import Algorithm
-from lbexplorer.plugins.sources import Plugin
 from lbexplorer.readers.formula import Formula
-from lbexplorer.search.cells import Cell, Cells
-from lbexplorer.search.for_all_eps import Answer, Counterexample, Question, decide_cell
-from lbexplorer.search.schedule import searchable, vetted
-from lbexplorer.search.vetting import Vetting
+from lbexplorer.search.cells import Cells
+from lbexplorer.search.for_all_eps import Answer, Counterexample, Question
+from lbexplorer.search.proving import answers
+from lbexplorer.search.schedule import searchable
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
 MAX_K = 6
@@ -88,8 +87,10 @@ def prove(
     deadline = time.time() + time_limit if time_limit else math.inf
     with ExitStack() as stack:
         folder = stack.enter_context(_staging(smt2)) if smt2 else None
-        workers = stack.enter_context(Workers(timeout=timeout, jobs=jobs, scheduler=scheduler))
-        for done, answer in enumerate(_answers(workers, plugin, question, cells, deadline), 1):
+        workers = stack.enter_context(
+            Workers(timeout=timeout, jobs=jobs, scheduler=scheduler, time_limit=time_limit)
+        )
+        for done, answer in enumerate(answers(workers, plugin, question, cells, deadline), 1):
             for number, problem in enumerate(answer.problems, 1):
                 Path(folder or "", f"cell{done:04}-{number:05}.smt2").write_bytes(problem.encode())
             total.obligations += answer.obligations
@@ -120,36 +121,6 @@ def prove(
         reason=reason,
         exported=exported if smt2 else None,
     )
-
-
-def _answers(
-    workers: Workers, plugin: Plugin, question: Question, cells: Cells, deadline: float
-) -> Iterator[Answer]:
-    vetting = vetted(
-        workers, plugin, cells.k, question.high, (9 * question.low + question.high) / 10
-    )
-    if vetting.obstacle:
-        yield Answer(doubt=f"{plugin.name} {vetting.obstacle}", is_obstacle=True)
-        return
-
-    def submissions() -> Iterator[Callable[[], Answer]]:
-        for index in range(len(cells)):
-            yield workers.submit(plugin, _decide_cell, vetting, question, cells[index], deadline)
-            if time.time() > deadline and index + 1 < len(cells):
-                yield lambda: Answer(doubt="the time limit was reached")
-                return
-
-    for wait in workers.ahead(submissions()):
-        yield wait()
-
-
-def _decide_cell(
-    plugin: Plugin, vetting: Vetting, question: Question, cell: Cell, deadline: float
-) -> Answer:
-    answer = decide_cell(plugin, question, cell, deadline - time.time())
-    if not answer.is_obstacle and (obstacle := vetting.recheck(plugin)):
-        return Answer(doubt=f"{plugin.name} {obstacle}", is_obstacle=True)
-    return answer
 
 
 def _parse_range(eps: str | tuple[NumberLike, NumberLike]) -> tuple[Fraction, Fraction]:

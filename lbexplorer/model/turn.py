@@ -1,58 +1,103 @@
 """What a plugin sees of a game, and the board that deals it one turn at a time."""
 
+from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
+from functools import partial
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Generic,
+    NamedTuple,
+    Protocol,
+    SupportsFloat,
+    TypeAlias,
+    TypeVar,
+)
 
 from lbexplorer.base.errors import RuleError, quoted
-from lbexplorer.model.kinds import Point
+from lbexplorer.model.kinds import Distance, Label, Point
 from lbexplorer.model.metrics import LINE, Metric
 
 Key = TypeVar("Key")
+if TYPE_CHECKING:
+    import typing_extensions
+
+    Position = typing_extensions.TypeVar("Position", default=Fraction)
+else:
+    Position = TypeVar("Position")
 
 
 class Move(NamedTuple):
     request: Point
-    prediction: int
-    choice: int
+    prediction: Label
+    choice: Label
+
+
+class Shadow(NamedTuple):
+    """Another algorithm's answer to this request, in a game of its own on the same input.
+
+    It takes the server `own`, and has then paid `total`. `choice` is that server if it is free in
+    our game too, and else its partner in a minimum matching between the two sets of free servers.
+    """
+
+    choice: Label
+    own: Label
+    total: Distance
 
 
 class Chance(Protocol):
     """Whoever settles a plugin's random draws: a sampler, an enumerator, or a refusal."""
 
-    def flip(self, probability: Any) -> bool: ...
+    def flip(self, probability: SupportsFloat) -> bool: ...
 
-    def pick(self, weights: Mapping[Key, Any]) -> Key: ...
+    def pick(self, weights: Mapping[Key, SupportsFloat]) -> Key: ...
 
 
-class Turn:
-    """One decision. It is a read-only snapshot that knows nothing of later requests."""
+class Aide(Protocol):
+    """Whoever works out a game's optima and shadows."""
+
+    def optimum(self, board: "Board", requests: tuple[Point, ...]) -> tuple[Label, ...]: ...
+
+    def shadow(
+        self, algorithm: "str | Target", board: "Board", move: Move, chance: Chance
+    ) -> Shadow: ...
+
+
+class Turn(Generic[Position]):
+    """One decision. It is a read-only snapshot that knows nothing of later requests.
+
+    In annotations, `Turn` is one on the line, and `Turn[tuple[float, float]]` one in the plane.
+    """
 
     __slots__ = ("_before", "_chance", "_prediction", "_request")
 
-    def __init__(self, before: "Board", request: Point, prediction: int, chance: Chance) -> None:
+    def __init__(
+        self, before: "Board", request: Position, prediction: Label, chance: Chance
+    ) -> None:
         self._before = before
         self._request = request
         self._prediction = prediction
         self._chance = chance
 
     @property
-    def servers(self) -> tuple[Point, ...]:
+    def servers(self) -> tuple[Position, ...]:
         """Positions by label."""
         return self._before.servers
 
     @property
-    def request(self) -> Point:
+    def request(self) -> Position:
         return self._request
 
     @property
-    def prediction(self) -> int:
+    def prediction(self) -> Label:
         """The predicted label. It may be taken already."""
         return self._prediction
 
     @property
-    def free(self) -> tuple[int, ...]:
+    def free(self) -> tuple[Label, ...]:
         """Free labels, ascending."""
         return self._before.free
 
@@ -70,16 +115,16 @@ class Turn:
         """The metric's name, such as "line"."""
         return self._before.metric.name
 
-    def cost(self, label: int) -> Any:
+    def cost(self, label: Label) -> Distance:
         """The distance from this request to a server."""
         board = self._before
         return board.metric.distance(self._request, board.servers[label])
 
-    def distance(self, a: Point, b: Point) -> Any:
+    def distance(self, a: Position, b: Position) -> Distance:
         """The distance between two positions."""
         return self._before.metric.distance(a, b)
 
-    def neighbours(self) -> tuple[int, ...]:
+    def neighbours(self) -> tuple[Label, ...]:
         """On the line, the nearest free server on each side; in other metrics, all free ones.
 
         Labels ascend. A server under the request counts as lying to its right, and of
@@ -89,7 +134,8 @@ class Turn:
         row, position = board.left_to_right, board.servers.__getitem__
         if row is None:
             return board.free
-        right = bisect_left(row, self._request, key=position)
+        request: Point = self._request
+        right = bisect_left(row, request, key=position)
         if right == 0:
             return row[:1]
         left = right - 1
@@ -97,11 +143,33 @@ class Turn:
             left = bisect_left(row, position(row[left]), hi=left - 1, key=position)
         return tuple(sorted((row[left], *row[right : right + 1])))
 
-    def flip(self, p: Any) -> bool:
+    def optimum(self) -> tuple[Label, ...]:
+        """An offline optimum of the requests so far, this one included: a label for each.
+
+        It uses the servers of the last turn's optimum and one more.
+        """
+        board = self._before
+        assert board.aide
+        return board.aide.optimum(board, (*(move.request for move in board.history), self._request))
+
+    def opt(self) -> Distance:
+        """The cost of that optimum."""
+        board, (*earlier, last) = self._before, self.optimum()
+        pairs = zip(board.history, earlier, strict=True)
+        costs = (board.metric.distance(move.request, board.servers[label]) for move, label in pairs)
+        return sum(costs, self.cost(last))
+
+    def shadow(self, algorithm: "str | Target") -> Shadow:
+        """What a built-in of this name, or any other plugin, does with the same input."""
+        board, move = self._board(), Move(self._request, self.prediction, -1)
+        assert board.aide
+        return board.aide.shadow(algorithm, board, move, self._chance)
+
+    def flip(self, p: SupportsFloat) -> bool:
         """True with probability `p`."""
         return self._chance.flip(p)
 
-    def pick(self, weights: Mapping[Key, Any]) -> Key:
+    def pick(self, weights: Mapping[Key, SupportsFloat]) -> Key:
         """A key of `weights`, with probability in proportion to its weight."""
         return self._chance.pick(weights)
 
@@ -113,7 +181,38 @@ class Turn:
         return f"Turn(request={self.request!r}, prediction={self.prediction}, free={self.free})"
 
 
-Player: TypeAlias = Callable[[Turn], int]
+Player: TypeAlias = Callable[[Turn], Label]
+
+
+class Factory(ABC):
+    """It makes the player of each game."""
+
+    @abstractmethod
+    def new_player(self) -> Player: ...
+
+    @property
+    def mergeable(self) -> bool:
+        """Whether its players have a `merge_key`, and can be deep-copied after it."""
+        return False
+
+
+# A function of a turn, a class of such, or a factory. It is a user's, so nothing more is known.
+Target: TypeAlias = Callable[..., object] | Factory
+
+
+@dataclass(frozen=True)
+class Made(Factory):
+    """A class, or a function that returns a player, with its arguments."""
+
+    maker: Callable[..., object]
+    given: Sequence[object]
+    named: Mapping[str, object]
+
+    def new_player(self) -> Player:
+        made = self.maker(*self.given, **self.named)
+        if not callable(made):
+            raise RuleError(f"made {quoted(made)}, not a player; it must give a function of a turn")
+        return new_player(made)
 
 
 class Board(NamedTuple):
@@ -125,12 +224,15 @@ class Board(NamedTuple):
     free: tuple[int, ...]
     left_to_right: tuple[int, ...] | None
     history: tuple[Move, ...]
+    aide: Aide | None
 
     @staticmethod
-    def start(servers: Sequence[Point], eps: Fraction, metric: Metric = LINE) -> "Board":
+    def start(
+        servers: Sequence[Point], eps: Fraction, metric: Metric = LINE, aide: Aide | None = None
+    ) -> "Board":
         labels = tuple(range(len(servers)))
         row = tuple(sorted(labels, key=servers.__getitem__)) if metric.name == "line" else None
-        return Board(tuple(servers), eps, metric, labels, row, ())
+        return Board(tuple(servers), eps, metric, labels, row, (), aide)
 
     @staticmethod
     def behind(turn: Turn) -> "Board":
@@ -138,10 +240,10 @@ class Board(NamedTuple):
         return turn._board()
 
     def after(self, request: Point, prediction: int, choice: int) -> "Board":
-        servers, eps, metric, free, row, history = self
+        servers, eps, metric, free, row, history, aide = self
         row = None if row is None else _without(row, choice)
         history += (Move(request, prediction, choice),)
-        return Board(servers, eps, metric, _without(free, choice), row, history)
+        return Board(servers, eps, metric, _without(free, choice), row, history, aide)
 
 
 def _without(labels: tuple[int, ...], label: int) -> tuple[int, ...]:
@@ -149,9 +251,12 @@ def _without(labels: tuple[int, ...], label: int) -> tuple[int, ...]:
     return labels[:at] + labels[at + 1 :]
 
 
-def new_player(plugin: Callable[..., Any]) -> Player:
+def new_player(plugin: Target) -> Player:
     """The player of one game: a new instance if the plugin is a class, else the plugin itself."""
-    player: Player = plugin() if isinstance(plugin, type) else plugin
+    if isinstance(plugin, Factory):
+        return plugin.new_player()
+    maker = plugin.func if isinstance(plugin, partial) else plugin
+    player = plugin() if isinstance(maker, type) else plugin
     if not callable(player):
         raise RuleError("its instances are not callable; define __call__(self, turn)")
     return player
@@ -161,7 +266,7 @@ def objection(answer: Any, board: Board) -> str | None:
     """Why `answer` is not a legal move, or None if it is one."""
     k = len(board.servers)
     if isinstance(answer, bool) or not hasattr(type(answer), "__index__"):
-        problem = f"returned {quoted(answer)}, of type {type(answer).__name__}, not a label"
+        problem = f"returned {quoted(answer)}, of type {answer.__class__.__name__}, not a label"
     elif int(answer) in board.free:
         return None
     elif 0 <= int(answer) < k:

@@ -22,7 +22,7 @@ from numbers import Number
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from lbexplorer.plugins.blame import PACKAGE, is_generated, is_standard, place
+from lbexplorer.base.blame import PACKAGE, is_generated, is_standard, place
 
 # Libraries whose results depend on nothing but the values they are given.
 _PURE = frozenset({

@@ -85,12 +85,30 @@ def with_imports(folder: Path, paths: Iterable[Path]) -> list[Path]:
     return found
 
 
-def _imports(path: Path) -> Iterator[str]:
+def package_root(path: Path) -> Path:
+    """The folder above a file's package, if the file imports from that package; else its own."""
+    depth = 0
+    while depth + 1 < len(path.parents) and (path.parents[depth] / "__init__.py").is_file():
+        depth += 1
+    levels = [node.level for node in _nodes(path) if isinstance(node, ast.ImportFrom)]
+    if any(levels):
+        return path.parents[min(max(depth, *levels), len(path.parents) - 1)]
+    top = path.parents[depth - 1].name if depth else None
+    uses_it = any(name.partition(".")[0] == top for name in _imports(path))
+    return (
+        path.parents[depth] if uses_it and not module_files(path.parent, str(top)) else path.parent
+    )
+
+
+def _nodes(path: Path) -> Iterator[ast.AST]:
     try:
-        tree = ast.parse(path.read_bytes()[:MAX_BYTES])
+        return ast.walk(ast.parse(path.read_bytes()[:MAX_BYTES]))
     except (OSError, SyntaxError, ValueError, RecursionError, MemoryError):
-        return  # Loading reports the fault.
-    for node in ast.walk(tree):
+        return iter(())  # Loading reports the fault.
+
+
+def _imports(path: Path) -> Iterator[str]:
+    for node in _nodes(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:

@@ -1,6 +1,5 @@
 """A built-in combiner as a source of code, with references of the user's choice."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from lbexplorer.algorithms.catalogue import BUILTINS
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.numbers import NumberLike, parse_number
+from lbexplorer.model.turn import Target
 from lbexplorer.plugins.sources import Plugin
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ class Combiner:
     c: Fraction
     r: Fraction | None
 
-    def load(self) -> Callable[..., Any]:
+    def load(self) -> Target:
         base: Any = BUILTINS[self.name].load()
         references = tuple(reference.load() for reference in self.references)
         return type(base.__name__, (base,), {"references": references, "c": self.c, "r": self.r})

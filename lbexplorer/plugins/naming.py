@@ -13,11 +13,19 @@ from typing import Any, TypeAlias
 from lbexplorer.algorithms.catalogue import BUILTINS, Builtin
 from lbexplorer.base.errors import InputError, quoted, suggest
 from lbexplorer.base.numbers import NumberLike, parse_positive
-from lbexplorer.plugins.bundle import Bundle, module_files, with_imports
+from lbexplorer.plugins.arguments import Arguments, split_arguments, variants
+from lbexplorer.plugins.bundle import Bundle, module_files, package_root, with_imports
 from lbexplorer.plugins.combiners import COMBINERS, Combiner, parse_c
-from lbexplorer.plugins.sources import FileSource, Given, ModuleSource, Plugin, ProgramSource
+from lbexplorer.plugins.sources import (
+    FileSource,
+    ModuleSource,
+    Plugin,
+    ProgramSource,
+    PythonSource,
+    Shipped,
+)
 
-Algorithm: TypeAlias = str | Callable[..., Any] | Plugin
+Algorithm: TypeAlias = str | Callable[..., object] | Plugin
 
 ENTRY_POINT_GROUP = "lbexplorer.algorithms"
 
@@ -27,7 +35,7 @@ def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
     if isinstance(algorithm, Plugin):
         return algorithm
     if callable(algorithm):
-        return Plugin(getattr(algorithm, "__name__", type(algorithm).__name__), Given(algorithm))
+        return _shipped(algorithm)
     if not isinstance(algorithm, str):
         raise InputError(f"an algorithm is a name, a function or a class, not {quoted(algorithm)}")
     folder = (folder or Path.cwd()).resolve()
@@ -35,6 +43,10 @@ def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
         return Plugin(builtin.name, builtin, builtin=True)
     if algorithm.startswith("exec:"):
         return Plugin(algorithm, _program(algorithm.removeprefix("exec:"), folder))
+    name = algorithm
+    algorithm, arguments = split_arguments(name)
+    if algorithm.lower() in BUILTINS:
+        raise InputError(f"the built-in {algorithm} takes no arguments; leave out {arguments}")
     if algorithm.lower().endswith(".py"):
         raise InputError(f"name the function or class too, as in {algorithm}:my_algorithm")
     where, colon, attribute = algorithm.rpartition(":")
@@ -49,18 +61,30 @@ def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
             raise InputError(f"there is no algorithm {quoted(algorithm)}; {mend}")
         where, _, attribute = points[algorithm].partition(":")
     if where.lower().endswith(".py"):
-        return Plugin(algorithm, _file(folder / os.path.expanduser(where), attribute))
+        return Plugin(name, _file(folder / os.path.expanduser(where), attribute, arguments))
     if not all(part.isidentifier() for part in where.split(".")):
         raise InputError(f"{quoted(where)} is neither a .py file nor a module; use file.py:name")
-    return Plugin(algorithm, _module(where, attribute, folder))
+    return Plugin(name, _module(where, attribute, arguments, folder))
+
+
+def _shipped(target: Callable[..., object]) -> Plugin:
+    from lbexplorer.isolation.shipping import pack
+
+    name = getattr(target, "__name__", type(target).__name__)
+    try:
+        return Plugin(name, Shipped(pack(target), id(target)))
+    except Exception as error:
+        raise InputError(
+            f"{name} cannot be sent to a worker process ({error}); "
+            "put it in a file and pass 'file.py:name'"
+        ) from None
 
 
 def listed(algorithms: Algorithm | Iterable[Algorithm]) -> list[Algorithm]:
-    return (
-        [algorithms]
-        if isinstance(algorithms, str | Plugin) or callable(algorithms)
-        else [*algorithms]
-    )
+    """One algorithm or several, with each range of arguments written out."""
+    if isinstance(algorithms, str | Plugin) or callable(algorithms):
+        algorithms = [algorithms]
+    return [one for a in algorithms for one in (variants(a) if isinstance(a, str) else [a])]
 
 
 def resolve_all(algorithms: Algorithm | Iterable[Algorithm]) -> list[Plugin]:
@@ -111,27 +135,39 @@ def require_fit(plugin: Plugin, k: int, metric: str = "line") -> None:
         raise InputError(problem)
 
 
-def _file(path: Path, attribute: str) -> FileSource:
+def _file(path: Path, attribute: str, arguments: Arguments | None) -> FileSource:
     if not os.path.isfile(path):
         raise InputError(f"there is no file {path}; check the path")
     path = path.resolve()
+    files = with_imports(path.parent, [path])
+    if (root := package_root(path)) != path.parent:
+        package = module_files(root, path.relative_to(root).parts[0])
+        files = with_imports(root, dict.fromkeys([*files, *package]))
     return FileSource(
-        Bundle.of(path.parent, with_imports(path.parent, [path])), path.name, attribute
+        Bundle.of(root, files), path.relative_to(root).as_posix(), attribute, arguments
     )
 
 
-def _module(module: str, attribute: str, folder: Path) -> ModuleSource:
+def _module(module: str, attribute: str, arguments: Arguments | None, folder: Path) -> ModuleSource:
     """An installed module wins over one in `folder`, as it does for any console script."""
     installed = PathFinder.find_spec(module.partition(".")[0])
     origin = Path(installed.origin) if installed and installed.origin else None
     local = module_files(folder, module)
     files = with_imports(folder, local) if origin is None or origin.resolve() in local else []
-    return ModuleSource(Bundle.of(folder, files), module, attribute)
+    return ModuleSource(Bundle.of(folder, files), module, attribute, arguments)
+
+
+def split_command(command: str, escapes: bool) -> list[str]:
+    """Quotes group words and are removed. On Windows a backslash is part of a path."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    words.escape = "\\" if escapes else ""
+    return list(words)
 
 
 def _program(command: str, folder: Path) -> ProgramSource:
     try:
-        words = shlex.split(command, posix=os.name == "posix")
+        words = split_command(command, escapes=os.name == "posix")
     except ValueError as error:
         raise InputError(
             f"cannot split exec:{command} into words ({error}); close the quote"
@@ -160,12 +196,19 @@ def combiner(
         raise InputError(f"there is no combiner {quoted(name)}; {suggest(name, COMBINERS)}")
     if len(references) != 2:
         raise InputError("a combiner needs exactly two references, such as follow and permutation")
-    plugins = tuple(map(resolve, references))
+    plugins = tuple(_seated(resolve(one), seat) for seat, one in enumerate(references, 1))
     for plugin in plugins:
         if is_randomised(plugin):
             raise InputError(f"{plugin.name} is randomised; combine deterministic plugins only")
     source = Combiner(name, plugins, parse_c(c), None if r is None else parse_positive(r, "r"))
     return Plugin(name, source, builtin=all(plugin.builtin for plugin in plugins))
+
+
+def _seated(plugin: Plugin, seat: int) -> Plugin:
+    """Each reference has its own state, even if both come from one file."""
+    if isinstance(plugin.source, PythonSource):
+        return replace(plugin, source=replace(plugin.source, seat=seat))
+    return plugin
 
 
 def with_combiner_settings(

@@ -30,7 +30,7 @@ class ProgramPlayer:
             raise RuleError(f"could not be started: {error.strerror}") from None
         weakref.finalize(self, _stop, self._process)
 
-    def __call__(self, turn: Turn) -> Any:
+    def __call__(self, turn: Turn) -> object:
         reply = self._exchange(
             {
                 "servers": [point_json(server) for server in turn.servers],
@@ -54,7 +54,7 @@ class ProgramPlayer:
             reply = self._exchange({"outcome": outcome})
         return reply["choice"] if isinstance(reply, dict) else reply
 
-    def _exchange(self, message: dict[str, Any]) -> Any:
+    def _exchange(self, message: dict[str, object]) -> Any:
         process = self._process
         assert process.stdin
         assert process.stdout

@@ -1,6 +1,6 @@
 """Two counters that tell a supervising process whether a plugin is thinking, and on which move."""
 
-from typing import Any
+from mmap import mmap
 
 SIZE = 16
 LOADING = -1
@@ -9,7 +9,7 @@ LOADING = -1
 class Pulse:
     """`cells[0]` counts calls into the plugin; `cells[1]` is the move in progress, or 0."""
 
-    def __init__(self, memory: Any) -> None:
+    def __init__(self, memory: bytearray | mmap) -> None:
         self.cells = memoryview(memory).cast("q")
 
     def enter(self, move: int) -> None:

@@ -1,26 +1,30 @@
 """Where a plugin comes from. A `Plugin` can be pickled; its code runs only when it is loaded."""
 
 import importlib
-import sys
-import types
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache, reduce
-from importlib.util import decode_source
-from typing import Any, Protocol
+from dataclasses import dataclass, field
+from functools import cache, lru_cache, reduce
+from pathlib import Path, PurePosixPath
+from types import ModuleType
+from typing import TYPE_CHECKING, Protocol
 
-from lbexplorer.base.errors import InputError, LbxError, PluginError, suggest
-from lbexplorer.plugins.blame import describe
+from lbexplorer.base.blame import describe
+from lbexplorer.base.errors import InputError, LbxError, PluginError, RuleError, suggest
+from lbexplorer.model.turn import Target
+from lbexplorer.plugins.arguments import Arguments
 from lbexplorer.plugins.bundle import Bundle, installed_module
 from lbexplorer.plugins.pulse import LOADING, PULSE
 
+if TYPE_CHECKING:
+    from lbexplorer.isolation.imports import Imports
+    from lbexplorer.isolation.realm import Realm
+
 
 class Source(Protocol):
-    def load(self) -> Callable[..., Any]:
-        """The function or class that plays."""
+    def load(self) -> Target:
+        """The function, class or factory that plays."""
 
     def digest(self) -> str:
-        """Text that changes when the code does."""
+        """Text that changes when the code does, as far as that shows without running it."""
 
 
 @dataclass(frozen=True)
@@ -31,15 +35,17 @@ class Plugin:
     source: Source
     builtin: bool = False
 
-    def load(self) -> Callable[..., Any]:
+    def load(self) -> Target:
+        if self.builtin:
+            return self.source.load()
         PULSE.enter(LOADING)
         try:
             return self.source.load()
         except LbxError:
             raise
+        except RuleError as error:
+            raise PluginError(self.name, f"while loading, {error}") from None
         except BaseException as error:
-            if self.builtin:
-                raise
             raise PluginError(self.name, f"while loading, {describe(error)}") from None
         finally:
             PULSE.leave()
@@ -47,46 +53,99 @@ class Plugin:
 
 @dataclass(frozen=True)
 class Given:
-    """A function or class that is already in memory."""
+    """A function or class of lbx's own that is already in memory."""
 
-    target: Callable[..., Any]
+    target: Target
 
-    def load(self) -> Callable[..., Any]:
+    def load(self) -> Target:
         return self.target
 
     def digest(self) -> str:
-        import inspect
+        return ""
 
-        try:
-            return inspect.getsource(self.target)
-        except (OSError, TypeError):
-            return ""
+
+@dataclass(frozen=True, kw_only=True)
+class PythonSource:
+    """A user's Python code. Sources that differ in their `seat` alone share no state."""
+
+    seat: int = 0
+
+    def load(self) -> "Realm":
+        return _realm(self)
+
+    def imports(self, hooks: bool = True) -> "Imports":
+        raise NotImplementedError
+
+    def run(self, imports: "Imports") -> Target:
+        """Run the code, with `imports` entered."""
+        raise NotImplementedError
+
+
+@lru_cache(maxsize=32)
+def _realm(source: PythonSource) -> "Realm":
+    from lbexplorer.isolation.realm import Realm
+
+    return Realm(source.imports(), source.run)
 
 
 @dataclass(frozen=True)
-class FileSource:
+class Shipped(PythonSource):
+    """A copy of a function, class or instance from a script or a notebook."""
+
+    data: bytes = field(repr=False)
+    origin: int
+
+    def imports(self, hooks: bool = True) -> "Imports":
+        return _imports(Bundle("", ()), [], "", hooks)
+
+    def run(self, imports: "Imports") -> Target:
+        from lbexplorer.isolation.shipping import unpack
+
+        return unpack(self.data, imports)
+
+    def digest(self) -> str:
+        return ""
+
+
+@dataclass(frozen=True)
+class FileSource(PythonSource):
+    """`file` is in the bundle's folder, or further down if it is part of a package."""
+
     bundle: Bundle
     file: str
     attribute: str
+    arguments: Arguments | None = None
 
-    def load(self) -> Callable[..., Any]:
-        return _member(_run_file(self.bundle, self.file), self.attribute, self.file)
+    def imports(self, hooks: bool = True) -> "Imports":
+        return _imports(self.bundle, [str(PurePosixPath(self.file).parent), "."], "", hooks)
+
+    def run(self, imports: "Imports") -> Target:
+        # A name of our own, so that a plugin called random.py hides nothing.
+        module = ModuleType(f"lbx_plugin_{self.bundle.digest()[:12]}")
+        module.__file__ = _path(self.bundle, self.file)
+        module.__package__ = ".".join(PurePosixPath(self.file).parts[:-1])
+        imports.adopt(module)
+        imports.run_file(module.__file__, module)
+        return _member(module, self.attribute, self.file, self.arguments)
 
     def digest(self) -> str:
-        return f"{self.bundle.digest()}:{self.attribute}"
+        return f"{self.bundle.digest()}:{self.attribute}{self.arguments or ''}"
 
 
 @dataclass(frozen=True)
-class ModuleSource:
+class ModuleSource(PythonSource):
     """`bundle` carries the module's files if it lives in the user's folder."""
 
     bundle: Bundle
     module: str
     attribute: str
+    arguments: Arguments | None = None
 
-    def load(self) -> Callable[..., Any]:
-        if self.bundle.files:
-            _open_for_import(self.bundle)
+    def imports(self, hooks: bool = True) -> "Imports":
+        package = self.module.partition(".")[0]
+        return _imports(self.bundle, ["."] if self.bundle.files else [], package, hooks)
+
+    def run(self, imports: "Imports") -> Target:
         try:
             module = importlib.import_module(self.module)
         except ModuleNotFoundError as error:
@@ -95,11 +154,11 @@ class ModuleSource:
             raise InputError(
                 f"there is no module {self.module}; install it, or name a file as path.py:name"
             ) from None
-        return _member(module, self.attribute, self.module)
+        return _member(module, self.attribute, self.module, self.arguments)
 
     def digest(self) -> str:
         bundle = self.bundle if self.bundle.files else installed_module(self.module)
-        return f"{bundle.digest()}:{self.module}:{self.attribute}"
+        return f"{bundle.digest()}:{self.module}:{self.attribute}{self.arguments or ''}"
 
 
 @dataclass(frozen=True)
@@ -107,7 +166,7 @@ class ProgramSource:
     bundle: Bundle
     command: tuple[str, ...]
 
-    def load(self) -> Callable[..., Any]:
+    def load(self) -> Target:
         from lbexplorer.plugins.program import ProgramPlayer
 
         settings = {"command": self.command, "folder": _unpacked(self.bundle)}
@@ -122,33 +181,25 @@ def _unpacked(bundle: Bundle) -> str:
     return str(bundle.unpack())
 
 
-def _open_for_import(bundle: Bundle) -> str:
-    folder = _unpacked(bundle)
-    if folder not in sys.path:
-        sys.path.insert(0, folder)
-    return folder
+def _path(bundle: Bundle, name: str) -> str:
+    return str(Path(_unpacked(bundle), name))
 
 
-@cache
-def _run_file(bundle: Bundle, file: str) -> types.ModuleType:
-    # A name of our own, so that a plugin called random.py hides nothing.
-    module = types.ModuleType(f"lbx_plugin_{bundle.digest()[:12]}")
-    module.__file__ = f"{_open_for_import(bundle)}/{file}"
-    sys.modules[module.__name__] = module
-    data = dict(bundle.files)[file]
-    text = data.decode("utf-16") if data[:2] in (b"\xff\xfe", b"\xfe\xff") else decode_source(data)
-    exec(compile(text, module.__file__, "exec", dont_inherit=True), vars(module))
-    return module
+def _imports(bundle: Bundle, folders: list[str], package: str, hooks: bool) -> "Imports":
+    from lbexplorer.isolation.imports import Imports
+
+    files = {_path(bundle, name): data for name, data in bundle.files}
+    paths = list(dict.fromkeys(_path(bundle, folder) for folder in folders))
+    return Imports(paths, files, "" if package == "lbexplorer" else package, hooks)
 
 
-def _member(module: types.ModuleType, attribute: str, where: str) -> Callable[..., Any]:
+def _member(module: ModuleType, attribute: str, where: str, arguments: Arguments | None) -> Target:
     try:
-        target: Any = reduce(getattr, attribute.split("."), module)
+        target: object = reduce(getattr, attribute.split("."), module)
     except AttributeError:
         names = [name for name, v in vars(module).items() if callable(v) and name[0] != "_"]
         mend = suggest(attribute, names) if names else "define a function that takes a turn"
         raise InputError(f"{where} defines no {attribute!r}; {mend}") from None
     if not callable(target):
         raise InputError(f"{attribute} in {where} is not callable; name a function or a class")
-    player: Callable[..., Any] = target
-    return player
+    return arguments.applied(target, attribute) if arguments else target

@@ -8,11 +8,12 @@ from functools import partial
 from random import Random
 from typing import Self, TypeVar
 
+from lbexplorer.base.blame import describe
 from lbexplorer.base.errors import PluginError
 from lbexplorer.chance.draws import Draws, Sampler
 from lbexplorer.chance.expectation import Expectation, Sampling, expectation
 from lbexplorer.model.instance import Instance
-from lbexplorer.plugins.blame import describe
+from lbexplorer.model.turn import Factory
 from lbexplorer.plugins.pulse import PULSE
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import Game, insist_on_same, play_through, replays
@@ -31,7 +32,10 @@ class _MatchingRun:
 
     @property
     def mergeable(self) -> bool:
-        return isinstance(self.game.target, type) and hasattr(self.game.target, "merge_key")
+        target = self.game.target
+        if isinstance(target, type):
+            return hasattr(target, "merge_key")
+        return isinstance(target, Factory) and target.mergeable
 
     def step(self, chance: Draws) -> Fraction:
         instance, move = self.instance, len(self.game.board.history)

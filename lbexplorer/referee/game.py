@@ -1,18 +1,21 @@
 """One game between a plugin and whoever supplies the requests."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from functools import partial
 
+from lbexplorer.base.blame import describe
 from lbexplorer.base.errors import InputError, PluginError, RuleError
 from lbexplorer.chance.draws import NoChance, TooManyOutcomes
+from lbexplorer.exact.numbers import exact
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.kinds import Point
+from lbexplorer.model.kinds import Distance, Point
 from lbexplorer.model.metrics import LINE, Metric
 from lbexplorer.model.turn import Board, Chance, Player, Turn, new_player, objection
-from lbexplorer.plugins.blame import describe
 from lbexplorer.plugins.pulse import PULSE
 from lbexplorer.plugins.sources import Plugin, ProgramSource
+from lbexplorer.referee.aide import GameAide
 
 
 class RandomisedError(InputError):
@@ -41,7 +44,12 @@ class Game:
         self.plugin = plugin
         self.player: Player | None = None
         self.target = plugin.load()
-        self.board = Board.start([self._lend(s) for s in servers], self._lend(eps), metric)
+        self._is_exact = metric.exact
+        if metric.name == "matrix" and not plugin.builtin:
+            metric = replace(metric, distance=partial(self._lent_distance, metric))
+        self.board = Board.start(
+            [self._lend(s) for s in servers], self._lend(eps), metric, GameAide()
+        )
 
     @property
     def choices(self) -> tuple[int, ...]:
@@ -81,13 +89,19 @@ class Game:
             raise PluginError(name, problem, move)
         return int(answer)
 
-    def _lend(self, value: Any) -> Any:
-        """A copy for a stranger's code, because a `Fraction` can be written to."""
+    def _lend(self, value: Point) -> Point:
+        """A stranger's code gets copies, which on an exact metric stay exact beside a float."""
         if self.plugin.builtin:
             return value
         if type(value) is tuple:
             return tuple(map(self._lend, value))
-        return Fraction(value) if type(value) is Fraction else value
+        if type(value) is not Fraction:
+            return value
+        return exact(value) if self._is_exact else Fraction(value)
+
+    def _lent_distance(self, metric: Metric, a: Point, b: Point) -> Distance:
+        distance: Distance = self._lend(metric.distance(a, b))
+        return distance
 
 
 def play_through(
@@ -111,7 +125,8 @@ def insist_on_same(plugin: Plugin, first: Sequence[int], again: Sequence[int]) -
         if before != now:
             raise PluginError(
                 plugin.name,
-                f"chose server {before}, but {now} on a replay of the same input; keep state in "
-                "a class, and draw at random only with turn.flip or turn.pick",
+                f"chose server {before}, but {now} on a replay of the same input; it must not "
+                "depend on the clock, on files or on the order of a set, and must draw at random "
+                "only with turn.flip or turn.pick",
                 move,
             )

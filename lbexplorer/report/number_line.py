@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     from lbexplorer.commands.run import Run
     from lbexplorer.commands.tree import Outline
-    from lbexplorer.commands.worst import Worst
+    from lbexplorer.search.extremes import Worst
 
 MAX_K = 60
 MAX_PANELS = 30

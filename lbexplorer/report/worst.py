@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from lbexplorer.base.display import beside, rounded_down, short
 from lbexplorer.base.numbers import exact_text
-from lbexplorer.commands.worst import Worst
 from lbexplorer.report.formats import Report
 from lbexplorer.report.witness import game_lines, labelings_text
 from lbexplorer.scoring.fields import number_fields
-from lbexplorer.search.extremes import Extreme
+from lbexplorer.search.extremes import Extreme, Worst
 
 
 def worst_report(found: Worst) -> Report:

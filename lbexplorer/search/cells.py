@@ -7,23 +7,28 @@ above 1: OPT falls by the full distance and the cost by no more. So only k - 1 r
 import io
 import json
 import logging
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, islice, pairwise, permutations
 from math import factorial, prod
-from typing import Any
+from typing import TYPE_CHECKING
 
 from lbexplorer.base.errors import PluginError
 from lbexplorer.cones.cone import POSITIVE, ZERO, Cone, Form
 from lbexplorer.cones.supremum import total
+from lbexplorer.exact.context import CONTEXT
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.turn import Board, Turn
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import Game, RandomisedError, play_through
-from lbexplorer.symbolic.linear import Space
+from lbexplorer.symbolic.linear import Linear, Space
 from lbexplorer.symbolic.regions import Obstacle
+
+if TYPE_CHECKING:
+    from lbexplorer.symbolic.domains import Domain
 
 
 @dataclass(frozen=True)
@@ -83,7 +88,8 @@ class _BlindTurn(Turn):
     __slots__ = ()
 
     def _note_look(self) -> None:
-        space = self._request._space
+        assert isinstance(self._request, Linear)
+        space = self._request.space
         space.obstacle = space.obstacle or LOOKED
 
     @property
@@ -105,6 +111,9 @@ class _Silence(io.TextIOBase):
 @contextmanager
 def silenced() -> Iterator[None]:
     """A search plays so many games that a plugin's debugging output would drown everything."""
+    if isinstance(sys.stdout, _Silence):
+        yield
+        return
     level = logging.root.manager.disable
     logging.disable()
     try:
@@ -112,6 +121,19 @@ def silenced() -> Iterator[None]:
             yield
     finally:
         logging.disable(level)
+
+
+class watched:
+    """The plugin's hooks report to this search."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+
+    def __enter__(self) -> None:
+        CONTEXT.search = self._space
+
+    def __exit__(self, *exception: object) -> None:
+        CONTEXT.search = None
 
 
 def play_quietly(plugin: Plugin, instance: Instance, eps: Fraction) -> tuple[int, ...]:
@@ -138,22 +160,32 @@ class SymbolicGames:
     def premises(self) -> list[tuple[Form, int]]:
         """The constraints that define the cell."""
         servers = self.in_order
-        facts = [(self.space.coordinate(0), POSITIVE)]
+        facts: list[tuple[Fraction, int]] = [(self.space.coordinate(0), POSITIVE)]
         facts += [(right - left, POSITIVE | ZERO) for left, right in pairwise(servers)]
         for request, gap in zip(self.requests, self.cell.gaps, strict=False):
             facts += [(request - left, POSITIVE) for left in servers[:gap][-1:]]
             facts += [(right - request, POSITIVE | ZERO) for right in servers[gap : gap + 1]]
-        return [(number._form, signs) for number, signs in facts]
+        return [(self.space.form_of(number), signs) for number, signs in facts]
 
-    def regions(self, eps: Any, domain: Any = None) -> Iterator[tuple[int, ...]]:
+    def _start(self, domain: "Domain | None") -> None:
+        cone = Cone.everything(self.space.dimension)
+        for form, signs in self.premises():
+            (cone,) = cone.split(form, [signs & cone.signs(form)])
+        self.space.start(cone, domain)
+
+    def play_one(self, eps: Fraction) -> None:
+        """Play the first region alone."""
+        self._start(None)
+        next(iter(self.space))
+        self._play(eps)
+
+    def regions(self, eps: Fraction, domain: "Domain | None" = None) -> Iterator[tuple[int, ...]]:
         """Make each region current in turn, and yield the plugin's k choices on it.
 
         The caller may compare numbers too: the parts that this splits off come round later.
         """
-        space, cone = self.space, Cone.everything(self.space.dimension)
-        for form, signs in self.premises():
-            (cone,) = cone.split(form, [signs & cone.signs(form)])
-        space.start(cone, domain)
+        space = self.space
+        self._start(domain)
         for _ in space:
             if space.choices is None:
                 space.choices = self._play(eps)
@@ -162,28 +194,29 @@ class SymbolicGames:
                     self._compare_with_referee(eps, space.choices)
             yield space.choices
 
-    def _play(self, eps: Any) -> tuple[int, ...]:
+    def _play(self, eps: Fraction) -> tuple[int, ...]:
         game = Game(self.plugin, self.servers, eps)
         if self.cell.blind:
             game.deal = _BlindTurn
+        self.space.has_hashed = self.space.has_met_float = False
         try:
-            if self.plugin.builtin:
+            with watched(self.space):
                 labels = list(map(game.serve, self.requests, self.cell.predictions))
-            else:
-                with silenced():
-                    labels = list(map(game.serve, self.requests, self.cell.predictions))
         except RandomisedError:
             if not self.space.obstacle:  # Otherwise a handler for our own exception drew.
                 raise
         except PluginError as error:
             if not self.space.obstacle:
                 self._compare_with_referee(eps, None)
-                raise Obstacle(f"fails only on symbolic numbers: {error.problem}") from None
+                raise Obstacle(
+                    f"fails only on symbolic numbers: {error.problem}; "
+                    "keep to adding, scaling and comparing distances there"
+                ) from None
         if self.space.obstacle:
             raise Obstacle(self.space.obstacle)
         return (*labels, game.board.free[0])
 
-    def _compare_with_referee(self, eps: Any, choices: tuple[int, ...] | None) -> None:
+    def _compare_with_referee(self, eps: Fraction, choices: tuple[int, ...] | None) -> None:
         """Play a point of this region with ordinary numbers: a crash there is the plugin's own."""
         if (sample := self.sample(eps)) is None:
             return
@@ -192,45 +225,49 @@ class SymbolicGames:
         replayed = play_quietly(self.plugin, instance, value)
         if choices is not None and replayed != choices:
             raise Obstacle(
-                f"plays differently on symbolic numbers, as on {describe(instance, value)}"
+                f"plays differently on symbolic numbers, as on {describe(instance, value)}; "
+                "it must depend on the values in its turns alone"
             )
 
-    def sample(self, eps: Any) -> tuple[Fraction, list[Any]] | None:
+    def sample(self, eps: Fraction) -> tuple[Fraction, list[Fraction]] | None:
         """A rational ε of the current region, if it has one, and a point inside the cone there."""
         rays, domain = self.space.cone.rays, self.space.domain
         if domain is not None:
-            if (eps := domain.rational()) is None:
+            if (member := domain.rational()) is None:
                 return None
+            eps = member
             rays = [tuple(x if type(x) is int else x.at(eps) for x in ray) for ray in rays]
         return eps, list(total(rays))
 
-    def instance(self, point: Sequence[Any], last: int) -> Instance:
+    def instance(self, point: Sequence[Fraction], last: int) -> Instance:
         """The input at `point`, with the last request on the server labelled `last`."""
         k, row = len(self.servers), self.cell.row
         positions = [Fraction(x) / point[0] for x in point[1:]]
         servers = tuple(positions[row.index(label)] for label in range(k))
         return Instance(servers, (*positions[k:], servers[last]), (*self.cell.predictions, last))
 
-    def cost(self, choices: Sequence[int], last: int) -> Any:
+    def cost(self, choices: Sequence[int], last: int) -> Fraction:
         return self._total((*self.requests, self.servers[last]), choices)
 
-    def predicted_cost(self) -> Any:
+    def predicted_cost(self) -> Fraction:
         return self._total(self.requests, self.cell.predictions)
 
-    def optima(self) -> Iterator[tuple[int, Any]]:
+    def optima(self) -> Iterator[tuple[int, Fraction]]:
         """OPT for each server that the last request may sit on: the order-preserving cost."""
         in_order = sorted(self.requests)
         for last in self.cell.row:
             yield last, self._total(in_order, [label for label in self.cell.row if label != last])
 
-    def swap_penalties(self) -> Iterator[Any]:
+    def swap_penalties(self) -> Iterator[Fraction]:
         """On the line, predictions are perfect exactly if no swap of two has a negative penalty."""
         pairs = zip(self.requests, self.cell.predictions, strict=True)
         for (a, p), (b, q) in combinations(pairs, 2):
             yield self._total((a, b), (q, p)) - self._total((a, b), (p, q))
 
-    def _total(self, requests: Sequence[Any], labels: Sequence[int]) -> Any:
-        return sum(abs(r - self.servers[label]) for r, label in zip(requests, labels, strict=True))
+    def _total(self, requests: Sequence[Fraction], labels: Sequence[int]) -> Fraction:
+        first, *rest = (abs(r - self.servers[s]) for r, s in zip(requests, labels, strict=True))
+        cost: Fraction = sum(rest, first)
+        return cost
 
 
 def describe(instance: Instance, eps: Fraction) -> str:

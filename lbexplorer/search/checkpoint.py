@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,20 +13,25 @@ from lbexplorer.base.numbers import exact_text, parse_number, parse_unbounded
 from lbexplorer.model.instance import Instance
 from lbexplorer.search.worst_case import Finding, Searched
 
-VERSION = 1
+VERSION = 2
 _KIND = "worst checkpoint"
 _MEASURES = ("robustness", "consistency")
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """`question` holds what must be the same on resuming: k, ε, the labelings and the plugin."""
+    """`question` holds what must be the same on resuming: k, ε and the labelings."""
 
     path: PathLike
-    question: dict[str, Any]
+    question: dict[str, object]
+    fingerprint: str
 
-    def load(self) -> tuple[bool, int, Searched]:
-        """Whether the cells are blind, how many are done, and what they held."""
+    def load(self, former: Callable[[], tuple[str | None, bool]]) -> tuple[bool, int, Searched]:
+        """Whether the cells are blind, how many are done, and what they held.
+
+        For a file of schema 1, `former` gives the plugin's fingerprint in that schema, if it had a
+        sound one, and whether the stored cells still hold. If not, they are searched again.
+        """
         check_writable(self.path)
         if not os.path.exists(self.path):
             return True, 0, Searched()
@@ -36,15 +42,18 @@ class Checkpoint:
         mend = "name another checkpoint file, or delete this one to start again"
         if not isinstance(stored, dict) or stored.get("kind") != _KIND:
             raise InputError(f"{self.path} is not a checkpoint of lbx worst; name another file")
-        if stored.get("schema") != VERSION:
+        if stored.get("schema") not in (1, VERSION):
             raise InputError(f"{self.path} was written by a later release; upgrade lbx")
         if stored.pop("checksum", None) != _checksum(stored):
             raise InputError(f"{self.path} was edited or damaged; {mend}")
         for name, value in self.question.items():
-            if stored[name] != value and name == "plugin":
-                raise InputError(f"the plugin has changed since {self.path} was written; {mend}")
             if stored[name] != value:
                 raise InputError(f"{self.path} is for {name} = {stored[name]}, not {value}; {mend}")
+        fingerprint, holds = former() if stored["schema"] == 1 else (self.fingerprint, True)
+        if fingerprint is not None and stored["plugin"] != _digest(fingerprint):
+            raise InputError(f"the plugin has changed since {self.path} was written; {mend}")
+        if not holds:
+            return True, 0, Searched()
         robustness, consistency = (_finding(stored[measure]) for measure in _MEASURES)
         searched = Searched(robustness, consistency, stored["regions"])
         return stored["blind"], stored["cells_done"], searched
@@ -54,6 +63,7 @@ class Checkpoint:
             "schema": VERSION,
             "kind": _KIND,
             **self.question,
+            "plugin": _digest(self.fingerprint),
             "blind": blind,
             "cells_done": cells_done,
             "regions": searched.regions,
@@ -64,11 +74,15 @@ class Checkpoint:
         )
 
 
-def _checksum(stored: dict[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(stored, sort_keys=True, default=str).encode()).hexdigest()
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _finding_json(finding: Finding | None) -> dict[str, Any] | None:
+def _checksum(stored: dict[str, object]) -> str:
+    return _digest(json.dumps(stored, sort_keys=True, default=str))
+
+
+def _finding_json(finding: Finding | None) -> dict[str, object] | None:
     if finding is None:
         return None
     return {

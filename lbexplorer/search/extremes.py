@@ -8,6 +8,7 @@ from lbexplorer.base.numbers import Number
 from lbexplorer.model.instance import Instance
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import insist_on_same, play_through
+from lbexplorer.search.cells import silenced
 from lbexplorer.search.numeric import simplified
 from lbexplorer.search.worst_case import Finding, Searched
 
@@ -42,4 +43,27 @@ def replayed(plugin: Plugin, found: Searched, eps: Fraction, proved: bool) -> li
             return Extreme(finding.value, True, finding.attained, instance, choices, finding.ratio)
         return Extreme(finding.ratio, False, None, instance, choices, finding.ratio)
 
-    return [extreme(found.robustness, False), extreme(found.consistency, True)]
+    with silenced():
+        return [extreme(found.robustness, False), extreme(found.consistency, True)]
+
+
+@dataclass(frozen=True)
+class Worst:
+    """`lower` is L_k, `upper` the paper's best upper bound, and `reason` why there is no proof."""
+
+    algorithm: str
+    k: int
+    eps: Fraction
+    all_labelings: bool
+    robustness: Extreme
+    consistency: Extreme
+    lower: Fraction
+    upper: Fraction | None
+    regions: int
+    reason: str | None
+
+    @property
+    def optimal(self) -> bool:
+        """Whether this proves that the best possible robustness at this k and ε is L_k."""
+        consistent = self.consistency.value <= 1 + self.eps
+        return self.reason is None and consistent and self.robustness.value == self.lower

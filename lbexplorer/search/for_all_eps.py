@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
 
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.numbers import Number, ratio_of
@@ -96,7 +95,7 @@ def decide_cell(
     try:
         for choices in games.regions(eps, domain):
             if broken := next(_violations(games, question, eps, choices), None):
-                answer.counterexample = _counterexample(games, choices, *broken)
+                answer.counterexample = _counterexample(games, eps, choices, *broken)
                 if answer.counterexample:
                     break
                 answer.doubt = "the bound fails, but only at an irrational ε"
@@ -117,7 +116,7 @@ def decide_cell(
 
 
 def _violations(
-    games: SymbolicGames, question: Question, eps: Any, choices: Sequence[int]
+    games: SymbolicGames, question: Question, eps: Fraction, choices: Sequence[int]
 ) -> Iterator[tuple[str, Formula, int]]:
     """The measure, its bound and the last request's server, if this region breaks a bound."""
     if question.robustness:
@@ -132,7 +131,7 @@ def _violations(
             yield "consistency", question.consistency, label
 
 
-def _bound(formula: Formula, eps: Any) -> Any:
+def _bound(formula: Formula, eps: Fraction) -> Fraction:
     try:
         return formula.at(eps)
     except ZeroDivisionError:
@@ -142,9 +141,14 @@ def _bound(formula: Formula, eps: Any) -> Any:
 
 
 def _counterexample(
-    games: SymbolicGames, choices: tuple[int, ...], measure: str, formula: Formula, last: int
+    games: SymbolicGames,
+    eps: Fraction,
+    choices: tuple[int, ...],
+    measure: str,
+    formula: Formula,
+    last: int,
 ) -> Counterexample | None:
-    if (sample := games.sample(None)) is None:
+    if (sample := games.sample(eps)) is None:
         return None
     eps, point = sample
     instance, bound = games.instance(point, last), Fraction(formula.at(eps))

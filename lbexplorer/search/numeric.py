@@ -1,30 +1,68 @@
 """A seeded local search for bad instances, for plugins beyond exact reasoning.
 
 Whatever it finds was played by the ordinary referee, so it is a true lower bound and no more.
+Worst cases lie where points coincide and where a rule is about to change its mind. So a move
+joins points or stretches gaps, and a stretch that helps is pushed on to the edge by bisection.
 """
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import accumulate, pairwise
 from random import Random
 
+from lbexplorer.base.numbers import Number, ratio_of
+from lbexplorer.exact.context import CONTEXT
 from lbexplorer.model.instance import Instance
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.search.cells import play_quietly
 from lbexplorer.search.worst_case import CLOSENESS, Finding, Searched
 
-_STEPS_PER_CLIMB = 400
-_MAX_BITS = 200
+_GAMES_PER_CLIMB = 40  # times k²
+_BISECTIONS = 6
+_DIGITS = 12
+# Points this close, relative to the largest, still differ by many digits of a float.
+_FINEST_GAP = Fraction(1, 10**10)
+_RESCALINGS = 24
+_AS_GOOD_AS_UNBOUNDED = 10**30
 
 
 def witness(plugin: Plugin, instance: Instance, eps: Fraction) -> Searched:
     """What one game shows about robustness and, if its predictions are perfect, consistency."""
-    choices = play_quietly(plugin, instance, eps)
-    finding = Finding(Fraction(0), False, instance, choices)
-    finding = replace(finding, value=finding.ratio)
+    choices, rounded = _played(plugin, instance, eps)
+    finding = Finding(ratio_of(instance.cost(choices), instance.opt()), False, instance, choices)
+    if rounded and not _survives_rounding(plugin, finding, eps):
+        return Searched()
     return Searched(finding, finding if instance.has_perfect_predictions() else None)
+
+
+def _played(plugin: Plugin, instance: Instance, eps: Fraction) -> tuple[tuple[int, ...], bool]:
+    """The game, and whether a float may have taken part in it."""
+    CONTEXT.rounded = False
+    return play_quietly(plugin, instance, eps), CONTEXT.rounded
+
+
+def _survives_rounding(
+    plugin: Plugin, finding: Finding, eps: Fraction, tries: int = _RESCALINGS
+) -> bool:
+    """A slight change of scale keeps every exact tie, and rounds each float in another way."""
+    instance = finding.instance
+    points = sorted({*instance.servers, *instance.requests})
+    if any(b - a < _FINEST_GAP * max(-points[0], points[-1]) for a, b in pairwise(points)):
+        return False
+    for n in range(1, tries + 1):
+        scale = 1 + Fraction((-1) ** n * n, 10**12 + 39)
+        servers, requests = (
+            tuple(x * scale for x in xs) for xs in (instance.servers, instance.requests)
+        )
+        if (
+            play_quietly(plugin, Instance(servers, requests, instance.predictions), eps)
+            != finding.choices
+        ):
+            return False
+    return True
 
 
 def random_instance(k: int, random: Random, all_labelings: bool) -> Instance:
@@ -37,6 +75,146 @@ def random_instance(k: int, random: Random, all_labelings: bool) -> Instance:
     )
 
 
+class Climb:
+    """One walk uphill. With `perfect`, it keeps the predictions so."""
+
+    def __init__(
+        self, plugin: Plugin, eps: Fraction, all_labelings: bool, perfect: bool, seed: int
+    ) -> None:
+        self.plugin, self.eps, self.all_labelings, self.perfect = (
+            plugin,
+            eps,
+            all_labelings,
+            perfect,
+        )
+        self.random, self.games = Random(seed), 0
+        self.records: list[Finding] = []
+
+    def run(self, start: Instance, seconds: float) -> Searched:
+        deadline, k = time.monotonic() + seconds, len(start.servers)
+        self._try(start)
+        while self.games < _GAMES_PER_CLIMB * k * k and time.monotonic() < deadline:
+            if not self.records:
+                self._try(random_instance(k, self.random, self.all_labelings))
+            elif self._value > _AS_GOOD_AS_UNBOUNDED:
+                break
+            elif self.random.random() < 0.5:
+                self._try(self._jumped(self.records[-1].instance))
+            else:
+                self._stretch(self._stretcher(self.records[-1].instance))
+        confirmed = (witness(self.plugin, r.instance, self.eps) for r in reversed(self.records))
+        return next((found for found in confirmed if found.robustness), Searched())
+
+    @property
+    def _value(self) -> Number:
+        return self.records[-1].value if self.records else Fraction(0)
+
+    def _try(self, instance: Instance) -> bool:
+        """Move there unless it is lower, and say whether it is higher."""
+        self.games += 1
+        if not self.all_labelings:
+            instance = _relabelled(instance)
+        if self.perfect and not instance.has_perfect_predictions():
+            instance = replace(instance, predictions=instance.optimum())
+        choices, rounded = _played(self.plugin, instance, self.eps)
+        found, before = _ended(instance, choices, self.perfect), self._value
+        if found.value < before or (
+            rounded and not _survives_rounding(self.plugin, found, self.eps, 2)
+        ):
+            return False
+        self.records.append(found)
+        return found.value > before
+
+    def _stretch(self, stretched: Callable[[float], Instance]) -> None:
+        """Try one amount. While that helps, double it, and then bisect towards the edge."""
+        good, step = 0.0, self.random.choice((-1, 1)) * 10 ** self.random.uniform(-3, 0.3)
+        while abs(step) < 10 and self._try(stretched(good + step)):
+            good, step = good + step, 2 * step
+        for _ in range(_BISECTIONS if good else 0):
+            step /= 2
+            good += step if self._try(stretched(good + step)) else 0
+
+    def _stretcher(self, instance: Instance) -> Callable[[float], Instance]:
+        """From a logarithm to the instance with some gaps, or one point's place in two, changed."""
+        places = sorted({*instance.servers, *instance.requests})
+        gaps, random = [b - a for a, b in pairwise(places)], self.random
+        pivot = random.choice(gaps or [0])
+        chosen = random.choice((
+            [gap >= pivot for gap in gaps],
+            [gap == pivot for gap in gaps],
+            [gap <= pivot for gap in gaps],
+            [random.random() < 0.5 for _ in gaps],
+        ))  # fmt: skip
+        keeps_the_rest = random.random() < 0.25
+
+        def stretched(amount: float) -> Instance:
+            pairs = zip(gaps, chosen, strict=True)
+            new = [_short(gap * Fraction(math.exp(amount))) if on else gap for gap, on in pairs]
+            for i in range(1, len(gaps) if keeps_the_rest else 0):
+                if chosen[i - 1] and not chosen[i]:
+                    new[i] = max(Fraction(0), new[i] + gaps[i - 1] - new[i - 1])
+            return _moved(
+                instance, dict(zip(places, accumulate(new, initial=places[0]), strict=True))
+            )
+
+        return stretched
+
+    def _jumped(self, instance: Instance) -> Instance:
+        k, random = len(instance.servers), self.random
+        points, predictions = [*instance.servers, *instance.requests], list(instance.predictions)
+        i, anchor, move = random.randrange(2 * k), random.choice(points), random.randrange(6)
+        nudge = Fraction(random.choice((-5, -2, -1, 1, 2, 5)), 10 ** random.choice((0, 1, 1, 2, 4)))
+        if move == 0:
+            predictions[i % k] = random.randrange(k)
+        elif move == 1:
+            points[i] = anchor
+        elif move == 2:
+            points[i] = anchor + _short(nudge * (random.choice(points) - anchor or 1))
+        elif move == 3:  # The plugin may know where 0 is.
+            points = [x + nudge * 100 for x in points]
+        else:  # A request goes on a server, and is predicted to any.
+            points[k + i % k], predictions[i % k] = random.choice(points[:k]), random.randrange(k)
+        return Instance(tuple(points[:k]), tuple(points[k:]), tuple(predictions))
+
+
+def _short(length: Fraction) -> Fraction:
+    return Fraction(f"{float(length):.{_DIGITS}g}") if 1e-40 < abs(length) < 1e40 else Fraction(1)
+
+
+def _moved(instance: Instance, places: dict[Fraction, Fraction]) -> Instance:
+    servers, requests = (
+        tuple(places[x] for x in xs) for xs in (instance.servers, instance.requests)
+    )
+    return Instance(servers, requests, instance.predictions)
+
+
+def _relabelled(instance: Instance) -> Instance:
+    row = sorted(range(len(instance.servers)), key=instance.servers.__getitem__)
+    return Instance(
+        tuple(sorted(instance.servers)),
+        instance.requests,
+        tuple(map(row.index, instance.predictions)),
+    )
+
+
+def _ended(instance: Instance, choices: tuple[int, ...], perfect: bool) -> Finding:
+    """The last move is forced, so its request can be placed best without another game."""
+    k, points = len(choices), (*instance.servers, *instance.requests)
+    scale = math.lcm(*(x.denominator for x in points))
+    *whole, _ = (x.numerator * (scale // x.denominator) for x in points)
+    servers, requests = whole[:k], whole[k:]
+    paid = sum(abs(r - servers[label]) for r, label in zip(requests, choices, strict=False))
+
+    def ratio(last: int) -> Number:
+        others = sorted(servers[:last] + servers[last + 1 :])
+        opt = sum(abs(r - s) for r, s in zip(sorted(requests), others, strict=True))
+        return ratio_of(Fraction(paid + abs(servers[last] - servers[choices[-1]])), Fraction(opt))
+
+    value, last = max((ratio(s), s) for s in (instance.predictions[-1:] if perfect else range(k)))
+    ending = replace(instance, requests=(*instance.requests[:-1], instance.servers[last]))
+    return Finding(value, False, ending, choices)
+
+
 def climb(
     plugin: Plugin,
     eps: Fraction,
@@ -46,60 +224,30 @@ def climb(
     seconds: float,
 ) -> Searched:
     """Climb number `number`. Even ones aim at robustness, and odd ones at consistency."""
-    random, deadline, perfect = Random(number), time.monotonic() + seconds, number % 2 == 1
-    k = len(seeds[0].servers)
-    start = seeds[number // 2] if number // 2 < len(seeds) else None
-    candidate = start or random_instance(k, random, all_labelings)
-    best, current = Searched(), None
-    for _ in range(_STEPS_PER_CLIMB):
-        if perfect and not candidate.has_perfect_predictions():
-            candidate = replace(candidate, predictions=candidate.optimum())
-        found = witness(plugin, candidate, eps)
-        assert found.robustness
-        best += found
-        if current is None or found.robustness.value >= current.value:
-            current = found.robustness
-        if current.value == math.inf or time.monotonic() > deadline:
-            break
-        candidate = _mutated(current.instance, random, all_labelings)
-    return best
+    walk = Climb(plugin, eps, all_labelings, number % 2 == 1, number)
+    if number // 2 < len(seeds):
+        return walk.run(seeds[number // 2], seconds)
+    return walk.run(random_instance(len(seeds[0].servers), walk.random, all_labelings), seconds)
 
 
 def simplified(plugin: Plugin, finding: Finding, eps: Fraction, perfect: bool) -> Finding:
-    """The same witness in the fewest digits that keep nearly all of its ratio."""
-    instance, k = finding.instance, len(finding.instance.servers)
-    points = (*instance.servers, *instance.requests)
-    span = max(points) - min(points) or 1
-    for digits in range(1, 12):
-        rescaled = tuple(Fraction(round((x - min(points)) / span * 10**digits)) for x in points)
-        for simple in (rescaled, tuple(round(x, digits - 1) for x in points)):
-            found = witness(plugin, Instance(simple[:k], simple[k:], instance.predictions), eps)
-            kept = found.consistency if perfect else found.robustness
-            if kept and kept.value >= finding.value * (1 - CLOSENESS):
-                return kept
+    """The same witness in the fewest digits that keep nearly all of its ratio, or raise it."""
+    for instance in _roundings(finding.instance):
+        found = witness(plugin, instance, eps)
+        kept = found.consistency if perfect else found.robustness
+        if kept and kept.value >= finding.value * (1 - CLOSENESS):
+            return kept
     return finding
 
 
-def _mutated(instance: Instance, random: Random, all_labelings: bool) -> Instance:
-    k = len(instance.servers)
-    points, predictions = [*instance.servers, *instance.requests], list(instance.predictions)
-    i, anchor = random.randrange(2 * k), random.choice(points)
-    nudge = Fraction(random.choice((-5, -2, -1, 1, 2, 5)), 10 ** random.choice((0, 1, 1, 2, 3, 6)))
-    move = random.randrange(7)
-    if move == 0:
-        predictions[i % k] = random.randrange(k)
-    elif move == 1:
-        points[i] = anchor
-    elif move == 2:
-        points[i] = anchor + nudge * (random.choice(points) - anchor or 1)
-    elif move == 3:
-        points = [x * abs(nudge) * 100 for x in points]
-    elif move == 4:
-        points = [x + nudge * 100 for x in points]
-    else:  # Move a point, with all that coincide with it or, sometimes, lie beyond it.
-        shift, old = nudge * (points[i] - anchor), points[i]
-        points = [x + shift if x == old or (move == 5 and x > old) else x for x in points]
-    if any((abs(x.numerator) + x.denominator).bit_length() > _MAX_BITS for x in points):
-        return instance
-    servers = points[:k] if all_labelings else sorted(points[:k])
-    return Instance(tuple(servers), tuple(points[k:]), tuple(predictions))
+def _roundings(instance: Instance) -> Iterator[Instance]:
+    places = sorted({*instance.servers, *instance.requests})
+    gaps = [b - a for a, b in pairwise(places)]
+    units = sorted(set(gaps))[:3]
+    for digits in range(10):
+        for unit in units:
+            lengths = [(gap / unit).limit_denominator(4**digits) for gap in gaps]
+            scale = math.lcm(*(length.denominator for length in lengths))
+            whole = accumulate((length * scale for length in lengths), initial=Fraction(0))
+            yield _moved(instance, dict(zip(places, whole, strict=True)))
+        yield _moved(instance, {x: round(x, digits) for x in places})

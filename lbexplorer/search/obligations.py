@@ -7,12 +7,12 @@ implies every comparison made there, the bound among them; a cell's says that th
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 import z3
 
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form
+from lbexplorer.symbolic.polynomials import Coefficient
 from lbexplorer.symbolic.regions import Path
 
 _LINEAR = "QF_LRA"
@@ -99,8 +99,8 @@ def _apply(function: str, arguments: Sequence[str], empty: str, gap: str = " ") 
 
 @lru_cache(maxsize=100_000)
 def _term(form: Form, names: tuple[str, ...]) -> str:
-    def polynomial(value: Any) -> str:
-        powers = enumerate(reversed([value] if type(value) is int else value.coefficients))
+    def polynomial(value: Coefficient) -> str:
+        powers = enumerate(reversed([value] if isinstance(value, int) else value.coefficients))
         return _apply("+", [_product(_rational(c), *["eps"] * n) for n, c in powers if c], "0")
 
     pairs = zip(form.coefficients, names, strict=True)

@@ -1,6 +1,5 @@
 """Sharing out one search among the workers, cell by cell."""
 
-import hashlib
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -17,9 +16,12 @@ from lbexplorer.referee.game import RandomisedError
 from lbexplorer.scoring.duel import play_tree
 from lbexplorer.search.cells import LOOKED, Cell, Cells, silenced
 from lbexplorer.search.checkpoint import Checkpoint
+from lbexplorer.search.extremes import Worst, replayed
 from lbexplorer.search.numeric import climb, witness
-from lbexplorer.search.vetting import Vetting, vet
+from lbexplorer.search.vetting import Vetting, is_copied, vet
 from lbexplorer.search.worst_case import CLOSENESS, Searched, search_cell
+from lbexplorer.theory import formulas
+from lbexplorer.theory.known import upper_bound
 from lbexplorer.workers.pool import Progress, Workers
 
 _CLIMBS = 32
@@ -35,12 +37,11 @@ def searchable(algorithm: Algorithm, k: int) -> Plugin:
     return plugin
 
 
-def vetted(workers: Workers, plugin: Plugin, k: int, eps: Fraction, other: Fraction) -> Vetting:
-    """Vet the plugin twice, after different games, the second time at the `other` ε."""
+def vetted(workers: Workers, plugin: Plugin, k: int, eps: Fraction) -> Vetting:
     if plugin.builtin:
-        return Vetting(None, plugin.source.digest(), eps)
-    first, second = (workers.submit_fresh(plugin, vet, k, eps, w) for w in ((1, eps), (2, other)))
-    return first().compared_with(second())
+        return Vetting(None, plugin.source.digest())
+    first, twin = workers.submit(plugin, vet, k, eps), workers.submit_twin(plugin, vet, k, None)
+    return first().compared_with(twin())
 
 
 class Search:
@@ -57,13 +58,13 @@ class Search:
         self.progress = progress
         # The wall clock, because workers on other machines must read the same deadline.
         self.deadline = time.time() + time_limit if time_limit else math.inf
-        self.vetting = vetted(workers, plugin, cells.k, eps, eps)
+        self.vetting = vetted(workers, plugin, cells.k, eps)
         self.seeds, self.seeded = workers.submit(plugin, _against_the_paper, cells.k, eps)()
 
     def exactly(self, path: PathLike | None) -> Searched:
         """First on the chance that the plugin ignores predictions, then in full if it does not."""
         store = self._checkpoint(path) if path else None
-        blind, done, searched = store.load() if store else (True, 0, Searched())
+        blind, done, searched = store.load(self._former) if store else (True, 0, Searched())
         if self.vetting.obstacle:
             return Searched(complete=False, obstacle=self.vetting.obstacle)
         try:
@@ -104,7 +105,7 @@ class Search:
         for index in range(first, len(cells)):
             if time.time() > self.deadline:
                 return
-            task = (self.vetting, cells[index], floors, self.deadline)
+            task = (self.eps, cells[index], floors, self.deadline)
             yield self.workers.submit(self.plugin, _search_cell, *task)
 
     def _checkpoint(self, path: PathLike) -> Checkpoint:
@@ -112,12 +113,15 @@ class Search:
             "k": self.cells.k,
             "eps": exact_text(self.eps),
             "all_labelings": self.cells.all_labelings,
-            "plugin": hashlib.sha256(self.vetting.fingerprint.encode()).hexdigest(),
         }
-        return Checkpoint(path, question)
+        return Checkpoint(path, question, self.vetting.fingerprint)
+
+    def _former(self) -> tuple[str | None, bool]:
+        if self.plugin.builtin:
+            return self.vetting.fingerprint, True
+        return self.workers.submit(self.plugin, _as_first_released, self.cells.k, self.eps)()
 
     def numerically(self) -> Searched:
-        self.workers.start_afresh()  # The obstacle may have cut a game short.
         deadline = time.time() + _NUMERIC_SECONDS if self.deadline == math.inf else self.deadline
         task = (self.eps, self.seeds, self.cells.all_labelings, deadline)
         waits = [self.workers.submit(self.plugin, _climb, n, *task) for n in range(_CLIMBS)]
@@ -126,6 +130,15 @@ class Search:
             found += wait()
             self.progress(done, _CLIMBS)
         return found
+
+
+def _as_first_released(plugin: Plugin, k: int, eps: Fraction) -> tuple[str | None, bool]:
+    from lbexplorer.search import former
+
+    if is_copied(plugin):  # Its fingerprint missed some edits.
+        return None, False
+    with silenced():
+        return former.checkpoint_fingerprint(plugin), former.means_the_same(plugin, k, eps)
 
 
 def _against_the_paper(plugin: Plugin, k: int, eps: Fraction) -> tuple[list[Instance], Searched]:
@@ -148,14 +161,12 @@ def _against_the_paper(plugin: Plugin, k: int, eps: Fraction) -> tuple[list[Inst
 
 
 def _search_cell(
-    plugin: Plugin, vetting: Vetting, cell: Cell, floors: tuple[Number, Number], deadline: float
+    plugin: Plugin, eps: Fraction, cell: Cell, floors: tuple[Number, Number], deadline: float
 ) -> Searched:
     if time.time() > deadline:
         return Searched(complete=False)
-    found = search_cell(plugin, vetting.eps, cell, floors, deadline - time.time())
-    if not found.obstacle and (obstacle := vetting.recheck(plugin)):
-        return Searched(complete=False, obstacle=obstacle)
-    return found
+    with silenced():
+        return search_cell(plugin, eps, cell, floors, deadline - time.time())
 
 
 def _climb(
@@ -167,6 +178,41 @@ def _climb(
     deadline: float,
 ) -> Searched:
     seconds = deadline - time.time()
-    return (
-        climb(plugin, eps, seeds, all_labelings, number, seconds / 2) if seconds > 0 else Searched()
+    if seconds <= 0:
+        return Searched()
+    with silenced():
+        return climb(plugin, eps, seeds, all_labelings, number, seconds / 4)
+
+
+def find_worst(
+    workers: Workers,
+    plugin: Plugin,
+    cells: Cells,
+    eps: Fraction,
+    time_limit: float | None = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Worst:
+    search = Search(workers, plugin, cells, eps, time_limit, progress or (lambda *_: None))
+    found = search.exactly(checkpoint)
+    reason: str | None
+    if found.obstacle:
+        found = replace(search.numerically(), obstacle=found.obstacle)
+        reason = f"{plugin.name} {found.obstacle}"
+    else:
+        reason = None if found.complete else "the time limit was reached"
+    found += search.seeded if reason else Searched()
+    robustness, consistency = workers.submit(plugin, replayed, found, eps, reason is None)()
+    lower, (upper, _) = formulas.lower_bound(cells.k, eps), upper_bound(cells.k, eps) or (None, "")
+    return Worst(
+        algorithm=plugin.name,
+        k=cells.k,
+        eps=eps,
+        all_labelings=cells.all_labelings,
+        robustness=robustness,
+        consistency=consistency,
+        lower=lower,
+        upper=upper,
+        regions=found.regions,
+        reason=reason,
     )

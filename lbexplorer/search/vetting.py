@@ -1,63 +1,71 @@
-"""Checks on a stranger's plugin before and during an exact search."""
+"""Checks on a stranger's plugin before an exact search."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from random import Random
 
-from lbexplorer.model.instance import Instance
-from lbexplorer.plugins.audit import audit
-from lbexplorer.plugins.sources import Plugin, ProgramSource
-from lbexplorer.referee.game import insist_on_same
-from lbexplorer.search.cells import play_quietly
-from lbexplorer.search.numeric import random_instance
+from lbexplorer.plugins.combiners import Combiner
+from lbexplorer.plugins.sources import Plugin, ProgramSource, PythonSource, Shipped
+from lbexplorer.search.cells import Cells, SymbolicGames, silenced
+from lbexplorer.symbolic.linear import Space
+from lbexplorer.symbolic.regions import Obstacle
 
-_PROBES = 24
-_REMEMBERS = "keeps values from one game to the next; hold them in an instance of a class"
+_DIVES = 16
+_LOADS_DIFFERENTLY = (
+    "is in another state each time it is loaded, as if it read the clock or the order of a set; "
+    "use constants, and sorted(...) of a set"
+)
 
 
 @dataclass(frozen=True)
 class Vetting:
-    """`probes` are games that it must keep playing alike; `state` is its data after them."""
+    """The `fingerprint` covers the plugin's code and its state at load."""
 
     obstacle: str | None
     fingerprint: str
-    eps: Fraction
-    probes: tuple[tuple[Instance, tuple[int, ...]], ...] = ()
-    state: str = ""
-
-    def confirm(self, plugin: Plugin) -> None:
-        for instance, choices in self.probes:
-            insist_on_same(plugin, choices, play_quietly(plugin, instance, self.eps))
-
-    def recheck(self, plugin: Plugin) -> str | None:
-        """After a search: the obstacle, if some game that the probes missed left a trace."""
-        if plugin.builtin:
-            return None
-        self.confirm(plugin)
-        return None if audit(plugin.load()).digest == self.state else _REMEMBERS
 
     def compared_with(self, twin: "Vetting") -> "Vetting":
-        """`twin` played the same probes in another process, after other games and more of them."""
-        if self.obstacle or (self.probes, self.state) == (twin.probes, twin.state):
+        """`twin` comes from another process, in which text has other hashes."""
+        if self.obstacle or twin == self:
             return self
-        return replace(self, obstacle=_REMEMBERS)
+        return replace(self, obstacle=twin.obstacle or _LOADS_DIFFERENTLY)
 
 
-def vet(plugin: Plugin, k: int, eps: Fraction, warm_up: tuple[int, Fraction]) -> Vetting:
-    """In a fresh process: read the code, play games of this (seed, ε), and then the probes."""
-    fingerprint = plugin.source.digest()
+def fingerprint(plugin: Plugin) -> str:
+    plugin.load()
+    sources = [p.source for p in _parts(plugin)]
+    loaded = [source.load().fingerprint for source in sources if isinstance(source, PythonSource)]
+    return ":".join([plugin.source.digest(), *loaded])
+
+
+def is_copied(plugin: Plugin) -> bool:
+    """Whether some of its code comes from memory, so that its digest says nothing about it."""
+    return any(isinstance(part.source, Shipped) for part in _parts(plugin))
+
+
+def _parts(plugin: Plugin) -> Iterator[Plugin]:
+    yield from plugin.source.references if isinstance(plugin.source, Combiner) else [plugin]
+
+
+def vet(plugin: Plugin, k: int, eps: Fraction | None) -> Vetting:
+    """Read its code and, given an ε, try it on a few regions."""
+    obstacle = None
     if isinstance(plugin.source, ProgramSource):
-        return Vetting(
-            "is an outside program, whose comparisons cannot be followed", fingerprint, eps
-        )
-    fresh = audit(plugin.load())
+        obstacle = "is an outside program, whose comparisons cannot be followed; write it in Python"
+    identity = fingerprint(plugin)
+    if isinstance(plugin.source, PythonSource):
+        obstacle = plugin.source.load().obstacle
+    return Vetting(obstacle or (eps and _dive(plugin, k, eps)) or None, identity)
 
-    def games(seed: int, slack: Fraction) -> tuple[tuple[Instance, tuple[int, ...]], ...]:
-        random = Random(seed)
-        instances = (random_instance(k, random, all_labelings=False) for _ in range(_PROBES + seed))
-        return tuple((instance, play_quietly(plugin, instance, slack)) for instance in instances)
 
-    games(*warm_up)
-    vetting = Vetting(fresh.obstacle, f"{fingerprint}:{fresh.digest}", eps, games(0, eps))
-    vetting.confirm(plugin)
-    return replace(vetting, state=audit(plugin.load()).digest)
+def _dive(plugin: Plugin, k: int, eps: Fraction) -> str | None:
+    """A search meets the deep regions of an endless loop last, so look for them first."""
+    space, cells = Space(2 * k), Cells(k, all_labelings=False)
+    try:
+        with silenced():
+            for seed in range(_DIVES):
+                space.dive = seed
+                SymbolicGames(plugin, space, cells[seed % len(cells)]).play_one(eps)
+    except Obstacle as obstacle:
+        return str(obstacle)
+    return None

@@ -3,11 +3,10 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import sub
-from typing import Any
 
 from lbexplorer.base.numbers import Number, ratio_of
 from lbexplorer.cones.cone import ANY_SIGN, POSITIVE, ZERO, Cone, Vector
@@ -15,7 +14,7 @@ from lbexplorer.cones.supremum import Supremum, supremum
 from lbexplorer.model.instance import Instance
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.search.cells import Cell, SymbolicGames
-from lbexplorer.symbolic.linear import Linear, reusable_space
+from lbexplorer.symbolic.linear import Linear, Space, reusable_space
 from lbexplorer.symbolic.regions import Obstacle
 
 # A witness comes this close, relatively, to a supremum; or passes its reciprocal, for infinity.
@@ -39,7 +38,7 @@ class Finding:
 def better(a: Finding | None, b: Finding | None) -> Finding | None:
     """The higher; among equals, an attained one, then distinct servers, then shorter numbers."""
 
-    def merit(finding: Finding) -> tuple[Any, ...]:
+    def merit(finding: Finding) -> tuple[Number, bool, int, int]:
         instance = finding.instance
         size = sum(
             abs(x.numerator) + x.denominator for x in (*instance.servers, *instance.requests)
@@ -77,13 +76,13 @@ def search_cell(
     """Ratios below the `floors` of robustness and consistency, reached elsewhere, are skipped."""
     deadline = time.monotonic() + seconds
     space, last, complete = (
-        reusable_space(2 * len(cell.row)),
+        reusable_space(2 * len(cell.row), Space),
         None if cell.blind else cell.unpredicted,
         True,
     )
     games = SymbolicGames(plugin, space, cell)
     robustness, consistency = _Record(games, floors[0], None), _Record(games, floors[1], last)
-    offsets = [(r - s)._form for r in games.requests for s in games.servers]
+    offsets = [space.form_of(r - s) for r in games.requests for s in games.servers]
     try:
         for choices in games.regions(eps):
             # With these signs fixed the cost is linear and OPT concave, so rays bound the ratio.
@@ -97,7 +96,7 @@ def search_cell(
                 perfect: Cone | None = space.cone
                 for penalty in games.swap_penalties():
                     if isinstance(penalty, Linear):  # Otherwise it cancelled to 0.
-                        perfect = perfect and perfect.where(penalty._form, POSITIVE | ZERO)
+                        perfect = perfect and perfect.where(penalty.form, POSITIVE | ZERO)
                 if perfect:
                     consistency.consider(perfect, choices, last, games.predicted_cost())
             if time.monotonic() > deadline:
@@ -161,9 +160,9 @@ class _Record:
             harmless.add(ray)
         return False
 
-    def consider(self, cone: Cone, choices: tuple[int, ...], last: int, opt: Any) -> None:
+    def consider(self, cone: Cone, choices: tuple[int, ...], last: int, optimum: Fraction) -> None:
         # Sums of distances have integer coefficients, so their forms need no scale.
-        cost, opt = self.games.cost(choices, last)._form, opt._form
+        cost, opt = map(self.games.space.form_of, (self.games.cost(choices, last), optimum))
         if not any(self._passes(cost[ray], opt[ray]) for ray in cone.rays):
             return
         found, best = supremum(cone, cost, opt), self.best
@@ -182,5 +181,5 @@ class _Record:
             delta /= 10
 
 
-def _distance(a: Any, b: Any) -> int:
+def _distance(a: Iterable[int], b: Iterable[int]) -> int:
     return sum(map(abs, map(sub, a, b)))

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
-from typing import Any
 
 import z3
 from z3.z3num import Numeral, eval_sign_at, isolate_roots
@@ -15,10 +14,10 @@ from lbexplorer.base.numbers import exact_text
 from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Vector
 from lbexplorer.symbolic import polynomials
 from lbexplorer.symbolic.linear import Space
-from lbexplorer.symbolic.polynomials import Polynomial
+from lbexplorer.symbolic.polynomials import Coefficient, Polynomial
 
 # Two algebraic numbers: the open interval between them, or one point if they are the same object.
-Piece = tuple[Any, Any]
+Piece = tuple[Numeral, Numeral]
 
 # Our caches outlive z3's context at exit, and freeing a number after that would crash.
 atexit.register(setattr, Numeral, "__del__", lambda self: None)
@@ -71,7 +70,7 @@ class Domain:
 
 
 @cache
-def _analysed(polynomial: Polynomial) -> tuple[Any, list[Any]]:
+def _analysed(polynomial: Polynomial) -> tuple[z3.ArithRef, list[Numeral]]:
     """The polynomial for z3, and its real roots in ascending order."""
     expression = z3.RealVal(0)
     for coefficient in polynomial.coefficients:
@@ -79,14 +78,14 @@ def _analysed(polynomial: Polynomial) -> tuple[Any, list[Any]]:
     return expression, sorted(isolate_roots(expression))
 
 
-def _fraction(number: Any) -> Fraction:
+def _fraction(number: Numeral) -> Fraction:
     return Fraction(number.numerator().as_long(), number.denominator().as_long())
 
 
-_between: dict[tuple[int, int], tuple[Fraction, Any, Any]] = {}
+_between: dict[tuple[int, int], tuple[Fraction, Numeral, Numeral]] = {}
 
 
-def _simplest_between(low: Any, high: Any) -> Fraction:
+def _simplest_between(low: Numeral, high: Numeral) -> Fraction:
     key = id(low), id(high)
     if key not in _between:
         digits = 8
@@ -110,22 +109,26 @@ class ParametricSpace(Space):
     def __init__(self, dimension: int) -> None:
         super().__init__(dimension)
         self.ring = self
-        self._blends: dict[tuple[Any, ...], tuple[Any, Vector]] = {}
+        self._blends: dict[tuple[object, ...], tuple[Coefficient, Vector]] = {}
 
-    def signs(self, values: list[Any]) -> list[int]:
-        return [x if type(x) is int else self.domain.signs.get(x) or self._sign(x) for x in values]
+    def signs(self, values: list[Coefficient]) -> list[int]:
+        assert self.domain
+        return [
+            x if isinstance(x, int) else self.domain.signs.get(x) or self._sign(x) for x in values
+        ]
 
     def _sign(self, polynomial: Polynomial) -> int:
+        assert self.domain
         parts = self.domain.by_sign(polynomial)
         if len(parts) > 1:
             bits = [(ZERO, POSITIVE, NEGATIVE)[sign] for sign in parts]
             bits[-1] |= ANY_SIGN & ~sum(bits)  # So that the recorded cases visibly cover all.
-            form = self.scalar(polynomial)._form
+            form = self.scalar(polynomial).form
             self.split_domain(form, list(zip(bits, parts.values(), strict=True)))
         sign: int = next(iter(parts))
         return sign
 
-    def blend(self, a: Any, u: Vector, b: Any, v: Vector) -> Vector:
+    def blend(self, a: Coefficient, u: Vector, b: Coefficient, v: Vector) -> Vector:
         key = a, u, b, v
         if key not in self._blends:
             total = [a * x + b * y for x, y in zip(u, v, strict=True)]
@@ -134,5 +137,5 @@ class ParametricSpace(Space):
         # The sum is a nonzero vector for every ε here, so its divisor has no root to worry about.
         return vector if self.signs([divisor])[0] > 0 else tuple([-x for x in vector])
 
-    def cancel(self, values: Sequence[Any]) -> Vector:
+    def cancel(self, values: Sequence[Coefficient]) -> Vector:
         return polynomials.cancel(values)[1]

@@ -6,22 +6,36 @@ falls through to code that asks for one, and so is reported as an obstacle, neve
 
 import math
 import operator
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import count
-from numbers import Number, Rational
-from traceback import walk_stack
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, TypeVar
 
+from lbexplorer.base.blame import ASSIGNMENT_ADVICE, current_frames
 from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO, Form, Vector
-from lbexplorer.symbolic.printing import is_only_printed
+from lbexplorer.exact.context import CONTEXT
+from lbexplorer.exact.numbers import (
+    Exact,
+    Operation,
+    Unknown,
+    exact,
+    has_met_float,
+    plain,
+    with_infinity,
+)
 from lbexplorer.symbolic.regions import Regions
 
-_PRODUCT = "multiplies or divides distances by each other"
+if TYPE_CHECKING:
+    from lbexplorer.symbolic.nonlinear import Algebra
+    from lbexplorer.symbolic.polynomials import Coefficient
+
+Kind = TypeVar("Kind", bound="Space")
+# A result is known if the unknowns cancel, and a float if it is infinite.
+Result: TypeAlias = Fraction | float
+
 _MAX_REMEMBERED = 2_000_000
-_NEW_FRACTION = Fraction.__new__.__code__
+_MAX_POWER = 64
 _serial = count()
 _local = threading.local()
 
@@ -36,236 +50,295 @@ class Space(Regions):
     def __init__(self, dimension: int) -> None:
         super().__init__()
         self.dimension = dimension
+        self.has_met_float = False
         self._numbers: dict[Vector, Linear] = {}
         self._constants: dict[tuple[int, int], Linear] = {}
         self._forms: dict[Vector, Form] = {}
+        self._algebra: Algebra | None = None
 
     def coordinate(self, index: int) -> "Linear":
         return self.number(1, [int(i == index) for i in range(self.dimension)])
 
-    def scalar(self, top: Any, bottom: Any = 1) -> "Linear":
-        return self.number(bottom, [top] + [0] * (self.dimension - 1))
+    def scalar(self, top: "Coefficient", bottom: "Coefficient" = 1) -> "Linear":
+        return self.number(bottom, [top, *[0] * (self.dimension - 1)])
 
     def form(self, coefficients: Vector) -> Form:
         if coefficients not in self._forms:
             self._forms[coefficients] = Form(coefficients)
         return self._forms[coefficients]
 
-    def number(self, bottom: Any, coefficients: Sequence[Any]) -> "Linear":
+    def form_of(self, number: object) -> Form:
+        """A positive multiple of a sum of distances, which may have cancelled to a constant."""
+        linear = self.lift(number)
+        assert linear is not None
+        return linear.form
+
+    def number(self, bottom: "Coefficient", coefficients: Sequence["Coefficient"]) -> "Linear":
         key = self.ring.cancel([bottom, *coefficients])
         if type(key[0]) is int and key[0] < 0:
             key = tuple([-entry for entry in key])
         if key not in self._numbers:
-            self._numbers[key] = Linear._make(self, key[0], key[1:])
+            self._numbers[key] = Linear.make(self, key[0], key[1:])
         return self._numbers[key]
 
-    def lift(self, value: Any) -> "Linear | None":
-        """`value` as a linear number, or None if the other operand should have its say."""
+    def lift(self, value: object) -> "Linear | None":
+        """`value` as a linear number, if it is one or is a finite known number."""
         if type(value) is Linear:
             return value
-        if type(value) is Fraction or type(value) is int:
+        if type(value) is Exact or type(value) is int:
             key = value.as_integer_ratio()
-        elif isinstance(value, Quotient) or not isinstance(value, Number):
-            return None
-        elif isinstance(value, Rational):
-            key = int(value.numerator), int(value.denominator)
+        elif isinstance(known := plain(value), Fraction):
+            key = known.as_integer_ratio()
         else:
-            self.refuse(f"computes with the inexact number {value!r}; write it as a Fraction")
+            return None
         if key not in self._constants:
             self._constants[key] = self.scalar(*key)
         return self._constants[key]
 
+    def operand(self, value: object) -> "Linear | None":
+        """The same for arithmetic, after which an ordinary game may hold a real float."""
+        if CONTEXT.dialect.float_facing and has_met_float(value):
+            self.has_met_float = True
+            if CONTEXT.dialect.tests_for_floats:
+                self.refuse("scales a distance by a float, and tests for floats", _FRACTIONS)
+        return self.lift(value)
 
-def reusable_space(dimension: int, kind: type[Space] = Space) -> Space:
+    def otherwise(self, operation: Operation, a: object, b: object) -> Any:
+        """An operation whose operands or result are not linear."""
+        operands = [x if isinstance(x, Symbolic) else plain(x) for x in (a, b)]
+        if any(x is None for x in operands):
+            return NotImplemented
+        if any(type(x) is float for x in operands):
+            return with_infinity(operation, *operands)
+        if self._algebra is None:
+            from lbexplorer.symbolic.nonlinear import Algebra
+
+            self._algebra = Algebra(self)
+        a, b = (x if isinstance(x, Symbolic) else self.operand(x) for x in (a, b))
+        assert isinstance(a, Symbolic)
+        assert isinstance(b, Symbolic)
+        return self._algebra.apply(operation, a, b)
+
+    @property
+    def size(self) -> int:
+        """How many values it remembers."""
+        return sum(map(len, self._forms.values()))
+
+
+_FRACTIONS = "write the factor as a Fraction"
+
+
+def reusable_space(dimension: int, kind: type[Kind]) -> Kind:
     """This thread's space. Cells share much arithmetic, so it is kept until it grows large."""
     spaces = vars(_local).setdefault("spaces", {})
-    space: Space | None = spaces.get((dimension, kind))
-    if space is None or sum(map(len, space._forms.values())) > _MAX_REMEMBERED:
+    space: Kind | None = spaces.get((dimension, kind))
+    if space is None or space.size > _MAX_REMEMBERED:
         space = spaces[dimension, kind] = kind(dimension)
     return space
 
 
-class _Unknown(Fraction):
-    __slots__ = ("_space",)
-    _space: Space
+class Symbolic(Unknown):
+    """What linear and nonlinear numbers share: mostly, what they cannot do."""
 
-    def _no_value(self) -> NoReturn:
-        if any(frame.f_code is _NEW_FRACTION for frame, _ in walk_stack(sys._getframe())):
-            self._space.refuse("passes a number to Fraction(), though it is one; divide with a / b")
-        self._space.refuse("rounds a position or distance, or takes it apart")
+    __slots__ = ("index", "space")
+    space: Space
+    index: int
 
-    _numerator = _denominator = property(_no_value)
+    @classmethod
+    def blank(cls, space: Space) -> Self:
+        self = object.__new__(cls)
+        self.space, self.index = space, next(_serial)
+        return self
 
-    def __float__(self) -> NoReturn:
-        self._space.refuse("turns a number into a float, as float(), math.sqrt and math.isinf do")
+    def _shown(self, cause: str, rewrite: str) -> int:
+        """Debugging output gets the sign, so that it raises wherever it would for the number."""
+        if not CONTEXT.dialect.is_printing():
+            self.space.refuse(cause, rewrite)
+        return 1 if self > 0 else -1 if self < 0 else 0
 
-    def __hash__(self) -> NoReturn:  # type: ignore[override]
-        self._space.refuse("hashes a number, as a set, a dict key or a cache does")
+    @property
+    def _numerator(self) -> int:
+        return self._shown(
+            "rounds a position or distance, or takes it apart",
+            "compare the unrounded numbers, with a tolerance if need be",
+        )
 
-    def __format__(self, specification: str = "") -> str:
-        if not is_only_printed():
-            self._space.refuse("turns a number into text, other than in a plain print")
-        format(Fraction(1), specification)  # Raises if a real fraction would.
+    @property
+    def _denominator(self) -> int:
+        return abs(self._numerator) or 1
+
+    def __float__(self) -> float:
+        rewrite = "compare distances without roots or logarithms, and give numpy dtype=object"
+        if any("linear_sum_assignment" in f.f_code.co_names for f in current_frames()):
+            rewrite = ASSIGNMENT_ADVICE
+        cause = "turns a number into a float, as math.sqrt and an array of floats do"
+        return float(self._shown(cause, rewrite))
+
+    @property
+    def __array_struct__(self) -> NoReturn:
+        """numpy asks for this of all that enters an array."""
+        if self.space.has_met_float:
+            self.space.refuse(
+                "hands numpy a distance that a float has scaled, which it rounds",
+                f"{_FRACTIONS}, or use min and sorted on lists",
+            )
+        raise AttributeError("__array_struct__")
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        if not CONTEXT.dialect.is_rewritten:
+            self.space.refuse("hashes a number in code without source", "define it in a file")
+        self.space.has_hashed = True
+        return hash(0)
+
+    def __format__(self, specification: str = "", /) -> str:
+        if not CONTEXT.dialect.is_printing():
+            self.space.refuse(
+                "turns a number into text that it may use",
+                "keep the number itself, and format it in the print",
+            )
+        format(Exact(1), specification)  # Raises if a known number would.
         return "?"
 
     __str__ = __repr__ = __format__
 
     def __reduce__(self) -> NoReturn:
-        self._no_value()
+        self.space.refuse("pickles a number", "use copy.deepcopy")
 
-    def __copy__(self, memo: Any = None) -> Any:
+    def __pos__(self) -> Self:
         return self
 
-    __deepcopy__ = __pos__ = __copy__
-
     def __bool__(self) -> bool:
-        return bool(self != 0)
+        return self != 0
 
-    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
-        if not isinstance(exponent, int | Fraction) or exponent.denominator != 1:
-            self._space.refuse("takes a root or an inexact power")
-        if modulus is not None:
-            return NotImplemented
-        power = math.prod([self] * abs(int(exponent)), start=Fraction(1))
-        return power if exponent >= 0 else 1 / power
-
-
-def _is_infinite(value: Any) -> bool:
-    return isinstance(value, float) and not math.isfinite(value)
+    def __pow__(self, exponent: object, modulus: None = None) -> Result:  # type: ignore[override]
+        power = plain(exponent)
+        if not isinstance(power, Fraction) or power.denominator != 1 or abs(power) > _MAX_POWER:
+            return float(
+                self._shown("takes a root or an inexact power", "square both sides instead")
+            )
+        self.space.operand(exponent)
+        product = math.prod([self] * abs(int(power)), start=Exact(1))
+        return product if power >= 0 else 1 / product
 
 
-def _comparison(wanted: int, ordinary: Callable[[Any, Any], bool]) -> Callable[[Any, Any], Any]:
+def _comparison(wanted: int, ordinary: Operation) -> Callable[["Linear", object], bool]:
     mirrored = wanted & ZERO | (wanted & NEGATIVE and POSITIVE) | (wanted & POSITIVE and NEGATIVE)
 
-    def compare(self: "Linear", other: Any) -> Any:
-        if type(other) is not Linear:
-            if _is_infinite(other):
-                return ordinary(0, other)
-            # Python compares a fraction with a float exactly.
-            other = self._space.lift(Fraction(other) if isinstance(other, float) else other)
-            if other is None:
-                return NotImplemented
-        difference = self._differences.get(other._index)
+    def compare(self: "Linear", value: object) -> bool:
+        other = value if type(value) is Linear else self.space.lift(value)
+        if other is None:
+            return self.space.otherwise(ordinary, self, value)  # type: ignore[no-any-return]
+        difference = self._differences.get(other.index)
         if difference is None:
             difference = self._minus(other)
         if difference._bottom_form is not None and difference._is_flipped():
-            return self._space.holds(difference._form, mirrored)
-        return self._space.holds(difference._form, wanted)
+            return self.space.holds(difference.form, mirrored)
+        return self.space.holds(difference.form, wanted)
 
     return compare
 
 
-class Linear(_Unknown):
-    """form(x)/bottom. Coefficients are integers, or polynomials in ε.
+class Linear(Symbolic):
+    """`form`(x)/`bottom`. Coefficients are integers, or polynomials in ε.
 
     The same arithmetic recurs in every region, so each number remembers its results.
     """
 
     __slots__ = (
-        "_bottom", "_bottom_form", "_differences", "_form", "_index", "_is_scalar", "_negative",
-        "_products", "_public", "_sums",
+        "_bottom_form", "_differences", "_is_scalar", "_negative", "_products", "_sums", "bottom",
+        "form", "simplest",
     )  # fmt: skip
-    _bottom: Any
+    form: Form
+    bottom: "Coefficient"
+    simplest: Fraction  # The number itself, or a known one if it is constant.
     _bottom_form: Form | None
-    _form: Form
-    _index: int
     _is_scalar: bool
-    _public: Any  # A plain Fraction if the number is constant.
-    _negative: Any
-    _sums: dict[int, Any]
+    _negative: Fraction | None
+    _sums: dict[int, Fraction]
     _differences: dict[int, "Linear"]
-    _products: dict[int, Any]
+    _products: dict[int, Fraction]
 
     @staticmethod
-    def _make(space: Space, bottom: Any, coefficients: Vector) -> "Linear":
-        self = object.__new__(Linear)
-        self._space, self._index = space, next(_serial)
-        self._bottom, self._form = bottom, space.form(coefficients)
-        self._bottom_form = None if type(bottom) is int else space.scalar(bottom)._form
+    def make(space: Space, bottom: "Coefficient", coefficients: Vector) -> "Linear":
+        self = Linear.blank(space)
+        self.bottom, self.form = bottom, space.form(coefficients)
+        self._bottom_form = None if type(bottom) is int else space.scalar(bottom).form
         self._is_scalar = not any(coefficients[1:])
-        constant = self._is_scalar and type(bottom) is type(coefficients[0]) is int
-        self._public = Fraction(coefficients[0], bottom) if constant else self
+        self.simplest = self
+        if self._is_scalar and type(bottom) is int and type(coefficients[0]) is int:
+            self.simplest = exact(Fraction(coefficients[0], bottom))
         self._negative, self._sums, self._differences, self._products = None, {}, {}, {}
         return self
 
     def _is_flipped(self) -> bool:
-        return self._bottom_form is not None and self._space.holds(self._bottom_form, NEGATIVE)
+        return self._bottom_form is not None and self.space.holds(self._bottom_form, NEGATIVE)
 
     def _plus(self, other: "Linear", sign: int) -> "Linear":
-        if other._space is not self._space:
-            self._space.refuse("keeps numbers from one game to the next")
-        a, b = other._bottom, sign * self._bottom
-        pairs = zip(self._form.coefficients, other._form.coefficients, strict=True)
-        return self._space.number(self._bottom * a, [a * x + b * y for x, y in pairs])
+        a, b = other.bottom, sign * self.bottom
+        pairs = zip(self.form.coefficients, other.form.coefficients, strict=True)
+        return self.space.number(self.bottom * a, [a * x + b * y for x, y in pairs])
 
     def _minus(self, other: "Linear") -> "Linear":
-        difference = self._differences[other._index] = self._plus(other, -1)
+        difference = self._differences[other.index] = self._plus(other, -1)
         return difference
 
-    def _times(self, top: Any, bottom: Any) -> Any:
-        coefficients = [top * x for x in self._form.coefficients]
-        return self._space.number(self._bottom * bottom, coefficients)._public
+    def _times(self, top: "Coefficient", bottom: "Coefficient") -> Fraction:
+        coefficients = [top * x for x in self.form.coefficients]
+        return self.space.number(self.bottom * bottom, coefficients).simplest
 
-    def __add__(self, other: Any) -> Any:
-        if type(other) is not Linear:
-            if _is_infinite(other):
-                return other
-            if (other := self._space.lift(other)) is None:
-                return NotImplemented
-        total = self._sums.get(other._index)
+    def __add__(self, value: object) -> Any:
+        other = value if type(value) is Linear else self.space.operand(value)
+        if other is None:
+            return self.space.otherwise(operator.add, self, value)
+        total = self._sums.get(other.index)
         if total is None:
-            total = self._sums[other._index] = self._plus(other, 1)._public
+            total = self._sums[other.index] = self._plus(other, 1).simplest
         return total
 
-    def __sub__(self, other: Any) -> Any:
-        if type(other) is not Linear:
-            if _is_infinite(other):
-                return -other
-            if (other := self._space.lift(other)) is None:
-                return NotImplemented
-        difference = self._differences.get(other._index)
-        return (self._minus(other) if difference is None else difference)._public
+    def __sub__(self, value: object) -> Any:
+        other = value if type(value) is Linear else self.space.operand(value)
+        if other is None:
+            return self.space.otherwise(operator.sub, self, value)
+        difference = self._differences.get(other.index)
+        return (self._minus(other) if difference is None else difference).simplest
 
-    def __rsub__(self, other: Any) -> Any:
-        return (-self).__add__(other)
+    def __rsub__(self, value: object) -> Any:
+        other = self.space.operand(value)
+        return self.space.otherwise(operator.sub, value, self) if other is None else other - self
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> Fraction:
         if self._negative is None:
             self._negative = self._times(-1, 1)
         return self._negative
 
-    def __abs__(self) -> Any:
+    def __abs__(self) -> Fraction:
         flipped = self._bottom_form is not None and self._is_flipped()
-        return self if self._space.is_nonnegative(self._form) != flipped else -self
+        return self if self.space.is_nonnegative(self.form) != flipped else -self
 
-    def __mul__(self, other: Any) -> Any:
-        if (other := self._space.lift(other)) is None:
-            return NotImplemented
-        product = self._products.get(other._index)
+    def __mul__(self, value: object) -> Any:
+        other = value if type(value) is Linear else self.space.operand(value)
+        if other is None or not (self._is_scalar or other._is_scalar):
+            return self.space.otherwise(operator.mul, self, value)
+        product = self._products.get(other.index)
         if product is None:
             scalar, rest = (other, self) if other._is_scalar else (self, other)
-            if not scalar._is_scalar:
-                self._space.refuse(_PRODUCT)
-            product = rest._times(scalar._form.coefficients[0], scalar._bottom)
-            self._products[other._index] = product
+            product = rest._times(scalar.form.coefficients[0], scalar.bottom)
+            self._products[other.index] = product
         return product
 
-    def __truediv__(self, other: Any) -> Any:
-        if (other := self._space.lift(other)) is None:
-            return NotImplemented
+    def __truediv__(self, value: object) -> Any:
+        other = self.space.operand(value)
+        if other is None or not other._is_scalar:
+            return self.space.otherwise(operator.truediv, self, value)
         if other == 0:
             raise ZeroDivisionError("division by zero")
-        if other._is_scalar:
-            return self._times(other._bottom, other._form.coefficients[0])
-        top, bottom = self._form.coefficients, other._form.coefficients
-        a, b = next((x, y) for x, y in zip(top, bottom, strict=True) if y)
-        if all(x * b == y * a for x, y in zip(top, bottom, strict=True)):
-            return self._space.scalar(a * other._bottom, b * self._bottom)._public
-        return Quotient._make(self._public, other)
+        return self._times(other.bottom, other.form.coefficients[0])
 
-    def __rtruediv__(self, other: Any) -> Any:
-        lifted = self._space.lift(other)
-        return NotImplemented if lifted is None else lifted.__truediv__(self)
+    def __rtruediv__(self, value: object) -> Any:
+        other = self.space.operand(value)
+        if other is None:
+            return self.space.otherwise(operator.truediv, value, self)
+        return other.__truediv__(self)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -274,76 +347,4 @@ class Linear(_Unknown):
     __eq__ = _comparison(ZERO, operator.eq)
     __ge__ = _comparison(POSITIVE | ZERO, operator.ge)
     __gt__ = _comparison(POSITIVE, operator.gt)
-    __hash__ = _Unknown.__hash__
-
-
-def _cross_multiplied(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    def method(self: "Quotient", other: Any) -> Any:
-        if not isinstance(other, Number):
-            return NotImplemented
-        if _is_infinite(other):
-            return compare(0, other)
-        other = Fraction(other) if isinstance(other, float) else other
-        return compare(self._top, other * self._bottom)
-
-    return method
-
-
-class Quotient(_Unknown):
-    """One linear number over a positive one. It compares with constants by cross-multiplying."""
-
-    __slots__ = ("_bottom", "_top")
-    _top: Any
-    _bottom: Linear
-
-    @staticmethod
-    def _make(top: Any, bottom: Linear) -> "Quotient":
-        self = object.__new__(Quotient)
-        self._space = bottom._space
-        self._top, self._bottom = (top, bottom) if bottom > 0 else (-top, -bottom)
-        return self
-
-    def __add__(self, other: Any) -> Any:
-        if not isinstance(other, Number):
-            return NotImplemented
-        return other if _is_infinite(other) else (self._top + other * self._bottom) / self._bottom
-
-    def __sub__(self, other: Any) -> Any:
-        return -(-self + other) if isinstance(other, Number) else NotImplemented
-
-    def __rsub__(self, other: Any) -> Any:
-        return (-self).__add__(other)
-
-    def __neg__(self) -> Any:
-        return -self._top / self._bottom
-
-    def __abs__(self) -> Any:
-        return abs(self._top) / self._bottom
-
-    def __mul__(self, other: Any) -> Any:
-        if isinstance(other, Quotient):
-            self._space.refuse(_PRODUCT)
-        if (lifted := self._space.lift(other)) is None:
-            return NotImplemented
-        if not lifted._is_scalar and not isinstance(share := lifted / self._bottom, Quotient):
-            return self._top * share
-        return self._top * other / self._bottom
-
-    def __truediv__(self, other: Any) -> Any:
-        if isinstance(other, Quotient):
-            return self * other._bottom / other._top
-        if (lifted := self._space.lift(other)) is None:
-            return NotImplemented
-        return self._top / (self._bottom * lifted)
-
-    def __rtruediv__(self, other: Any) -> Any:
-        return other * self._bottom / self._top if isinstance(other, Number) else NotImplemented
-
-    __radd__ = __add__
-    __rmul__ = __mul__
-    __lt__ = _cross_multiplied(operator.lt)
-    __le__ = _cross_multiplied(operator.le)
-    __eq__ = _cross_multiplied(operator.eq)
-    __ge__ = _cross_multiplied(operator.ge)
-    __gt__ = _cross_multiplied(operator.gt)
-    __hash__ = _Unknown.__hash__
+    __hash__ = Symbolic.__hash__

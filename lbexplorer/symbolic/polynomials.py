@@ -7,11 +7,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache, reduce
 from math import gcd
-from typing import Any
+from typing import TypeAlias
 
 import sympy
+from sympy.polys.rings import PolyElement
 
 from lbexplorer.cones.cone import Vector
+
+Coefficient: TypeAlias = "int | Polynomial"
 
 _RING, _EPS = sympy.ring("eps", sympy.ZZ)
 
@@ -19,30 +22,30 @@ _RING, _EPS = sympy.ring("eps", sympy.ZZ)
 class Polynomial:
     __slots__ = ("_products", "_sums", "element")
 
-    def __init__(self, element: Any) -> None:
+    def __init__(self, element: PolyElement) -> None:
         self.element = element
-        self._sums: dict[Any, Any] = {0: self}
-        self._products: dict[Any, Any] = {0: 0, 1: self}
+        self._sums: dict[Coefficient, Coefficient] = {0: self}
+        self._products: dict[Coefficient, Coefficient] = {0: 0, 1: self}
 
     @property
     def coefficients(self) -> list[int]:
         """From the highest power down."""
         return [int(c) for c in self.element.to_dense()]
 
-    def at(self, eps: Any) -> Any:
+    def at(self, eps: Fraction) -> Fraction:
         return reduce(lambda value, c: value * eps + c, self.coefficients, Fraction(0))
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: Coefficient) -> Coefficient:
         if other not in self._sums:
             self._sums[other] = _wrap(self.element + _element(other))
         return self._sums[other]
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: Coefficient) -> Coefficient:
         if other not in self._products:
             self._products[other] = _wrap(self.element * _element(other))
         return self._products[other]
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> Coefficient:
         return self * -1
 
     __radd__ = __add__
@@ -53,27 +56,29 @@ _polynomial = cache(Polynomial)
 EPS = _polynomial(_EPS)
 
 
-def _element(value: Any) -> Any:
-    return _RING(value) if type(value) is int else value.element
+def _element(value: Coefficient) -> PolyElement:
+    return _RING(value) if isinstance(value, int) else value.element
 
 
-def _wrap(element: Any) -> Any:
+def _wrap(element: PolyElement) -> Coefficient:
     return int(element.LC) if element.is_ground else _polynomial(element)
 
 
 @cache
-def _gcd(a: Any, b: Any) -> Any:
-    return gcd(a, b) if type(a) is type(b) is int else _wrap(_element(a).gcd(_element(b)))
+def _gcd(a: Coefficient, b: Coefficient) -> Coefficient:
+    if isinstance(a, int) and isinstance(b, int):
+        return gcd(a, b)
+    return _wrap(_element(a).gcd(_element(b)))
 
 
 @cache
-def _quotient(a: Any, b: Any) -> Any:
+def _quotient(a: Coefficient, b: Coefficient) -> Coefficient:
     return _wrap(_element(a).exquo(_element(b)))
 
 
-def cancel(values: Sequence[Any]) -> tuple[Any, Vector]:
+def cancel(values: Sequence[Coefficient]) -> tuple[Coefficient, Vector]:
     """The greatest common divisor of the values, and what is left of them."""
-    divisor = 0
+    divisor: Coefficient = 0
     for value in values:
         if (divisor := _gcd(divisor, value)) == 1:
             return 1, tuple(values)

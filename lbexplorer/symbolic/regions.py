@@ -5,8 +5,10 @@ one part of it and the other parts wait their turn, so the regions always partit
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, NoReturn
+from random import Random
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
+from lbexplorer.base.blame import current_place
 from lbexplorer.cones.cone import (
     ANY_SIGN,
     NEGATIVE,
@@ -17,9 +19,12 @@ from lbexplorer.cones.cone import (
     RememberingIntegers,
     Ring,
 )
-from lbexplorer.plugins.blame import current_place
+
+if TYPE_CHECKING:
+    from lbexplorer.symbolic.domains import Domain
 
 MAX_SPLITS = 400
+_ENDLESS = "start such a loop from a distance, not a constant, or give it a fixed number of rounds"
 
 Path = tuple[tuple[Form, int], ...]
 
@@ -38,7 +43,7 @@ class Region(NamedTuple):
     known: dict[Form, int]
     path: Path
     choices: tuple[int, ...] | None
-    domain: Any
+    domain: "Domain | None"
 
 
 class Regions:
@@ -48,8 +53,11 @@ class Regions:
         self.ring: Ring = RememberingIntegers()
         self.pending: list[Region] = []
         self.obstacle: str | None = None
+        self.has_hashed = False
+        # If set, it seeds a fixed answer for each line of the plugin, to reach deep regions.
+        self.dive: int | None = None
 
-    def start(self, cone: Cone, domain: Any = None) -> None:
+    def start(self, cone: Cone, domain: "Domain | None" = None) -> None:
         self.obstacle = None
         self.pending = [Region(cone, {}, (), None, domain)]
 
@@ -64,8 +72,7 @@ class Regions:
         if possible & wanted and possible & ~wanted:
             possible = self.known[form] = self.cone.signs(form, self.ring, wanted)
             if possible & wanted and possible & ~wanted:
-                self._split(form, possible, wanted)
-                return True
+                return self._split(form, possible, wanted)
         return possible & wanted != 0
 
     def is_nonnegative(self, form: Form) -> bool:
@@ -74,13 +81,15 @@ class Regions:
         if possible == ANY_SIGN:
             possible = self.known[form] = self.cone.signs(form, self.ring, ANY_SIGN)
             if possible == ANY_SIGN:
-                self._split(form, possible, POSITIVE | ZERO)
-                return True
+                return self._split(form, possible, POSITIVE | ZERO)
         return not possible & NEGATIVE
 
-    def _split(self, form: Form, possible: int, wanted: int) -> None:
+    def _split(self, form: Form, possible: int, wanted: int) -> bool:
+        """Go on in one part, and say whether it is the wanted one."""
         if len(self.path) >= MAX_SPLITS:
-            self.refuse(f"splits one input more than {MAX_SPLITS} times, perhaps without end")
+            self.refuse(
+                f"splits one input more than {MAX_SPLITS} times, perhaps without end", _ENDLESS
+            )
         rest = ANY_SIGN & ~wanted
         if wanted != ZERO:
             parts = [wanted, rest]
@@ -88,24 +97,30 @@ class Regions:
             parts = [ZERO, NEGATIVE, POSITIVE]
         else:
             parts = [ANY_SIGN & ~(possible & rest), possible & rest]
+        goes_on = self.dive is None or Random(f"{self.dive}{current_place()}").random() < 0.3
+        if not goes_on:
+            parts.reverse()
         cones = self.cone.split(form, [part & possible for part in parts], self.ring)
         for part, cone in zip(parts[1:], cones[1:], strict=True):
             known, path = {**self.known, form: part & possible}, (*self.path, (form, part))
             self.pending.append(Region(cone, known, path, self.choices, self.domain))
         self.cone, self.known[form] = cones[0], parts[0] & possible
         self.path += ((form, parts[0]),)
+        return goes_on
 
-    def split_domain(self, form: Form, parts: list[tuple[int, Any]]) -> None:
+    def split_domain(self, form: Form, parts: list[tuple[int, "Domain"]]) -> None:
         """Go on with the first of these (signs of `form`, values of ε), and keep the others."""
         if len(self.path) >= MAX_SPLITS:
-            self.refuse(f"splits the range of ε more than {MAX_SPLITS} times, perhaps without end")
+            self.refuse(
+                f"splits the range of ε more than {MAX_SPLITS} times, perhaps without end", _ENDLESS
+            )
         for signs, domain in parts[1:]:
             path = (*self.path, (form, signs))
             self.pending.append(Region(self.cone, dict(self.known), path, self.choices, domain))
         self.path += ((form, parts[0][0]),)
         self.domain = parts[0][1]
 
-    def refuse(self, reason: str) -> NoReturn:
+    def refuse(self, cause: str, rewrite: str) -> NoReturn:
         """Give up. The reason is kept, so a plugin that catches the exception hides nothing."""
-        self.obstacle = self.obstacle or f"{reason}{current_place()}"
+        self.obstacle = self.obstacle or f"{cause}{current_place()}; {rewrite}"
         raise Obstacle(self.obstacle)

@@ -9,6 +9,7 @@ import sys
 import tempfile
 import threading
 import traceback
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, NoReturn
 
@@ -56,7 +57,17 @@ def _listen(stream: IO[bytes], tasks: "SimpleQueue[bytes]", scratch: str) -> Non
         _leave(scratch)
 
 
+def kill_descendants(pid: int) -> None:
+    import psutil
+
+    with suppress(psutil.Error):
+        for process in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                process.kill()
+
+
 def _leave(scratch: str) -> NoReturn:
+    kill_descendants(os.getpid())
     shutil.rmtree(scratch, ignore_errors=True)
     if sys.platform != "win32":
         os.killpg(0, signal.SIGKILL)  # Our own group: this process and any exec: program.

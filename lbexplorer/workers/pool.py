@@ -2,17 +2,24 @@
 
 import math
 import os
+import pkgutil
+import platform
 import secrets
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.plugins.sources import Plugin
+from lbexplorer.workers.build import build, require_same
 from lbexplorer.workers.supervisor import end_session, supervised
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 Progress: TypeAlias = Callable[[float, float], None]  # (done, total)
 Result = TypeVar("Result")
@@ -20,6 +27,14 @@ Item = TypeVar("Item")
 
 MAX_JOBS = 1024
 _SECONDS_TO_CONNECT = 10
+_SECONDS_BETWEEN_LOOKS = 0.5
+
+
+class NoWorkersError(InputError):
+    def __str__(self) -> str:
+        return (
+            "the time limit was reached, and the Dask cluster has no workers; restart it and resume"
+        )
 
 
 def check_seconds(seconds: float | None, what: str) -> None:
@@ -37,13 +52,14 @@ class Workers:
         jobs: int | None = None,
         scheduler: str | None = None,
         small: bool = False,
+        time_limit: float | None = None,
     ) -> None:
         check_seconds(timeout, "timeout")
         if jobs is not None and not 1 <= jobs <= MAX_JOBS:
             raise InputError(f"jobs must be from 1 to {MAX_JOBS}, not {jobs}")
         self._timeout = timeout
+        self._deadline = time.monotonic() + time_limit if time_limit else math.inf
         self._session = secrets.token_hex(8)
-        self._generation = 0
         self._small = small and not scheduler
         self._client = _connect(scheduler) if scheduler else None
         self.jobs: int = sum(self._client.nthreads().values()) if self._client else jobs or _cores()
@@ -60,25 +76,23 @@ class Workers:
                 self._client.run(end_session, self._session, on_error="ignore")
 
     def submit(
-        self, plugin: Plugin, function: Callable[..., Result], *arguments: Any
+        self, plugin: Plugin, function: Callable[..., Result], *arguments: object
     ) -> Callable[[], Result]:
         """Start `function(plugin, *arguments)`. Call the result to wait for its value."""
         if self._small and plugin.builtin:
             return partial(function, plugin, *arguments)
-        tenant = "" if plugin.builtin else f"{self._generation} {plugin.name}"
+        tenant = "" if plugin.builtin else plugin.name
         return self._start(tenant, plugin.name, function, (plugin, *arguments))
 
-    def submit_fresh(
-        self, plugin: Plugin, function: Callable[..., Result], *arguments: Any
+    def submit_twin(
+        self, plugin: Plugin, function: Callable[..., Result], *arguments: object
     ) -> Callable[[], Result]:
-        """The same, in a process that has never run the plugin and never will again."""
+        """The same, in a process that loads the plugin anew, and hashes text in another way."""
         return self._start(None, plugin.name, function, (plugin, *arguments))
 
-    def start_afresh(self) -> None:
-        """Later tasks get processes in which their plugin has not run yet."""
-        self._generation += 1
-
-    def submit_own(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
+    def submit_own(
+        self, function: Callable[..., Result], *arguments: object
+    ) -> Callable[[], Result]:
         """The same for work that involves no plugin."""
         return self._start("", "lbx", function, arguments)
 
@@ -87,12 +101,34 @@ class Workers:
         tenant: str | None,
         name: str,
         function: Callable[..., Result],
-        arguments: tuple[Any, ...],
+        arguments: tuple[object, ...],
     ) -> Callable[[], Result]:
-        job = (self._session, tenant, name, self._timeout, _pack(name, function, arguments))
+        import cloudpickle
+
+        job = (self._session, tenant, name, self._timeout, cloudpickle.dumps((function, arguments)))
         if self._client:
-            return partial(_from_dask, self._client.submit(supervised, *job, pure=False))
+            future = self._client.submit(supervised, *job, build(), pure=False)
+            return partial(self._from_dask, future)
         return self._threads.submit(supervised, *job).result
+
+    def _from_dask(self, future: "Future") -> Any:
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker
+
+        try:
+            while not _is_done(future):
+                # A lost worker may be replaced, so only the time limit ends the wait for one.
+                if time.monotonic() > self._deadline and not future.client.nthreads():
+                    raise NoWorkersError
+            return future.result()
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise InputError(
+                f"the Dask cluster lost a task ({type(error).__name__}); restart it and resume"
+            ) from None
+        except (ImportError, AttributeError, TypeError):
+            _check_workers(future.client)  # One with another lbx may have joined since the start.
+            raise
 
     def ahead(self, submissions: Iterable[Item], per_job: int = 8) -> Iterator[Item]:
         """Yield lazily made submissions in order, with enough started to keep the workers busy."""
@@ -108,19 +144,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _pack(name: str, function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
-    import cloudpickle
-
-    try:
-        return bytes(cloudpickle.dumps((function, arguments)))
-    except Exception as error:
-        raise InputError(
-            f"{name} cannot be sent to a worker process ({error}); "
-            "put it in a file and pass 'file.py:name'"
-        ) from None
-
-
-def _connect(address: str) -> Any:
+def _connect(address: str) -> "Client":
     try:
         from distributed import Client
     except ImportError:
@@ -133,10 +157,12 @@ def _connect(address: str) -> Any:
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         client.wait_for_workers(1, timeout=3 * _SECONDS_TO_CONNECT)
-        client.run(end_session, "")  # Fails unless lbx is installed on every worker.
+        _check_workers(client)
     except Exception as error:
         if client:
             client.close()
+        if isinstance(error, InputError):
+            raise
         raise InputError(
             f"cannot use the Dask scheduler at {address} ({error}); check the address, and that "
             "it has workers with lbx installed"
@@ -144,14 +170,17 @@ def _connect(address: str) -> Any:
     return client
 
 
-def _from_dask(future: Any) -> Any:
-    from concurrent.futures import CancelledError
+def _check_workers(client: "Client") -> None:
+    """The first two questions are in the standard library, so that any worker can answer them."""
+    pythons = client.run(platform.python_version_tuple)
+    versions = client.run(pkgutil.resolve_name, "lbexplorer:__version__")
+    builds = client.run(build, on_error="ignore")
+    for worker, python in pythons.items():
+        known = ".".join(python[:2]), versions.get(worker, "")
+        require_same(build(), builds.get(worker, known), worker)
 
-    from distributed import KilledWorker
 
-    try:
-        return future.result()
-    except (KilledWorker, CancelledError, OSError) as error:
-        raise InputError(
-            f"the Dask cluster lost a task ({type(error).__name__}); restart it and resume"
-        ) from None
+def _is_done(future: "Future") -> bool:
+    with suppress(TimeoutError):
+        future.exception(timeout=_SECONDS_BETWEEN_LOOKS)
+    return bool(future.done())

@@ -3,6 +3,7 @@
 import mmap
 import os
 import pickle
+import platform
 import shutil
 import signal
 import subprocess
@@ -17,7 +18,8 @@ from typing import Any
 
 from lbexplorer.base.errors import PluginError
 from lbexplorer.plugins import pulse
-from lbexplorer.workers.child import IDLE_SECONDS
+from lbexplorer.workers.build import build, require_same
+from lbexplorer.workers.child import IDLE_SECONDS, kill_descendants
 
 SECONDS_TO_LOAD = 10.0
 _POLL_SECONDS = 0.05
@@ -34,15 +36,22 @@ class _Process:
         self._scratch = tempfile.mkdtemp(prefix="lbx-worker-")
         with open(Path(self._scratch, "pulse"), "w+b") as file:
             file.truncate(pulse.SIZE)
-            self._pulse = pulse.Pulse(mmap.mmap(file.fileno(), pulse.SIZE))
+            self._memory = mmap.mmap(file.fileno(), pulse.SIZE)
+        self._pulse = pulse.Pulse(self._memory)
         # In a session of its own it is spared Ctrl-C, and can be killed with all its children.
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-u", "-c", _START, self._scratch, *map(str, sys.path)],
+            # A fixed seed for hashes makes a set's order the same in every game and command.
+            env={
+                **os.environ,
+                "PYTHONHASHSEED": str(int(tenant is None)),
+                "PYTHONIOENCODING": "utf-8:backslashreplace",
+            },
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
         )
-        self._replies: SimpleQueue[tuple[bool, Any] | None] = SimpleQueue()
+        self._replies: SimpleQueue[tuple[bool, object] | None] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
@@ -81,13 +90,18 @@ class _Process:
 
     def stop(self) -> None:
         with suppress(OSError):
-            if sys.platform != "win32" and self._child.returncode is None:
-                os.killpg(self._child.pid, signal.SIGKILL)
+            if self._child.returncode is None:
+                kill_descendants(self._child.pid)
+                if sys.platform != "win32":  # The group also holds those whose parent has died.
+                    os.killpg(self._child.pid, signal.SIGKILL)
             self._child.kill()
         self._child.wait()
         with suppress(OSError):
             assert self._child.stdin
             self._child.stdin.close()
+        # Windows keeps a file that is still mapped.
+        self._pulse.cells = pulse.Pulse(bytearray(self._pulse.cells)).cells
+        self._memory.close()
         shutil.rmtree(self._scratch, ignore_errors=True)
 
 
@@ -96,11 +110,20 @@ _processes: set[_Process] = set()
 _ended: set[str] = set()
 
 
-def supervised(session: str, tenant: str | None, name: str, timeout: float, task: bytes) -> Any:
+def supervised(
+    session: str,
+    tenant: str | None,
+    name: str,
+    timeout: float,
+    task: bytes,
+    caller: tuple[str, ...] | None = None,
+) -> Any:
     """Run a pickled task, on this machine or on a Dask worker. Tenants never share a process.
 
     A task without a tenant has one to itself.
     """
+    if caller:
+        require_same(caller, build(), f"on {platform.node()}")
     process = _acquire(session, tenant)
     reusable = False
     try:

@@ -292,13 +292,14 @@ def test_only_rational_probabilities_give_exact_results(p, exact):
         ("int(turn.flip(2))", "from 0 to 1"),
         ("turn.pick({0: 0, 1: 0})", "not all zero"),
         ("turn.pick([0, 1])", "needs a mapping"),
-        ("next(calls) % 2", "on a replay"),
+        (
+            "os.environ.update(N=os.getenv('N', '') + '.') or len(os.environ['N']) % 2",
+            "on a replay",
+        ),
     ],
 )
 def test_bad_draws_are_the_plugins_fault(lbx, plugin_file, body, message):
-    spec = plugin_file(
-        f"import itertools\ncalls = itertools.count()\ndef plugin(turn):\n    return {body}"
-    )
+    spec = plugin_file(f"import os\ndef plugin(turn):\n    return {body}")
     assert (
         message
         in lbx("run", "--eps", 1, "--adversary", "random-two", "--algorithm", spec, status=3).stderr

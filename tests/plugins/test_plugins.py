@@ -36,7 +36,8 @@ BROKEN = {
         "move 2: timed out",
     ),
     "fickle": (
-        "log = []\ndef plugin(turn):\n    log.append(0)\n    return turn.free[-(len(log) > 2)]",
+        "import os\ndef plugin(turn):\n    os.environ['N'] = os.getenv('N', '') + '.'\n"
+        "    return turn.free[-(len(os.environ['N']) > 2)]",
         "on a replay",
     ),
     "syntax": ("def plugin(turn)\n    return 0", "mine.py, line 1)"),

@@ -63,8 +63,8 @@ def test_a_bound_that_is_slightly_too_good_is_refuted(measure, text, bound):
         ("turn.eps ** 2 == 2", "1..2", "unknown"),
         ("turn.eps != 1 and (a - b) / (turn.eps - 1) < 0", "1..2", "proved"),
         ("turn.eps != 1 and (a - b) / (turn.eps - 1) < 0", "0..2", "refuted"),
-        ("float(turn.eps) > 5", "0..1", "unknown"),
-        ("type(turn.eps) is Fraction and x == 777", "0..1", "unknown"),
+        ("turn.eps ** 0.5 > 5", "0..1", "unknown"),
+        ("type(turn.eps) is Fraction and x == 777", "0..1", "refuted"),
     ],
 )
 def test_single_values_of_eps_and_signs_of_divisors_count(plugin_file, condition, eps, status):
@@ -141,7 +141,7 @@ def test_a_false_claim_exports_nothing(plugin_file, tmp_path, condition):
     assert (proof.exported, list((tmp_path / "out").iterdir())) == (False, [])
 
 
-def test_a_value_remembered_from_another_eps_is_no_proof(plugin_file):
+def test_a_value_is_not_remembered_from_another_eps(plugin_file):
     spec = plugin_file("""
         class plugin:
             factor = None
@@ -153,7 +153,8 @@ def test_a_value_remembered_from_another_eps_is_no_proof(plugin_file):
                 return turn.prediction if cheap else near
     """)
     proof = lbexplorer.prove(spec, k=2, eps="0..1", robustness="7", jobs=1)
-    assert (proof.status, "from one game to the next" in proof.reason) == ("unknown", True)
+    assert proof.status == "refuted"
+    assert lbexplorer.prove(spec, k=2, eps="0..1", robustness="3 + 4/eps").status == "proved"
     assert lbexplorer.worst(spec, k=2, eps="0.1", jobs=1).robustness.value == 43
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import brute
 import pytest
-from samples import ASSIGNMENTS, FRACTION, RESIDUAL, random_plugin, two_servers
+from samples import ASSIGNMENTS, FRACTION, RESIDUAL, random_plugin, searched, two_servers
 
 import lbexplorer
 from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO
@@ -117,7 +117,7 @@ def test_the_engine_reproduces_the_residual_table(eps):
                 # The last request must keep its place in the order for this to be the assignment.
                 requests = dict(zip(partners, games.requests, strict=True)) | {last: at[last]}
                 if requests[0] <= requests[1] <= requests[2]:
-                    found = supremum(games.space.cone, games.cost(choices, last)._form, opt._form)
+                    found = supremum(games.space.cone, games.cost(choices, last).form, opt.form)
                     name = "".join({w: "W", p: "P", u: "U"}[s] for s in (*partners, last))
                     table[name] = max(table.get(name, 0), found.value)
     expected = dict(zip(ASSIGNMENTS, map(Fraction, RESIDUAL[str(eps)]), strict=True))
@@ -219,49 +219,6 @@ def test_state_helpers_and_prints_are_no_obstacle(plugin_file, tmp_path):
     assert (found.reason, found.robustness.value) == (None, 7)
 
 
-SWALLOW = """def big(a):
-    try:
-        return float(a) > 1
-    except BaseException:
-        return False"""
-INEXACT = {
-    "float": ("float(a) < 2 * b", "", "into a float", 5),
-    "sqrt": ("math.sqrt(a) < 1", "import math", "into a float", 5),
-    "product": ("a * a < 4 * b * b", "", "multiplies", 5),
-    "hash": ("x in set(turn.servers)", "", "hashes", 5),
-    "round": ("round(x) % 2", "", "rounds", 5),
-    "text": ("'/' in str(x)", "", "into text", 5),
-    "float factor": ("0.3 * a < b", "", "inexact number 0.3", 5),
-    "swallowed": ("big(a)", SWALLOW, "into a float", 3),
-    "type": ("type(a) is Fraction and x == 12345", FRACTION, "uses type()", 5),
-    "aliased type": (
-        "kind(a) is Fraction and x == 12345",
-        f"{FRACTION}; kind = type",
-        "uses type()",
-        5,
-    ),
-    "class": ("a.__class__ is Fraction and x == 12345", FRACTION, "uses __class__", 5),
-    "identity": ("turn.cost(p) is turn.cost(near)", "", "`is`", 5),
-    "constructor": ("b and Fraction(a, b) < 2", FRACTION, "divide with a / b", 5),
-    "clock": ("time.time() < 0", "import time", "module time", 5),
-}
-
-
-@pytest.mark.parametrize("name", INEXACT)
-def test_inexact_code_gets_a_witness_and_no_proof(plugin_file, name):
-    condition, head, cause, line = INEXACT[name]
-    spec = plugin_file(two_servers(condition, head))
-    found = lbexplorer.worst(spec, k=2, eps=1, jobs=1, time_limit=None if name == "float" else 0.5)
-    if name != "float" and "time limit" in found.reason:
-        found = lbexplorer.worst(spec, k=2, eps=1, jobs=1)
-    assert cause in found.reason
-    assert f"mine.py, line {line})" in found.reason
-    assert found.robustness.proved is found.consistency.proved is found.optimal is False
-    check_witnesses(found, spec)
-    if name == "float":
-        assert 4.99 < found.robustness.value < 5.01
-
-
 def test_library_conveniences_and_a_global_that_is_reset_are_no_obstacle(plugin_file):
     spec = plugin_file("""
         import enum, functools, logging, sys, typing
@@ -320,12 +277,11 @@ def test_formatting_fails_for_symbolic_numbers_if_it_does_for_fractions(plugin_f
     assert lbexplorer.worst(spec, k=2, eps=1, jobs=1).robustness.value == brute.INF
 
 
-def test_a_type_test_behind_a_dispatcher_is_found(plugin_file):
+def test_a_type_test_behind_a_dispatcher_is_followed(plugin_file):
     head = """import fractions, functools
 odd = functools.singledispatch(lambda x: False)
 odd.register(fractions.Fraction, lambda x: type(x) is fractions.Fraction and x == 4321)"""
-    found = lbexplorer.worst(plugin_file(two_servers("odd(x)", head)), k=2, eps=1, time_limit=0.1)
-    assert "type()" in found.reason
+    assert searched(plugin_file(two_servers("odd(x)", head)), 2, 1)[0] == brute.INF
 
 
 @pytest.mark.parametrize("source", ["turn", "Board.behind(turn)"])
@@ -338,17 +294,6 @@ def test_earlier_predictions_count_as_predictions(plugin_file, source):
             return min(turn.free, key=turn.cost)
     """)
     assert lbexplorer.worst(spec, k=3, eps=1, jobs=1).robustness.value == brute.INF
-
-
-def test_a_loop_without_end_is_no_proof(plugin_file):
-    spec = plugin_file("""
-        def plugin(turn):
-            limit = 1
-            while limit < turn.cost(0):
-                limit *= 2
-            return min(turn.free, key=turn.cost)
-    """)
-    assert "without end" in lbexplorer.worst(spec, k=2, eps=1).reason
 
 
 def test_a_program_gets_no_proof(lbx_json, tmp_path):
@@ -366,20 +311,6 @@ def test_a_crash_on_one_rare_input_is_found(lbx, plugin_file):
     message = lbx("worst", "--k", 2, "--eps", 1, "--algorithm", spec, status=3).stderr
     assert "ZeroDivisionError" in message
     assert '"requests": ["54321"' in message
-
-
-@pytest.mark.parametrize(
-    ("head", "condition"),
-    [
-        ("seen = []", "seen.append(0) or len(seen) > 10**9"),
-        ("once = [1]", "b > 10**6 and once and once.pop()"),
-        ("import itertools; calls = itertools.count()", "next(calls) > 10**9"),
-    ],
-)
-def test_a_plugin_that_could_change_in_a_later_game_is_not_proved(plugin_file, head, condition):
-    found = lbexplorer.worst(plugin_file(two_servers(condition, head)), k=2, eps=1, jobs=1)
-    assert "game" in found.reason
-    assert not found.robustness.proved
 
 
 def test_the_time_limit_gives_the_best_so_far_unproved(lbx_json):

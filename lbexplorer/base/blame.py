@@ -1,29 +1,47 @@
-"""Finding the plugin's own line in a stack."""
+"""Telling a user's code from libraries, and finding its line in a stack."""
 
+import fractions
 import os
 import sys
 import sysconfig
 import traceback
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from types import CodeType, FrameType
 
 PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
-_STANDARD = sysconfig.get_path("stdlib")
 _REFEREE = str(Path(PACKAGE, "referee", "game.py"))
+# Behind a symbolic link, as with Homebrew, the standard library has several addresses.
+_STANDARD = tuple(
+    f"{os.path.realpath(folder)}{os.sep}"
+    for folder in (sysconfig.get_path("stdlib"), os.path.dirname(fractions.__file__))
+)
+ASSIGNMENT_ADVICE = "turn.optimum() and turn.opt() give an exact minimum matching"
 
 
 def is_installed(filename: str) -> bool:
     return "site-packages" in filename or "dist-packages" in filename
 
 
+@cache
 def is_standard(filename: str) -> bool:
-    return filename.startswith((_STANDARD, "<frozen")) and not is_installed(filename)
+    if filename.startswith("<"):
+        return filename.startswith("<frozen")
+    return os.path.realpath(filename).startswith(_STANDARD) and not is_installed(filename)
+
+
+def is_library(filename: str) -> bool:
+    return filename.startswith(PACKAGE) or is_standard(filename) or is_installed(filename)
 
 
 def is_generated(code: CodeType) -> bool:
-    """Whether this is a method that a library wrote, as dataclasses do."""
-    return code.co_filename.startswith("<string") and code.co_name.startswith("__")
+    """Whether this is a method that a library wrote, as dataclasses and named tuples do."""
+    return (
+        code.co_qualname.startswith("__create_fn__")
+        or code.co_filename.startswith("<attrs")
+        or "_tuple_new" in code.co_names
+    )
 
 
 def plugin_frames(stack: Iterable[tuple[FrameType, int]]) -> list[tuple[FrameType, int]]:
@@ -55,20 +73,25 @@ def describe(error: BaseException) -> str:
     if isinstance(error, SystemExit):
         return f"tried to exit with status {error.code!r}{where}; return a label instead"
     summary = traceback.format_exception_only(error)[0].strip()
+    if frames and any(words in summary for words in ("dtype('O')", "input types", "of ufunc")):
+        where += "; distances are exact fractions, which this routine does not take: "
+        if "linear_sum_assignment" in frames[-1][0].f_code.co_names:
+            where += ASSIGNMENT_ADVICE
+        else:
+            where += "use lists and the math module, or pass dtype=float and do without a proof"
     return f"raised {summary[:300]}{where}"
 
 
-def current_frame() -> FrameType | None:
-    """The plugin's innermost frame in the move being played, if it is a stranger's."""
+def current_frames() -> list[FrameType]:
+    """The frames of a stranger's plugin in the move being played, innermost first."""
     stack: list[tuple[FrameType, int]] = []
     for frame, line in traceback.walk_stack(sys._getframe()):
         if frame.f_code.co_filename == _REFEREE:
-            frames = plugin_frames(reversed(stack))
-            return frames[-1][0] if frames else None
+            return [frame for frame, _ in reversed(plugin_frames(reversed(stack)))]
         stack.append((frame, line))
-    return None
+    return []
 
 
 def current_place() -> str:
-    frame = current_frame()
-    return f" ({place(frame.f_code.co_filename, frame.f_lineno)})" if frame else ""
+    frames = current_frames()
+    return f" ({place(frames[0].f_code.co_filename, frames[0].f_lineno)})" if frames else ""

@@ -1,0 +1,1 @@
+"""Makes everyday Python compute exactly with distances."""

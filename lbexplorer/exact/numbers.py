@@ -1,0 +1,251 @@
+"""The numbers that a user's plugin gets on an exact metric: fractions that absorb floats.
+
+A distance is `Exact`. Once it has met a float it is still exact, and is a `Scaled` fraction or,
+in a plugin that calls a library that needs floats, a `ScaledFloat`.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from numbers import Rational, Real
+from typing import Any, Self, TypeAlias
+
+from lbexplorer.exact.context import CONTEXT
+
+Operation: TypeAlias = Callable[[Any, Any], Any]
+
+_MOST_TYPED_DIGITS = 12
+_LARGEST_MEANT_DENOMINATOR = 10**6
+# Products of weights can double in length at every move, where floats would stay short.
+_LONGEST_SCALED_BITS = 8192
+
+
+@lru_cache(maxsize=4096)
+def read_float(value: float) -> Fraction:
+    """The number that was meant: 0.7 is 7/10, `1 / 3` is a third, and `0.1 * 3` is 3/10."""
+    decimal = Decimal(float.__repr__(value))
+    if len(decimal.as_tuple().digits) > _MOST_TYPED_DIGITS:
+        simple = Fraction(value).limit_denominator(_LARGEST_MEANT_DENOMINATOR)
+        if abs(simple - Fraction(value)) <= 2 * Fraction(math.ulp(value)):
+            return simple
+    return Fraction(decimal)
+
+
+def plain(value: object) -> Fraction | float | None:
+    """Any kind of known number as a `Fraction`, or as a float if it is not finite; else None."""
+    if type(value) is ScaledFloat:
+        return value.exact
+    if isinstance(value, float):
+        return read_float(float(value)) if math.isfinite(value) else float(value)
+    if isinstance(value, Unknown):
+        return None
+    if isinstance(value, Rational):  # numpy's integers overflow, even inside a Fraction.
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, Real | Decimal):
+        return plain(float(str(value)))
+    is_numpy_bool = type(value).__module__ == "numpy" and "bool" in type(value).__name__
+    return Fraction(bool(value)) if is_numpy_bool else None
+
+
+def exact(value: Fraction, kind: "type[Exact] | None" = None) -> "Exact":
+    number = object.__new__(kind or Exact)
+    number._numerator, number._denominator = value.numerator, value.denominator
+    return number
+
+
+def scaled(value: Fraction) -> "Scaled | ScaledFloat":
+    """The result of arithmetic in which a float took part."""
+    if value.denominator.bit_length() > _LONGEST_SCALED_BITS and abs(value) < 10**300:
+        CONTEXT.rounded = True
+        value = read_float(float(value))
+    return ScaledFloat(value) if CONTEXT.dialect.float_facing else Scaled(value)
+
+
+def is_lent(value: object) -> bool:
+    """Whether it is, or was computed from, a number that the referee handed out."""
+    return type(value) in _KNOWN or isinstance(value, Unknown)
+
+
+def with_infinity(operation: Operation, a: Any, b: Any) -> Any:
+    """Beside an infinity or a nan, only the sign of the other number matters, if anything."""
+
+    def stand_in(value: Any) -> float:
+        if type(value) is float and not math.isfinite(value):
+            return value
+        if operation in (operator.mul, operator.truediv):
+            return 1.0 if value > 0 else -1.0 if value < 0 else 0.0
+        return 0.0
+
+    return operation(stand_in(a), stand_in(b))
+
+
+class Lent(Fraction):
+    """To a plugin it is a `Fraction`, however the plugin asks."""
+
+    __slots__ = ()
+    # numpy's scalars leave arithmetic to a higher priority than theirs; its arrays have 0.
+    __array_priority__ = -1.0
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return Fraction
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+
+class Unknown(Lent):
+    """A number that stands for many inputs at once. `symbolic` defines its arithmetic."""
+
+    __slots__ = ()
+
+
+def _mixed(operation: Operation, a: object, b: object) -> Any:
+    x, y = plain(a), plain(b)
+    if x is None or y is None:
+        return NotImplemented
+    if type(x) is float or type(y) is float:
+        return (
+            operation(float(x), float(y))
+            if operation in _ROUNDING
+            else with_infinity(operation, x, y)
+        )
+    result = operation(x, y)
+    if type(result) is not Fraction:
+        return result
+    return scaled(result) if has_met_float(a) or has_met_float(b) else exact(result)
+
+
+def has_met_float(value: object) -> bool:
+    return type(value) is Scaled or (isinstance(value, Real) and not isinstance(value, Rational))
+
+
+def _arithmetic(operation: Operation) -> tuple[Operation, Operation]:
+    of_fractions = getattr(Fraction, f"__{operation.__name__}__")
+
+    def forward(self: object, other: object) -> Any:
+        if type(self) is Exact and type(other) in (Exact, int) and operation not in _ROUNDING:
+            return exact(of_fractions(self, other))
+        return _mixed(operation, self, other)
+
+    return forward, lambda self, other: _mixed(operation, other, self)
+
+
+def _comparison(operation: Operation) -> Operation:
+    def compare(self: Any, other: Any) -> Any:
+        if type(self) is Exact is type(other):
+            return operation(
+                self._numerator * other._denominator, other._numerator * self._denominator
+            )
+        return _mixed(operation, self, other)
+
+    return compare
+
+
+def _unary(operation: Callable[..., Any]) -> Callable[..., Any]:
+    def method(self: Any, *arguments: object) -> Any:
+        if type(self) is Exact and operation is abs and self._numerator >= 0:
+            return self
+        result = operation(Fraction(*self.as_integer_ratio()), *arguments)
+        if type(result) is not Fraction:
+            return result
+        return scaled(result) if has_met_float(self) else exact(result)
+
+    return method
+
+
+_ROUNDING = (operator.floordiv, operator.mod)
+
+
+class _Absorbing:
+    """The operators that the three kinds of known number share."""
+
+    __slots__ = ()
+    __add__, __radd__ = _arithmetic(operator.add)
+    __sub__, __rsub__ = _arithmetic(operator.sub)
+    __mul__, __rmul__ = _arithmetic(operator.mul)
+    __truediv__, __rtruediv__ = _arithmetic(operator.truediv)
+    __floordiv__, __rfloordiv__ = _arithmetic(operator.floordiv)
+    __mod__, __rmod__ = _arithmetic(operator.mod)
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
+    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+    __abs__, __neg__, __pos__ = _unary(abs), _unary(operator.neg), _unary(operator.pos)
+    __round__, __floor__, __ceil__ = _unary(round), _unary(math.floor), _unary(math.ceil)
+    __int__ = __trunc__ = _unary(int)
+    __hash__ = _unary(hash)
+
+    def __pow__(self, exponent: object) -> Any:
+        power = plain(exponent)
+        if type(power) is Fraction and power.denominator == 1:
+            return _mixed(operator.pow, self, exponent)
+        CONTEXT.rounded = True
+        return NotImplemented if power is None else operator.pow(plain(self), power)
+
+    def __reduce__(self) -> tuple[type, tuple[object]]:
+        return type(self), (plain(self),)
+
+
+class Exact(_Absorbing, Lent):  # type: ignore[misc]
+    __slots__ = ()
+    _numerator: int
+    _denominator: int
+
+    def __float__(self) -> float:
+        CONTEXT.rounded = True
+        return self._numerator / self._denominator
+
+    def __format__(self, specification: str, /) -> str:
+        # Before Python 3.12 a fraction takes no format, and debugging prints use them.
+        return format(float(self), specification) if specification else str(self)
+
+
+class Scaled(Exact):
+    """It prints as the float that plain Python would have made."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return repr(_nearest_float(self))
+
+    __str__ = __repr__
+
+    def is_integer(self) -> bool:
+        return self._denominator == 1
+
+
+class ScaledFloat(_Absorbing, float):  # type: ignore[misc]
+    """Compiled code sees the nearest float, and Python code computes with the `exact` value."""
+
+    __slots__ = ("exact",)
+    __array_priority__ = Lent.__array_priority__
+    exact: Fraction
+
+    def __new__(cls, value: Fraction | float) -> Self:
+        CONTEXT.rounded = True
+        fraction = Fraction(value)
+        self = super().__new__(cls, _nearest_float(fraction))
+        self.exact = fraction
+        return self
+
+    def as_integer_ratio(self) -> tuple[int, int]:
+        return self.exact.as_integer_ratio()
+
+    def __bool__(self) -> bool:
+        return bool(self.exact)
+
+
+def _nearest_float(value: Fraction) -> float:
+    try:
+        return value.numerator / value.denominator
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+_KNOWN = frozenset({Exact, Scaled, ScaledFloat})

@@ -1,0 +1,196 @@
+"""The random generators of `random` and numpy, as one plugin sees them.
+
+A seeded generator is state like any other. A draw from an unseeded one would make the plugin
+randomised behind the referee's back, so it is a fault.
+"""
+
+import os
+import random
+import sys
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from lbexplorer.base.blame import is_library, place
+from lbexplorer.base.errors import RuleError
+
+if TYPE_CHECKING:
+    from numpy.random import BitGenerator
+
+SHARED: random.Random = vars(random)["_inst"]
+_MEND = "draw with turn.flip or turn.pick instead, or seed it in the plugin's own code"
+_NUMPY_MAKERS = (
+    "default_rng", "RandomState", "SeedSequence", "MT19937", "PCG64", "PCG64DXSM", "Philox",
+    "SFC64",
+)  # fmt: skip
+_GO_BETWEENS = ("random", "secrets", __name__)
+
+
+class Seeds(NamedTuple):
+    """The states of the two shared generators; None stands for unseeded."""
+
+    python: tuple[Any, ...] | None = None
+    numpy: Any = None
+
+
+class Generators:
+    """Between `enter` and `leave` the shared generators are this plugin's."""
+
+    active: "Generators | None" = None
+
+    def __init__(self) -> None:
+        _watch_python()
+        self.seeds = Seeds()
+        self.fault: str | None = None
+        # numpy's generators are compiled, so a draw shows only as a change of state.
+        self.unseeded: dict[BitGenerator, tuple[object, str]] = {}
+        self._shared_mark: object = None
+
+    def enter(self) -> None:
+        self._outer, Generators.active = Generators.active, self
+        self.fault, vars(SHARED)["unseeded"] = None, self.seeds.python is None
+        if self.seeds.python:
+            SHARED.setstate(self.seeds.python)
+        if "numpy.random" in sys.modules:
+            watch_numpy()
+            if self.seeds.numpy:
+                _numpy_shared().set_state(self.seeds.numpy)
+            self.mark_numpy(unseeded=self.seeds.numpy is None)
+
+    def leave(self) -> None:
+        Generators.active = self._outer
+        python, numpy = None if vars(SHARED)["unseeded"] else SHARED.getstate(), None
+        if "numpy.random" in sys.modules:
+            self.check_numpy()
+            numpy = None if self._shared_mark else _numpy_shared().get_state(legacy=False)
+        if python or numpy or self.seeds != Seeds():
+            self.seeds = Seeds(python, numpy)
+
+    def mark_numpy(self, unseeded: bool) -> None:
+        self._shared_mark = _mark(_numpy_shared()._bit_generator) if unseeded else None
+
+    def check_numpy(self) -> None:
+        if self._shared_mark and self._shared_mark != _mark(_numpy_shared()._bit_generator):
+            self.blame("numpy.random", "")
+        for bits, (mark, where) in list(self.unseeded.items()):
+            if bits.seed_seq is None:  # RandomState.seed has seeded it since.
+                del self.unseeded[bits]
+            elif _mark(bits) != mark:
+                del self.unseeded[bits]
+                self.blame("a numpy generator", where)
+
+    def blame(self, source: str, where: str) -> str:
+        """The fault is kept, so a plugin that catches the exception hides nothing."""
+        self.fault = self.fault or f"drew from {source} without a seed{where}; {_MEND}"
+        return self.fault
+
+
+def _users_place(directly: bool) -> str | None:
+    """The line of the plugin that led here; with `directly`, only if no library lies between."""
+    frame: Any = sys._getframe(1)
+    while frame and is_library(frame.f_code.co_filename):
+        if directly and frame.f_globals.get("__name__") not in _GO_BETWEENS:
+            return None
+        frame = frame.f_back
+    return frame and f" ({place(frame.f_code.co_filename, frame.f_lineno)})"
+
+
+@cache
+def _watch_python() -> None:
+    """Every draw of `random` goes through `random()` or `getrandbits()`."""
+
+    def seeding(method: Callable[..., None]) -> Callable[..., None]:
+        @wraps(method)
+        def seed(self: random.Random, a: object = None, *rest: object, **options: object) -> None:
+            method(self, a, *rest, **options)
+            # Libraries keep unseeded generators of their own, as for the names of scratch files.
+            is_users = a is None and (self is SHARED or _users_place(directly=True))
+            vars(self)["unseeded"] = bool(is_users)
+
+        return seed
+
+    def drawing(method: Callable[..., object]) -> Callable[..., object]:
+        @wraps(method)
+        def draw(self: random.Random, *arguments: object) -> object:
+            is_system = isinstance(self, random.SystemRandom)
+            if Generators.active and (is_system or vars(self).get("unseeded")):
+                where = _users_place(directly=is_system)
+                if where or not is_system:
+                    raise RuleError(Generators.active.blame("the module random", where or ""))
+            return method(self, *arguments)
+
+        return draw
+
+    wrappers = {"seed": seeding, "setstate": seeding, "random": drawing, "getrandbits": drawing}
+    for name, wrap in wrappers.items():
+        setattr(random.Random, name, wrap(getattr(random.Random, name)))
+        setattr(random, name, getattr(SHARED, name))
+    for name in ("random", "getrandbits", "randbytes"):
+        setattr(random.SystemRandom, name, drawing(getattr(random.SystemRandom, name)))
+
+
+def _numpy_shared() -> Any:
+    return sys.modules["numpy.random"].mtrand._rand
+
+
+def _mark(bits: "BitGenerator") -> object:
+    state = bits.state["state"]
+    return [v.tobytes() if hasattr(v, "tobytes") else v for v in state.values()], bits.state.get(
+        "buffer_pos"
+    )
+
+
+@cache
+def watch_numpy() -> None:
+    module = sys.modules["numpy.random"]
+    # numpy takes entropy even for a generator that it is about to seed.
+    module.bit_generator.randbits = lambda bits: int.from_bytes(os.urandom(bits // 8))
+    for name in ("seed", "set_state"):
+        setattr(module, name, _numpy_seeding(getattr(module, name)))
+    for name in _NUMPY_MAKERS:
+        setattr(module, name, _numpy_making(getattr(module, name)))
+    if Generators.active:
+        Generators.active.mark_numpy(unseeded=True)
+
+
+def _numpy_seeding(function: Callable[..., None]) -> Callable[..., None]:
+    @wraps(function)
+    def seed(*given: object, **options: object) -> None:
+        if Generators.active:
+            Generators.active.check_numpy()
+        function(*given, **options)
+        if Generators.active:
+            Generators.active.mark_numpy(unseeded=_lacks_seed(given, options))
+
+    return seed
+
+
+def _lacks_seed(given: tuple[object, ...], options: dict[str, object]) -> bool:
+    seeds = (*given[:1], *(options.get(name) for name in ("seed", "entropy", "key", "state")))
+    return all(seed is None for seed in seeds)
+
+
+def _numpy_making(maker: Any) -> object:
+    """A maker of generators that notes the unseeded ones. A class still works in `isinstance`."""
+
+    def make(*given: object, **options: object) -> object:
+        made = maker(*given, **options)
+        if Generators.active and _lacks_seed(given, options) and (where := _users_place(True)):
+            bits = getattr(made, "_bit_generator", made)
+            if not hasattr(bits, "seed_seq"):
+                raise RuleError(Generators.active.blame("numpy.random", where))
+            Generators.active.unseeded[bits] = _mark(bits), where
+        return made
+
+    if not isinstance(maker, type):
+        return wraps(maker)(make)
+
+    class Maker(type):
+        def __call__(cls, *given: object, **options: object) -> object:
+            is_subclass = cls.__bases__ != (maker,)
+            return super().__call__(*given, **options) if is_subclass else make(*given, **options)
+
+        def __instancecheck__(cls, instance: object) -> bool:
+            return isinstance(instance, maker)
+
+    return Maker(maker.__name__, (maker,), {"__module__": "numpy.random"})

@@ -1,0 +1,87 @@
+"""What a plugin may ask the referee for: the offline optimum, and other algorithms' moves."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from lbexplorer.algorithms.catalogue import BUILTINS
+from lbexplorer.base.errors import RuleError, quoted, suggest
+from lbexplorer.model.assignment import Assignment
+from lbexplorer.model.kinds import Distance, Label, Point
+from lbexplorer.model.pairing import Pairing
+from lbexplorer.model.turn import (
+    Board,
+    Chance,
+    Move,
+    Player,
+    Shadow,
+    Target,
+    Turn,
+    new_player,
+    objection,
+)
+
+
+@dataclass
+class _Run:
+    """An algorithm's own game, with the board before each move and its total cost after it."""
+
+    player: Player
+    boards: list[Board]
+    totals: list[Distance] = field(default_factory=list)
+    kept: object = None
+
+
+class GameAide:
+    """It serves one sequence of requests, and works only when it is asked."""
+
+    def __init__(self) -> None:
+        self._rows: list[list[Distance]] = []
+        self._optima: list[tuple[Label, ...]] = []
+        self._assignment: Assignment | None = None
+        self._runs: dict[Hashable, _Run] = {}
+        self._pairing: Pairing | None = None
+
+    def optimum(self, board: Board, requests: tuple[Point, ...]) -> tuple[Label, ...]:
+        if self._assignment is None:
+            self._assignment = Assignment(len(board.servers), self._rows.__getitem__)
+        for request in requests[len(self._optima) :]:
+            self._rows.append([board.metric.distance(request, s) for s in board.servers])
+            self._assignment.add_row()
+            self._optima.append(tuple(self._assignment.column_of))
+        return self._optima[len(requests) - 1]
+
+    def shadow(self, algorithm: str | Target, board: Board, move: Move, chance: Chance) -> Shadow:
+        run, now = self._run(algorithm, board), len(board.history)
+        for request, prediction, _ in (*board.history, move)[len(run.totals) :]:
+            before = run.boards[-1]
+            answer = run.player(Turn(before, request, prediction, chance))
+            if problem := objection(answer, before):
+                raise RuleError(f"its shadow {problem}")
+            cost = board.metric.distance(request, board.servers[answer])
+            run.totals.append(run.totals[-1] + cost if run.totals else cost)
+            run.boards.append(before.after(request, prediction, int(answer)))
+        own = run.boards[now + 1].history[-1].choice
+        choice = own
+        if own not in board.free:
+            self._pairing = self._pairing or Pairing(run.boards[0])
+            ours, theirs = set(board.free), set(run.boards[now].free)
+            choice = self._pairing.partner(ours - theirs, theirs - ours, own)
+        return Shadow(choice, own, run.totals[now])
+
+    def _run(self, algorithm: str | Target, board: Board) -> _Run:
+        key = algorithm if isinstance(algorithm, Hashable) else id(algorithm)
+        if key not in self._runs:
+            target = _builtin(algorithm, board) if isinstance(algorithm, str) else algorithm
+            start = Board.start(board.servers, board.eps, board.metric, self)
+            self._runs[key] = _Run(new_player(target), [start], kept=algorithm)
+        return self._runs[key]
+
+
+def _builtin(name: str, board: Board) -> Target:
+    if name.lower() not in BUILTINS:
+        mend = "import it, and pass it" if ":" in name else suggest(name, BUILTINS)
+        raise RuleError(f"asked for a shadow of {quoted(name)}, which is no built-in; {mend}")
+    builtin = BUILTINS[name.lower()]
+    if problem := builtin.objection(len(board.servers), board.metric.name):
+        raise RuleError(f"asked for a shadow, but {problem}")
+    return builtin.load()
