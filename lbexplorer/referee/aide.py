@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from lbexplorer.algorithms.catalogue import BUILTINS
 from lbexplorer.base.errors import RuleError, quoted, suggest
-from lbexplorer.model.assignment import Assignment
+from lbexplorer.model.assignment import OnlineAssignment
 from lbexplorer.model.kinds import Distance, Label, Point
 from lbexplorer.model.pairing import Pairing
 from lbexplorer.model.turn import (
@@ -35,19 +35,17 @@ class GameAide:
     """It serves one sequence of requests, and works only when it is asked."""
 
     def __init__(self) -> None:
-        self._rows: list[list[Distance]] = []
         self._optima: list[tuple[Label, ...]] = []
-        self._assignment: Assignment | None = None
+        self._assignment: OnlineAssignment | None = None
         self._runs: dict[Hashable, _Run] = {}
         self._pairing: Pairing | None = None
 
     def optimum(self, board: Board, requests: tuple[Point, ...]) -> tuple[Label, ...]:
         if self._assignment is None:
-            self._assignment = Assignment(len(board.servers), self._rows.__getitem__)
+            self._assignment = OnlineAssignment(board.servers, board.metric, t=1)
         for request in requests[len(self._optima) :]:
-            self._rows.append([board.metric.distance(request, s) for s in board.servers])
-            self._assignment.add_row()
-            self._optima.append(tuple(self._assignment.column_of))
+            self._assignment.add(request)
+            self._optima.append(self._assignment.labels)
         return self._optima[len(requests) - 1]
 
     def shadow(self, algorithm: str | Target, board: Board, move: Move, chance: Chance) -> Shadow:
