@@ -25,6 +25,7 @@ _HOMES = {
     "read_data": "readers.csv_instances",
     "regress": "batch.regress",
     "run": "commands.run",
+    "solve": "commands.solve",
     "sweep": "batch.sweep",
     "tree": "commands.tree",
     "verify": "commands.verify",
@@ -47,6 +48,7 @@ __all__ = [
     "read_data",
     "regress",
     "run",
+    "solve",
     "sweep",
     "tree",
     "verify",
@@ -64,6 +66,7 @@ if TYPE_CHECKING:
     from lbexplorer.commands.play import play
     from lbexplorer.commands.prove import prove
     from lbexplorer.commands.run import run
+    from lbexplorer.commands.solve import solve
     from lbexplorer.commands.tree import tree
     from lbexplorer.commands.verify import verify
     from lbexplorer.commands.worst import worst

@@ -2,6 +2,9 @@
 
 import json
 import os
+import re
+import tempfile
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -17,29 +20,53 @@ from lbexplorer.certificate import checker
 from lbexplorer.certificate.checker import Checked
 
 VERSION = 1
+_UPPER = re.compile(rb'"kind"\s*:\s*"upper"')
 
 
-def read_certificate(source: PathLike | dict[str, Any]) -> tuple[Any, Checked]:
-    try:
-        certificate = source if isinstance(source, dict) else checker.load(os.fspath(source))
-        return certificate, checker.check(certificate)
-    except checker.UnreadableError as error:
-        name = "this" if isinstance(source, dict) else source
+def read_certificate(
+    source: PathLike | Mapping[str, object], progress: Callable[[int, int], None] | None = None
+) -> tuple[Any, Checked]:
+    if is_upper(source):
         raise InputError(
-            f"cannot read {name} as a certificate: {error}; "
-            "lbx tree and lbx discover write one with --out"
-        ) from None
+            f"{source} is an upper certificate, which holds no adversary; name another"
+        )
+    try:
+        certificate = source if isinstance(source, Mapping) else checker.load(os.fspath(source))
+        return certificate, checker.check(certificate, progress)
+    except checker.UnreadableError as error:
+        raise unreadable(source, error) from None
+
+
+def unreadable(source: PathLike | Mapping[str, object], error: Exception) -> InputError:
+    name = "this" if isinstance(source, Mapping) else source
+    return InputError(
+        f"cannot read {name} as a certificate: {error}; lbx tree and lbx solve write one with --out"
+    )
+
+
+def is_upper(source: PathLike | Mapping[str, object]) -> bool:
+    """Which checker to ask. A file is not parsed, so that the right one can say what ails it."""
+    if isinstance(source, Mapping):
+        return source.get("kind") == "upper"
+    if not os.path.isfile(source):
+        return False
+    try:
+        with open(source, "rb") as file:
+            # Without its zero bytes, UTF-16 reads like ASCII.
+            return bool(_UPPER.search(file.read(checker.MAX_BYTES).replace(b"\0", b"")))
+    except OSError:
+        return False
 
 
 def certificate_of(
     tree: Tree, vertices: list[Vertex], bound: Fraction | None = None
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """A checked certificate, by default for the least ratio among the forced leaves."""
     if bound is None:
         bound = Fraction(
             min(v.leaf.ratio for v in vertices if v.leaf and v.leaf.verdict == "forced")
         )
-    certificate = {
+    certificate: dict[str, object] = {
         "schema": VERSION,
         "k": len(tree.servers),
         "eps": exact_text(tree.eps),
@@ -56,7 +83,7 @@ def certificate_of(
     return certificate
 
 
-def _node_json(vertex: Vertex, vertices: list[Vertex]) -> dict[str, Any]:
+def _node_json(vertex: Vertex, vertices: list[Vertex]) -> dict[str, object]:
     if leaf := vertex.leaf:
         return {
             "verdict": leaf.verdict,
@@ -81,16 +108,32 @@ def certificate_at(path: PathLike) -> Checked | None:
     try:
         return read_certificate(path)[1]
     except InputError:
-        raise InputError(f"{path} exists and is not a certificate; name another file") from None
+        kind = "a lower certificate" if is_upper(path) else "a certificate"
+        raise InputError(f"{path} exists and is not {kind}; name another file") from None
 
 
-def write_certificate(certificate: dict[str, Any], path: PathLike) -> None:
+def check_replaceable(path: PathLike) -> None:
+    """Refuse, before any work, a path at which no certificate could or should be written."""
+    check_writable(path)
+    try:
+        tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from None
+    if os.path.exists(path) and not os.stat(path).st_mode & 0o222:
+        raise InputError(f"cannot write {path}: it is read-only; choose another path")
+    if not is_upper(path):
+        certificate_at(path)
+
+
+def write_certificate(certificate: Mapping[str, object], path: PathLike) -> None:
     """One line for each node, so that people can read and compare them."""
     head = [
         f' "{key}": {json.dumps(value)},' for key, value in certificate.items() if key != "nodes"
     ]
-    nodes = ",\n".join(f"  {json.dumps(node)}" for node in certificate["nodes"])
-    text = "\n".join(["{", *head, ' "nodes": [', nodes, " ]", "}\n"])
+    nodes = certificate["nodes"]
+    assert isinstance(nodes, list)
+    lines = ",\n".join(f"  {json.dumps(node)}" for node in nodes)
+    text = "\n".join(["{", *head, ' "nodes": [', lines, " ]", "}\n"])
     if len(text) > checker.MAX_BYTES:
         raise InputError(f"the certificate would exceed {checker.MAX_BYTES >> 20} MiB; lower k")
     write_text(path, text)
@@ -115,7 +158,7 @@ def adversary_from_file(path: str) -> Adversary:
     )
 
 
-def _tree_of(certificate: dict[str, Any], checked: Checked) -> Tree:
+def _tree_of(certificate: Any, checked: Checked) -> Tree:
     def build(index: int) -> Node:
         node = certificate["nodes"][index]
         if "request" not in node:

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any, TypeAlias
 
 from lbexplorer.theory import formulas, randomised
+from lbexplorer.theory.best import best_bounds
 from lbexplorer.theory.known import upper_bound
 
 # From (k, ε, whether the metric is the line) to a bound on cost/OPT, or None if none is proved.
@@ -30,6 +31,13 @@ def _random_two(k: int, eps: Fraction, on_line: bool) -> Fraction:
     return Fraction(randomised.two_server_value(min(eps, Fraction(1))))
 
 
+def _solved(k: int, eps: Fraction, on_line: bool) -> Fraction:
+    """It is never worse than the best known, but for the precision to which it is solved."""
+    _, high = best_bounds(k, eps)
+    exact = high.value == formulas.lower_bound(k, eps)
+    return high.value + (0 if exact else Fraction(1, 10**9))
+
+
 def _robust(k: int, eps: Fraction, on_line: bool) -> int:
     # Each of the k paths has t-net cost at most t·OPT, so the total is (2tk - t - 1)/(t - 1).
     return 3 * k - 2
@@ -46,10 +54,12 @@ class Builtin:
     randomised: bool = False
     two_servers_only: bool = False
     line_only: bool = False
+    max_k: int | None = None
 
     def load(self) -> Callable[..., Any]:
         module, name = self.target.split(":")
-        plugin: Callable[..., Any] = getattr(import_module(f"lbexplorer.algorithms.{module}"), name)
+        home = module if "." in module else f"algorithms.{module}"
+        plugin: Callable[..., Any] = getattr(import_module(f"lbexplorer.{home}"), name)
         return plugin
 
     def digest(self) -> str:
@@ -61,13 +71,31 @@ class Builtin:
             return (
                 f"{self.name} is defined for two servers, not {k}; use k = 2 or another algorithm"
             )
+        if self.max_k and k > self.max_k:
+            return f"{self.name} plays up to {self.max_k} servers, not {k}; use another algorithm"
         if self.line_only and metric != "line":
             return f"{self.name} is defined on the line only; use another algorithm"
         return None
 
 
+class _Builtins(dict[str, Builtin]):
+    """Those that play by default. Looking a name up also finds those that play `ON_REQUEST`."""
+
+    def __missing__(self, name: str) -> Builtin:
+        return ON_REQUEST[name]
+
+    def get(self, name: str, default: None = None) -> Builtin | None:  # type: ignore[override]
+        return super().get(name) or ON_REQUEST.get(name)
+
+
 # fmt: off
-BUILTINS = {builtin.name: builtin for builtin in (
+# These solve the whole game before their first move, which takes too long to do unasked.
+ON_REQUEST = {builtin.name: builtin for builtin in (
+    Builtin("optimal", "solving.optimal:Optimal", "lbx solve",
+            "For k ≤ 5 on the line. (1+ε)-consistent, with the least robustness possible",
+            lambda k, eps, on_line: 1 + eps, _solved, line_only=True, max_k=5),
+)}
+BUILTINS = _Builtins({builtin.name: builtin for builtin in (
     Builtin("budget", "budget:Budget", "Theorems 20, 21, 31",
             "A_ε. (1+ε)-consistent and O((2/ε)^(k-1))-robust, for ε ≤ 2",
             _near_one, _paper),
@@ -100,5 +128,5 @@ BUILTINS = {builtin.name: builtin for builtin in (
             "At most M_hat·Y, and (1+ε)·X where Y ≤ cX, for ε ≤ 1", randomised=True),
     Builtin("harmonic", "harmonic:Harmonic", "classical",
             "Ignores predictions; no guarantee claimed", randomised=True, line_only=True),
-)}
+)})
 # fmt: on

@@ -15,9 +15,10 @@ import json
 import math
 import re
 import sys
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 MAX_BYTES = 64 * 2**20
 MAX_DEPTH = 16
@@ -53,19 +54,21 @@ class Move(NamedTuple):
     options: set[int]  # On this path, the algorithm takes one of these servers.
 
 
-def check(certificate: Any) -> Checked:
+def check(certificate: object, progress: Callable[[int, int], None] | None = None) -> Checked:
     k, eps, bound, servers, nodes = read_header(certificate)
     pending: list[tuple[int, list[Move]]] = [(0, [])]
     reached, bits = {0}, min(4 * MAX_DIGITS, MAX_WORK // (len(nodes) * k * k))
     while pending:
+        if progress:
+            progress(len(reached) - len(pending), len(nodes))
         index, path = pending.pop()
         try:
-            require(isinstance(nodes[index], dict), "it is not an object")
-            if "request" not in nodes[index]:
-                check_leaf(nodes[index], path, servers, eps, bound, bits)
+            node = table(nodes[index], "it is not an object")
+            if "request" not in node:
+                check_leaf(node, path, servers, eps, bound, bits)
                 continue
-            for child, move in reversed(children(nodes[index], path, k)):
-                require(is_index(child, len(nodes)), "it points to a node that does not exist")
+            for written, move in reversed(children(node, path, k)):
+                child = index_in(written, len(nodes), "it points to a node that does not exist")
                 require(child not in reached, f"node {child} is reached twice, as in a cycle")
                 reached.add(child)
                 pending.append((child, [*path, move]))
@@ -74,13 +77,12 @@ def check(certificate: Any) -> Checked:
     return Checked(k, eps, bound, True)
 
 
-def children(node: dict[str, Any], path: list[Move], k: int) -> list[tuple[Any, Move]]:
+def children(node: dict[str, object], path: list[Move], k: int) -> list[tuple[object, Move]]:
     """The node's answers. Between them they cover every server that may still be free."""
     require(len(path) < k, "it makes more requests than there are servers")
-    request, prediction = number(node["request"]), node.get("prediction", "missing")
-    branches = node.get("branches", {})
-    require(is_index(prediction, k), "its prediction is not a server's label")
-    require(isinstance(branches, dict), "its branches are not an object")
+    request = number(node["request"])
+    prediction = index_in(node.get("prediction"), k, "its prediction is not a server's label")
+    branches = table(node.get("branches", {}), "its branches are not an object")
     require(set(branches) <= set(map(str, range(k))), "a branch does not name a server")
     taken = {label for move in path if len(move.options) == 1 for label in move.options}
     free = set(range(k)) - taken
@@ -94,7 +96,7 @@ def children(node: dict[str, Any], path: list[Move], k: int) -> list[tuple[Any, 
 
 
 def check_leaf(
-    leaf: dict[str, Any],
+    leaf: dict[str, object],
     path: list[Move],
     servers: list[Fraction],
     eps: Fraction,
@@ -103,8 +105,10 @@ def check_leaf(
 ) -> None:
     k, left = len(servers), len(servers) - len(path)
     requests = [move.request for move in path] + [number(r) for r in items(leaf, "requests", left)]
-    predictions = [move.prediction for move in path] + items(leaf, "predictions", left)
-    require(all(is_index(p, k) for p in predictions), "a prediction is not a server's label")
+    predictions = [move.prediction for move in path] + [
+        index_in(p, k, "a prediction is not a server's label")
+        for p in items(leaf, "predictions", left)
+    ]
     options = [move.options for move in path] + [set(range(k))] * left
     potentials = [number(v) for v in items(leaf, "potentials", k)]
     s, r, v = as_integers(bits, servers, requests, potentials)
@@ -134,17 +138,26 @@ def require(condition: object, fault: str) -> None:
         raise InvalidError(fault)
 
 
-def is_index(value: Any, size: int) -> bool:
-    return type(value) is int and 0 <= value < size
+def index_in(value: object, size: int, fault: str) -> int:
+    if type(value) is not int or not 0 <= value < size:
+        raise InvalidError(fault)
+    return value
 
 
-def items(table: dict[str, Any], key: str, length: int) -> list[Any]:
-    value = table.get(key, ())
-    require(isinstance(value, list) and len(value) == length, f"{key} is not a list of {length}")
-    return list(value)
+def table(value: object, fault: str) -> dict[str, object]:
+    if not isinstance(value, dict):
+        raise InvalidError(fault)
+    return value
 
 
-def number(value: Any) -> Fraction:
+def items(entry: dict[str, object], key: str, length: int) -> list[object]:
+    value = entry.get(key)
+    if not isinstance(value, list) or len(value) != length:
+        raise InvalidError(f"{key} is not a list of {length}")
+    return value
+
+
+def number(value: object) -> Fraction:
     text = str(value)
     require(len(text) <= MAX_DIGITS, f"a number is longer than {MAX_DIGITS} characters")
     require(NUMBER.fullmatch(text), f'{text[:20]!r} is not a number such as "1/10" or "0.1"')
@@ -165,25 +178,29 @@ def as_integers(bits: int, *lists: list[Fraction]) -> list[list[int]]:
     return [[x.numerator * (unit // x.denominator) for x in numbers] for numbers in lists]
 
 
-def read_header(certificate: Any) -> tuple[int, Fraction, Fraction, list[Fraction], list[Any]]:
+def read_header(written: object) -> tuple[int, Fraction, Fraction, list[Fraction], list[object]]:
     try:
-        require(isinstance(certificate, dict), "it is not a JSON object")
+        certificate = table(written, "it is not a JSON object")
         missing = {"schema", "k", "eps", "bound", "servers", "nodes"} - set(certificate)
         require(not missing, f"it lacks {', '.join(sorted(missing))}")
         require(certificate["schema"] == 1, "its schema is not 1, and may need a later release")
-        k, nodes, eps = certificate["k"], certificate["nodes"], number(certificate["eps"])
-        require(is_index(k, MAX_K + 1) and k >= 2, f"k is not a whole number from 2 to {MAX_K}")
+        nodes, eps = certificate["nodes"], number(certificate["eps"])
+        k = index_in(
+            certificate["k"], MAX_K + 1, fault := f"k is not a whole number from 2 to {MAX_K}"
+        )
+        require(k >= 2, fault)
         require(eps > 0, "eps is not positive")
-        require(isinstance(nodes, list) and nodes, "nodes is not a list that starts with the root")
+        if not isinstance(nodes, list) or not nodes:
+            raise InvalidError("nodes is not a list that starts with the root")
         require(len(nodes) * k * k <= MAX_STEPS, f"it has more than {MAX_STEPS // k**2} nodes")
         servers = [number(position) for position in items(certificate, "servers", k)]
         return k, eps, number(certificate["bound"]), servers, nodes
-    except InvalidError as fault:
-        raise UnreadableError(str(fault)) from None
+    except InvalidError as error:
+        raise UnreadableError(str(error)) from None
 
 
-def load(path: str) -> Any:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def load(path: str) -> object:
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
         require(len(dict(pairs)) == len(pairs), "an object gives the same key twice")
         return dict(pairs)
 

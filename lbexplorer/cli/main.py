@@ -16,11 +16,12 @@ COMMANDS = {
     "run": "Play the paper's adversaries against algorithms.",
     "worst": "Find an algorithm's exact worst case.",
     "prove": "Decide a bound for every ε in a range.",
+    "solve": "Find the best robustness of any algorithm.",
     "play": "Run algorithms on an instance or on your own data.",
     "bounds": "Show what is known at this k and ε.",
     "verify": "Check the paper's closed forms with sympy.",
     "tree": "Show or export an adversary's whole tree.",
-    "check": "Verify a lower-bound certificate.",
+    "check": "Verify a certificate of a lower or upper bound.",
     "discover": "Search for a better adversary than the paper's.",
     "sweep": "Tabulate and plot results over many k and ε.",
     "regress": "Compare results with the values pinned in scenarios.",
@@ -51,7 +52,7 @@ class _Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
         except click.UsageError as error:

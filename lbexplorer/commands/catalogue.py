@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lbexplorer.adversaries.catalogue import ADVERSARIES
-from lbexplorer.algorithms.catalogue import BUILTINS
+from lbexplorer.algorithms.catalogue import BUILTINS, ON_REQUEST
 from lbexplorer.plugins.naming import entry_points
 
 
@@ -25,7 +25,7 @@ def catalogue() -> Catalogue:
     """The built-in algorithms, those installed as entry points, and the adversaries."""
     algorithms = [
         Entry(b.name, "randomised" if b.randomised else "deterministic", b.source, b.summary)
-        for b in BUILTINS.values()
+        for b in (*BUILTINS.values(), *ON_REQUEST.values())
     ]
     algorithms += [Entry(name, "installed", at, "") for name, at in entry_points().items()]
     adversaries = [

@@ -1,41 +1,37 @@
-"""`lbx discover`: a certified lower bound, found from scratch."""
+"""`lbx discover`: the best adversary that `solve` finds in the time allowed."""
 
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from decimal import ROUND_FLOOR
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
-from itertools import count
-from typing import Any
 
-from lbexplorer.adversaries.certified import certificate_of
-from lbexplorer.adversaries.outline import outline
-from lbexplorer.adversaries.tree import Ask, Finish, Node, Tree, exact_hits
-from lbexplorer.base.errors import InputError
-from lbexplorer.base.numbers import NumberLike, decimal_text, parse_k_eps, parse_number
-from lbexplorer.solving.discovery import MAX_K, search_round
-from lbexplorer.solving.minimax import Strategy
-from lbexplorer.solving.refinement import endings
+from lbexplorer.base.numbers import NumberLike, parse_k_eps
+from lbexplorer.solving import evidence, posing
+from lbexplorer.solving.effort import Effort, OutOfTimeError, worth_sharing
+from lbexplorer.solving.game import Line
+from lbexplorer.solving.value import DEFAULT_PRECISION, Search
 from lbexplorer.theory.formulas import lower_bound
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
 DEFAULT_SECONDS = 20.0
-# Without a time limit, stop after this many rounds, times (k-1)^4, that bring nothing.
-_PATIENCE = 3
 
 
 @dataclass(frozen=True)
 class Discovery:
-    """The `certificate` for `bound` has passed the checker. `lower` is L_k."""
+    """The `certificate` for `bound` has passed the checker. `lower` is L_k.
+
+    `rounds` counts the bounds that were tried. No adversary forces more than `high`, if given.
+    """
 
     k: int
     eps: Fraction
     bound: Fraction
     lower: Fraction
     rounds: int
-    certificate: dict[str, Any]
+    certificate: dict[str, object]
     interrupted: bool
+    high: Fraction | None = None
 
 
 def discover(
@@ -46,63 +42,45 @@ def discover(
     seed: int = 0,
     jobs: int | None = None,
     progress: Progress | None = None,
+    on_best: Callable[[Discovery], None] | None = None,
 ) -> Discovery:
-    """Search for `time_limit` seconds; by default, until progress stalls or 20 have passed.
+    """Search until no better adversary exists, or for `time_limit` seconds, by default 20.
 
-    Ctrl-C ends the search, and returns the best so far.
+    `on_best` sees each improvement at once. Ctrl-C ends the search, and returns the best so far.
+    The search draws nothing, so `seed` has no effect.
     """
-    k, eps = parse_k_eps(k, eps, MAX_K)
-    if not Fraction(1, 1000) <= eps <= 1000:
-        raise InputError("floats guide this search, so eps must be from 1/1000 to 1000")
+    k, eps = parse_k_eps(k, eps, posing.MAX_K)
     check_seconds(time_limit, "time-limit")
-    seconds, started = time_limit or DEFAULT_SECONDS, time.monotonic()
-    best: tuple[Fraction, Strategy] | None = None
-    rounds, stalled, interrupted = 0, 0, False
+    seconds, started = time_limit or DEFAULT_SECONDS, time.time()
+    search = Search(Line(k), posing.modest(eps, "eps"))
 
-    def submissions(workers: Workers) -> Iterator[Callable[[], tuple[Fraction, Strategy]]]:
-        for number in count():
-            left = started + seconds - time.monotonic()
-            if number and left <= 0:
-                return
-            parent = best[1] if best and number % 3 == 2 else None
-            yield workers.submit_own(search_round, k, eps, (abs(seed), number), parent, left)
+    def best_so_far() -> Discovery:
+        found = evidence.witness(search, DEFAULT_PRECISION)
+        assert found
+        return Discovery(k, eps, found.bound, lower_bound(k, eps), 1, found.certificate, False)
 
-    with Workers(jobs=jobs) as workers:
+    best, seen, interrupted = best_so_far(), search.beaten, False
+
+    def note() -> None:
+        nonlocal best, seen
+        if search.beaten != seen:
+            best, seen = best_so_far(), search.beaten
+            if on_best:
+                on_best(best)
+
+    def tick(done: float, total: float) -> None:
+        if progress:
+            progress(min(time.time() - started, seconds), seconds)
+
+    search.on_change = note
+    with Workers(jobs=jobs) as workers, suppress(OutOfTimeError):
+        effort = Effort(
+            workers if worth_sharing(search.line, workers) else None, started + seconds, tick
+        )
         try:
-            for wait in workers.ahead(submissions(workers), per_job=1):
-                found, rounds = wait(), rounds + 1
-                stalled = (
-                    stalled + 1 if best and found[0] <= best[0] * (1 + Fraction(1, 10**6)) else 0
-                )
-                best = found if best is None or found[0] > best[0] else best
-                elapsed = time.monotonic() - started
-                if progress:
-                    progress(min(elapsed, seconds), seconds)
-                if elapsed > seconds or (
-                    time_limit is None and stalled >= _PATIENCE * (k - 1) ** 4
-                ):
-                    break
+            if on_best:
+                on_best(best)
+            search.narrow(DEFAULT_PRECISION, effort)
         except KeyboardInterrupt:
-            if best is None:
-                raise
             interrupted = True
-    assert best
-    bound = best[0]
-    if bound.denominator > 10**4:
-        bound = parse_number(decimal_text(bound, 8, ROUND_FLOOR))
-    tree = _tree_of(best[1], eps, bound)
-    certificate = certificate_of(tree, outline(tree), bound)
-    return Discovery(k, eps, bound, lower_bound(k, eps), rounds, certificate, interrupted)
-
-
-def _tree_of(plan: Strategy, eps: Fraction, bound: Fraction) -> Tree:
-    k = len(plan.servers)
-    ends = {play[:-1]: ending for play, ending in endings(plan, eps)}
-
-    def node(choices: tuple[int, ...]) -> Node:
-        if choices in ends:
-            return Finish(exact_hits(plan.servers, [ends[choices].last]), "forced", "")
-        branches = {s: partial(node, (*choices, s)) for s in range(k) if s not in choices}
-        return Ask(*plan.asks[choices], branches, None, str)
-
-    return Tree(eps, plan.servers, node(()), bound)
+    return replace(best, rounds=max(1, search.decisions), interrupted=interrupted, high=search.high)

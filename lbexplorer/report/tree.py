@@ -1,17 +1,13 @@
-"""The reports of `lbx tree` and `lbx check`."""
+"""The report of `lbx tree`."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Container, Iterator
 
 from lbexplorer.adversaries.outline import Vertex
-from lbexplorer.base.display import beside, relation, rounded_down, short
-from lbexplorer.base.errors import InputError
-from lbexplorer.base.numbers import exact_text, parse_k_eps
-from lbexplorer.certificate.checker import Checked
+from lbexplorer.base.display import beside, rounded_down, short
+from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.tree import Outline
 from lbexplorer.report.formats import Report
 from lbexplorer.scoring.fields import number_fields
-from lbexplorer.theory.formulas import lower_bound
 
 _LONGEST_LIST = 4
 
@@ -86,10 +82,10 @@ def tree_report(tree: Outline) -> Report:
         for i, vertex in enumerate(tree.vertices)
     ]
     columns = ["node", "from", "then"]
-    return Report(document, records, intro, columns, rows, notes, drawing=list(_drawing(tree)))
+    return Report(document, records, intro, columns, rows, notes, drawing=list(drawing(tree)))
 
 
-def _record(tree: Outline, index: int, vertex: Vertex) -> dict[str, Any]:
+def _record(tree: Outline, index: int, vertex: Vertex) -> dict[str, object]:
     leaf = vertex.leaf if vertex.leaf and vertex.leaf.choices else None
     return {
         "node": index,
@@ -116,8 +112,11 @@ def branches_by_size(tree: Outline) -> list[list[int]]:
     return [sorted(vertex.children, key=weight) for vertex in tree.vertices]
 
 
-def _drawing(tree: Outline) -> Iterator[str]:
-    branches = branches_by_size(tree)
+def drawing(
+    tree: Outline, shown: Container[int] | None = None, *, predictions: bool = True
+) -> Iterator[str]:
+    """The tree as text, or only the vertices that are `shown`."""
+    branches = [[i for i in own if shown is None or i in shown] for own in branches_by_size(tree)]
 
     def lines(index: int) -> Iterator[str]:
         while True:
@@ -127,7 +126,7 @@ def _drawing(tree: Outline) -> Iterator[str]:
             if vertex.leaf:
                 yield from (first + mark, *rest)
                 return
-            yield f"{first}, {rest[0]}{mark}"
+            yield f"{first}, {rest[0]}{mark}" if predictions else first + mark
             *sides, index = branches[index]
             for side in sides:
                 head, *tail = lines(side)
@@ -136,28 +135,3 @@ def _drawing(tree: Outline) -> Iterator[str]:
             yield f"▼ {edge_label(tree.vertices[index])}"
 
     return lines(0)
-
-
-def check_report(checked: Checked) -> Report:
-    record = {**checked._asdict(), **number_fields({"eps": checked.eps, "bound": checked.bound})}
-    if checked.valid:
-        lines = [f"Valid: {claim(checked)}", comparison(checked)]
-    else:
-        lines = [f"Invalid at node {checked.node}: {checked.fault}."]
-    return Report(record, [record], lines)
-
-
-def claim(checked: Checked) -> str:
-    return (
-        f"every deterministic {short(1 + checked.eps)}-consistent algorithm on {checked.k} servers "
-        f"has robustness at least {rounded_down(checked.bound)}."
-    )
-
-
-def comparison(checked: Checked) -> str:
-    try:
-        lower = lower_bound(*parse_k_eps(checked.k, checked.eps))
-    except InputError:
-        return f"The paper's L_{checked.k} is too long to compare with it."
-    words = {"<": "below", "=": "equal to", ">": "HIGHER than"}[relation(checked.bound, lower)]
-    return f"That is {words} the paper's L_{checked.k} = {short(lower)}."

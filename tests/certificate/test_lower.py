@@ -178,7 +178,7 @@ def test_the_checker_runs_by_itself(tmp_path):
         if isinstance(n, ast.Import | ast.ImportFrom)
     ]
     assert {
-        getattr(n, "module", None) or n.names[0].name for n in imports
+        (getattr(n, "module", None) or n.names[0].name).partition(".")[0] for n in imports
     } <= sys.stdlib_module_names
     for text, status in ((GOOD, 0), (GOOD.replace('"1/2"', '"3"'), 1), ("{", 2)):
         (tmp_path / "c.json").write_text(text)

@@ -1,51 +1,20 @@
 import json
+import signal
+import time
 from fractions import Fraction
-from itertools import product
 
 import brute
-import numpy as np
 import pytest
 
 import lbexplorer
-from lbexplorer.solving import minimax
-from lbexplorer.solving.discovery import search_round
+from lbexplorer.cli import discover as command
 
 
-@pytest.mark.parametrize("eps", [Fraction(1, 2), Fraction(3)])
-def test_the_vectorised_minimax_agrees_with_plain_recursion(eps):
-    servers, grid = [0, 35, 140], [-10, 0, 20, 35, 60, 90, 140]
-
-    def value(requests, predictions, made):
-        if len(made) == 2:
-            labels = (*made, 3 - sum(made))
-            ends = [
-                brute.line(servers, (*requests, servers[s]), (*predictions, s)) for s in range(3)
-            ]
-            ratios = [brute.ratio(end, labels) for end in ends]
-            caught = any(
-                r > 1 + eps and brute.is_perfect(e) for r, e in zip(ratios, ends, strict=True)
-            )
-            return brute.INF if caught else max(ratios)
-        return max(
-            min(
-                value((*requests, r), (*predictions, p), (*made, s))
-                for s in range(3)
-                if s not in made
-            )
-            for r, p in product(grid, range(3))
-        )
-
-    found, _, _ = minimax.solve(np.array(servers, float), np.array(grid, float), float(eps))
-    assert found == pytest.approx(float(value((), (), ())))
-
-
-@pytest.mark.parametrize(
-    ("eps", "goal"),
-    [("1/2", Fraction(999, 1000) * 41), ("1", Fraction(999, 1000) * 13), ("3", Fraction(29, 8))],
-)
-def test_a_few_rounds_reach_the_known_bounds(eps, goal):
-    rounds = (search_round(3, Fraction(eps), (0, n), None, 60)[0] for n in range(12))
-    assert any(bound >= goal for bound in rounds)
+@pytest.mark.parametrize(("eps", "goal"), [("1/2", "40.999999"), ("3", "3.649435914")])
+def test_it_reaches_the_value(eps, goal):
+    found = lbexplorer.discover(k=3, eps=eps, seed=5)
+    assert Fraction(goal) <= found.bound < found.high
+    assert brute.beats_everyone(found.certificate)
 
 
 def test_what_is_discovered_holds_by_brute_force(lbx, lbx_json, tmp_path):
@@ -75,3 +44,37 @@ def test_an_interrupted_search_returns_its_best():
     found = lbexplorer.discover(k=2, eps=1, jobs=1, progress=interrupt)
     assert (found.interrupted, found.rounds) == (True, 1)
     assert brute.beats_everyone(found.certificate)
+
+
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGTERM, 130), (signal.SIGKILL, -9)])
+def test_a_stopped_search_has_saved_its_best(start_lbx, tmp_path, stop, status):
+    out = tmp_path / "best.json"
+    with start_lbx("discover", "--k", 4, "--eps", 3, "--jobs", 1, "--out", out) as process:
+        while process.poll() is None and not (out.exists() and lbexplorer.check(out).bound > 4):
+            time.sleep(0.1)
+        process.send_signal(stop)
+        process.communicate()
+    assert process.returncode == status
+    assert lbexplorer.check(out).valid
+
+
+def test_a_read_only_file_is_refused_before_the_search(lbx, tmp_path):
+    out = tmp_path / "best.json"
+    out.touch(0o444)
+    assert "read-only" in lbx("discover", "--k", 5, "--eps", 3, "--out", out, status=2).stderr
+
+
+def test_a_result_that_cannot_be_written_goes_elsewhere(lbx, tmp_path, monkeypatch):
+    folder = tmp_path / "gone"
+    folder.mkdir()
+
+    def discover(**arguments):
+        folder.rmdir()
+        return lbexplorer.discover(**arguments)
+
+    monkeypatch.setattr(command, "discover", discover)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    result = lbx("discover", "--k", 2, "--eps", 3, "--out", folder / "c.json", status=2)
+    (rescued,) = tmp_path.glob("*.json")
+    assert rescued.name in result.stderr
+    assert lbexplorer.check(rescued).bound == 3

@@ -1,0 +1,60 @@
+from typing import TypedDict, Unpack
+
+import click
+
+from lbexplorer.cli import options
+from lbexplorer.cli.signals import terminating_as_interrupt
+from lbexplorer.commands.solve import solve
+from lbexplorer.report.progress import progress_bar
+from lbexplorer.report.solve import solve_report
+
+
+class _Arguments(TypedDict):
+    """The options that go to `solve` as they are."""
+
+    k: int | None
+    eps: str | None
+    bound: str | None
+    precision: str
+    servers: str | None
+    out: str | None
+    time_limit: float | None
+    checkpoint: str | None
+    jobs: int | None
+    scheduler: str | None
+
+
+@click.command("solve")
+@click.option("--k", type=int, help="The number of servers, unless --servers settles it.")
+@options.once("--eps", metavar="E", help="ε, or a range LO..HI.  [default: no predictions]")
+@options.once("--bound", metavar="B", help="Decide only this number, or formula in eps, k and L.")
+@options.once(
+    "--precision", default="1e-9", metavar="P", help="The bracket's width.  [default: 1e-9]"
+)
+@options.once("--servers", metavar="LIST", help="Fix the servers at these positions, as 0,1,2,3.")
+@options.once("--out", metavar="DIR", help="Write the certificates lower.json and upper.json here.")
+@options.time_limit
+@options.once("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
+@options.jobs
+@options.scheduler
+@options.output_format
+def command(output_format: str, **arguments: Unpack[_Arguments]) -> None:
+    """Find the least robustness of any deterministic (1+ε)-consistent algorithm on the line.
+
+    \b
+    Examples:
+      lbx solve --k 3 --eps 1 --out proof
+      lbx solve --k 3 --bound 3.6
+      lbx solve --k 3 --eps 0..2.649 --bound L
+    """
+    try:
+        with terminating_as_interrupt(), progress_bar("Solving") as progress:
+            found = solve(progress=progress, **arguments)
+    except KeyboardInterrupt:
+        mend = (
+            "repeat the command to resume" if arguments["checkpoint"] else "--checkpoint saves work"
+        )
+        raise KeyboardInterrupt(f"interrupted; {mend}") from None
+    options.emit(solve_report(found), output_format)
+    if found.status != "proved" and (found.eps_range or (found.bound and found.achievable is None)):
+        raise click.exceptions.Exit(1)

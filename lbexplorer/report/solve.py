@@ -1,0 +1,119 @@
+"""The report of `lbx solve`."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from lbexplorer.adversaries.outline import Vertex
+from lbexplorer.base.display import short
+from lbexplorer.base.numbers import exact_text
+from lbexplorer.commands.solve import Solution
+from lbexplorer.commands.tree import Outline
+from lbexplorer.report.check import in_full, servers_text
+from lbexplorer.report.formats import Report
+from lbexplorer.report.tree import drawing, tree_report
+from lbexplorer.scoring.fields import number_fields
+
+
+def solve_report(found: Solution) -> Report:
+    low, high = found.eps_range or (None, None)
+
+    def fields(decimals: bool) -> dict[str, object]:
+        bracket = {"low": found.low, "high": found.high, "lower": found.lower}
+        return {
+            "status": found.status,
+            "k": found.k,
+            "servers": found.servers and ",".join(map(exact_text, found.servers)),
+            **number_fields({"eps": found.eps}),
+            **(number_fields({"eps_low": low, "eps_high": high}) if found.eps_range else {}),
+            "bound": exact_text(found.bound) if isinstance(found.bound, Fraction) else found.bound,
+            "achievable": found.achievable,
+            **number_fields(bracket, decimals=decimals),
+            "tight": found.tight,
+            "reason": found.reason,
+        }
+
+    tree = found.adversary
+    document = {
+        **fields(decimals=False),
+        "files": list(map(str, found.files)),
+        "adversary": tree and tree_report(tree).document,
+    }
+    intro, notes, lines = list(_answer(found)), [], []
+    if tree:
+        source = "The adversary of Theorem 13" if tree.adversary == "prefix" else "This adversary"
+        intro += [
+            "",
+            f"{source} forces at least {in_full(tree.bound)}. "
+            f"The servers, from label 0, are at {', '.join(map(short, tree.servers))}.",
+        ]
+        shown = _to_neighbours(tree) if tree.adversary != "prefix" else None
+        lines = list(drawing(tree, shown, predictions=found.eps is not None))
+        if shown is not None and len(shown) < len(tree.vertices):
+            notes.append("Moves past a nearer free server do no better, and are not drawn.")
+    if found.files:
+        notes.append(f"Checked and written: {', '.join(map(str, found.files))}.")
+    if not lines:
+        intro, notes = intro + notes, []
+    return Report(document, [fields(decimals=True)], intro, notes=notes, drawing=lines)
+
+
+def _answer(found: Solution) -> Iterator[str]:
+    where = servers_text(found.k, found.servers)
+    if found.eps_range:
+        low, high = map(in_full, found.eps_range)
+        yield (
+            f"Claim: for every ε in ({low}, {high}], some deterministic (1+ε)-consistent "
+            f"algorithm on {where} has robustness at most {found.bound}."
+        )
+        yield ""
+        yield f"Status: {found.status}."
+        if found.eps and found.low:
+            yield f"At ε = {in_full(found.eps)} none has robustness below {in_full(found.low)}."
+        elif found.reason:
+            yield f"No proof and no counterexample: {found.reason}."
+        else:
+            yield "The checker has accepted its certificate."
+        return
+
+    assert found.low
+    kind = f"deterministic {in_full(1 + found.eps)}-consistent" if found.eps else "deterministic"
+    measure = "robustness" if found.eps else "competitive ratio, without predictions,"
+    best = f"The best {measure} of a {kind} algorithm on {where}"
+    if isinstance(found.bound, Fraction) and found.achievable is not None:
+        answer, relation = (
+            ("Achievable", "at most") if found.achievable else ("Not achievable", "above")
+        )
+        yield f"{answer}. {best} is {relation} {in_full(found.bound)}."
+    elif found.low == found.high:
+        yield f"{best} is exactly {in_full(found.low)}."
+    elif found.high:
+        yield f"{best} is between {in_full(found.low)} and {in_full(found.high)}."
+    else:
+        yield f"{best} is at least {in_full(found.low)}."
+    if found.reason:
+        yield f"Unfinished: {found.reason}."
+    if found.lower and found.eps:
+        paper = (
+            f"The paper's lower bound, L_{found.k}({in_full(found.eps)}) = {short(found.lower)},"
+        )
+        if found.tight is not None:
+            yield f"{paper} is {'tight' if found.tight else 'not tight'} here."
+        elif found.bound is None:
+            yield f"{paper} may or may not be tight here."
+
+
+def _to_neighbours(tree: Outline) -> set[int]:
+    """The vertices that an algorithm reaches by taking only nearest free servers."""
+
+    def neighbours(vertex: Vertex) -> list[int]:
+        assert vertex.request is not None
+        at = {child: tree.servers[tree.vertices[child].options[0]] for child in vertex.children}
+        left = [child for child in at if at[child] < vertex.request]
+        right = [child for child in at if at[child] >= vertex.request]
+        return right[:1] if right and at[right[0]] == vertex.request else left[-1:] + right[:1]
+
+    reached = {0}
+    for index, vertex in enumerate(tree.vertices):
+        if index in reached and not vertex.leaf:
+            reached.update(neighbours(vertex))
+    return reached

@@ -1,0 +1,83 @@
+"""Reading a question for the solver, and refusing one that is out of its reach."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.base.numbers import NumberLike, exact_text, parse_k, parse_number, parse_positive
+from lbexplorer.readers.formula import Formula
+from lbexplorer.solving.game import Line
+
+MAX_K = 5
+MAX_K_FIXED_OR_BLIND = 6
+MAX_DIGITS = 30
+_MOST_DIGITS_IN_A_BOUND = 150
+
+
+def parse_line(k: int | None, servers: str | Iterable[NumberLike] | None, blind: bool) -> Line:
+    if servers is None:
+        if k is None:
+            raise InputError("k is missing; give it as in --k 4, or give --servers 0,1,2,3")
+        if not blind and k == MAX_K_FIXED_OR_BLIND:
+            raise InputError(f"with predictions, k must be from 2 to {MAX_K}; leave out eps for 6")
+        return Line(parse_k(k, MAX_K_FIXED_OR_BLIND if blind else MAX_K))
+    written = servers.split(",") if isinstance(servers, str) else servers
+    if not isinstance(written, Iterable):
+        raise InputError(f"servers must be a list like 0,1,2,3, not {quoted(servers)}")
+    positions = sorted(modest(parse_number(x, "each server"), "a server") for x in written)
+    if not 2 <= len(positions) <= MAX_K_FIXED_OR_BLIND:
+        raise InputError(f"give from 2 to {MAX_K_FIXED_OR_BLIND} servers, not {len(positions)}")
+    if k is not None and parse_k(k) != len(positions):
+        raise InputError(f"k is {k}, but there are {len(positions)} servers; leave out --k")
+    if positions[0] == positions[-1]:
+        raise InputError(
+            "the servers all coincide, so every ratio is 1; give two positions or more"
+        )
+    return Line(len(positions), tuple(positions))
+
+
+def parse_eps(
+    eps: NumberLike | tuple[NumberLike, NumberLike] | None,
+) -> Fraction | tuple[Fraction, Fraction] | None:
+    if eps is None:
+        return None
+    ends = eps if isinstance(eps, tuple | list) else str(eps).split("..")
+    if len(ends) == 1 and not isinstance(eps, tuple | list):
+        return modest(parse_positive(eps, "eps"), "eps")
+    if len(ends) != 2 or "..." in str(eps):
+        raise InputError(f"eps must be a number or a range like 0..1, not {quoted(eps)}")
+    low, high = (modest(parse_number(end, "each end of the range"), "eps") for end in ends)
+    if not 0 <= low < high:
+        raise InputError(f"the range {quoted(eps)} must run upwards from 0 or more, like 0..1")
+    return low, high
+
+
+def parse_bound(bound: NumberLike, k: int) -> Formula:
+    return Formula.parse(exact_text(bound) if isinstance(bound, Fraction) else str(bound), k)
+
+
+def bound_at(formula: Formula, eps: Fraction | None) -> Fraction:
+    text = quoted(formula.text, 60)
+    if eps is None and not isinstance(formula.tree, Fraction):
+        raise InputError(f"the bound {text} depends on eps; give --eps, or a number as the bound")
+    try:
+        value = formula.at(eps or Fraction(1))
+    except ZeroDivisionError:
+        raise InputError(f"the bound {text} divides by zero at this eps; mend it") from None
+    if value < 1:
+        where = f" at eps = {exact_text(eps)}" if eps else ""
+        raise InputError(f"the bound {text} is below 1{where}, which no ratio is; raise it")
+    return modest(value, "the bound", _MOST_DIGITS_IN_A_BOUND)
+
+
+def parse_precision(precision: NumberLike) -> Fraction:
+    value = parse_positive(precision, "precision")
+    if value < Fraction(1, 10**MAX_DIGITS):
+        raise InputError(f"precision must be 1e-{MAX_DIGITS} or more; raise it")
+    return value
+
+
+def modest(number: Fraction, what: str, digits: int = MAX_DIGITS) -> Fraction:
+    if max(abs(number.numerator), number.denominator) > 10**digits:
+        raise InputError(f"{what} has more than {digits} digits as a fraction; round it")
+    return number

@@ -1,0 +1,73 @@
+"""The best known bounds on R_k(ε), the least robustness on the line.
+
+R_k(ε) does not rise with ε, since a consistent algorithm stays so for a larger ε. It does not fall
+with k, since a first request on an extra server takes that server out of the game.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from lbexplorer.theory import formulas
+from lbexplorer.theory.certified import RESULTS
+from lbexplorer.theory.known import upper_bound
+
+# The ends of the ranges of the paper's upper bounds. That of Theorem 25 is irrational, and it and
+# the others are superseded by a certificate wherever they would matter.
+_PAPER_ENDS = (Fraction(1), Fraction(2))
+
+
+class Known(NamedTuple):
+    """`command` derives the value again, if it rests on a certificate."""
+
+    value: Fraction
+    source: str
+    command: str | None = None
+
+
+def best_bounds(k: int, eps: Fraction) -> tuple[Known, Known]:
+    """Of equal bounds, the paper's is named."""
+    lows = [Known(formulas.lower_bound(k, eps), "Theorem 13"), *_certified_lows(k, eps)]
+    highs = [*_paper_highs(k, eps), *_certified_highs(k, eps)]
+    return max(lows, key=_value), min(highs, key=_value)
+
+
+def optimum(k: int, eps: Fraction) -> tuple[Fraction, Fraction] | None:
+    """R_k(ε) as (low, high), if it is known to six digits at least."""
+    low, high = best_bounds(k, eps)
+    return (low.value, high.value) if high.value < low.value * (1 + Fraction(1, 10**6)) else None
+
+
+def paper_upper(k: int, eps: Fraction | None) -> Fraction:
+    """The least upper bound that needs no certificate. With no ε, there are no predictions."""
+    if eps is None:
+        return Fraction(formulas.classical_ratio(k))
+    return min(map(_value, _paper_highs(k, eps)))
+
+
+def _value(known: Known) -> Fraction:
+    return known.value
+
+
+def _paper_highs(k: int, eps: Fraction) -> Iterator[Known]:
+    for at in (eps, *(end for end in _PAPER_ENDS if end < eps)):
+        if found := upper_bound(k, at):
+            yield Known(found[0], found[1] + ("" if at == eps else f" at ε = {at}"))
+    if (ratio := formulas.classical_ratio(k)) <= 1 + eps:
+        yield Known(Fraction(ratio), "permutation, which ignores predictions")
+
+
+def _certified_lows(k: int, eps: Fraction) -> Iterator[Known]:
+    for result in RESULTS:
+        if result.k <= k and result.low and (result.eps is None or eps <= result.eps):
+            yield Known(result.low, result.source(k, eps), result.command)
+
+
+def _certified_highs(k: int, eps: Fraction) -> Iterator[Known]:
+    for result in (result for result in RESULTS if result.k == k):
+        if result.tight_up_to:
+            value = formulas.lower_bound(k, min(eps, result.tight_up_to))
+            yield Known(value, result.source(k, eps), result.command)
+        # Without predictions, a ratio of at most 1 + ε is consistent by itself.
+        elif result.high and eps >= (result.eps or result.high - 1):
+            yield Known(result.high, result.source(k, eps), result.command)

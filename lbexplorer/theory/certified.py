@@ -1,0 +1,49 @@
+"""Results beyond the paper, on the line. Each has a command that derives it, with certificates."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Result:
+    """Either R_k = L_k on (0, `tight_up_to`], or R_k(`eps`) lies from `low` to `high`.
+
+    In the second case, no `eps` means that there are no predictions.
+    """
+
+    k: int
+    command: str
+    eps: Fraction | None = None
+    low: Fraction | None = None
+    high: Fraction | None = None
+    tight_up_to: Fraction | None = None
+
+    def source(self, k: int, eps: Fraction) -> str:
+        """How it bears on this k and ε."""
+        at = min(eps, self.tight_up_to) if self.tight_up_to else self.eps
+        words = [
+            *([f"at k = {self.k}"] if k != self.k else []),
+            *([] if at == eps else [f"at ε = {float(at):.12g}" if at else "without predictions"]),
+        ]
+        return " ".join(["certificate", *words])
+
+
+def _tight(k: int, end: str) -> Result:
+    return Result(k, f"lbx solve --k {k} --eps 0..{end} --bound L", tight_up_to=Fraction(end))
+
+
+def _value(k: int, eps: str | None, low: str, high: str) -> Result:
+    command = f"lbx solve --k {k}" + (f" --eps {eps}" if eps else "")
+    return Result(k, command, Fraction(eps) if eps else None, Fraction(low), Fraction(high))
+
+
+RESULTS = (
+    _value(2, None, "3", "3"),
+    _tight(3, "2.649435914"),
+    _value(3, None, "3.649435914", "3.649435915"),
+    _tight(4, "1.9"),
+    _value(4, "2", "7.047115685", "7.047115686"),
+    _value(4, "3", "4.853960166", "4.853960167"),
+    _value(4, None, "4.396096124", "4.396096125"),
+    _value(5, None, "4.705710264", "4.705710265"),
+)
