@@ -1,6 +1,7 @@
 """A file of distances, and the names of its points. Its shape tells whether it has a header."""
 
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
 from lbexplorer.base.errors import InputError, quoted
@@ -59,14 +60,17 @@ def read_matrix(path: PathLike, encoding: str | None, shortest_paths: bool) -> M
                 )
             known.add(name, place)
 
-    texts = list(zip(*map(table.texts, columns), strict=True))
-    gaps = set(
-        filter(is_missing, {text for row in texts for text in row} if shortest_paths else ())
-    )
-    values = table.values(columns, skip=gaps)
-    rows = [list(map(values.get, row)) for row in texts]
+    rows = _entries(table, columns, shortest_paths)
+    del table, sheet.rows[:]  # A million cells of text take more memory than the game.
     metric = matrix_metric(rows, names, str(path), shortest_paths, sheet.notes)
     return MatrixFile(metric, known, sheet, f"distances between {n:,} points from {path}, {source}")
+
+
+def _entries(table: Table, columns: list[int], with_gaps: bool) -> list[list[Fraction | None]]:
+    texts = list(zip(*map(table.texts, columns), strict=True))
+    gaps = {text for row in texts for text in row if is_missing(text)} if with_gaps else ()
+    values = table.values(columns, skip=gaps)
+    return [list(map(values.get, row)) for row in texts]
 
 
 def _named_twice(table: Table) -> tuple[list[str], list[int], str]:

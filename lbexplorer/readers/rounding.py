@@ -27,11 +27,14 @@ def rounding_unit(entries: Collection[int], scale: int) -> Callable[[int], int]:
         return lambda entry: 0
     if max(len(str(entry).rstrip("0")) for entry in entries) > _PRINTED_FLOAT_DIGITS:
         return lambda entry: 0
-    # A float may be printed in full, as 0.100000000000000006. Its shortest form is what was meant.
     floats = [entry / scale for entry in entries if entry]
-    shortest = [Decimal(repr(value)).normalize().as_tuple() for value in floats]
-    digits = max((len(number.digits) for number in shortest), default=0)
-    decimals = max([0, *(-int(number.exponent) for number in shortest)])
+    digits = decimals = 0
+    for value in floats:
+        # A float may be printed in full, as 0.100000000000000006. Its shortest form was meant.
+        _, figures, exponent = Decimal(repr(value)).normalize().as_tuple()
+        digits, decimals = max(digits, len(figures)), max(decimals, -int(exponent))
+        if decimals and digits > _FLOAT_DIGITS:
+            break
 
     computed = Fraction(0)  # The error of the arithmetic that made the entries.
     if decimals and (7 <= digits <= 9 or (digits > 9 and all(map(_is_single, floats)))):
