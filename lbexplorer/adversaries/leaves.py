@@ -1,5 +1,6 @@
 """What a leaf proves about every algorithm that reaches it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,7 +8,7 @@ from fractions import Fraction
 from lbexplorer.adversaries.tree import Edge, Finish, Tree, Verdict
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.numbers import Number, ratio_of
-from lbexplorer.model.assignment import solve
+from lbexplorer.model.assignment import Assignment
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.scaling import common_scale, scaled
 
@@ -37,6 +38,37 @@ class Leaf:
     choices: tuple[int, ...]
 
 
+class _Restricted(Assignment):
+    """The cheapest matching on the line in which each request takes one of its options."""
+
+    def __init__(
+        self, servers: list[int], requests: list[int], options: Sequence[Sequence[int]]
+    ) -> None:
+        super().__init__(len(servers))
+        self._servers, self._requests, self._options = servers, requests, options
+        self._known: dict[int, list[int]] = {}
+        low, high = min(servers), max(servers)
+        self.forbidden = 1 + sum(max(request - low, high - request) for request in requests)
+        crowd = Counter(servers)
+        alone_at = {place: label for label, place in enumerate(servers) if crowd[place] == 1}
+        for row, request in enumerate(requests):
+            hit = alone_at.get(request)
+            if hit is not None and self.row_of[hit] < 0 and hit in options[row]:
+                # Shortcut: the search would end here at once, and change no dual.
+                self.row_of[hit] = row
+                self.column_of.append(hit)
+                self.row_dual.append(0)
+            else:
+                self.add_row()
+
+    def _costs(self, row: int) -> list[int]:
+        if row not in self._known:
+            costs = self._known[row] = [self.forbidden] * len(self._servers)
+            for label in self._options[row]:
+                costs[label] = abs(self._requests[row] - self._servers[label])
+        return self._known[row]
+
+
 def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
     asked = [(edge.ask.request, edge.ask.prediction) for edge in path]
     instance = tree.instance([*asked, *finish.requests])
@@ -44,18 +76,15 @@ def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
     servers = scaled(instance.servers, scale)
     if len(servers) ** 2 * max(map(abs, servers)).bit_length() > _MAX_WORK:
         raise InputError("this tree's numbers are too long for its size; lower k or shorten eps")
-    costs = [[abs(r - s) for s in servers] for r in scaled(instance.requests, scale)]
-    forbidden = 1 + sum(map(max, costs))
-    for row, edge in zip(costs, path, strict=False):
-        for label in set(range(len(row))).difference(edge.labels):
-            row[label] = forbidden
     # Late requests are mostly exact hits: placing them first keeps the augmenting paths short.
-    best = solve(costs[::-1])
+    options: list[Sequence[int]] = [edge.labels for edge in path]
+    options += [range(len(servers))] * len(finish.requests)
+    best = _Restricted(servers, scaled(instance.requests, scale)[::-1], options[::-1])
     cost = Fraction(sum(best.row_dual) + sum(best.column_dual)) / scale
     ratio = ratio_of(cost, instance.opt())
     potentials = tuple(Fraction(int(dual), scale) for dual in best.column_dual)
     verdict = verdict_of(instance, ratio, tree.eps, finish.aim)
-    choices = tuple(best.column_of[::-1]) if cost * scale < forbidden else ()
+    choices = tuple(best.column_of[::-1]) if cost * scale < best.forbidden else ()
     wished = instance.predictions[: len(path)]
     if choices and len(set(wished)) == len(wished):
         # Of equally cheap games, the one that follows the predictions is the one to show.
