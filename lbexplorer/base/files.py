@@ -33,6 +33,7 @@ _NOT_TEXT = {
     b"PAR1\x15": "Parquet; export the rows that you need as CSV",
     b"\x93NUMPY": "a numpy array; write it with numpy.savetxt",
 }
+_SHIFTED = re.compile(b"[\0\x1b]")  # What UTF-16 and ISO 2022 add to text that passes for UTF-8.
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
 
@@ -60,7 +61,7 @@ def read_legacy_text(path: PathLike, encoding: str | None) -> tuple[str, bool]:
             raise InputError(
                 f"there is no encoding {quoted(encoding)}; name one like cp1251, gbk or latin-1"
             ) from None
-        if not (marked or (is_utf8 and not data.isascii())):
+        if not (marked or (is_utf8 and not _SHIFTED.search(data))):
             return _decoded(path, data, encoding, f"not {encoding}; name another --encoding"), False
     if is_utf8 or found != "utf-8" or b"\0\0" in data:
         return _decoded(path, data, found, "not Unicode text; name its --encoding"), False

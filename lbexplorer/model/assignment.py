@@ -5,7 +5,7 @@ from math import lcm
 from typing import TYPE_CHECKING, TypeAlias
 
 from lbexplorer.model.kinds import Distance, Point
-from lbexplorer.model.metrics import LINE, Metric
+from lbexplorer.model.metrics import Metric
 from lbexplorer.model.scaling import are_plain, common_scale, scaled
 
 if TYPE_CHECKING:
@@ -165,5 +165,5 @@ class _InLists(Assignment):
     def _costs(self, row: int) -> Sequence[Distance]:
         if not self._on_line:
             return self.rows[row]
-        (request,) = self.rows[row + 1]
-        return [LINE.distance(request, server) for server in self.rows[0]]
+        request: Point = self.rows[row + 1][0]
+        return [abs(request - server) for server in self.rows[0]]

@@ -21,7 +21,9 @@ from lbexplorer.readers.titles import axis_of
 _SUMS, _MEANS = ("total", "totals", "grand total", "sum"), ("average", "mean")
 
 
-def default_columns(table: Table, taken: int | None, names: Names | None) -> list[int]:
+def default_columns(
+    table: Table, taken: int | None, names: Names | None, on_globe: bool
+) -> list[int]:
     """The only column; x, y and perhaps z; a latitude and a longitude; or all, if unnamed.
 
     Columns of remarks are passed over beside a lone x, or beside the `names` of a matrix.
@@ -37,19 +39,20 @@ def default_columns(table: Table, taken: int | None, names: Names | None) -> lis
         _beware_of_row_numbers(table, places)
     if len(places) == 1 or (places and (not table.has_header or are_default_titles(titles))):
         return places
+    degrees = [i for i in places if axis_of(header[i])]
+    one_pair = len(degrees) == len({axis_of(header[i]) for i in degrees}) == 2
     keys = set(map(title_key, titles))
-    if {"x", "y"} <= keys:
+    if {"x", "y"} <= keys and not (on_globe and one_pair):
         return [table.column(name) for name in "xyz" if name in keys]
     numeric = [i for i in places if any(map(is_number, table.texts(i)))]
     if [title_key(header[i]) for i in numeric] == ["x"]:
         return numeric
-    on_globe = [i for i in places if axis_of(header[i])]
-    if len(on_globe) == len({axis_of(header[i]) for i in on_globe}) == 2:
-        return longitude_first(table, on_globe)
+    if one_pair:
+        return longitude_first(table, degrees)
     each = ", or for each file with --server-columns and --request-columns"
     raise InputError(
         f"{table.path} has the columns {', '.join(map(table.title, range(len(header))[:20]))}; "
-        f"say which hold the coordinates, as in --columns X,Y{each if len(on_globe) > 2 else ''}"
+        f"say which hold the coordinates, as in --columns X,Y{each if len(degrees) > 2 else ''}"
     )
 
 
@@ -79,6 +82,8 @@ def longitude_first(table: Table, columns: list[int]) -> list[int]:
             f"{table.path}: {' and '.join(map(table.title, columns))} are both {axes[0]}s; "
             "name one longitude and one latitude"
         )
+    if [title_key(table.header[column]) for column in columns] == ["y", "x"]:
+        table.sheet.notes.append(f"{table.path}: y came first, so it was read as the longitude.")
     return columns[::-1] if axes[0] == "latitude" or axes[1] == "longitude" else columns
 
 

@@ -65,9 +65,10 @@ def read_data(
 
     predicted = prediction_column_of(tables[1], prediction_column or None)
     taken = tables[0].column(ids) if ids and len(tables[0].header) > 1 else None, predicted
+    known = space.names if space else None
+    on_globe = not space and metric is not None and find_metric(metric).name == "great-circle"
     places = [
-        [table.column(name) for name in names]
-        or default_columns(table, skip, space.names if space else None)
+        [table.column(name) for name in names] or default_columns(table, skip, known, on_globe)
         for table, names, skip in zip(tables, wanted, taken, strict=True)
     ]
     if len(places[0]) != len(places[1]) or (space and len(places[0]) > 1):

@@ -41,6 +41,8 @@ def has_header(sheet: Sheet, other: Sheet, columns: Sequence[str], names: Names 
             verdict = "either"
         elif rest:
             sheet.notes.append(f"{sheet.path}: the 0 in its first row was read as a point.")
+    elif verdict == "point" and _may_be_numbered_titles(sheet, other):
+        verdict = "either"
     elif names and verdict == "header" and len(first) == 1 and not sheet.headed:
         # Beside a bare list of names, an unknown first name may be a mistake and not a title.
         bare = len(other.rows[0].cells) == 1 and _verdict(other, (), names) == "point"
@@ -52,6 +54,19 @@ def has_header(sheet: Sheet, other: Sheet, columns: Sequence[str], names: Names 
             "point? Say which files have a header, with --header both, servers, requests or neither"
         )
     return verdict == "header"
+
+
+def _may_be_numbered_titles(sheet: Sheet, other: Sheet) -> bool:
+    """Such as 1,2 or 2019,2020, if written unlike the rows below, or atop two different tables."""
+    first, *rest = sheet.rows[:_SAMPLE]
+    if not rest or not re.fullmatch("[0-9]{1,9}", first.cells[0]):
+        return False
+    if first.opening.startswith('"') and not any(row.opening.startswith('"') for row in rest):
+        return True
+    if len(first.cells) < 2 or not counts_from(int(first.cells[0]), first.cells):
+        return False
+    shared = other.rows[0].cells == first.cells and other.rows != sheet.rows
+    return shared or all("." in cell for row in rest for cell in row.cells)
 
 
 def _verdict(sheet: Sheet, columns: Sequence[str], names: Names | None) -> Verdict:
@@ -66,7 +81,7 @@ def _verdict(sheet: Sheet, columns: Sequence[str], names: Names | None) -> Verdi
     def holds_points(column: int) -> bool:
         cells = [row[column] for row in rest if column < len(row)]
         points = sum(is_number(cell) or (names is not None and cell in names) for cell in cells)
-        return 2 * points >= len(cells)
+        return 2 * points >= len(cells) if cells else is_number(first[column])
 
     telling = [cell for column, cell in enumerate(first) if holds_points(column)] or first
     verdicts = {_cell_verdict(cell, names) for cell in telling if cell}

@@ -1,6 +1,7 @@
 """The list of records inside a JSON file that some other program wrote, as a sheet."""
 
 from collections.abc import Iterator, Mapping
+from typing import cast
 
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike
@@ -11,7 +12,7 @@ def record_sheet(path: PathLike, document: object) -> Sheet:
     """Nested keys become titles such as `position.lat`. A row's line is its record's number."""
     if isinstance(document, Mapping) and {"servers", "requests"} <= set(document):
         raise InputError(f"{path} is a whole instance; play it as lbx play {path}")
-    lists = record_lists(document)
+    lists = record_lists(_as_records(document))
     if len(lists) != 1:
         found = f"lists at {', '.join(list(lists)[:6])}" if lists else "no list of records"
         raise InputError(
@@ -30,6 +31,21 @@ def record_sheet(path: PathLike, document: object) -> Sheet:
     rows = [Row(i, [record.get(t, "") for t in titles]) for i, record in enumerate(records, 1)]
     note = f"{path}: each item of the list at {place} was read as a row."
     return Sheet(path, [Row(0, header), *rows], headed=True, notes=[note])
+
+
+def _as_records(document: object) -> object:
+    """A table that pandas saved by columns, or split from its titles, as a list of its rows."""
+    match document:
+        case {"columns": [*titles], "data": [[*_], *_] as rows} if all(
+            type(r) is list for r in rows
+        ):
+            return [dict(zip(map(str, titles), row, strict=False)) for row in rows]
+        case {**columns} if columns and all(isinstance(c, dict) for c in columns.values()):
+            tables = cast("dict[str, dict[str, object]]", columns)
+            index = list(next(iter(tables.values())))
+            if all(map(str.isdigit, index)) and all(list(c) == index for c in tables.values()):
+                return [{title: cells[i] for title, cells in tables.items()} for i in index]
+    return document
 
 
 def record_lists(document: object) -> dict[str, list[object]]:

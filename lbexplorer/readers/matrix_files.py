@@ -51,8 +51,8 @@ def read_matrix(path: PathLike, encoding: str | None, shortest_paths: bool) -> M
     else:
         names, source = [str(i) for i in range(n)], "numbered from 0"
     known = Names(names, path)
-    if not headed and len(sheet.comment) == n:  # numpy writes a header as a comment.
-        for place, name in enumerate(sheet.comment):
+    if not headed and sheet.comments and len(sheet.comments[-1]) == n:
+        for place, name in enumerate(sheet.comments[-1]):  # numpy writes a header as a comment.
             if is_number(name) and name != names[place]:
                 raise InputError(
                     f"{path}: does the comment above the table name its points? If so, remove "

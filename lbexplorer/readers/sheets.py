@@ -18,6 +18,9 @@ from lbexplorer.readers.cells import counts_from, is_missing, is_number, title_k
 _PUNCTUATION, _SPACES, _NOTHING = "\t;,|", " ", "\x1f"
 _HEAD = 40  # Rows that are looked at to find the separator and the header.
 _MARKS = ("#", "%")
+_REMARK = re.compile(
+    r'(?<=[0-9])\s+#(\s[^"]*|[a-z][^"]*)?$'
+)  # After numbers, as numpy.loadtxt allows.
 _IGNORED = re.compile(r"```\w*|\"?sep=.\"?", re.I)
 
 
@@ -29,7 +32,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Sheet:
-    """`headed` tells that the first row is surely a header. `comment` is the last one above it.
+    """`headed` tells that the first row is surely a header. `comments` stand above it, in words.
 
     `notes` tell the user whatever was decided for them.
     """
@@ -37,7 +40,7 @@ class Sheet:
     path: PathLike
     rows: list[Row]
     headed: bool = False
-    comment: list[str] = field(default_factory=list)
+    comments: list[list[str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     encoding_guessed: bool = False
 
@@ -58,12 +61,16 @@ def split_sheet(
     else:
         start = named
     sheet = Sheet(path, rows[start:], headed=named is not None)
+    for line, cells, _ in rows[:start]:
+        if len(cells) == len(rows[start].cells) and all(map(is_number, cells)):
+            raise InputError(
+                f"{path}, row {line} looks like a point, but stands above the header in row "
+                f"{rows[start].line}; move the header to the top"
+            )
     if start:
         sheet.notes.append(f"{path}: skipped {counted(start, 'row')} above the table.")
-    if above := [row for row in comments if row.line < rows[start].line]:
-        words = lines[above[-1].line - 1].strip().lstrip("#%")
-        sheet.comment = [word.strip() for word in re.split(r"[,;\t|]", words)]
-        sheet.comment = sheet.comment if len(sheet.comment) > 1 else words.split()
+    above = [row for row in comments if row.line < rows[start].line]
+    sheet.comments = [_words(lines[row.line - 1]) for row in above[-_HEAD:]]
     if below := comments[len(above) :]:
         skipped = counted(len(below), "comment line")
         sheet.notes.append(f"{path}: skipped {skipped} among the rows, from row {below[0].line}.")
@@ -73,6 +80,12 @@ def split_sheet(
         sheet.rows[0].cells.insert(0, "")
         sheet.headed = True
     return sheet
+
+
+def _words(comment: str) -> list[str]:
+    text = comment.strip().lstrip("#%")
+    cells = [cell.strip() for cell in re.split(r"[,;\t|]", text)]
+    return cells if len(cells) > 1 else text.split()
 
 
 def _separator(path: PathLike, lines: list[str], wanted: set[str], names: Container[str]) -> str:
@@ -86,7 +99,7 @@ def _separator(path: PathLike, lines: list[str], wanted: set[str], names: Contai
         return by_header
     # Titles come first, so the later rows show the separator.
     tails = {s: [row.cells for row in head[len(head) // 2 :]] for s, head in heads.items()}
-    if tails[_NOTHING] and all(cells[0] in names for cells in tails[_NOTHING]):
+    if any(row.cells[0] in names for row in heads[_NOTHING]):
         return _NOTHING
 
     def splits_rows(separator: str) -> bool:
@@ -197,7 +210,7 @@ def _rows(path: PathLike, lines: list[str], separator: str) -> Iterator[Row]:
     for text in rest:
         bare = text.strip()
         if separator == _SPACES:
-            text = bare.replace("\t", " ")
+            text = _REMARK.sub("", bare).replace("\t", " ")
         may_be_comment = bare.startswith(_MARKS)  # Its quotes need not be closed.
         reader = csv.reader(
             [text] if may_be_comment else chain([text], rest),

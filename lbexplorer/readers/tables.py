@@ -65,8 +65,8 @@ class Table:
         path, first = sheet.path, sheet.rows[0].cells
         if headed:
             table = Table(sheet, first, sheet.rows[1:], True)
-        elif _comment_is_header(sheet, wanted):
-            table = Table(sheet, sheet.comment, sheet.rows, True)
+        elif titles := _commented_header(sheet, wanted):
+            table = Table(sheet, titles, sheet.rows, True)
         else:
             table = Table(sheet, [str(i + 1) for i in range(len(first))], sheet.rows, False)
         for name in wanted:
@@ -171,11 +171,14 @@ class Table:
         return mend
 
 
-def _comment_is_header(sheet: Sheet, wanted: Sequence[str]) -> bool:
+def _commented_header(sheet: Sheet, wanted: Sequence[str]) -> list[str] | None:
     """numpy writes a header as a comment. It counts if it names columns that matter."""
-    titles = sheet.comment
-    if len(titles) != len(sheet.rows[0].cells):
-        return False
-    if named := {title_key(name) for name in wanted if not is_number(name)}:
-        return named <= set(map(title_key, titles))
-    return not wanted and sum(map(is_meaningful, titles)) >= min(2, len(titles))
+    named = {title_key(name) for name in wanted if not is_number(name)}
+
+    def matters(titles: list[str]) -> bool:
+        if named:
+            return named <= set(map(title_key, titles))
+        return sum(map(is_meaningful, titles)) >= min(2, len(titles))
+
+    fitting = [words for words in sheet.comments if len(words) == len(sheet.rows[0].cells)]
+    return next(filter(matters, reversed(fitting)), None)

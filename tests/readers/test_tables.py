@@ -47,6 +47,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(variant):
         (CLEAN.replace("name", "X"), "two columns"),
         (CLEAN + "Total,6.5,1.75\n", "row 5 looks like a total"),
         ("X,Y\n", "no rows"),
+        ("1,2\nX,Y\n3,4\n", "row 1 looks like a point, but stands above the header"),
         ("", "is empty"),
     ],
 )
@@ -121,6 +122,9 @@ WRITTEN = {
     "pandas, named": FRAME.set_axis(["x", "y"], axis=1).to_csv(),
     "pandas, saved twice": pd.read_csv(io.StringIO(FRAME.to_csv())).to_csv(),
     "pandas, records": FRAME.set_axis(["x", "y"], axis=1).to_json(orient="records"),
+    "pandas, JSON": FRAME.to_json(),
+    "pandas, split": FRAME[[1, 0]].set_axis(["y", "x"], axis=1).to_json(orient="split"),
+    "remarks": "# y x\n# made today\n1 0.5  # first\n-3.25 2\n4 4 #last\n",
     "write.csv": '"","V1","V2"\n"1",0.5,1\n"2",2,-3.25\n"3",4,4\n',
     "write.csv2": '"";"X1";"X2"\n"1";0,5;1\n"2";2;-3,25\n"3";4;4\n',
     "write.table": '"name" "x" "y"\n"1" "a, b" 0.5 1\n"2" "c" 2 -3.25\n"3" "d e" 4 4\n',
@@ -157,6 +161,8 @@ def test_row_numbers_beside_one_column_are_no_coordinates(text):
         ("name,0,1\na,5,6\n", "a header or a point"),
         ("about 5,7\n5,6\n", "a header or a point"),
         ("five,7\n5,6\n", "a header or a point"),
+        ("2019,2020\n1.5,2.5\n", "a header or a point"),
+        ('"7","3"\n1,2\n', "a header or a point"),
         ("0\n5\n", "a header or a point"),
         (",7\n5,6\n", "row 1, column 1 is empty"),
         (",1\n5,6\n", "row 1, column 1 is empty"),
@@ -212,6 +218,7 @@ def test_latitude_and_longitude_are_used_as_named(titles):
 def test_each_file_has_its_own_order_of_latitude_and_longitude():
     instance = read("lat,lon\n40,-74\n", "lng,lat\n-74,40\n", metric="manhattan")
     assert instance.opt() == 0
+    assert read("x,y,lat,lon\n1,2,3,4\n", metric="great-circle").servers == ((4, 3),)
     assert "great-circle gives km" in notes(instance)
     with pytest.raises(lbexplorer.InputError, match="both latitudes"):
         read("a_lat,b_lat\n1,2\n", columns="a_lat,b_lat", metric="great-circle")
