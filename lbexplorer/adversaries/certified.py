@@ -25,7 +25,7 @@ _UPPER = re.compile(rb'"kind"\s*:\s*"upper"')
 
 def read_certificate(
     source: PathLike | Mapping[str, object], progress: Callable[[int, int], None] | None = None
-) -> tuple[Any, Checked]:
+) -> tuple[object, Checked]:
     if is_upper(source):
         raise InputError(
             f"{source} is an upper certificate, which holds no adversary; name another"

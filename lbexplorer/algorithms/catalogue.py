@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from importlib import import_module
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from lbexplorer.theory import formulas, randomised
 from lbexplorer.theory.best import best_bounds
@@ -56,10 +56,10 @@ class Builtin:
     line_only: bool = False
     max_k: int | None = None
 
-    def load(self) -> Callable[..., Any]:
+    def load(self) -> Callable[..., object]:
         module, name = self.target.split(":")
         home = module if "." in module else f"algorithms.{module}"
-        plugin: Callable[..., Any] = getattr(import_module(f"lbexplorer.{home}"), name)
+        plugin: Callable[..., object] = getattr(import_module(f"lbexplorer.{home}"), name)
         return plugin
 
     def digest(self) -> str:

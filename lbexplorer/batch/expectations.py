@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import PurePath
-from typing import Any
 
 from lbexplorer.base.errors import InputError, quoted, suggest
 from lbexplorer.base.numbers import Number, decimal_text, exact_text, parse_number, parse_unbounded
@@ -24,7 +23,7 @@ class Test:
     """`within` loosens `equal` by a relative tolerance."""
 
     field: str
-    equal: Any = None
+    equal: object = None
     at_least: Number | None = None
     at_most: Number | None = None
     within: Number | None = None
@@ -33,11 +32,11 @@ class Test:
     def is_pin(self) -> bool:
         return self.equal is not None and self.within is None
 
-    def passes(self, actual: Any) -> bool:
-        if actual is None:
-            return False
-        if self.within is not None and math.inf not in (actual, self.equal):
-            close = abs(actual - self.equal) <= self.within * abs(self.equal)
+    def passes(self, actual: object) -> bool:
+        if not isinstance(actual, int | float | Fraction):
+            return actual is not None and actual == self.equal
+        if self.within is not None and isinstance(self.equal, Fraction) and actual != math.inf:
+            close = abs(Fraction(actual) - self.equal) <= self.within * abs(self.equal)
         else:
             close = self.equal is None or actual == self.equal
         high_enough = self.at_least is None or actual >= self.at_least
@@ -69,19 +68,20 @@ class Mismatch:
     expected: str
     actual: str
     field: str = ""
-    pin: Any = None
+    pin: object = None
 
     def __str__(self) -> str:
         return f"{self.subject}: expected {self.expected}, actual {self.actual}"
 
 
-def parse_expectation(table: Any, command: Command) -> Expectation:
+def parse_expectation(table: object, command: Command) -> Expectation:
     if not isinstance(table, dict):
         raise InputError("expect must be a table; start each one with [[expect]]")
     selectors, numbers, words = (
         s.split() for s in (command.selectors, command.numbers, command.words)
     )
-    where, tests = {}, []
+    where: Record = {}
+    tests = []
     for key, value in table.items():
         if key in selectors:
             where[key] = parse_number(value, key) if key in ("k", "eps") else str(value)
@@ -95,7 +95,7 @@ def parse_expectation(table: Any, command: Command) -> Expectation:
     return Expectation(where, tuple(tests))
 
 
-def _test(field: str, value: Any, is_number: bool) -> Test:
+def _test(field: str, value: object, is_number: bool) -> Test:
     parts = (
         {k.replace("-", "_"): v for k, v in value.items()}
         if isinstance(value, dict)
@@ -108,15 +108,16 @@ def _test(field: str, value: Any, is_number: bool) -> Test:
     if not parts or ("within" in parts and "equal" not in parts):
         raise InputError(f"{field} needs a value, as in {{ equal = 41, within = 1e-6 }}")
     if is_number:
-        parts = {key: parse_unbounded(number, f"{field}.{key}") for key, number in parts.items()}
-    elif not isinstance(parts["equal"], str | bool):
+        numbers = {key: parse_unbounded(number, f"{field}.{key}") for key, number in parts.items()}
+        if not 0 <= numbers.get("within", 0) < math.inf:
+            raise InputError(f"{field}.within must be a relative tolerance, such as 1e-6")
+        return Test(field, **numbers)
+    if not isinstance(parts["equal"], str | bool):
         raise InputError(f"{field} must be text in quotes, true or false")
     if field in _WORDS and parts["equal"] not in _WORDS[field]:
         mend = suggest(str(parts["equal"]), _WORDS[field])
         raise InputError(f"there is no {field} {quoted(parts['equal'])}; {mend}")
-    if not 0 <= parts.get("within", 0) < math.inf:
-        raise InputError(f"{field}.within must be a relative tolerance, such as 1e-6")
-    return Test(field, **parts)
+    return Test(field, parts["equal"])
 
 
 def mismatches(
@@ -129,7 +130,7 @@ def mismatches(
         values = {record.get(test.field) for record in chosen}
         for record in chosen:
             if not test.passes(actual := record.get(test.field)):
-                exact = (
+                exact = bool(
                     record.get("exact", True)
                     or test.field in _ALWAYS_EXACT
                     or not isinstance(actual, Fraction)
@@ -146,7 +147,7 @@ def mismatches(
                 )
 
 
-def _is(actual: Any, wanted: Any) -> bool:
+def _is(actual: object, wanted: object) -> bool:
     """A certificate's path may have gained the scenario's folder."""
     if isinstance(wanted, str) and wanted.lower().endswith(".json"):
         return str(PurePath(str(actual))).endswith(str(PurePath(wanted)))
@@ -162,7 +163,7 @@ def _subject(record: Record) -> str:
     return " ".join(words)
 
 
-def _text(value: Any, exact: bool = True) -> str:
+def _text(value: object, exact: bool = True) -> str:
     if not isinstance(value, Fraction | float):
         return str(value).lower() if value is None or isinstance(value, bool) else str(value)
     if not exact:

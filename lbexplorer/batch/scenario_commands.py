@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
+from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 import lbexplorer
 from lbexplorer.base.numbers import parse_unbounded
 from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
 
-Record: TypeAlias = dict[str, Any]
+Record: TypeAlias = dict[str, object]
 Outcome: TypeAlias = tuple[list[Record], Sequence[object]]
 
 _COMBINER = "references c r"
@@ -46,6 +47,7 @@ def _run(**arguments: Any) -> Outcome:
 def _bounds(**arguments: Any) -> Outcome:
     found = lbexplorer.bounds(**arguments)
     shared = {"lower": found.lower, "upper": found.upper, "known_exactly": found.known_exactly}
+    shared |= {"best_lower": found.best_lower, "best_upper": found.best_upper}
     return [{**asdict(bound), **shared} for bound in found.bounds], ()
 
 
@@ -66,8 +68,18 @@ def _prove(**arguments: Any) -> Outcome:
     return [{"status": lbexplorer.prove(**arguments).status}], ()
 
 
+def _solve(**arguments: Any) -> Outcome:
+    """The answer counts only if its certificates pass their checkers."""
+    with TemporaryDirectory() as folder:
+        found = lbexplorer.solve(**arguments, out=folder)
+    names = ("status", "low", "high", "lower", "achievable", "tight")
+    return [{**{name: getattr(found, name) for name in names}, "proved": not found.reason}], ()
+
+
 def _check(file: str) -> Outcome:
-    return [lbexplorer.check(file)._asdict()], ()
+    record = lbexplorer.check(file)._asdict()
+    # A certificate for a range of ε has no single number for these.
+    return [{name: None if type(value) is tuple else value for name, value in record.items()}], ()
 
 
 def _play(file: str, **arguments: Any) -> Outcome:
@@ -80,7 +92,7 @@ def _sweep(**arguments: Any) -> Outcome:
     sweep = lbexplorer.sweep(**_with_combiners(arguments))
     numbers = ("eps", *COMMANDS["sweep"].numbers.split())
 
-    def typed(name: str, value: Any) -> Any:
+    def typed(name: str, value: object) -> object:
         return value if name not in numbers or value is None else parse_unbounded(value)
 
     rows = [row for row in sweep.rows if not row["error"]]
@@ -97,7 +109,12 @@ COMMANDS = {
         words="verdict method exact",
     ),
     "bounds": Command(
-        _bounds, "k eps c delta", "k eps", "name theorem side", "lower upper value", "known_exactly"
+        _bounds,
+        "k eps c delta",
+        "k eps",
+        "name theorem side",
+        "lower upper best_lower best_upper value",
+        "known_exactly",
     ),
     "verify": Command(_verify, "", "", "name theorem", "", "holds method"),
     "worst": Command(
@@ -118,6 +135,15 @@ COMMANDS = {
         numbers="",
         words="status",
     ),
+    "solve": Command(
+        _solve,
+        "k eps bound precision servers time_limit",
+        required="",
+        selectors="",
+        numbers="low high lower",
+        words="status achievable tight proved",
+        implied={"proved": True},
+    ),
     "check": Command(_check, "file", "file", "", "k eps bound", "valid", implied={"valid": True}),
     "play": Command(
         _play,
@@ -133,8 +159,8 @@ COMMANDS = {
         f"time_limit timeout {_COMBINER} {_SAMPLING}",
         required="eps",
         selectors="algorithm adversary k eps",
-        numbers="ratio bound cost opt consistency robustness theorem_bound lower upper",
-        words="verdict method exact proved",
+        numbers="ratio bound cost opt consistency robustness theorem_bound lower upper low high",
+        words="verdict method exact proved tight",
         implied={"proved": True},
     ),
 }

@@ -65,7 +65,7 @@ def sweep(
     progress: Progress | None = None,
     on_row: Callable[[Row], None] | None = None,
 ) -> Sweep:
-    """Play `prefix`, or other adversaries, at every k and ε; or with measure="worst", search.
+    """Play `prefix`, or other adversaries, at every k and ε. `measure` may be "worst" or "solve".
 
     `k` and `eps` are lists, or text such as "2..8" and "0.1,0.5". Combinations that do not apply
     are skipped. `on_row` sees every row in order, resumed ones too.
@@ -108,6 +108,10 @@ def sweep(
         def compute(jobs: Iterator[Job]) -> Iterator[list[Row]]:
             if measure == "worst":
                 return _searched(workers, jobs, all_labelings, time_limit)
+            if measure == "solve":
+                from lbexplorer.batch.solved_rows import solved_rows
+
+                return solved_rows(workers, jobs, time_limit)
             return _played(workers, jobs, settings)
 
         identify(workers, plan)

@@ -19,6 +19,7 @@ from lbexplorer.referee.game import RandomisedError
 from lbexplorer.scoring.duel import Settings
 from lbexplorer.scoring.fields import number_fields
 from lbexplorer.scoring.opponents import find_adversaries
+from lbexplorer.solving import posing
 from lbexplorer.theory.first_use import geometric_size
 
 MAX_ROWS = 10_000_000
@@ -42,6 +43,10 @@ COLUMNS = {
         *_with_twins("robustness", "consistency", "lower", "upper"), "proved",
         "robustness_attained", "consistency_attained", "error", "fingerprint",
     ),
+    "solve": (
+        "schema", "algorithm", "k", *_with_twins("eps", "low", "high", "lower"), "tight", "proved",
+        "error", "fingerprint",
+    ),
 }
 # fmt: on
 
@@ -57,10 +62,11 @@ class Job(NamedTuple):
         named = {"adversary": self.adversary.name} if self.adversary else {}
         return {"algorithm": self.plugin.name, **named, "k": self.k, "eps": exact_text(self.eps)}
 
-    def row(self, fields: Row) -> Row:
+    def row(self, fields: Row, measure: str | None = None) -> Row:
         known = {"schema": VERSION, "fingerprint": self.fingerprint, **fields, **self.key()}
         known |= number_fields({"eps": self.eps}, decimals=True)
-        return {name: known.get(name) for name in COLUMNS["run" if self.adversary else "worst"]}
+        columns = COLUMNS[measure or ("run" if self.adversary else "worst")]
+        return {name: known.get(name) for name in columns}
 
     def failure(self, error: Exception) -> Row:
         return self.row({"verdict": "error", "error": str(error)})
@@ -80,15 +86,18 @@ class Plan:
         all_labelings: bool,
     ) -> None:
         if measure not in COLUMNS:
-            raise InputError(f"measure must be run or worst, not {quoted(measure)}")
-        if measure == "worst" and adversaries:
-            raise InputError("--measure worst covers every input; leave out --adversary")
+            raise InputError(f"measure must be run, worst or solve, not {quoted(measure)}")
+        if measure != "run" and adversaries:
+            raise InputError(f"--measure {measure} covers every input; leave out --adversary")
+        if measure == "solve" and resolve_all(algorithms):
+            raise InputError("--measure solve covers every algorithm; leave out --algorithm")
+        self._solves = measure == "solve"
         self.adversaries: Sequence[Adversary | None] = (
             [None]
-            if measure == "worst"
+            if measure != "run"
             else find_adversaries(adversaries) or find_adversaries("prefix")
         )
-        self.named = resolve_all(algorithms)
+        self.named = resolve_all("optimal" if self._solves else algorithms)
         for plugin in self.named:
             if is_randomised(plugin) and not any(a and a.family for a in self.adversaries):
                 raise RandomisedError(plugin.name)
@@ -117,6 +126,8 @@ class Plan:
             )
         for eps in self.epsilons if self.ks else ():
             parse_k_eps(max(self.ks or ()), eps, *([] if self.adversaries[0] else [MAX_K]))
+            if self._solves:
+                parse_k_eps(max(self.ks or ()), posing.modest(eps, "eps"), posing.MAX_K)
         rows = Counter(job.plugin.name for job in self)
         for plugin in self.named:
             if rows and not rows[plugin.name]:

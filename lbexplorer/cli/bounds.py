@@ -1,5 +1,3 @@
-from typing import Any
-
 import click
 
 from lbexplorer.cli import options
@@ -13,12 +11,12 @@ from lbexplorer.report.theory import bounds_report
 @click.option("--c", default="2", show_default=True, metavar="C", help="c of Theorems 37 and 38.")
 @options.delta
 @options.output_format
-def command(output_format: str, **arguments: Any) -> None:
-    """Show every bound in the paper that applies at this k and ε.
+def command(k: int, eps: str | None, c: str, delta: str, output_format: str) -> None:
+    """Show the best known bounds at this k and ε, and each one in the paper.
 
     \b
     Examples:
       lbx bounds --k 3 --eps 3/4
       lbx bounds --k 4
     """
-    options.emit(bounds_report(bounds(**arguments)), output_format)
+    options.emit(bounds_report(bounds(k=k, eps=eps, c=c, delta=delta)), output_format)

@@ -22,7 +22,7 @@ COMMANDS = {
     "verify": "Check the paper's closed forms with sympy.",
     "tree": "Show or export an adversary's whole tree.",
     "check": "Verify a certificate of a lower or upper bound.",
-    "discover": "Search for a better adversary than the paper's.",
+    "discover": "Find the best adversary within a time limit.",
     "sweep": "Tabulate and plot results over many k and ε.",
     "regress": "Compare results with the values pinned in scenarios.",
     "list": "List the algorithms and adversaries.",

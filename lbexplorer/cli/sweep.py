@@ -25,9 +25,9 @@ from lbexplorer.report.sweep_plot import SweepPlot
 )
 @click.option(
     "--measure",
-    type=click.Choice(["run", "worst"]),
+    type=click.Choice(["run", "worst", "solve"]),
     default="run",
-    help="Play an adversary, or find exact worst cases.  [default: run]",
+    help="Play an adversary, find exact worst cases, or solve the game.  [default: run]",
 )
 @click.option("--scenario", metavar="FILE.toml", help="Take the parameters from a sweep scenario.")
 @click.option("--out", metavar="FILE", help="Write the rows to a .csv or .jsonl file.")

@@ -1,12 +1,12 @@
-"""`lbx bounds`: what the paper proves at one k and ε."""
+"""`lbx bounds`: what is known at one k and ε."""
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from lbexplorer.base.numbers import NumberLike, parse_k, parse_k_eps, parse_positive
 from lbexplorer.plugins.combiners import parse_c
 from lbexplorer.theory import formulas
+from lbexplorer.theory.best import best_bounds, tight_for_small_eps
 from lbexplorer.theory.known import DETERMINISTIC, Statement, randomised_statements, upper_bound
 
 
@@ -14,7 +14,7 @@ from lbexplorer.theory.known import DETERMINISTIC, Statement, randomised_stateme
 class Bound:
     """`value` is a formula in `eps`, as text, when no ε was given.
 
-    `side` is "lower", "upper", "exact" or "conjecture" for the optimal robustness, "algorithm"
+    `side` is "lower", "upper" or "exact" for the optimal robustness, "algorithm"
     for a ratio that A_ε reaches, and "factor" for a combiner's constant.
     """
 
@@ -30,7 +30,11 @@ class Bound:
 
 @dataclass(frozen=True)
 class Bounds:
-    """`lower` and `upper` bracket the optimal deterministic robustness on the line."""
+    """`lower` and `upper` are the paper's bracket of the best deterministic robustness on the line.
+
+    `best_lower` and `best_upper` also use lbx's certified results, and monotonicity in k and ε.
+    `commands` derive the certified ones again.
+    """
 
     k: int
     eps: Fraction | None
@@ -40,10 +44,15 @@ class Bounds:
     bounds: tuple[Bound, ...]
     c: Fraction
     delta: Fraction
+    best_lower: Fraction | str
+    best_lower_source: str
+    best_upper: Fraction | str
+    best_upper_source: str
+    commands: tuple[str, ...]
 
     @property
     def known_exactly(self) -> bool:
-        """Whether the two meet; without an ε, whether they do for every small enough ε."""
+        """Whether the paper's two meet; without an ε, for every small enough ε."""
         return self.lower == self.upper
 
 
@@ -64,14 +73,21 @@ def bounds(
         rows = [_row(s, formula_text(s, k), exact=True) for s in statements if s.applies(k, None)]
         # For small ε, an exact value if there is one, and else Theorem 31.
         best = next(row for row in rows if row.side == "exact" or row.name == "recurrence")
-        return Bounds(k, None, rows[0].value, best.value, best.theorem, tuple(rows), *settings)
+        stated = (k, None, rows[0].value, best.value, best.theorem, tuple(rows), *settings)
+        floor = rows[0].value, rows[0].theorem
+        if best.side != "exact" and (tight := tight_for_small_eps(k)):
+            return Bounds(*stated, *floor, rows[0].value, "certificate", (tight.command,))
+        return Bounds(*stated, *floor, best.value, best.theorem, ())
     k, slack = parse_k_eps(k, eps)
     rows = [_row(s, s.value(k, slack)) for s in statements if s.applies(k, slack)]
     upper, theorem = upper_bound(k, slack) or (None, None)
-    return Bounds(k, slack, formulas.lower_bound(k, slack), upper, theorem, tuple(rows), *settings)
+    low, high = best_bounds(k, slack)
+    commands = tuple(dict.fromkeys(known.command for known in (low, high) if known.command))
+    paper = (k, slack, formulas.lower_bound(k, slack), upper, theorem, tuple(rows), *settings)
+    return Bounds(*paper, low.value, low.source, high.value, high.source, commands)
 
 
-def _row(s: Statement, value: Any, exact: bool = False) -> Bound:
+def _row(s: Statement, value: Fraction | str, exact: bool = False) -> Bound:
     return Bound(
         name=s.name,
         theorem=s.theorem,

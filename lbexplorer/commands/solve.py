@@ -91,7 +91,7 @@ def solve(
         posing.bound_at(formula, slack[1] if isinstance(slack, tuple) else slack)
     check_seconds(time_limit, "time-limit")
     deadline = time.time() + time_limit if time_limit else math.inf
-    with Workers(jobs=jobs, scheduler=scheduler) as workers:
+    with Workers(jobs=jobs, scheduler=scheduler, time_limit=time_limit) as workers:
         if out:
             evidence.prepare_folder(out)
         effort = Effort(

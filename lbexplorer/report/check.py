@@ -10,6 +10,7 @@ from lbexplorer.base.numbers import decimal_text, exact_text, parse_k_eps, parse
 from lbexplorer.certificate import checker, upper_checker
 from lbexplorer.report.formats import Report
 from lbexplorer.scoring.fields import number_fields
+from lbexplorer.theory.best import optimum
 from lbexplorer.theory.formulas import lower_bound
 
 _MOST_DECIMALS = 60
@@ -126,3 +127,13 @@ def servers_text(k: int, servers: Sequence[Fraction] | None) -> str:
     return (
         f"servers at {', '.join(map(in_full, servers))}" if servers else f"{k} servers of the line"
     )
+
+
+def optimum_text(low: Fraction, high: Fraction) -> str:
+    """A narrow bracket of the best possible robustness."""
+    return short(low) if low == high else f"between {rounded_down(low)} and {rounded_up(high)}"
+
+
+def optimum_fields(k: int, eps: Fraction) -> dict[str, str | None]:
+    low, high = optimum(k, eps) or (None, None)
+    return number_fields({"optimum_low": low, "optimum_high": high})

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
 from lbexplorer.base.display import beside, relation, rounded_down, short
 from lbexplorer.base.errors import LbxError
 from lbexplorer.base.numbers import Number, exact_text
 from lbexplorer.commands.run import MIXTURE, Run
+from lbexplorer.report.check import optimum_fields, optimum_text
 from lbexplorer.report.formats import Report
 from lbexplorer.scoring.duel import Result
 from lbexplorer.scoring.fields import result_fields
+from lbexplorer.theory.best import optimum
 
 SAMPLING_CAVEAT = "Sampling can miss rare, costly outcomes; raise --max-outcomes to enumerate."
 
@@ -23,6 +24,7 @@ def run_report(run: Run) -> Report:
         "k": run.k,
         "eps": exact_text(run.eps),
         "lower": exact_text(run.lower),
+        **optimum_fields(run.k, run.eps),
         "formula": formula,
         "formula_confirmed": confirmed,
         "results": [_result_json(result) for result in run.results],
@@ -60,12 +62,12 @@ def run_report(run: Run) -> Report:
     return Report(document, records, intro, columns, rows, notes)
 
 
-def error_json(error: LbxError) -> dict[str, Any]:
+def error_json(error: LbxError) -> dict[str, object]:
     names = ("algorithm", "move")
     return {**{name: getattr(error, name, None) for name in names}, "message": str(error)}
 
 
-def _result_json(result: Result) -> dict[str, Any]:
+def _result_json(result: Result) -> dict[str, object]:
     fields = {name: value for name, value in result_fields(result).items() if value is not None}
     trace = {"trace": list(result.reasons)} if result.reasons else {}
     return {**fields, "instance": result.instance.to_json(), "choices": result.choices, **trace}
@@ -133,7 +135,12 @@ def _conclusions(run: Run) -> Iterator[str]:
             yield f"{result.algorithm}, {result.case}: 95% confidence interval {low} to {high}."
     if any(result.method == "sampled" for result in played):
         yield SAMPLING_CAVEAT
-    if any(result.adversary == "prefix" for result in played):
+    if (best := optimum(run.k, run.eps)) and any(result.stated is None for result in played):
+        yield (
+            f"The best robustness of any deterministic {consistency} algorithm is "
+            f"{optimum_text(*best)}, which --algorithm optimal achieves."
+        )
+    elif any(result.adversary == "prefix" for result in played):
         lower = rounded_down(run.lower)
         yield f"No deterministic {consistency} algorithm has robustness below {lower}."
 

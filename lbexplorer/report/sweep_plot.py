@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict
 
 from lbexplorer.base.display import short
 from lbexplorer.base.errors import InputError
@@ -13,13 +13,31 @@ from lbexplorer.base.numbers import Number
 from lbexplorer.batch.results_file import Row
 from lbexplorer.report.figures import COLOURS, figure_file, plain, spread
 from lbexplorer.report.sweep import stored_number
+from lbexplorer.theory.best import optimum
 from lbexplorer.theory.formulas import lower_bound
 from lbexplorer.theory.known import upper_bound
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
+
 MAX_PANELS = 12
 _MARKERS = "osD^vP*"
-_INCONSISTENT = {"marker": "x", "ls": ":"}
-_UNBOUNDED = {"marker": r"$\infty$", "ls": "", "ms": 9}
+
+
+class Style(TypedDict, total=False):
+    color: str
+    marker: str
+    ls: Literal["", ":", "--"]
+    lw: float
+    ms: float
+    mfc: str
+    zorder: float
+
+
+_INCONSISTENT: Style = {"marker": "x", "ls": ":"}
+_UNBOUNDED: Style = {"marker": r"$\infty$", "ls": "", "ms": 9}
+_OPTIMUM: Style = {"color": "#F0E442", "lw": 4, "marker": "o", "ms": 3, "zorder": 1.5}
 _MOST_MARKERS = 25
 _MOST_BAND_POINTS = 200
 
@@ -49,7 +67,7 @@ class SweepPlot:
         self._measure = "ratio achieved"
 
     def add(self, row: Row) -> None:
-        if row["error"] or row["verdict"] == "escaped":
+        if row["error"] or row.get("verdict") == "escaped":
             return
         adversary = row.get("adversary")
         if adversary is None:
@@ -61,8 +79,8 @@ class SweepPlot:
                 series=name + unproved,
                 k=int(row["k"]),
                 eps=Fraction(stored_number(row["eps"])),
-                height=_log10(stored_number(row["robustness"] or row["ratio"])),
-                inconsistent=row["verdict"] == "inconsistent",
+                height=_log10(stored_number(row.get("low") or row["robustness"] or row["ratio"])),
+                inconsistent=row.get("verdict") == "inconsistent",
                 floor=_log10(stored_number(row["bound"])) if row.get("theorem_bound") else None,
             )
         )
@@ -77,7 +95,7 @@ class SweepPlot:
         oblivious = all(p.floor is not None for p in points)
         # On the geometric family k follows from ε, and all its points belong together.
         together = oblivious and by_eps and len({(p.k, p.eps) for p in points}) == len(epsilons)
-        panels: defaultdict[Any, list[Point]] = defaultdict(list)
+        panels: defaultdict[int | Fraction, list[Point]] = defaultdict(list)
         for point in points:
             panels[0 if together else point.k if by_eps else point.eps].append(point)
         shown = spread(sorted(panels.items()), MAX_PANELS)
@@ -86,7 +104,7 @@ class SweepPlot:
         styles = _styles(points)
         key = _key(points, styles, oblivious)
         width = max(5.2, 2.9 * columns)
-        across = max(1, int(width / (0.6 + 0.07 * max(len(line.get_label()) for line in key))))
+        across = max(1, int(width / (0.6 + 0.07 * max(len(str(line.get_label())) for line in key))))
         with figure_file(path, width, 2.8 * rows + 0.25 * math.ceil(len(key) / across)) as figure:
             for number, (value, own) in enumerate(shown):
                 axes = figure.add_subplot(rows, columns, number + 1)
@@ -97,7 +115,7 @@ class SweepPlot:
             figure.legend(handles=key, loc="outside lower center", ncols=across, frameon=False)
 
 
-def _styles(points: Sequence[Point]) -> dict[str, dict[str, Any]]:
+def _styles(points: Sequence[Point]) -> dict[str, Style]:
     """Hollow markers of falling size stay visible where algorithms coincide."""
     return {
         name: {
@@ -111,10 +129,10 @@ def _styles(points: Sequence[Point]) -> dict[str, dict[str, Any]]:
     }
 
 
-def _key(points: Sequence[Point], styles: dict[str, dict[str, Any]], oblivious: bool) -> list[Any]:
+def _key(points: Sequence[Point], styles: dict[str, Style], oblivious: bool) -> list["Line2D"]:
     from matplotlib.lines import Line2D
 
-    entries = {
+    entries: dict[str, Style] = {
         plain(name if len(name) < 50 else f"...{name[-46:]}"): s for name, s in styles.items()
     }
     entries["randomised lower bound" if oblivious else "lower bound $L_k$"] = {
@@ -122,6 +140,8 @@ def _key(points: Sequence[Point], styles: dict[str, dict[str, Any]], oblivious: 
         "lw": 1,
     }
     entries["upper bound"] = {"color": "k", "lw": 1, "ls": "--"}
+    if not oblivious and any(optimum(k, eps) for k, eps in {(p.k, p.eps) for p in points}):
+        entries["best possible $R_k$"] = _OPTIMUM
     if any(point.inconsistent for point in points):
         entries["not (1+ε)-consistent"] = {"color": "0.3", **_INCONSISTENT}
     if any(point.height == math.inf for point in points):
@@ -131,9 +151,9 @@ def _key(points: Sequence[Point], styles: dict[str, dict[str, Any]], oblivious: 
 
 
 def _draw_panel(
-    axes: Any, points: Sequence[Point], by_eps: bool, styles: dict[str, Any], oblivious: bool
+    axes: "Axes", points: Sequence[Point], by_eps: bool, styles: dict[str, Style], oblivious: bool
 ) -> None:
-    from matplotlib.ticker import FuncFormatter, MaxNLocator
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
     def x(point: Point) -> float:
         return float(point.eps) if by_eps else point.k
@@ -150,15 +170,17 @@ def _draw_panel(
     xs = list(map(x, marks))
     axes.fill_between(xs, y(low), y(high), color="0.87", lw=0)
     axes.plot(xs, y(low), "k", xs, y(high), "k--", lw=1, marker="_" if len(xs) == 1 else "")
+    best = [None if oblivious else optimum(p.k, p.eps) for p in marks]
+    axes.plot(xs, y([_log10(known[0]) if known else math.nan for known in best]), **_OPTIMUM)
     for name, style in styles.items():
         own = sorted((p for p in points if p.series == name), key=x)
         every = len(own) // _MOST_MARKERS + 1
-        for inconsistent, look in ((False, style), (True, {**style, **_INCONSISTENT})):
+        for inconsistent, look in ((False, style), (True, style | _INCONSISTENT)):
             heights = [p.height if p.inconsistent == inconsistent else math.nan for p in own]
             axes.plot(list(map(x, own)), y(heights), markevery=every, **look)
         endless = [x(p) for p in own if p.height == math.inf][::every]
-        at_top = {"transform": axes.get_xaxis_transform(), "color": style["color"], **_UNBOUNDED}
-        axes.plot(endless, [0.96] * len(endless), **at_top)
+        at_top, mark = axes.get_xaxis_transform(), _UNBOUNDED | {"color": style["color"]}
+        axes.plot(endless, [0.96] * len(endless), transform=at_top, **mark)
     if any(point.height == math.inf for point in points):
         axes.margins(y=0.15)  # Room for the ∞ marks.
     if fits:
@@ -167,6 +189,10 @@ def _draw_panel(
         axes.yaxis.set_major_formatter(FuncFormatter(lambda h, _: f"$10^{{{h:.0f}}}$"))
     if by_eps:
         axes.set_xscale("log")
+        if xs[-1] < 50 * xs[0]:  # Powers of ten alone would be too few, and minor labels collide.
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter("")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_xlabel("ε" if by_eps else "k")

@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from fractions import Fraction
-from typing import Any
 
-from lbexplorer.base.display import short
+from lbexplorer.base.display import rounded_down, short
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.bounds import Bound, Bounds
 from lbexplorer.commands.catalogue import Catalogue
 from lbexplorer.commands.verify import Verified
+from lbexplorer.report.check import rounded_up
 from lbexplorer.report.formats import Report
 from lbexplorer.scoring.fields import number_fields
+from lbexplorer.solving import posing
+from lbexplorer.theory.best import optimum
 
 _WIDEST_CELL = 19
 
@@ -27,6 +29,11 @@ def bounds_report(found: Bounds) -> Report:
         "upper": text(found.upper),
         "upper_theorem": found.upper_theorem,
         "known_exactly": found.known_exactly,
+        "best_lower": text(found.best_lower),
+        "best_lower_source": found.best_lower_source,
+        "best_upper": text(found.best_upper),
+        "best_upper_source": found.best_upper_source,
+        "commands": found.commands,
         "c": text(found.c),
         "delta": text(found.delta),
         "bounds": [_bound_fields(bound, decimals=False) for bound in found.bounds],
@@ -44,10 +51,11 @@ def bounds_report(found: Bounds) -> Report:
         for bound in found.bounds
     ]
     columns = ["kind", "bound", "source", "metric" if found.eps else "range", "value"]
-    notes = [
-        "A lower bound for any metric need not hold on the line.",
-        "An upper bound for a smaller ε holds here too, and may be lower.",
-    ]
+    notes = ["A lower bound for any metric need not hold on the line."]
+    if any(bound.theorem == "Conjecture 28" for bound in found.bounds):
+        notes.append(
+            "Conjecture 28 is now a theorem: lbx solve --k 3 --eps 0..1 --bound L proves it."
+        )
     if any(bound.side == "factor" for bound in found.bounds):
         notes += [
             f"A factor multiplies the cost of a combiner's second reference; c = {short(found.c)}.",
@@ -62,7 +70,7 @@ def bounds_report(found: Bounds) -> Report:
     return Report(document, records, list(_summary(found)), columns, rows, notes)
 
 
-def _bound_fields(bound: Bound, decimals: bool) -> dict[str, Any]:
+def _bound_fields(bound: Bound, decimals: bool) -> dict[str, object]:
     if isinstance(bound.value, str):
         return asdict(bound)
     value = number_fields({"value": bound.value}, exact=bound.exact, decimals=decimals)
@@ -76,16 +84,21 @@ def _shown(value: Fraction | str, exact: bool = True) -> str:
 def _summary(found: Bounds) -> Iterator[str]:
     where = f"ε = {short(found.eps)}" if found.eps else "small ε"
     yield f"The best deterministic robustness on the line, at k = {found.k} and {where}:"
-    lower = _shown(found.lower)
-    if found.upper is None:
-        yield f"at least {lower}; the paper states no upper bound for ε > 2."
-    elif found.known_exactly:
-        yield f"known exactly, {lower} ({found.upper_theorem})."
+    low, high = found.best_lower, found.best_upper
+    if low == high:
+        sources = [found.best_lower_source, found.best_upper_source][found.known_exactly :]
+        yield f"known exactly, {_shown(low)} ({' and '.join(dict.fromkeys(sources))})."
     else:
-        upper = f"{_shown(found.upper)} ({found.upper_theorem})"
-        yield f"not known exactly from the paper; between {lower} and {upper}."
-    if not found.known_exactly and found.k <= 4:
-        yield "lbx worst and lbx prove can narrow this, and settle it for small ε."
+        least = rounded_down(low) if isinstance(low, Fraction) else _shown(low)
+        most = rounded_up(high) if isinstance(high, Fraction) else _shown(high)
+        yield f"at least {least} ({found.best_lower_source}),"
+        yield f"and at most {most} ({found.best_upper_source})."
+        if found.eps and found.k <= posing.MAX_K and not optimum(found.k, found.eps):
+            yield f"lbx solve --k {found.k} --eps {exact_text(found.eps)} settles it."
+    yield from (f"The certificate comes from {command}" for command in found.commands)
+    if (low, high) != (found.lower, found.upper):
+        upper = "and no upper bound" if found.upper is None else f"to {_shown(found.upper)}"
+        yield f"The paper's own statements for this ε give {_shown(found.lower)} {upper}."
 
 
 def verify_report(claims: Sequence[Verified]) -> Report:

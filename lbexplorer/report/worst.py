@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from lbexplorer.base.display import beside, rounded_down, short
-from lbexplorer.base.numbers import exact_text
+from lbexplorer.base.numbers import decimal_text, exact_text
+from lbexplorer.report.check import optimum_fields, optimum_text
 from lbexplorer.report.formats import Report
 from lbexplorer.report.witness import game_lines, labelings_text
 from lbexplorer.scoring.fields import number_fields
 from lbexplorer.search.extremes import Extreme, Worst
+from lbexplorer.theory.best import optimum
 
 
 def worst_report(found: Worst) -> Report:
@@ -30,6 +32,7 @@ def worst_report(found: Worst) -> Report:
             for name, e in extremes.items()
         },
         **number_fields({"lower": found.lower, "upper": found.upper}),
+        **optimum_fields(found.k, found.eps),
         "optimal": found.optimal,
         "regions": found.regions,
         "reason": found.reason,
@@ -45,7 +48,7 @@ def worst_report(found: Worst) -> Report:
         "consistency": f"1 + ε = {short(1 + found.eps)}",
     }
     rows = [[name, *_value_and_status(e, found), marks[name]] for name, e in extremes.items()]
-    notes = list(_conclusion(found))
+    notes = [*_conclusion(found), *_against_the_best(found)]
     for name, extreme in extremes.items():
         ratio = beside(extreme.ratio, extreme.value, found.lower, 1 + found.eps)
         notes += ["", f"Witness for {name}, replayed with ratio {ratio}:"]
@@ -76,3 +79,19 @@ def _conclusion(found: Worst) -> Iterator[str]:
         )
     if found.consistency.value > 1 + found.eps:
         yield f"It is not {consistency}, so L_{found.k} does not bind it."
+
+
+def _against_the_best(found: Worst) -> Iterator[str]:
+    if found.optimal or not (best := optimum(found.k, found.eps)):
+        return
+    consistency, value = f"{short(1 + found.eps)}-consistent", found.robustness.value
+    yield f"The best robustness of any {consistency} algorithm is {optimum_text(*best)}."
+    if found.consistency.value > 1 + found.eps or value == float("inf"):
+        return
+    if value > best[1]:
+        factor, excess = decimal_text(value / best[1], 4), decimal_text(value - best[1], 2)
+        distance = f"{excess} above" if factor == "1" else f"{factor} times"
+        about = "about" if found.robustness.proved else "at least about"
+        yield f"This one's is {about} {distance} that."
+    elif not found.reason:
+        yield "This one meets it."

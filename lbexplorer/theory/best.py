@@ -9,11 +9,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lbexplorer.theory import formulas
-from lbexplorer.theory.certified import RESULTS
+from lbexplorer.theory.certified import RESULTS, Result
 from lbexplorer.theory.known import upper_bound
 
-# The ends of the ranges of the paper's upper bounds. That of Theorem 25 is irrational, and it and
-# the others are superseded by a certificate wherever they would matter.
+# Where the paper's upper bounds end, and the next one may be higher. The end of Theorem 25 is left
+# out: a certificate goes beyond it.
 _PAPER_ENDS = (Fraction(1), Fraction(2))
 
 
@@ -34,8 +34,14 @@ def best_bounds(k: int, eps: Fraction) -> tuple[Known, Known]:
 
 def optimum(k: int, eps: Fraction) -> tuple[Fraction, Fraction] | None:
     """R_k(ε) as (low, high), if it is known to six digits at least."""
+    if all(result.k != k for result in RESULTS):
+        return None
     low, high = best_bounds(k, eps)
     return (low.value, high.value) if high.value < low.value * (1 + Fraction(1, 10**6)) else None
+
+
+def tight_for_small_eps(k: int) -> Result | None:
+    return next((result for result in RESULTS if result.k == k and result.tight_up_to), None)
 
 
 def paper_upper(k: int, eps: Fraction | None) -> Fraction:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Literal
 
 from lbexplorer.theory import formulas as f
 from lbexplorer.theory import randomised as r
@@ -11,7 +11,7 @@ from lbexplorer.theory.first_use import geometric_size
 
 MIN_COMBINER_EPS = Fraction(1, 100_000)
 
-Side = Literal["lower", "upper", "exact", "conjecture", "algorithm", "factor"]
+Side = Literal["lower", "upper", "exact", "algorithm", "factor"]
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,11 @@ class Statement:
     side: Side
     metric: Literal["line", "any"]
     eps: Range
-    formula: Callable[..., Any]
+    formula: Callable[..., Fraction | int]
     k: int | None = None
     rational: bool = True
     randomised: bool = False
+    proved_by_lbx: bool = False
 
     def applies(self, k: int, eps: Fraction | None) -> bool:
         return self.k in (None, k) and (eps is None or self.eps.holds(k, eps))
@@ -59,7 +60,7 @@ _UNIFORM = Range("ε ≤ 1/(k-1)", lambda k, e: e * (k - 1) <= 1)
 _FIXED_K = Range("ε ≤ 1/(8k)", lambda k, e: 8 * k * e <= 1)
 
 
-def _of_eps(formula: Callable[[Any], Any]) -> Callable[[int, Any], Any]:
+def _of_eps(formula: Callable[[Fraction], Fraction]) -> Callable[[int, Fraction], Fraction]:
     return lambda k, eps: formula(eps)
 
 
@@ -73,8 +74,8 @@ DETERMINISTIC = (
     Statement("two servers", "Theorem 11", "exact", "any", _TO_2, _of_eps(f.two_server_value), k=2),
     Statement("three servers", "Theorem 25", "exact", "line", _TO_STAR,
               _of_eps(f.three_server_value), k=3),
-    Statement("three servers", "Conjecture 28", "conjecture", "line", _TO_1,
-              _of_eps(f.three_server_value), k=3),
+    Statement("three servers", "Conjecture 28", "exact", "line", _TO_1,
+              _of_eps(f.three_server_value), k=3, proved_by_lbx=True),
     Statement("three servers", "Theorem 24", "upper", "any", _TO_1,
               _of_eps(f.three_server_robustness), k=3),
     Statement("three servers", "Theorem 24", "upper", "any", _FROM_1_TO_2,
@@ -92,10 +93,10 @@ DETERMINISTIC = (
 
 def randomised_statements(c: Fraction, delta: Fraction) -> tuple[Statement, ...]:
     # Multiplying by eps**0 turns a constant into the kind of number that eps is.
-    def geometric(k: int, eps: Any) -> Any:
+    def geometric(k: int, eps: Fraction) -> Fraction:
         return r.geometric_bound(r.geometric_depth(eps, delta) // 1, eps, eps**0 * delta)
 
-    def with_c(factor: Callable[..., Any]) -> Callable[..., Any]:
+    def with_c(factor: Callable[..., Fraction]) -> Callable[..., Fraction]:
         return lambda k, eps, lib: factor(eps**0 * c.numerator / c.denominator, eps, lib)
 
     room = Range("ε ≤ 1, k ≥ L+3", lambda k, e: e <= 1 and k >= geometric_size(e, delta) > 3)
@@ -129,6 +130,7 @@ def upper_bound(k: int, eps: Fraction, *, on_line: bool = True) -> tuple[Fractio
         for s in DETERMINISTIC
         if s.side in ("upper", "exact")
         and s.rational
+        and not s.proved_by_lbx
         and (on_line or s.metric == "any")
         and s.applies(k, eps)
     ]
