@@ -3,15 +3,15 @@ from typing import TypedDict, Unpack
 import click
 
 from lbexplorer.base.errors import InputError
-from lbexplorer.base.interrupts import Interrupted, termination_as_ctrl_c
+from lbexplorer.base.interrupts import Interrupted
 from lbexplorer.base.text import printable
 from lbexplorer.cli import options
+from lbexplorer.cli.signals import terminating_as_interrupt
 from lbexplorer.commands.play import play
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.predictor import is_generated
 from lbexplorer.readers.csv_instances import HEADERS, Header, read_data
-from lbexplorer.report.play import play_report, result_line
-from lbexplorer.report.progress import LateLines, progress_bar
+from lbexplorer.report.play import play_report, play_watchers
 from lbexplorer.scoring.scorecard import Play
 
 _TABLE_OPTIONS = (
@@ -94,15 +94,8 @@ def command(
         --columns X,Y --metric euclidean --predictions noisy:0.3 --seed 1
     """
     _check_sources(file)
-    finished = LateLines()  # They tell a long run's results as they come, even if it is killed.
     try:
-        with termination_as_ctrl_c(), progress_bar("Playing") as bar:
-
-            def progress(done: float, total: float) -> None:
-                bar(done, total)
-                if done < total:
-                    finished.tick()
-
+        with terminating_as_interrupt(), play_watchers() as (progress, on_result):
             source: str | Instance | None = file
             if not source:
                 assert servers is not None
@@ -129,7 +122,7 @@ def command(
                 predictions=predictions,
                 shortest_paths=shortest_paths,
                 progress=progress,
-                on_result=lambda played: finished.add(result_line(played)),
+                on_result=on_result,
                 **arguments,
             )
     except Interrupted as interrupt:

@@ -1,9 +1,10 @@
 import click
 
 from lbexplorer.base.files import check_writable, write_text
-from lbexplorer.base.interrupts import Interrupted, termination_as_ctrl_c
+from lbexplorer.base.interrupts import Interrupted
 from lbexplorer.batch.regress import InvalidScenarioError, Regression, regress
 from lbexplorer.cli import options
+from lbexplorer.cli.signals import terminating_as_interrupt
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.regress import junit, regress_report
 
@@ -32,7 +33,7 @@ def command(
             options.emit(regress_report(regression), output_format)
 
     try:
-        with termination_as_ctrl_c(), progress_bar("Checking") as progress:
+        with terminating_as_interrupt(), progress_bar("Checking") as progress:
             regression = regress(paths, update=update, progress=progress)
     except InvalidScenarioError as error:
         report(error.regression)

@@ -6,8 +6,8 @@ import click
 from lbexplorer.adversaries.certified import certificate_at, write_certificate
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import check_writable, write_text
-from lbexplorer.base.interrupts import termination_as_ctrl_c
 from lbexplorer.cli import options
+from lbexplorer.cli.signals import terminating_as_interrupt
 from lbexplorer.commands.tree import Outline, tree
 from lbexplorer.report import diagrams
 from lbexplorer.report.number_line import check_picture, draw_tree
@@ -69,7 +69,7 @@ def command(
             raise InputError(f"cannot tell what to write to {out}; end it in .json, .dot or .tex")
         if Path(out).suffix.lower() == ".json":
             certificate_at(out)
-    with termination_as_ctrl_c():
+    with terminating_as_interrupt():
         with progress_bar("Solving the leaves") as progress:
             shown = tree(progress=progress, **arguments)
         _write(shown, outs)

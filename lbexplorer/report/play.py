@@ -1,16 +1,40 @@
 """The report of `lbx play`."""
 
+import sys
+import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 from lbexplorer.base.display import beside, short
 from lbexplorer.base.numbers import exact_text
+from lbexplorer.base.text import printable
 from lbexplorer.model.instance import Instance
 from lbexplorer.report.formats import Report
+from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.run import SAMPLING_CAVEAT, error_json
 from lbexplorer.scoring.fields import number_fields
-from lbexplorer.scoring.scorecard import Play, Played
+from lbexplorer.scoring.scorecard import Play, Played, Watchers
 
 _HELD = {True: "held", False: "BROKEN", None: "undecided"}
+_SECONDS_OF_LONG_WORK = 2
+
+
+@contextmanager
+def play_watchers() -> Iterator[Watchers]:
+    """Show progress and, once the run is long, each result as it comes, so a kill loses none."""
+    started = time.monotonic()
+    unsaid: list[Played] = []
+
+    def progress(done: float, total: float) -> None:
+        bar(done, total)
+        while unsaid and done < total and time.monotonic() - started >= _SECONDS_OF_LONG_WORK:
+            result = unsaid.pop(0)
+            cost, ratio = (short(x, exact=result.exact) for x in (result.cost, result.ratio))
+            line = f"Finished {result.algorithm}: cost {cost}, ratio {ratio}"
+            print(printable(line), file=sys.stderr, flush=True)
+
+    with progress_bar("Playing") as bar:
+        yield Watchers(progress, unsaid.append)
 
 
 def play_report(play: Play) -> Report:
@@ -69,11 +93,6 @@ def _sizes(play: Play) -> dict[str, int]:
     if isinstance(problem, Instance):
         return {"server_count": len(problem.servers), "request_count": len(problem.requests)}
     return {"state_count": len(problem.distances), "task_count": len(problem.tasks)}
-
-
-def result_line(result: Played) -> str:
-    cost, ratio = (short(value, exact=result.exact) for value in (result.cost, result.ratio))
-    return f"Finished {result.algorithm}: cost {cost}, ratio {ratio}"
 
 
 def _fields(play: Play, result: Played, decimals: bool) -> dict[str, object]:

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from lbexplorer.base.text import printable
 
 _SECONDS_BETWEEN_LINES = 5
-_SECONDS_OF_LONG_WORK = 2
 
 
 @contextmanager
@@ -39,18 +38,3 @@ def _progress_lines(title: str) -> Callable[[float, float], None]:
             print(f"{title}: {done / total:.1%} after {last - started:.0f} s", file=sys.stderr)
 
     return update
-
-
-class LateLines:
-    """Lines for standard error, held back until the work has proved to be long."""
-
-    def __init__(self) -> None:
-        self._due = time.monotonic() + _SECONDS_OF_LONG_WORK
-        self._held: list[str] = []
-
-    def add(self, line: str) -> None:
-        self._held.append(line)
-
-    def tick(self) -> None:
-        while self._held and time.monotonic() >= self._due:
-            print(printable(self._held.pop(0)), file=sys.stderr, flush=True)

@@ -13,9 +13,9 @@ import pytest
 # It heeds Ctrl-C even if this process was told not to, and takes all work to be long.
 SCRIPT = """
 import signal
-from lbexplorer.report import progress
+from lbexplorer.report import play, progress
 signal.signal(signal.SIGINT, signal.default_int_handler)
-progress._SECONDS_BETWEEN_LINES = progress._SECONDS_OF_LONG_WORK = 0
+progress._SECONDS_BETWEEN_LINES = play._SECONDS_OF_LONG_WORK = 0
 import lbexplorer.__main__
 """
 STUCK = "import time\ndef plugin(turn):\n    time.sleep(50)"
