@@ -8,10 +8,13 @@ integer correctly rounded, so it has the right sign and never reverses an order.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+# Typed as the narrowest form. The others add, subtract and scale alike, and compare by `Form`.
+Integers: TypeAlias = NDArray[np.int64]
 
 _LOW_BITS = 2**48 - 1
 _INT64_BITS, _COMPLEX_BITS = 54, 94
@@ -36,7 +39,7 @@ class Form:
         """More than any sum of entries."""
         return 1 << (self.bits + _SPARE_BITS)
 
-    def array(self, values: Sequence[object] | NDArray[Any]) -> NDArray[Any]:
+    def array(self, values: Sequence[object] | Integers) -> Integers:
         if self.bits != _COMPLEX_BITS:
             return np.array(values, np.int64 if self.bits == _INT64_BITS else object)
         whole = np.array(values, object)
@@ -45,30 +48,30 @@ class Form:
         parts.real, parts.imag = whole - low, low
         return parts
 
-    def integers(self, array: NDArray[Any]) -> NDArray[Any]:
+    def integers(self, array: Integers) -> Integers:
         """The way back, to an array of Python's integers."""
         if self.bits != _COMPLEX_BITS:
             return array.astype(object)
-        high: NDArray[Any] = (array.real / (_LOW_BITS + 1)).astype(np.int64).astype(object)
+        high: Integers = (array.real / (_LOW_BITS + 1)).astype(np.int64).astype(object)
         high *= _LOW_BITS + 1
         high += array.imag.astype(np.int64).astype(object)
         return high
 
-    def entry(self, value: int) -> complex:
+    def entry(self, value: int) -> int:
         if self.bits != _COMPLEX_BITS:
             return value
         low = value & _LOW_BITS
-        return complex(value - low, low)
+        return cast("int", complex(value - low, low))
 
-    def integer(self, array: NDArray[Any], at: int) -> int:
+    def integer(self, array: Integers, at: int) -> int:
         value = array.item(at)
         return int(value.real) + int(value.imag)
 
-    def rounded(self, array: NDArray[Any]) -> NDArray[Any]:
+    def rounded(self, array: Integers) -> Integers:
         """Real numbers of the same signs and order, though close entries may become equal."""
         return array.real + array.imag if self.bits == _COMPLEX_BITS else array
 
-    def least(self, array: NDArray[Any]) -> NDArray[np.intp]:
+    def least(self, array: Integers) -> NDArray[np.intp]:
         """Every place of the minimum, ascending."""
         rough = self.rounded(array)
         places: NDArray[np.intp] = (rough == rough[rough.argmin()]).nonzero()[0]

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Collection, Sequence
 from math import lcm
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lbexplorer.model.assignment import Assignment, Paths
-from lbexplorer.model.integer_arrays import Form
+from lbexplorer.model.integer_arrays import Form, Integers
 from lbexplorer.model.kinds import Distance, Label
 from lbexplorer.model.scaling import common_scale, scaled
 
@@ -20,14 +18,14 @@ class InArrays(Assignment):
         super().__init__(columns, t)
         self._on_line = on_line
         self._form, self._scale, self._largest = Form(), 1, 0
-        self._arrays: list[NDArray[Any]] = []
+        self._arrays: list[Integers] = []
         self._mirror_columns()
 
     def store(self, values: Sequence[Distance]) -> None:
         row = self._admitted(values)
         self._arrays.append(row)
 
-    def _admitted(self, values: Sequence[Distance]) -> NDArray[Any]:
+    def _admitted(self, values: Sequence[Distance]) -> Integers:
         """New numbers as an array. The old ones move to a scale and form that suit both."""
         old, scale = self._form, lcm(self._scale, common_scale(values))
         factor, integers = scale // self._scale, scaled(values, scale)
@@ -43,10 +41,10 @@ class InArrays(Assignment):
         self._duals = self._form.array(self.column_dual)
         self._is_free = np.array(self.row_of) < 0
 
-    def _array(self, row: int) -> NDArray[Any]:
+    def _array(self, row: int) -> Integers:
         if not self._on_line:
             return self._arrays[row]
-        offsets: NDArray[Any] = self._arrays[0] - self._arrays[row + 1]
+        offsets: Integers = self._arrays[0] - self._arrays[row + 1]
         np.negative(offsets, out=offsets, where=self._form.rounded(offsets) < 0)
         return offsets
 
@@ -119,11 +117,11 @@ class MovingOptimum(InArrays):
         for row in [row for row, column in enumerate(self.column_of) if column < 0]:
             self.match(row)
 
-    def _array(self, row: int) -> NDArray[Any]:
-        costs: NDArray[Any] = self._arrays[0][row]
+    def _array(self, row: int) -> Integers:
+        costs: Integers = self._arrays[0][row]
         return costs
 
-    def _moved_table(self, rows: list[int], columns: list[int]) -> NDArray[Any]:
+    def _moved_table(self, rows: list[int], columns: list[int]) -> Integers:
         distance, size = self._distance, len(rows)
         if self._arrays:
             self._arrays = [self._arrays[0].take(rows, axis=0).take(columns, axis=1)]
