@@ -69,9 +69,11 @@ class _Candidate(NamedTuple):
 def step(line: Line, table: Table, state: State, deadline: float, most: float = math.inf) -> Step:
     """The cones that `state` adds to those of its blind state, and why no others are needed.
 
-    If it stops at `most` cones, those are truly lost, but other positions may be too.
+    With a limit of `most` cones it only scouts, and passes over any that seems to add nothing. Its
+    cones are truly lost, but other positions may be too.
     """
-    most = most if state.gaps else min(most, _ENOUGH_AT_START)
+    scouting = most < math.inf and bool(state.gaps)
+    most = most if state.gaps else _ENOUGH_AT_START
     moves = line.moves(state)
     inherited = [] if state.predicted is None else list(table[state.blind])
     kept = _Kept(line, state, inherited or [ceiling(line, state)])
@@ -84,7 +86,9 @@ def step(line: Line, table: Table, state: State, deadline: float, most: float = 
     for candidate, drawn in queue:
         check_time(deadline)
         move = moves[candidate.move]
-        inside = kept.holder(candidate, move, drawn)
+        if scouting and kept.seem_to_cover(candidate, move, drawn):
+            continue
+        inside = None if scouting else kept.holder(candidate, move, drawn)
         if inside is None and None in candidate.cones:
             side = 1 - candidate.cones.index(None)
             waiting[candidate.move][side].append(candidate)
@@ -152,12 +156,18 @@ class _Kept:
         # By (segment, zero, conclusion), bit sets of forms that are known to imply it.
         self._lemmas: dict[tuple[int, int, Form], list[int]] = {}
 
-    def holder(self, candidate: _Candidate, move: Move, drawn: sketch.Floats) -> int | None:
+    def _gallery(self, candidate: _Candidate, move: Move) -> sketch.Gallery:
         zero = joined(candidate.zero, move.segment)
         if zero not in self._galleries:
             points = sketch.samples(self._line, self._gaps, zero)
             self._galleries[zero] = sketch.Gallery(self.cones, zero, points)
-        guesses = self._galleries[zero].holders(drawn)
+        return self._galleries[zero]
+
+    def seem_to_cover(self, candidate: _Candidate, move: Move, drawn: sketch.Floats) -> bool:
+        return self._gallery(candidate, move).covers(drawn)
+
+    def holder(self, candidate: _Candidate, move: Move, drawn: sketch.Floats) -> int | None:
+        guesses = self._gallery(candidate, move).holders(drawn)
         # No rounding may keep a cone inside the ceiling, which comes first: it is not truly lost.
         for index in guesses if None in candidate.cones or 0 in guesses else [*guesses, 0]:
             if self._holds(self.cones[index], candidate, move):
