@@ -193,6 +193,9 @@ class _Kept:
         likely = sketch.highest(forms, sketch.samples(self._line, self._gaps, zero))
         cones = tuple(index for index in candidate.cones if index is not None)
         threat = Threat(move.segment, move.prediction, cones)
-        essential = face(self._line, self._gaps, zero).essential(forms, likely)
-        self.cones.append(LostCone(zero, essential, threat))
+        # At the start only the threat is used, so a rough cone will do.
+        needed = (
+            face(self._line, self._gaps, zero).essential(forms, likely) if self._gaps else likely
+        )
+        self.cones.append(LostCone(zero, tuple(needed), threat))
         return len(self.cones) - 1
