@@ -1,17 +1,20 @@
 """The built-in algorithms, where they apply, and what each guarantees."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from importlib import import_module
 from typing import TypeAlias
 
+from lbexplorer.base.numbers import exact_text, parse_number
 from lbexplorer.theory import formulas, randomised
 from lbexplorer.theory.best import best_bounds
 from lbexplorer.theory.known import upper_bound
 
 # From (k, ε, whether the metric is the line) to a bound on cost/OPT, or None if none is proved.
 Guarantee: TypeAlias = Callable[[int, Fraction, bool], Fraction | int | None]
+_OPTIMAL_ON = re.compile(r"""optimal\s*\(\s*servers\s*=\s*["'\[]([^"'\]]*)["'\]]\s*\)""")
 
 
 def _nothing(k: int, eps: Fraction, on_line: bool) -> None:
@@ -55,11 +58,14 @@ class Builtin:
     two_servers_only: bool = False
     line_only: bool = False
     max_k: int | None = None
+    servers: tuple[Fraction, ...] | None = None
 
     def load(self) -> Callable[..., object]:
         module, name = self.target.split(":")
         home = module if "." in module else f"algorithms.{module}"
         plugin: Callable[..., object] = getattr(import_module(f"lbexplorer.{home}"), name)
+        if self.servers and isinstance(plugin, type):
+            return type(name, (plugin,), {"servers": self.servers})
         return plugin
 
     def digest(self) -> str:
@@ -71,11 +77,28 @@ class Builtin:
             return (
                 f"{self.name} is defined for two servers, not {k}; use k = 2 or another algorithm"
             )
+        if self.servers and k != len(self.servers):
+            return (
+                f"{self.name} is made for {len(self.servers)} servers, not {k}; name the same ones"
+            )
         if self.max_k and k > self.max_k:
             return f"{self.name} plays up to {self.max_k} servers, not {k}; use another algorithm"
         if self.line_only and metric != "line":
             return f"{self.name} is defined on the line only; use another algorithm"
         return None
+
+
+def optimal_on(servers: Iterable[Fraction]) -> Builtin:
+    """`optimal` for these positions alone, under a name that gives it again."""
+    ordered = tuple(sorted(servers))
+    name = f'optimal(servers="{",".join(map(exact_text, ordered))}")'
+    return replace(ON_REQUEST["optimal"], name=name, servers=ordered, max_k=6)
+
+
+def on_request(name: str) -> Builtin | None:
+    if match := _OPTIMAL_ON.fullmatch(name):
+        return optimal_on(parse_number(x, "each server") for x in match[1].split(","))
+    return ON_REQUEST.get(name)
 
 
 class _Builtins(dict[str, Builtin]):
@@ -85,7 +108,7 @@ class _Builtins(dict[str, Builtin]):
         return ON_REQUEST[name]
 
     def get(self, name: str, default: None = None) -> Builtin | None:  # type: ignore[override]
-        return super().get(name) or ON_REQUEST.get(name)
+        return super().get(name) or on_request(name)
 
 
 # fmt: off

@@ -69,9 +69,10 @@ def _prove(**arguments: Any) -> Outcome:
 
 
 def _solve(**arguments: Any) -> Outcome:
-    """The answer counts only if its certificates pass their checkers."""
+    """On the line, the answer counts only if its certificates pass their checkers."""
+    on_line = str(arguments.get("metric", "line")).lower() == "line"
     with TemporaryDirectory() as folder:
-        found = lbexplorer.solve(**arguments, out=folder)
+        found = lbexplorer.solve(**arguments, out=folder if on_line else None)
     names = ("status", "low", "high", "lower", "achievable", "tight")
     return [{**{name: getattr(found, name) for name in names}, "proved": not found.reason}], ()
 
@@ -137,7 +138,7 @@ COMMANDS = {
     ),
     "solve": Command(
         _solve,
-        "k eps bound precision servers time_limit",
+        "k eps bound precision servers metric time_limit",
         required="",
         selectors="",
         numbers="low high lower",

@@ -10,9 +10,9 @@ from lbexplorer.batch.results_file import Row
 from lbexplorer.batch.sweep_plan import Job
 from lbexplorer.commands.solve import solve_point
 from lbexplorer.scoring.fields import number_fields
+from lbexplorer.solving.bracket import DEFAULT_PRECISION
 from lbexplorer.solving.effort import Effort, worth_sharing
 from lbexplorer.solving.game import Line
-from lbexplorer.solving.value import DEFAULT_PRECISION
 from lbexplorer.workers.pool import Workers
 
 

@@ -17,6 +17,7 @@ class _Arguments(TypedDict):
     bound: str | None
     precision: str
     servers: str | None
+    metric: str
     out: str | None
     time_limit: float | None
     checkpoint: str | None
@@ -32,6 +33,7 @@ class _Arguments(TypedDict):
     "--precision", default="1e-9", metavar="P", help="The bracket's width.  [default: 1e-9]"
 )
 @options.once("--servers", metavar="LIST", help="Fix the servers at these positions, as 0,1,2,3.")
+@options.once("--metric", default="line", metavar="line|any", help="The space.  [default: line]")
 @options.once("--out", metavar="DIR", help="Write the certificates lower.json and upper.json here.")
 @options.time_limit
 @options.once("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
@@ -39,7 +41,7 @@ class _Arguments(TypedDict):
 @options.scheduler
 @options.output_format
 def command(output_format: str, **arguments: Unpack[_Arguments]) -> None:
-    """Find the least robustness of any deterministic (1+ε)-consistent algorithm on the line.
+    """Find the least robustness of any deterministic (1+ε)-consistent algorithm.
 
     \b
     Examples:

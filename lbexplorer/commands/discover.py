@@ -8,9 +8,10 @@ from fractions import Fraction
 
 from lbexplorer.base.numbers import NumberLike, parse_k_eps
 from lbexplorer.solving import evidence, posing
+from lbexplorer.solving.bracket import DEFAULT_PRECISION
 from lbexplorer.solving.effort import Effort, OutOfTimeError, worth_sharing
 from lbexplorer.solving.game import Line
-from lbexplorer.solving.value import DEFAULT_PRECISION, Search
+from lbexplorer.solving.value import Search
 from lbexplorer.theory.formulas import lower_bound
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 

@@ -15,9 +15,11 @@ from lbexplorer.base.numbers import NumberLike
 from lbexplorer.commands.tree import Outline
 from lbexplorer.readers.formula import Formula
 from lbexplorer.solving import evidence, posing
+from lbexplorer.solving.bracket import DEFAULT_PRECISION, Bracket, Plan
 from lbexplorer.solving.effort import Effort, OutOfTimeError, worth_sharing
 from lbexplorer.solving.game import Line
-from lbexplorer.solving.value import DEFAULT_PRECISION, Search
+from lbexplorer.solving.metric_tree import MetricTree
+from lbexplorer.solving.value import Search
 from lbexplorer.theory.best import paper_upper
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
@@ -41,9 +43,10 @@ class Solution:
     low: Fraction | None = None
     high: Fraction | None = None
     lower: Fraction | None = None
-    adversary: Outline | None = None
+    adversary: Outline | MetricTree | None = None
     files: tuple[Path, ...] = ()
     reason: str | None = None
+    metric: Literal["line", "any"] = "line"
 
     @property
     def achievable(self) -> bool | None:
@@ -65,6 +68,7 @@ def solve(
     bound: NumberLike | None = None,
     precision: NumberLike = DEFAULT_PRECISION,
     servers: str | Iterable[NumberLike] | None = None,
+    metric: str = "line",
     out: PathLike | None = None,
     time_limit: float | None = None,
     checkpoint: PathLike | None = None,
@@ -75,7 +79,8 @@ def solve(
     """The least robustness of a (1+ε)-consistent algorithm on the line; with no `eps`, of any.
 
     With a `bound`, a number or a formula in `eps`, `k` and `L`, decide only that, at one ε or on a
-    range such as "0..1". `out` is a folder for the certificates.
+    range such as "0..1". `out` is a folder for the certificates. `servers` fixes their positions,
+    and metric="any" lets the adversary choose the metric.
 
     >>> solve(k=3, eps=1).high
     Fraction(13, 1)
@@ -89,6 +94,7 @@ def solve(
         raise InputError("a range of eps needs a claim; add --bound L, or another formula")
     if formula:
         posing.bound_at(formula, slack[1] if isinstance(slack, tuple) else slack)
+    any_metric = posing.is_any_metric(metric, line, slack, out)
     check_seconds(time_limit, "time-limit")
     deadline = time.time() + time_limit if time_limit else math.inf
     with Workers(jobs=jobs, scheduler=scheduler, time_limit=time_limit) as workers:
@@ -97,10 +103,12 @@ def solve(
         effort = Effort(
             workers if scheduler or worth_sharing(line, workers) else None, deadline, progress
         )
-        if not isinstance(slack, tuple):
-            return solve_point(line, slack, formula, within, effort, out, checkpoint)
-        assert formula
-        return _solve_range(line, slack, formula, effort, out, checkpoint)
+        if isinstance(slack, tuple):
+            assert formula
+            return _solve_range(line, slack, formula, effort, out, checkpoint)
+        if any_metric:
+            return _solve_in_any_metric(line.k, slack, formula, within, effort, checkpoint)
+        return solve_point(line, slack, formula, within, effort, out, checkpoint)
 
 
 def solve_point(
@@ -112,46 +120,70 @@ def solve_point(
     out: PathLike | None = None,
     checkpoint: PathLike | None = None,
 ) -> Solution:
-    bound = None if formula is None else posing.bound_at(formula, eps)
-    search = Search(line, eps, with_cases=bool(out), asked=bound)
-    status: Literal["proved", "refuted", "unknown"] = "proved"
-    reason, files = None, []
+    search, files = Search(line, eps, with_cases=bool(out)), []
+    answer = _answered(search, formula, precision, effort, checkpoint, paper_upper(line.k, eps))
+    bound = answer.bound if isinstance(answer.bound, Fraction) else None
+    found = evidence.witness(search, precision, bound) if _shows_adversary(answer) else None
+    if out and found:
+        files.append(evidence.save_lower(found, out))
+    if out and answer.high and answer.status == "proved":
+        try:
+            certificate = evidence.proof_of(search, answer.high, effort)
+            if fault := evidence.fault_in(certificate, effort):
+                answer = replace(answer, status="unknown", reason=fault)
+            else:
+                files.append(evidence.save_upper(certificate, out))
+        except OutOfTimeError:
+            answer = replace(answer, reason=f"{_TIME_LIMIT} before {evidence.UPPER} was ready")
+    adversary = found and _outline(found)
+    return replace(answer, servers=line.servers, adversary=adversary, files=tuple(files))
+
+
+def _solve_in_any_metric(
+    k: int,
+    eps: Fraction | None,
+    formula: Formula | None,
+    precision: Fraction,
+    effort: Effort,
+    checkpoint: PathLike | None,
+) -> Solution:
+    from lbexplorer.solving.any_metric import MetricSearch
+
+    search, known = MetricSearch(k, eps), paper_upper(k, eps, on_line=False)
+    answer = replace(_answered(search, formula, precision, effort, checkpoint, known), metric="any")
+    if not _shows_adversary(answer):
+        return answer
+    if eps and answer.low == answer.lower:
+        return replace(answer, adversary=_outline(evidence.papers_witness(k, eps, precision)))
+    return replace(answer, adversary=search.tree())
+
+
+def _answered(
+    search: Bracket[Plan],
+    formula: Formula | None,
+    precision: Fraction,
+    effort: Effort,
+    checkpoint: PathLike | None,
+    known_high: Fraction,
+) -> Solution:
+    bound = None if formula is None else posing.bound_at(formula, search.eps)
+    answer = Solution("proved", search.k, None, search.eps, bound=bound, lower=search.paper)
     try:
         with search.saved_in(checkpoint):
             if bound is None:
                 search.narrow(precision, effort)
             elif not search.decide(bound, effort):
-                status = "refuted"
+                answer = replace(answer, status="refuted")
     except OutOfTimeError:
-        status, reason = "unknown", _TIME_LIMIT
-    achieved = bound if bound and status == "proved" else search.high
-    found = evidence.witness(search, precision) if bound is None or status == "refuted" else None
-    if out and found:
-        files.append(evidence.save_lower(found, out))
-    if out and achieved and status == "proved":
-        try:
-            certificate = evidence.proof_of(search, achieved, effort)
-        except OutOfTimeError:
-            reason = f"{_TIME_LIMIT} before {evidence.UPPER} was ready"
-        else:
-            if reason := evidence.fault_in(certificate, effort):
-                status = "unknown"
-            else:
-                files.append(evidence.save_upper(certificate, out))
-    high = min(filter(None, (search.high, paper_upper(line.k, eps))))
-    return Solution(
-        status=status,
-        k=line.k,
-        servers=line.servers,
-        eps=eps,
-        bound=bound,
-        low=search.reached(),
-        high=high if status == "unknown" else achieved,
-        lower=search.paper,
-        adversary=found and _outline(found),
-        files=tuple(files),
-        reason=reason,
-    )
+        high = min(search.high or known_high, known_high)
+        answer = replace(answer, status="unknown", high=high, reason=_TIME_LIMIT)
+    else:
+        answer = replace(answer, high=bound if answer.achievable else search.high)
+    return replace(answer, low=search.reached(bound))
+
+
+def _shows_adversary(answer: Solution) -> bool:
+    return answer.bound is None or answer.achievable is False
 
 
 def _outline(found: evidence.Witness) -> Outline:

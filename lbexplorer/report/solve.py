@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import combinations
 
 from lbexplorer.adversaries.outline import Vertex
-from lbexplorer.base.display import short
+from lbexplorer.base.display import beside, short
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.solve import Solution
 from lbexplorer.commands.tree import Outline
@@ -12,6 +13,7 @@ from lbexplorer.report.check import in_full, servers_text
 from lbexplorer.report.formats import Report
 from lbexplorer.report.tree import drawing, tree_report
 from lbexplorer.scoring.fields import number_fields
+from lbexplorer.solving.metric_tree import MetricTree
 
 
 def solve_report(found: Solution) -> Report:
@@ -22,6 +24,7 @@ def solve_report(found: Solution) -> Report:
         return {
             "status": found.status,
             "k": found.k,
+            "metric": found.metric,
             "servers": found.servers and ",".join(map(exact_text, found.servers)),
             **number_fields({"eps": found.eps}),
             **(number_fields({"eps_low": low, "eps_high": high}) if found.eps_range else {}),
@@ -32,14 +35,21 @@ def solve_report(found: Solution) -> Report:
             "reason": found.reason,
         }
 
-    tree = found.adversary
-    document = {
-        **fields(decimals=False),
-        "files": list(map(str, found.files)),
-        "adversary": tree and tree_report(tree).document,
-    }
-    intro, notes, lines = list(_answer(found)), [], []
-    if tree:
+    tree, intro, notes, lines = found.adversary, list(_answer(found)), [], []
+    document = {**fields(decimals=False), "files": list(map(str, found.files)), "adversary": None}
+    if isinstance(tree, MetricTree):
+        assert found.low
+        document["adversary"] = _metric_json(tree)
+        pairs = combinations(range(found.k), 2)
+        apart = ", ".join(f"d({i}, {j}) = {short(tree.servers[i][j])}" for i, j in pairs)
+        intro += [
+            "",
+            f"This adversary forces at least {in_full(found.low)}. Its servers have {apart}.",
+        ]
+        lines = list(_metric_drawing(tree, (), found.eps is not None))
+        notes.append("Every play of this tree was replayed in exact fractions.")
+    elif tree:
+        document["adversary"] = tree_report(tree).document
         source = "The adversary of Theorem 13" if tree.adversary == "prefix" else "This adversary"
         intro += [
             "",
@@ -50,6 +60,10 @@ def solve_report(found: Solution) -> Report:
         lines = list(drawing(tree, shown, predictions=found.eps is not None))
         if shown is not None and len(shown) < len(tree.vertices):
             notes.append("Moves past a nearer free server do no better, and are not drawn.")
+        if not found.files:
+            notes.append("The tree has passed the checker.")
+    if found.metric == "any" and found.status == "proved":
+        notes.append("The upper bound rests on z3 alone, and has no certificate.")
     if found.files:
         notes.append(f"Checked and written: {', '.join(map(str, found.files))}.")
     if not lines:
@@ -58,7 +72,8 @@ def solve_report(found: Solution) -> Report:
 
 
 def _answer(found: Solution) -> Iterator[str]:
-    where = servers_text(found.k, found.servers)
+    in_any = f"{found.k} servers, in the worst metric,"
+    where = in_any if found.metric == "any" else servers_text(found.k, found.servers)
     if found.eps_range:
         low, high = map(in_full, found.eps_range)
         yield (
@@ -117,3 +132,40 @@ def _to_neighbours(tree: Outline) -> set[int]:
         if index in reached and not vertex.leaf:
             reached.update(neighbours(vertex))
     return reached
+
+
+def _metric_json(tree: MetricTree) -> dict[str, object]:
+    return {
+        "distances": [list(map(exact_text, row)) for row in tree.servers],
+        "bound": exact_text(tree.bound),
+        "requests": [
+            {"after": before, "distances": list(map(exact_text, row)), "prediction": prediction}
+            for before, (row, prediction) in tree.asks.items()
+        ],
+        "leaves": [
+            {
+                "choices": play,
+                "verdict": leaf.verdict,
+                "ratio": exact_text(leaf.ratio),
+                "instance": leaf.instance.to_json(),
+            }
+            for play, leaf in tree.leaves.items()
+        ],
+    }
+
+
+def _metric_drawing(tree: MetricTree, before: tuple[int, ...], predictions: bool) -> Iterator[str]:
+    free = [label for label in range(len(tree.servers)) if label not in before]
+    if before not in tree.asks:
+        leaf = tree.leaves[(*before, *free)]
+        yield f"{leaf.verdict}, ratio {beside(leaf.ratio, tree.bound)}"
+        yield f"after a request on server {leaf.instance.requests[-1]}"
+        return
+    row, prediction = tree.asks[before]
+    yield f"request {len(before) + 1}" + (f", predicted {prediction}" if predictions else "")
+    yield f"at distances {', '.join(map(short, row))}"
+    for label in free:
+        head, *tail = _metric_drawing(tree, (*before, label), predictions)
+        fork, stem = ("└─", " ") if label == free[-1] else ("├─", "│")
+        yield f"{fork} takes {label}: {head}"
+        yield from (f"{stem}    {line}" for line in tail)

@@ -14,11 +14,13 @@ from lbexplorer.adversaries.tree import Tree
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike, write_text
 from lbexplorer.certificate import upper_checker
+from lbexplorer.solving.bracket import grid_for
 from lbexplorer.solving.effort import Effort
 from lbexplorer.solving.induction import Induction
 from lbexplorer.solving.lost import Question
 from lbexplorer.solving.upper import certificate_text, upper_certificate
-from lbexplorer.solving.value import Search, grid_for
+from lbexplorer.solving.value import Search
+from lbexplorer.theory.formulas import lower_bound
 
 LOWER, UPPER = "lower.json", "upper.json"
 
@@ -32,19 +34,20 @@ class Witness(NamedTuple):
     certificate: dict[str, object]
 
 
-def witness(search: Search, precision: Fraction) -> Witness | None:
-    """The adversary behind `search.low`. Theorem 13's only comes within `precision` of L_k."""
-    strategy, eps = search.strategy(), search.tree_eps
-    if strategy and (search.paper is None or search.reached() > search.paper):
-        name, bound = "solved", search.reached()
-        tree = strategy.tree(eps)
-    elif search.paper:
-        grid = grid_for(precision) / 10
-        name, bound = "prefix", (floor(search.paper / grid) - 1) * grid
-        (tree,) = prefix(search.line.k, eps, grid_for(grid / (search.paper + 1)))
-    else:
-        return None
-    return Witness(name, tree, bound, certificate_of(tree, outline(tree), bound))
+def witness(search: Search, precision: Fraction, asked: Fraction | None = None) -> Witness | None:
+    """The adversary behind `search.low`."""
+    tree, bound = search.tree(), search.reached(asked)
+    if tree and bound != search.paper:
+        return Witness("solved", tree, bound, certificate_of(tree, outline(tree), bound))
+    return papers_witness(search.k, search.eps, precision) if search.eps and search.paper else None
+
+
+def papers_witness(k: int, eps: Fraction, precision: Fraction) -> Witness:
+    """The adversary of Theorem 13, which only comes within `precision` of L_k."""
+    grid, limit = grid_for(precision) / 10, lower_bound(k, eps)
+    bound = (floor(limit / grid) - 1) * grid
+    (tree,) = prefix(k, eps, grid_for(grid / (limit + 1)))
+    return Witness("prefix", tree, bound, certificate_of(tree, outline(tree), bound))
 
 
 def proof_of(search: Search, bound: Fraction, effort: Effort) -> dict[str, object]:

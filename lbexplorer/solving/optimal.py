@@ -1,28 +1,30 @@
 """The algorithm that the lost cones describe: take a neighbour that does not lead into one."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
+from typing import ClassVar
 
 from lbexplorer.base.errors import InputError, RuleError
-from lbexplorer.base.numbers import NumberLike
 from lbexplorer.model.turn import Turn
+from lbexplorer.solving.bracket import DEFAULT_PRECISION
 from lbexplorer.solving.effort import Effort
 from lbexplorer.solving.game import Line, State
 from lbexplorer.solving.lost import LostCone, Table, find_move, lost_cones
 from lbexplorer.solving.posing import modest, parse_line
-from lbexplorer.solving.value import DEFAULT_PRECISION, Search
+from lbexplorer.solving.value import Search
 
 
 class Optimal:
     """(1+ε)-consistent, with the robustness that `lbx solve` gives as `high`.
 
-    Given the positions of the `servers`, it is the best for those alone.
+    With `servers`, ascending, it is the best for those positions alone.
     """
 
-    def __init__(self, servers: str | Iterable[NumberLike] | None = None) -> None:
-        self._fixed = None if servers is None else parse_line(None, servers, blind=False)
+    servers: ClassVar[tuple[Fraction, ...] | None] = None
+
+    def __init__(self) -> None:
         self._state, self._paid = State((), (), ()), Fraction(0)
         self._labels: list[int] = []  # From left to right.
         self._points: list[Fraction] = []
@@ -30,12 +32,12 @@ class Optimal:
     def __call__(self, turn: Turn) -> int:
         if len(turn.free) == 1:
             return turn.free[0]
-        line, points, state = self._fixed or Line(len(turn.servers)), self._points, self._state
+        line, points, state = Line(len(turn.servers), self.servers), self._points, self._state
         if not points:
             self._labels = sorted(range(len(turn.servers)), key=turn.servers.__getitem__)
             points += (turn.servers[label] for label in self._labels)
             if line.servers and line.servers != tuple(points):
-                raise RuleError("it was given other servers than these; give it the same ones")
+                raise RuleError("it is made for other servers than these; name the same ones")
         request = min(max(turn.request, points[0]), points[-1])
         segment = next(i for i in range(len(points) - 1) if request <= points[i + 1])
         points.insert(segment + 1, request)
@@ -78,7 +80,7 @@ def _cones(line: Line, eps: Fraction, state: State) -> list[LostCone]:
 @lru_cache(8)
 def _table(line: Line, eps: Fraction) -> Table:
     try:
-        search = Search(line, modest(eps, "eps"))
+        search = Search(parse_line(line.k, line.servers, blind=False), modest(eps, "eps"))
     except InputError as error:
         raise RuleError(str(error)) from None
     search.narrow(DEFAULT_PRECISION, Effort())

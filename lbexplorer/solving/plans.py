@@ -3,15 +3,11 @@
 One plan is far cheaper to solve than the game, so the highest bound that it beats is found quickly.
 """
 
-from collections.abc import Iterator
-from fractions import Fraction
 from functools import lru_cache
-from math import floor
 from typing import Literal, NamedTuple, TypeAlias
 
 from lbexplorer.cones.mixture import Obstacle
 from lbexplorer.solving import sketch
-from lbexplorer.solving.effort import check_time
 from lbexplorer.solving.game import Line, Move, State
 from lbexplorer.solving.lost import (
     Form,
@@ -80,25 +76,3 @@ def opening(question: Question, plan: Plan) -> list[int] | None:
     lengths = face(question.line, move.options[0].state.gaps, cone.zero)
     found = lengths.implies(cone.forms, (*[0] * question.line.k, 1))
     return lengths.point(found) if isinstance(found, Obstacle) else None
-
-
-def raised(
-    question: Question, plans: list[Plan], grid: Fraction, deadline: float
-) -> Iterator[tuple[Fraction, Plan]]:
-    """Ever higher bounds that one of the plans beats, up to the highest multiple of `grid`."""
-
-    def wins(plan: Plan, steps: int) -> bool:
-        check_time(deadline)
-        return opening(Question(question.line, question.eps, steps * grid), plan) is not None
-
-    yield question.bound, plans[0]
-    low = floor(question.bound / grid)
-    for plan in plans:
-        if wins(plan, low + 1):
-            low, high = low + 1, 2 * (low + 1)
-            while wins(plan, high):
-                low, high = high, 2 * high
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if wins(plan, middle) else (low, middle)
-            yield low * grid, plan

@@ -10,6 +10,7 @@ from lbexplorer.solving.game import Line
 
 MAX_K = 5
 MAX_K_FIXED_OR_BLIND = 6
+MAX_K_IN_ANY_METRIC = 3
 MAX_DIGITS = 30
 _MOST_DIGITS_IN_A_BOUND = 150
 
@@ -34,6 +35,24 @@ def parse_line(k: int | None, servers: str | Iterable[NumberLike] | None, blind:
             "the servers all coincide, so every ratio is 1; give two positions or more"
         )
     return Line(len(positions), tuple(positions))
+
+
+def is_any_metric(metric: str, line: Line, eps: object, out: object) -> bool:
+    """Whether the question is about every metric. If so, it must be one that z3 can be asked."""
+    name = str(metric).lower()
+    if name not in ("line", "any"):
+        raise InputError(f"metric must be line or any, not {quoted(metric)}")
+    if name == "line":
+        return False
+    if line.servers:
+        raise InputError("--servers are positions on the line; leave out --metric any")
+    if line.k > MAX_K_IN_ANY_METRIC:
+        raise InputError(f"in any metric, k must be from 2 to {MAX_K_IN_ANY_METRIC}, not {line.k}")
+    if isinstance(eps, tuple):
+        raise InputError("in any metric, eps must be one number; lbx prove takes a range")
+    if out:
+        raise InputError("certificates are for the line; --format json saves the adversary's tree")
+    return True
 
 
 def parse_eps(

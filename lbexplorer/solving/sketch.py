@@ -81,7 +81,7 @@ class Gallery:
 
     def holders(self, sketch: Floats) -> list[int]:
         """The numbers of the cones that seem to contain the one that has this sketch."""
-        return list(map(int, self._reaches(sketch).all(axis=1).nonzero()[0]))
+        return list(map(int, np.flatnonzero(self._reaches(sketch).all(axis=1))))
 
     def covers(self, sketch: Floats) -> bool:
         """Whether their union seems to."""
@@ -90,7 +90,7 @@ class Gallery:
     def _reaches(self, sketch: Floats) -> NDArray[np.bool_]:
         if new := self._cones[len(self._sketches) :]:
             self._sketches = np.vstack([self._sketches, *map(self._draw, new)])
-        return self._sketches <= sketch + _ROUNDING * (1 + np.abs(sketch))
+        return np.asarray(self._sketches <= sketch + _ROUNDING * (1 + np.abs(sketch)))
 
     def _draw(self, cone: LostCone) -> Floats:
         if cone.zero & ~self._zero:

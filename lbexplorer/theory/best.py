@@ -44,20 +44,20 @@ def tight_for_small_eps(k: int) -> Result | None:
     return next((result for result in RESULTS if result.k == k and result.tight_up_to), None)
 
 
-def paper_upper(k: int, eps: Fraction | None) -> Fraction:
+def paper_upper(k: int, eps: Fraction | None, *, on_line: bool = True) -> Fraction:
     """The least upper bound that needs no certificate. With no ε, there are no predictions."""
     if eps is None:
         return Fraction(formulas.classical_ratio(k))
-    return min(map(_value, _paper_highs(k, eps)))
+    return min(map(_value, _paper_highs(k, eps, on_line)))
 
 
 def _value(known: Known) -> Fraction:
     return known.value
 
 
-def _paper_highs(k: int, eps: Fraction) -> Iterator[Known]:
+def _paper_highs(k: int, eps: Fraction, on_line: bool = True) -> Iterator[Known]:
     for at in (eps, *(end for end in _PAPER_ENDS if end < eps)):
-        if found := upper_bound(k, at):
+        if found := upper_bound(k, at, on_line=on_line):
             yield Known(found[0], found[1] + ("" if at == eps else f" at ε = {at}"))
     if (ratio := formulas.classical_ratio(k)) <= 1 + eps:
         yield Known(Fraction(ratio), "permutation, which ignores predictions")

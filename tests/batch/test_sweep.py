@@ -1,3 +1,4 @@
+import csv
 import signal
 import sys
 import time
@@ -168,3 +169,21 @@ def test_a_scenario_supplies_what_the_command_line_leaves_out(lbx_json, tmp_path
     assert [
         r["bound"] for r in lbx_json("sweep", "--scenario", tmp_path / "s.toml", "--k", 4)["rows"]
     ] == ["16841"]
+
+
+def test_solving_in_a_sweep_resumes_and_plots(lbx, tmp_path):
+    out, question = (
+        tmp_path / "r.csv",
+        ("sweep", "--k", "2,3", "--eps", "1,3", "--measure", "solve"),
+    )
+    lbx(*question, "--out", out, "--jobs", 1)
+    whole = out.read_text()
+    out.write_text("".join(whole.splitlines(keepends=True)[:3]))
+    lbx(*question, "--out", out, "--jobs", 1, "--resume", "--plot", tmp_path / "r.svg")
+    rows = list(csv.DictReader(whole.splitlines()))
+    assert out.read_text() == whole
+    assert [row["high_decimal"] for row in rows] == ["5", "3", "13", "3.649435915"]
+    assert [row["tight"] for row in rows] == ["true", "false"] * 2
+    assert "best possible" in (tmp_path / "r.svg").read_text()
+    assert "every algorithm" in lbx(*question, "--algorithm", "budget", status=2).stderr
+    assert "from 2 to 5" in lbx("sweep", "--k", 6, *question[3:], status=2).stderr

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 
 import lbexplorer
 from lbexplorer.commands.solve import solve
-from lbexplorer.solving.optimal import Optimal
 
 
 @pytest.mark.parametrize("eps", [Fraction(1, 2), Fraction(3, 2), Fraction(3)])
@@ -28,16 +27,14 @@ def test_any_labels_ties_and_outside_requests(instance):
 
 
 def test_on_fixed_servers_it_meets_their_value():
-    class Even(Optimal):
-        def __init__(self):
-            super().__init__(servers="0,4,8")
-
     eps, ratios = Fraction(1, 2), []
     for requests, predictions in product(
         product(range(9), range(9), (0, 4, 8)), permutations(range(3))
     ):
         instance = brute.line((8, 0, 4), requests, predictions)
-        ratios.append(brute.ratio(instance, brute.choices(Even, instance, eps)))
+        ratios.append(
+            brute.ratio(instance, brute.choices("optimal(servers=[8, 0, 4])", instance, eps))
+        )
         assert ratios[-1] <= 1 + eps or not brute.is_perfect(instance)
     assert 1 + eps < max(ratios) <= solve(servers="0,4,8", eps=eps).high < 41
 

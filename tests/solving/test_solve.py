@@ -12,7 +12,7 @@ from game_formula import achievable
 
 import lbexplorer
 from lbexplorer.commands.solve import solve
-from lbexplorer.solving import sketch, value
+from lbexplorer.solving import bracket, sketch, value
 from lbexplorer.solving.effort import Effort
 from lbexplorer.solving.game import Line, State
 from lbexplorer.solving.induction import Induction
@@ -160,8 +160,9 @@ def test_wrong_guesses_from_the_floats_change_no_answer(monkeypatch):
 
 def test_scouts_and_bisection_change_no_answer(monkeypatch):
     expected = solve(k=3, eps=3)
-    monkeypatch.setattr(value, "_SCOUTS", {3: (1,)})
-    monkeypatch.setattr(value, "_DECISIONS_BEFORE_BISECTING", 0)
+    monkeypatch.setattr(value, "_SCOUTS_FROM_K", 3)
+    monkeypatch.setattr(value, "_SCOUTS_CONES", 1)
+    monkeypatch.setattr(bracket, "_DECISIONS_BEFORE_BISECTING", 0)
     found = solve(k=3, eps=3)
     assert (found.low, found.high) == (expected.low, expected.high)
 
@@ -263,6 +264,9 @@ def test_a_checkpoint_is_refused_if_it_is_not_this_questions(lbx, tmp_path):
         ("--k 3 --precision 0", "greater than 0"),
         ("--k 2 --servers 0,1,2", "leave out --k"),
         ("--servers 1,1", "coincide"),
+        ("--k 4 --metric any", "from 2 to 3"),
+        ("--k 3 --metric plane", "line or any"),
+        ("--k 3 --metric any --out proof", "for the line"),
         ("--k 3 --eps 1 --eps 2", "takes one --eps"),
     ],
 )

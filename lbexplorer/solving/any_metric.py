@@ -1,0 +1,165 @@
+"""The bracket in any metric, where z3 decides each bound.
+
+Distances do not fall into segments here, so the induction does not apply. But the algorithm's
+choices are finite, and the adversary's whole tree is one formula of linear arithmetic. Its unknowns
+are the distances between the servers, and from each request to each server. Those between requests
+cost nothing, and shortest paths through a server always serve for them. The last request is worst
+on a server.
+"""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+import z3
+
+from lbexplorer.base.files import PathLike
+from lbexplorer.solving.bracket import Bracket
+from lbexplorer.solving.checkpoint import Checkpoint
+from lbexplorer.solving.effort import Effort, OutOfTimeError
+from lbexplorer.solving.game import Labels
+from lbexplorer.solving.metric_tree import MetricTree
+from lbexplorer.theory.formulas import lower_bound
+
+_SHORT_DENOMINATOR = 100
+
+
+class Ending(NamedTuple):
+    """A play ends with a request on `matching[-1]`, and is measured against that matching.
+
+    If it is `predicted`, it must be optimal, and the algorithm is caught being inconsistent.
+    """
+
+    matching: Labels
+    predicted: bool
+
+
+Script = tuple[Ending, ...]  # One for each order in which the algorithm may take the servers.
+
+
+class MetricSearch(Bracket[Script]):
+    def __init__(self, k: int, eps: Fraction | None) -> None:
+        super().__init__(k, eps, None if eps is None else lower_bound(k, eps))
+        self._plays = list(permutations(range(k)))
+        # The choices after which there is a request to place freely.
+        self._nodes = [before for t in range(k - 1) for before in permutations(range(k), t)]
+        self._endings = [
+            Ending(matching, predicted)
+            for predicted in (False, True)[: 1 + (eps is not None)]
+            for matching in self._plays
+        ]
+
+    def attack(self, bound: Fraction, effort: Effort) -> list[Script]:
+        """z3 is far quicker on short numbers, and what beats a higher bound beats this one."""
+        rough = Fraction(math.ceil(4 * bound), 4)
+        is_long = bound.denominator > _SHORT_DENOMINATOR
+        return (is_long and self._scripts(rough, effort)) or self._scripts(bound, effort)
+
+    def _scripts(self, bound: Fraction, effort: Effort) -> list[Script]:
+        formula = _Formula(self.k, self._nodes, self.eps, bound)
+        options = [[formula.won(play, ending) for ending in self._endings] for play in self._plays]
+        if (model := formula.solved(list(map(z3.Or, options)), effort.deadline)) is None:
+            return []
+        holding = ([z3.is_true(model.eval(won, True)) for won in own] for own in options)
+        return [tuple(self._endings[own.index(True)] for own in holding)]
+
+    def wins(self, plan: Script, bound: Fraction, effort: Effort) -> bool:
+        return self._played(plan, bound, effort.deadline)[1] is not None
+
+    def _played(
+        self, plan: Script, bound: Fraction, deadline: float
+    ) -> tuple["_Formula", z3.ModelRef | None]:
+        formula = _Formula(self.k, self._nodes, self.eps, bound)
+        return formula, formula.solved(list(map(formula.won, self._plays, plan)), deadline)
+
+    def forced(self, plan: Script, bound: Fraction) -> Fraction:
+        return self._tree(plan, bound).bound
+
+    def tree(self) -> MetricTree | None:
+        return self._tree(self.plan, self.beaten) if self.plan and self.beaten else None
+
+    def _tree(self, plan: Script, bound: Fraction) -> MetricTree:
+        formula, model = self._played(plan, bound, math.inf)
+        assert model is not None
+
+        def row(distances: Sequence[z3.ArithRef]) -> tuple[Fraction, ...]:
+            return tuple(Fraction(model.eval(d, True).as_string()) for d in distances)
+
+        def prediction(before: Labels) -> int:
+            chosen = [z3.is_true(model.eval(p, True)) for p in formula.predicted[before]]
+            return chosen.index(True) if any(chosen) else 0
+
+        asks = {before: (row(formula.away[before]), prediction(before)) for before in self._nodes}
+        lasts = {play: ending.matching[-1] for play, ending in zip(self._plays, plan, strict=True)}
+        tree = MetricTree.replayed(tuple(map(row, formula.apart)), asks, lasts, self.eps)
+        if tree.bound <= bound:
+            raise RuntimeError("z3's tree does not force its bound when it is replayed")
+        return tree
+
+    @contextmanager
+    def saved_in(self, path: PathLike | None) -> Iterator[None]:
+        question = {"k": str(self.k), "servers": "any metric", "eps": str(self.eps or "none")}
+        checkpoint = Checkpoint(path, question, Ending)
+        if isinstance(saved := checkpoint.load(), tuple):
+            self.beaten, self.plan, self.high, self.decisions = saved
+        with checkpoint.keeping(
+            lambda: (self.beaten, self.plan, self.high, self.decisions)
+        ) as self.on_change:
+            yield
+
+
+class _Formula:
+    """The unknowns of a tree, and what makes them a metric."""
+
+    def __init__(self, k: int, nodes: list[Labels], eps: Fraction | None, bound: Fraction) -> None:
+        context, labels = z3.Context(), range(k)
+        self._solver = z3.SolverFor("QF_LRA", ctx=context)
+        self._bound, self._consistency = (
+            z3.RealVal(str(x), context) for x in (bound, 1 + (eps or 0))
+        )
+        zero = z3.RealVal(0, context)
+        self.apart = [
+            [zero if i == j else z3.Real(f"d{sorted([i, j])}", context) for j in labels]
+            for i in labels
+        ]
+        self.away = {node: [z3.Real(f"r{node}{j}", context) for j in labels] for node in nodes}
+        self.predicted = {node: [z3.Bool(f"p{node}{j}", context) for j in labels] for node in nodes}
+        for point in (*self.apart, *self.away.values()):
+            for i, j in combinations(labels, 2):
+                a, b, c = point[i], point[j], self.apart[i][j]
+                self._solver.add(a <= b + c, b <= a + c, c <= a + b)
+        for choices in self.predicted.values():
+            self._solver.add([z3.Not(z3.And(a, b)) for a, b in combinations(choices, 2)])
+        # Scale and labels are free. Let 0 be predicted first, and k - 1 be the farthest from it.
+        self._solver.add(self.predicted[()][0], self.apart[0][-1] == 1)
+        self._solver.add([self.apart[0][j] <= self.apart[0][j + 1] for j in range(1, k - 1)])
+
+    def won(self, play: Labels, ending: Ending) -> z3.BoolRef:
+        nodes, last = [play[:t] for t in range(len(play) - 1)], ending.matching[-1]
+        rows = [*(self.away[node] for node in nodes), self.apart[last]]
+
+        def length(matching: Labels) -> z3.ArithRef:
+            return z3.Sum([row[j] for row, j in zip(rows, matching, strict=True)])
+
+        opt = length(ending.matching)
+        if not ending.predicted:
+            return length(play) > self._bound * opt
+        # Some optimal matching gives the last request the server that it lies on.
+        perfect = [opt <= length((*others, last)) for others in permutations(ending.matching[:-1])]
+        perfect += [
+            self.predicted[node][j] for node, j in zip(nodes, ending.matching, strict=False)
+        ]
+        return z3.And(*perfect, length(play) > self._consistency * opt)
+
+    def solved(self, goals: list[z3.BoolRef], deadline: float) -> z3.ModelRef | None:
+        self._solver.add(goals)
+        if deadline < math.inf:
+            self._solver.set("timeout", min(max(1, int(1000 * (deadline - time.time()))), 2**31))
+        answer = self._solver.check()
+        if answer == z3.unknown:  # z3 takes Ctrl-C for itself, and gives up.
+            raise OutOfTimeError if time.time() > deadline - 0.01 else KeyboardInterrupt
+        return self._solver.model() if answer == z3.sat else None
