@@ -154,7 +154,9 @@ def _solve_in_any_metric(
     if not _shows_adversary(answer):
         return answer
     if eps and answer.low == answer.lower:
-        return replace(answer, adversary=_outline(evidence.papers_witness(k, eps, precision)))
+        asked = answer.bound if isinstance(answer.bound, Fraction) else None
+        found = evidence.papers_witness(k, eps, precision, asked)
+        return replace(answer, adversary=_outline(found))
     return replace(answer, adversary=search.tree())
 
 

@@ -39,12 +39,15 @@ def witness(search: Search, precision: Fraction, asked: Fraction | None = None) 
     tree, bound = search.tree(), search.reached(asked)
     if tree and bound != search.paper:
         return Witness("solved", tree, bound, certificate_of(tree, outline(tree), bound))
-    return papers_witness(search.k, search.eps, precision) if search.eps and search.paper else None
+    if search.eps and search.paper:
+        return papers_witness(search.k, search.eps, precision, asked)
+    return None
 
 
-def papers_witness(k: int, eps: Fraction, precision: Fraction) -> Witness:
-    """The adversary of Theorem 13, which only comes within `precision` of L_k."""
-    grid, limit = grid_for(precision) / 10, lower_bound(k, eps)
+def papers_witness(k: int, eps: Fraction, precision: Fraction, asked: Fraction | None) -> Witness:
+    """The adversary of Theorem 13, which comes within `precision` of L_k, and above `asked`."""
+    limit = lower_bound(k, eps)
+    grid = grid_for(min(precision, limit - asked) if asked and asked < limit else precision) / 10
     bound = (floor(limit / grid) - 1) * grid
     (tree,) = prefix(k, eps, grid_for(grid / (limit + 1)))
     return Witness("prefix", tree, bound, certificate_of(tree, outline(tree), bound))

@@ -125,7 +125,11 @@ def test_the_last_request_is_worst_on_a_server():
 
 @pytest.mark.parametrize(
     "question",
-    [{"k": 4}, {"k": 3, "eps": 1, "bound": "12.5"}, {"servers": "0,0,1,3", "bound": 3}],
+    [
+        {"k": 4},
+        {"k": 3, "eps": 1, "bound": "12.99999999999999"},
+        {"servers": "0,0,1,3", "bound": 3},
+    ],
     ids=str,
 )
 def test_the_adversary_beats_every_order_of_servers(question, tmp_path):
