@@ -3,10 +3,13 @@
 from fractions import Fraction
 from random import Random
 
+from lbexplorer.model.setting import FREE_LINE
 from lbexplorer.plugins.naming import resolve
-from lbexplorer.search.cells import Cells, silenced
+from lbexplorer.referee.quiet import silenced
+from lbexplorer.search.cells import Cells
+from lbexplorer.search.findings import Searched
 from lbexplorer.search.vetting import vet
-from lbexplorer.search.worst_case import Searched, search_cell
+from lbexplorer.search.worst_case import LOOKED, search_cell
 
 ASSIGNMENTS = ("UWP", "WUP", "PUW", "PWU", "UPW", "WPU")
 
@@ -62,15 +65,15 @@ def two_servers(condition, head=""):
 FRACTION = "from fractions import Fraction"
 
 
-def searched(algorithm, k, eps):
+def searched(algorithm, k, eps, setting=FREE_LINE):
     """(robustness, consistency), or the obstacle, from the engine run in this process."""
     plugin, eps = resolve(algorithm), Fraction(eps)
-    if obstacle := vet(plugin, k, eps).obstacle:
+    if obstacle := vet(plugin, k, eps, setting).obstacle:
         return obstacle
-    cells, found = Cells(k, all_labelings=False), Searched()
-    with silenced():
-        for index in range(len(cells)):
-            found += search_cell(plugin, eps, cells[index])
-            if found.obstacle:
-                return found.obstacle
-    return found.robustness.value, found.consistency.value
+    for blind in (True, False):
+        cells, found = Cells(k, False, blind, wide=True, setting=setting), Searched()
+        with silenced():
+            for index in range(len(cells)):
+                found += found if found.obstacle else search_cell(plugin, eps, cells[index])
+        if found.obstacle != LOOKED:
+            return found.obstacle or (found.robustness.value, found.consistency.value)

@@ -21,12 +21,14 @@ class Budget:
         self.only_theirs: set[Label] = set()
 
     def __call__(self, turn: Turn) -> Label:
-        if not turn.history:
+        if len(turn.free) == len(turn.servers):
             self.pairing = Pairing(Board.behind(turn))
-        p = turn.prediction
-        self.repeated |= p in self.predicted
-        if self.repeated:
+        if self.repeated or turn.prediction in self.predicted:
+            # Nothing else matters from here on, and a search merges games that forget alike.
+            vars(self).clear()
+            self.repeated = True
             return greedy(turn)
+        p = turn.prediction
         self.predicted.add(p)
 
         predicted_cost = turn.cost(p)

@@ -20,7 +20,7 @@ class Doubling:
         self.bijection = Bijection()
 
     def __call__(self, turn: Turn) -> int:
-        if not turn.history:
+        if len(turn.free) == len(turn.servers):
             self.references = References(turn, (follow, Robust))
         bridge = self.references.bridge()
         labels = self.references.serve(turn)

@@ -31,6 +31,7 @@ def is_standard(filename: str) -> bool:
     return os.path.realpath(filename).startswith(_STANDARD) and not is_installed(filename)
 
 
+@cache
 def is_library(filename: str) -> bool:
     return filename.startswith(PACKAGE) or is_standard(filename) or is_installed(filename)
 
@@ -78,7 +79,9 @@ def describe(error: BaseException) -> str:
         if "linear_sum_assignment" in frames[-1][0].f_code.co_names:
             where += ASSIGNMENT_ADVICE
         else:
-            where += "use lists and the math module, or pass dtype=float and do without a proof"
+            where += (
+                "use lists and the math module, or numpy.float64 of each and do without a proof"
+            )
     return f"raised {summary[:300]}{where}"
 
 

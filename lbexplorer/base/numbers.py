@@ -2,8 +2,9 @@
 
 import math
 import re
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
+from functools import cache
 from numbers import Integral, Rational
 from typing import TypeAlias
 
@@ -18,6 +19,8 @@ MAX_EXPONENT = 10_000
 MAX_K = 2_000
 MAX_POSITION_DIGITS = 50_000
 
+_SHORT_BITS = 2048
+_EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX)
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 
 
@@ -81,12 +84,26 @@ def parse_k_eps(k: object, eps: object, limit: int = MAX_K) -> tuple[int, Fracti
     return servers, slack
 
 
+def _decimal(whole: int) -> Decimal:
+    """By halves, since `Decimal(whole)` takes quadratic time."""
+    if whole.bit_length() <= _SHORT_BITS:
+        return Decimal(whole)
+    half = 1 << (whole.bit_length() - 1).bit_length() - 1
+    high, low = whole >> half, whole & (1 << half) - 1
+    return _EXACT.fma(_decimal(high), _power_of_two(half), _decimal(low))
+
+
+@cache
+def _power_of_two(exponent: int) -> Decimal:
+    return _EXACT.power(2, exponent)
+
+
 def exact_text(value: Number | int) -> str:
     """The form that files and JSON use: "16841", "185/9", "inf", or a float's own digits."""
     if isinstance(value, float):
         return repr(float(value))
-    top = str(Decimal(value.numerator))
-    return top if value.denominator == 1 else f"{top}/{Decimal(value.denominator)}"
+    top = str(_decimal(value.numerator))
+    return top if value.denominator == 1 else f"{top}/{_decimal(value.denominator)}"
 
 
 def decimal_text(value: Number | int, digits: int = 17, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -94,7 +111,7 @@ def decimal_text(value: Number | int, digits: int = 17, rounding: str = ROUND_HA
     if isinstance(value, float) and not math.isfinite(value):
         return repr(float(value))
     context = Context(prec=digits, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    rounded = context.normalize(context.divide(*map(Decimal, value.as_integer_ratio())))
+    rounded = context.normalize(context.divide(*map(_decimal, value.as_integer_ratio())))
     return format(rounded, "f" if -5 <= rounded.adjusted() < max(digits, 6) else "e")
 
 

@@ -3,6 +3,7 @@ from typing import TypedDict, Unpack
 import click
 
 from lbexplorer.cli import options
+from lbexplorer.cli.setting import setting
 from lbexplorer.commands.prove import prove
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.prove import prove_report
@@ -11,7 +12,9 @@ from lbexplorer.report.prove import prove_report
 class _Arguments(TypedDict):
     """The options that go to `prove` as they are."""
 
-    k: int
+    k: int | None
+    metric: str
+    servers: str | None
     eps: str
     algorithm: str
     robustness: str | None
@@ -27,7 +30,7 @@ class _Arguments(TypedDict):
 
 
 @click.command("prove")
-@options.k
+@setting
 @click.option("--eps", required=True, metavar="LO..HI", help="Every ε above LO, up to HI.")
 @options.algorithm
 @options.once("--robustness", metavar="FORMULA", help="A bound in eps, k and L, which is L_k.")

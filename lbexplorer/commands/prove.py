@@ -13,9 +13,10 @@ from typing import Literal
 
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.files import PathLike
-from lbexplorer.base.numbers import NumberLike, parse_k, parse_number
+from lbexplorer.base.numbers import NumberLike, parse_number
 from lbexplorer.plugins.naming import Algorithm
 from lbexplorer.readers.formula import Formula
+from lbexplorer.readers.setting import Servers, parse_setting
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.for_all_eps import Answer, Counterexample, Question
 from lbexplorer.search.proving import answers
@@ -23,6 +24,7 @@ from lbexplorer.search.schedule import searchable
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
 MAX_K = 6
+MAX_K_FIXED = 7
 
 
 @dataclass(frozen=True)
@@ -45,15 +47,19 @@ class Proof:
     counterexample: Counterexample | None
     reason: str | None
     exported: bool | None
+    metric: str = "line"
+    servers: tuple[Fraction, ...] | None = None
 
 
 def prove(
     algorithm: Algorithm,
     *,
-    k: int,
+    k: int | None = None,
     eps: str | tuple[NumberLike, NumberLike],
     robustness: str | None = None,
     consistency: str | None = None,
+    metric: str = "line",
+    servers: Servers | None = None,
     all_labelings: bool = False,
     recheck: bool = True,
     smt2: PathLike | None = None,
@@ -69,7 +75,8 @@ def prove(
     >>> prove("budget", k=2, eps="0..2", robustness="1 + 4/eps").status
     'proved'
     """
-    k, (low, high) = parse_k(k, MAX_K), _parse_range(eps)
+    k, setting = parse_setting(k, metric, servers, MAX_K, MAX_K_FIXED)
+    low, high = _parse_range(eps)
     if robustness is None and consistency is None:
         raise InputError(
             'there is nothing to prove; give --robustness or --consistency, as "1 + eps"'
@@ -82,7 +89,7 @@ def prove(
     question = Question(
         low, high, bounds[0], bounds[1], solver_timeout if recheck else None, bool(smt2)
     )
-    plugin, cells = searchable(algorithm, k), Cells(k, all_labelings)
+    plugin, cells = searchable(algorithm, k, setting), Cells(k, all_labelings, setting=setting)
     total = Answer()
     deadline = time.time() + time_limit if time_limit else math.inf
     with ExitStack() as stack:
@@ -120,6 +127,8 @@ def prove(
         counterexample=total.counterexample,
         reason=reason,
         exported=exported if smt2 else None,
+        metric="any" if setting.any_metric else "line",
+        servers=setting.servers,
     )
 
 

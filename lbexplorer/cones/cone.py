@@ -10,6 +10,8 @@ from math import gcd
 from operator import and_, mul, not_
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
+from lbexplorer.cones.edges import MANY_RAYS, few_edges, many_edges
+
 Vector: TypeAlias = tuple[Any, ...]
 
 # A set of signs is a union of these bits.
@@ -175,20 +177,12 @@ class Cone(NamedTuple):
             else:
                 on.append(ray)
                 on_tight.append(tight | bit)
-        # Two rays span an edge unless a third lies on every face that holds them both. An edge
-        # needs a certain number of tight constraints, which rules most pairs out at once.
-        needed, tights = len(form.coefficients) - len(self.lines) - 2, self.tight
-        for u, u_tight in zip(above, above_tight):
-            for v, v_tight in zip(below, below_tight):
-                shared = u_tight & v_tight
-                if shared.bit_count() < needed:
-                    continue
-                for tight in tights:
-                    if tight & shared == shared and tight != u_tight and tight != v_tight:
-                        break
-                else:
-                    on.append(blend(form[u], v, -form[v], u))
-                    on_tight.append(shared | bit)
+        needed = len(form.coefficients) - len(self.lines) - 2
+        edges = few_edges if len(self.rays) < MANY_RAYS else many_edges
+        for i, j, shared in edges(above_tight, below_tight, self.tight, needed):
+            u, v = above[i], below[j]
+            on.append(blend(form[u], v, -form[v], u))
+            on_tight.append(shared | bit)
         return self.lines, (below, below_tight), (on, on_tight), (above, above_tight)
 
     def complete(self, chosen: Sequence[Vector], among: Iterable[Vector]) -> list[Vector] | None:

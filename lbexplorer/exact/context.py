@@ -7,6 +7,8 @@ class Search(Protocol):
     """An exact search, as a plugin's code meets it."""
 
     has_hashed: bool
+    # Set when a move depends on the history of a set, which pausing a game would lose.
+    needs_replays: bool
 
     def refuse(self, cause: str, rewrite: str) -> NoReturn:
         """End the search for a proof."""
@@ -15,10 +17,8 @@ class Search(Protocol):
 class Dialect:
     """How one plugin's code meets numbers. This one suits the built-ins."""
 
-    # Whether it calls a library that needs real floats, so that a scaled distance must be one.
-    float_facing = False
-    # Whether it could tell such a float from a fraction.
-    tests_for_floats = False
+    # Whether what plain Python would hold in a float must be a real one.
+    in_floats = False
     # Whether all of its code is rewritten, so that its use of dicts and sets can be watched.
     is_rewritten = True
 
@@ -35,6 +35,8 @@ class _Context:
         self.search: Search | None = None
         # Set whenever a distance may have been rounded to a float, and cleared by whoever asks.
         self.rounded = False
+        # The same for a fraction that stands in for a float.
+        self.scaled = False
 
 
 CONTEXT = _Context()

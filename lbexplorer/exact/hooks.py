@@ -7,36 +7,18 @@ from typing import Any, TypeVar
 
 from lbexplorer.base.blame import PACKAGE, is_library
 from lbexplorer.exact.context import CONTEXT
-from lbexplorer.exact.numbers import Lent, is_lent
+from lbexplorer.exact.numbers import Lent, Opaque
 from lbexplorer.exact.stand_ins import stand_in
 from lbexplorer.exact.tables import TABLES, check_keys, check_order, watched_call
 
 Value = TypeVar("Value")
 
 # They see no order and make no table, or they read their caller's frame.
-_UNWATCHED = frozenset(
-    map(
-        id,
-        (
-            abs,
-            all,
-            any,
-            bool,
-            dir,
-            eval,
-            exec,
-            globals,
-            isinstance,
-            len,
-            locals,
-            print,
-            range,
-            sum,
-            super,
-            vars,
-        ),
-    )
-)
+_UNWATCHED = frozenset(map(id, (
+    abs, all, any, bool, dir, eval, exec, globals, isinstance, len, locals, print, range, sum,
+    super, vars,
+)))  # fmt: skip
+_LENT = (Lent, Opaque)
 _is_direct: dict[CodeType, bool] = {}
 _left: dict[int, Any] = {}
 
@@ -64,7 +46,8 @@ def callee(function: Callable[..., Any]) -> Callable[..., Any]:
 def _is_users_object(function: object) -> bool:
     """Whether calling it runs Python code that is watched in its turn, or only stores values."""
     method = function.__init__ if isinstance(function, type) else type(function).__call__  # type: ignore[misc]
-    method = getattr(function, "__wrapped__", method)
+    if type(function).__name__ == "_lru_cache_wrapper":
+        method = function.__wrapped__  # type: ignore[attr-defined]
     if isinstance(function, type) and hasattr(function, "_fields"):
         return True
     return type(method) is FunctionType and not is_library(method.__code__.co_filename)
@@ -111,22 +94,16 @@ def operand(site: int, value: Value) -> Value:
 
 def twin(site: int, value: Value) -> Value:
     """`left is value`"""
-    if CONTEXT.search and isinstance(value, Lent) and isinstance(_left[site], Lent):
+    if CONTEXT.search and isinstance(value, _LENT) and isinstance(_left[site], _LENT):
         CONTEXT.search.refuse("compares two numbers with `is`", "compare them with ==")
     return value
 
 
-def update(target: Any, value: Any) -> Any:
+def update(target: object, value: Value) -> Value:
     """`target += value`, and the like."""
     if CONTEXT.search:
         if isinstance(target, TABLES) and isinstance(value, TABLES):
             check_keys(CONTEXT.search, target, value)
         elif isinstance(target, list):
             check_order(CONTEXT.search, value)
-    # An array of floats takes fractions by assignment, but not in place.
-    if type(target).__name__ == "ndarray" and target.dtype.kind == "f":
-        if is_lent(value):
-            return value.__float__()
-        if type(value) is type(target):
-            return value.astype(target.dtype)
     return value

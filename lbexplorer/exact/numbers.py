@@ -1,7 +1,7 @@
 """The numbers that a user's plugin gets on an exact metric: fractions that absorb floats.
 
 A distance is `Exact`. Once it has met a float it is still exact, and is a `Scaled` fraction or,
-in a plugin that calls a library that needs floats, a `ScaledFloat`.
+in a game that needs real floats, a `ScaledFloat`.
 """
 
 import math
@@ -38,9 +38,11 @@ def plain(value: object) -> Fraction | float | None:
     """Any kind of known number as a `Fraction`, or as a float if it is not finite; else None."""
     if type(value) is ScaledFloat:
         return value.exact
+    if type(value) is int:
+        return Fraction(value)
     if isinstance(value, float):
         return read_float(float(value)) if math.isfinite(value) else float(value)
-    if isinstance(value, Unknown):
+    if isinstance(value, Opaque):
         return None
     if isinstance(value, Rational):  # numpy's integers overflow, even inside a Fraction.
         return Fraction(int(value.numerator), int(value.denominator))
@@ -56,12 +58,13 @@ def exact(value: Fraction, kind: "type[Exact] | None" = None) -> "Exact":
     return number
 
 
-def scaled(value: Fraction) -> "Scaled | ScaledFloat":
+def scaled(value: Fraction) -> "Exact | ScaledFloat":
     """The result of arithmetic in which a float took part."""
     if value.denominator.bit_length() > _LONGEST_SCALED_BITS and abs(value) < 10**300:
         CONTEXT.rounded = True
         value = read_float(float(value))
-    return ScaledFloat(value) if CONTEXT.dialect.float_facing else Scaled(value)
+    CONTEXT.scaled = True
+    return ScaledFloat(value) if CONTEXT.dialect.in_floats else exact(value, Scaled)
 
 
 def is_lent(value: object) -> bool:
@@ -100,8 +103,14 @@ class Lent(Fraction):
         return self
 
 
-class Unknown(Lent):
-    """A number that stands for many inputs at once. `symbolic` defines its arithmetic."""
+class Opaque:
+    """A value that stands for many inputs at once. `symbolic` defines what it can do."""
+
+    __slots__ = ()
+
+
+class Unknown(Lent, Opaque):
+    """Such a number."""
 
     __slots__ = ()
 
@@ -185,6 +194,8 @@ class _Absorbing:
         power = plain(exponent)
         if type(power) is Fraction and power.denominator == 1:
             return _mixed(operator.pow, self, exponent)
+        if power == Fraction(1, 2) and isinstance(self, Exact) and self >= 0:
+            return self.sqrt()
         CONTEXT.rounded = True
         return NotImplemented if power is None else operator.pow(plain(self), power)
 
@@ -201,6 +212,23 @@ class Exact(_Absorbing, Lent):  # type: ignore[misc]
         CONTEXT.rounded = True
         return self._numerator / self._denominator
 
+    def sqrt(self) -> Fraction | float:
+        """Exact if it can be. numpy calls this method, and the three below, on an object."""
+        if self._numerator >= 0:
+            root = Fraction(math.isqrt(self._numerator), math.isqrt(self._denominator))
+            if root * root == self:
+                return scaled(root)
+        return math.sqrt(self)
+
+    def exp(self) -> float:
+        return math.exp(self)
+
+    def log(self) -> float:
+        return math.log(self)
+
+    def log2(self) -> float:
+        return math.log2(self)
+
     def __format__(self, specification: str, /) -> str:
         # Before Python 3.12 a fraction takes no format, and debugging prints use them.
         return format(float(self), specification) if specification else str(self)
@@ -210,6 +238,8 @@ class Scaled(Exact):
     """It prints as the float that plain Python would have made."""
 
     __slots__ = ()
+    # That float may have been rounded, which matters in a probability.
+    has_met_float = True
 
     def __repr__(self) -> str:
         return repr(_nearest_float(self))

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from functools import cache
+from typing import TypeGuard
 
 from lbexplorer.exact.rewriting import Script
 
@@ -18,9 +19,21 @@ _OUTPUT = frozenset({
     "write",
 })  # fmt: skip
 # They turn no number into text or a float.
-_EXACT = frozenset({"cost", "distance", "enumerate", "items", "len", "range", "values", "zip"})
+_EXACT = frozenset({
+    "abs", "all", "any", "cost", "count", "deepcopy", "distance", "enumerate", "heapify", "heappop",
+    "heappush", "index", "items", "keys", "len", "list", "map", "max", "min", "opt", "optimum",
+    "range", "reversed", "sort", "sorted", "sum", "tuple", "values", "zip",
+})  # fmt: skip
+_CONVERTERS = frozenset({"float", "format", "int", "repr", "round", "str"})
+_CLOCKS = frozenset({
+    "ctime", "monotonic", "monotonic_ns", "now", "perf_counter", "perf_counter_ns", "process_time",
+    "strftime", "time", "time_ns",
+})  # fmt: skip
+# With these, code reads attributes or variables without naming them.
+_PRYING = frozenset({"__dict__", "asdict", "astuple", "fields", "globals", "vars"})
 # Their arguments go into their result, and nowhere else.
-_PASSING = _EXACT | {
+_PASSING = {
+    "cost", "distance", "enumerate", "items", "len", "range", "values", "zip",
     "abs", "around", "array", "array2string", "asarray", "astype", "ceil", "center", "dict",
     "dumps", "exp", "float", "floor", "format", "int", "join", "list", "ljust", "log", "log10",
     "log2", "map", "max", "mean", "min", "pformat", "repr", "rjust", "round", "sorted", "sqrt",
@@ -43,18 +56,47 @@ class Fate(IntEnum):
 
 
 class Flow:
+    """It reads the scripts when it is first asked."""
+
     def __init__(self, scripts: Iterable[Script]) -> None:
+        self._scripts: Iterable[Script] = scripts
+        self._is_pried = False
+        self._classes: set[str] = set()
         self._parent: dict[ast.AST, ast.AST] = {}
         self._statements: dict[str, list[ast.stmt]] = defaultdict(list)
         # By name: a variable and an attribute that share one count as the same.
         self._mentions: dict[str, list[ast.Name | ast.Attribute]] = defaultdict(list)
         self._functions: dict[str, list[ast.FunctionDef]] = defaultdict(list)
         self._opaque: set[str] = set()  # Names that are also reached in some other way.
+        self._following: set[object] = set()
+        self.fate_of_line = cache(self._fate_of_line)
+
+    def _read(self) -> None:
+        scripts, self._scripts = self._scripts, ()
         for script in scripts:
             for node in ast.walk(script.tree):
                 self._index(script.filename, node)
-        self._following: set[object] = set()
-        self.fate_of_line = cache(self._fate_of_line)
+
+    def is_only_shown(self, name: str) -> bool:
+        self._read()
+        return self._fate_of_name(name, None) is Fate.SHOWN
+
+    def only_shows_the_time(self, filename: str, line: int) -> bool:
+        parts = [part for parts in self._parts_on(filename, line) for part in parts]
+        calls = [p for p in parts if isinstance(p, ast.Call) and _name(p.func) in _CLOCKS]
+        return bool(calls) and all(self._fate(call) is Fate.SHOWN for call in calls)
+
+    def _parts_on(self, filename: str, line: int) -> Iterator[list[ast.AST]]:
+        """Those of each statement that reaches this line."""
+        self._read()
+        for statement in self._statements[filename]:
+            parts = list(_own_parts(statement))
+            if (
+                statement.lineno
+                <= line
+                <= max((getattr(p, "end_lineno", 0) for p in parts), default=0)
+            ):
+                yield parts
 
     def _index(self, filename: str, node: ast.AST) -> None:
         self._parent.update(dict.fromkeys(ast.iter_child_nodes(node), node))
@@ -62,24 +104,53 @@ class Flow:
             self._statements[filename].append(node)
         if isinstance(node, ast.Name | ast.Attribute):
             self._mentions[_name(node)].append(node)
+            self._is_pried |= _name(node) in _PRYING
+        elif isinstance(node, ast.ClassDef):
+            self._classes.add(node.name)
+            # Fields are compared and hashed unseen, but nobody compares a player.
+            if not any(getattr(member, "name", "") == "__call__" for member in node.body):
+                self._opaque.update(
+                    _name(m.target) for m in node.body if isinstance(m, ast.AnnAssign)
+                )
         elif isinstance(node, ast.FunctionDef):
             self._functions[node.name].append(node)
         elif isinstance(node, ast.alias) and node.asname:
             self._opaque.add(node.name)
         elif isinstance(node, ast.Call) and _name(node.func) in ("getattr", "attrgetter"):
             self._opaque.update(str(a.value) for a in node.args if isinstance(a, ast.Constant))
+            self._is_pried |= not any(isinstance(a, ast.Constant) for a in node.args[:2])
 
-    def _fate_of_line(self, filename: str, line: int) -> Fate:
-        """The worst fate of anything on this line that could convert a number."""
+    def _fate_of_line(self, filename: str, line: int, is_caller: bool) -> Fate:
+        """The worst fate of anything on this line that could convert a number.
+
+        For a caller, that includes what the plugin's own functions return to it.
+        """
         fates = []
-        for statement in self._statements[filename]:
-            parts = list(_own_parts(statement))
-            ends = [getattr(part, "end_lineno", 0) for part in parts]
-            if statement.lineno <= line <= max(ends, default=0):
-                if any(_stores_an_item(part) or isinstance(part, ast.NamedExpr) for part in parts):
+        for parts in self._parts_on(filename, line):
+            for part in parts:
+                if isinstance(part, ast.NamedExpr):
                     return Fate.USED
-                fates += [self._fate(part) for part in parts if _may_convert(part)]
+                if _stores_an_item(part):  # An array converts what it is given.
+                    fates.append(self._fate_in_variable(part))
+                elif self._may_convert(part, is_caller):
+                    fates.append(self._fate(part))
         return max(fates, default=Fate.USED)
+
+    def _may_convert(self, node: ast.AST, is_caller: bool) -> bool:
+        if isinstance(node, ast.BinOp):
+            return isinstance(node.op, ast.Mod | ast.FloorDiv | ast.Pow)
+        if not isinstance(node, ast.Call):
+            return isinstance(node, ast.JoinedStr)
+        name, given = _name(node.func), [*node.args, *(k.value for k in node.keywords)]
+        if name in self._functions or name in self._classes:
+            return is_caller or name in _PASSING or name in _OUTPUT
+        callbacks = {_name(value) for value in given}
+        is_given_code = not callbacks.isdisjoint(_CONVERTERS | self._functions.keys())
+        return (
+            name not in _EXACT
+            or is_given_code
+            or (name == "map" and _name(node.args[0]) not in _EXACT)
+        )
 
     def _fate(self, node: ast.AST) -> Fate:
         parent = self._parent[node]
@@ -102,6 +173,8 @@ class Flow:
                 return self._fate(call) if self._is_passing(call) else Fate.USED
             case ast.Subscript() if node is parent.value and isinstance(parent.ctx, ast.Load):
                 return self._fate(parent)
+            case ast.Subscript() if node is parent.value:
+                return Fate.SHOWN
             case ast.Assign():
                 return max(self._fate_in_variable(target) for target in parent.targets)
             case ast.AnnAssign() | ast.AugAssign():
@@ -151,16 +224,18 @@ class Flow:
         return [getattr(self._parent[store], "value", None) for store in stores]
 
     def _fate_in_list(self, holder: ast.expr) -> Fate:
-        """Only a list that is made on the spot is sure to have no other name."""
+        """Only a list or dict that is made on the spot is sure to have no other name."""
         values = self._assigned(_name(holder))
         fresh = all(
-            isinstance(v, ast.List | ast.ListComp)
+            isinstance(v, ast.List | ast.ListComp | ast.Dict)
             or "default_factory=list" in ast.unparse(v or holder)
             for v in values
         )
         return self._fate_in_variable(holder) if values and fresh else Fate.USED
 
     def _fate_in_variable(self, target: ast.expr) -> Fate:
+        if isinstance(target, ast.Subscript):
+            return self._fate_in_list(target.value)
         if not isinstance(target, ast.Name | ast.Attribute):
             return Fate.USED
         scope = self._scope(target) if isinstance(target, ast.Name) else None
@@ -184,7 +259,7 @@ class Flow:
         return fate
 
     def _fate_of_name(self, name: str, scope: ast.AST | None) -> Fate:
-        if name in self._opaque:
+        if scope is None and (name in self._opaque or self._is_pried):
             return Fate.USED
         if (name, scope) in self._following:  # Going round in a circle reaches nothing new.
             return Fate.SHOWN
@@ -224,15 +299,7 @@ def _own_parts(statement: ast.AST) -> Iterator[ast.AST]:
             yield from _own_parts(child)
 
 
-def _may_convert(node: ast.AST) -> bool:
-    if isinstance(node, ast.BinOp):
-        return isinstance(node.op, ast.Mod | ast.FloorDiv | ast.Pow)
-    return isinstance(node, ast.JoinedStr) or (
-        isinstance(node, ast.Call) and _name(node.func) not in _EXACT
-    )
-
-
-def _stores_an_item(node: ast.AST) -> bool:
+def _stores_an_item(node: ast.AST) -> TypeGuard[ast.Subscript]:
     return isinstance(node, ast.Subscript) and isinstance(node.ctx, ast.Store)
 
 

@@ -5,6 +5,7 @@ import __future__
 import ast
 import builtins
 import copy
+import re
 import warnings
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -29,7 +30,9 @@ class Script:
         self.filename, self.text = filename, text
         with warnings.catch_warnings(action="ignore"):
             self.tree, spare = ast.parse(text, filename), ast.parse(text, filename)
-        self.code = self._compile(_with_hooks(spare))
+        # numba compiles a function's bytecode, and would not know the hooks.
+        self.is_hooked = not re.search(r"^\s*(import|from) numba\b", text, re.MULTILINE)
+        self.code = self._compile(_with_hooks(spare) if self.is_hooked else spare)
 
     @staticmethod
     @lru_cache(maxsize=256)
@@ -44,6 +47,10 @@ class Script:
 
     def rewritten(self, code: CodeType) -> CodeType | None:
         """The hooked twin of code in memory, if this text is indeed its source."""
+        if any("@pytest_ar" in inner.co_names for inner in with_nested(code)):
+            # pytest has rewritten its assertions, so only its place can tell.
+            twins = [c for c in _peers(self.code, code) if c.co_freevars == code.co_freevars]
+            return twins[0] if len(twins) == 1 else None
         flags = code.co_flags & _FUTURE
         # A notebook compiles each statement alone, which can change the bytecode.
         for trees in ([self.tree], [ast.Module([node], []) for node in self.tree.body]):

@@ -4,21 +4,28 @@ Each takes the original as its first argument, and leaves to it every call witho
 """
 
 import sys
+from abc import ABCMeta
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 from numbers import Rational
+from types import BuiltinFunctionType, FunctionType
 from typing import Any, TypeAlias
 
-from lbexplorer.exact.numbers import Lent, ScaledFloat, Unknown, is_lent, plain, scaled
+from lbexplorer.exact import arrays
+from lbexplorer.exact.context import CONTEXT
+from lbexplorer.exact.numbers import Lent, Opaque, ScaledFloat, Unknown, is_lent, plain, scaled
 
 Function: TypeAlias = Callable[..., Any]
+
+
+_NAMED = (BuiltinFunctionType, FunctionType, type, ABCMeta)
 
 
 def _as_float(value: Any) -> Any:
     """The same value, marked as one that plain Python would hold in a float."""
     if isinstance(value, Unknown):
-        return value * 1.0
+        return value
     number = plain(value)
     return scaled(number) if isinstance(number, Fraction) else number
 
@@ -49,6 +56,15 @@ def _copysign(size: Any, sign: Any) -> Any:
     return _as_float(abs(size) if sign >= 0 else -abs(size))
 
 
+def _unless_in_floats(version: Function) -> Function:
+    def call(original: Function, *given: object, **options: object) -> object:
+        if CONTEXT.dialect.in_floats:
+            return original(*given, **options)
+        return version(original, *given, **options)
+
+    return call
+
+
 def _on_scalars(version: Function) -> Function:
     def call(original: Function, *arguments: object, **options: object) -> object:
         scalars = all(is_lent(x) or plain(x) is not None for x in arguments)
@@ -75,6 +91,8 @@ def _on_data(version: Function) -> Function:
 def _type(original: Function, *arguments: object) -> object:
     if len(arguments) == 1 and is_lent(arguments[0]):
         return Fraction if isinstance(arguments[0], Lent) else float
+    if len(arguments) == 1 and isinstance(arguments[0], Opaque):
+        return arguments[0].__class__
     return original(*arguments)
 
 
@@ -87,7 +105,7 @@ def _dumps(original: Function, *values: object, **options: object) -> object:
 
 
 _VERSIONS: dict[tuple[str, str], Function] = {
-    ("builtins", "float"): _on_scalars(_as_float),
+    ("builtins", "float"): _unless_in_floats(_on_scalars(_as_float)),
     ("builtins", "map"): _map,
     ("builtins", "type"): _type,
     ("fractions", "Fraction"): _on_scalars(_fraction),
@@ -96,20 +114,34 @@ _VERSIONS: dict[tuple[str, str], Function] = {
     ("math", "fabs"): _on_scalars(lambda x: _as_float(abs(x))),
     ("math", "fsum"): _on_data(lambda total, count: _as_float(total)),
     ("math", "isclose"): _on_scalars(_isclose),
+    ("math", "isfinite"): _on_scalars(lambda x: True),
+    ("math", "isinf"): _on_scalars(lambda x: False),
+    ("math", "isnan"): _on_scalars(lambda x: False),
     ("math", "pow"): _on_scalars(lambda x, y: _as_float(x) ** y),
+    ("math", "sqrt"): _unless_in_floats(_on_scalars(lambda x: x.sqrt())),
     ("numpy", "isclose"): _on_scalars(_numpy_isclose),
     ("statistics", "fmean"): _on_data(lambda total, count: _as_float(total / count)),
     ("statistics", "mean"): _on_data(lambda total, count: total / count),
 }
-for _library in ("math", "numpy"):
-    _VERSIONS[_library, "isfinite"] = _on_scalars(lambda x: True)
-    _VERSIONS[_library, "isinf"] = _VERSIONS[_library, "isnan"] = _on_scalars(lambda x: False)
+for _name in ("array", "asarray"):
+    _VERSIONS["numpy", _name] = _unless_in_floats(arrays.from_data)
+for _name in ("around", "round"):
+    _VERSIONS["numpy", _name] = _unless_in_floats(arrays.rounded)
+for _name in ("empty", "full", "ones", "zeros"):
+    _VERSIONS["numpy", _name] = _unless_in_floats(arrays.blank)
 _LIBRARIES = {name: [home for home, n in _VERSIONS if n == name] for _, name in _VERSIONS}
 
 
 def stand_in(function: Function) -> Function:
     """The exact version of a library's function, or else the function itself."""
-    name = getattr(function, "__name__", "")
+    kind = type(function)
+    if kind.__name__ == "ufunc" and not CONTEXT.dialect.in_floats:
+        return partial(arrays.elementwise, function)
+    if kind not in _NAMED and kind.__name__ != "_ArrayFunctionDispatcher":
+        return function
+    name = function.__name__
+    if name == "astype" and type(getattr(function, "__self__", None)).__name__ == "ndarray":
+        return partial(_unless_in_floats(arrays.as_type), function)
     for library in _LIBRARIES.get(name, ()):
         if getattr(sys.modules.get(library), name, None) is function:
             return partial(_VERSIONS[library, name], function)

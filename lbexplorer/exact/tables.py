@@ -22,7 +22,7 @@ from types import MappingProxyType
 from typing import Any
 
 from lbexplorer.exact.context import Search
-from lbexplorer.exact.numbers import Unknown
+from lbexplorer.exact.numbers import Opaque
 
 SETS = (set, frozenset)
 # The views by their concrete types, since testing for an abstract class is slow.
@@ -35,6 +35,8 @@ TABLES: tuple[type[Collection[object]], ...] = (
 )
 
 _HARMLESS: tuple[object, ...] = (0, math.inf, -math.inf)
+# Smaller integers never collide, so a set holds them in ascending order.
+_SMALLEST_TABLE = 8
 _TAKE_ONE_KEY = frozenset({
     "__contains__", "__delitem__", "__getitem__", "__setitem__", "add", "discard", "get",
     "move_to_end", "pop", "remove", "setdefault",
@@ -47,8 +49,14 @@ _ORDER_BLIND = frozenset({
 
 
 def check_order(search: Search, value: object) -> None:
-    if isinstance(value, SETS) and len(value) > 1 and not all(map(_has_fixed_hash, value)):
+    if isinstance(value, SETS) and len(value) > 1 and _is_unordered(search, value):
         _refuse_order(search)
+
+
+def _is_unordered(search: Search, members: Iterable[object]) -> bool:
+    if not all(type(member) is int and 0 <= member < _SMALLEST_TABLE for member in members):
+        search.needs_replays |= all(map(_has_fixed_hash, members))
+    return not all(map(_has_fixed_hash, members))
 
 
 def _refuse_order(search: Search) -> None:
@@ -61,7 +69,7 @@ def _refuse_order(search: Search) -> None:
 def _has_fixed_hash(value: object) -> bool:
     if isinstance(value, tuple | frozenset):
         return all(map(_has_fixed_hash, value))
-    return isinstance(value, Number) and not isinstance(value, Unknown)
+    return isinstance(value, Number) and not isinstance(value, Opaque)
 
 
 def check_keys(search: Search, table: Iterable[object], others: Iterable[object] = ()) -> None:
@@ -78,7 +86,7 @@ def check_keys(search: Search, table: Iterable[object], others: Iterable[object]
 
 def _kinds(key: object, place: tuple[object, ...]) -> Iterator[tuple[tuple[object, ...], bool]]:
     """Where in the key each number is, and whether it is unknown. Harmless ones are left out."""
-    if isinstance(key, Unknown):
+    if isinstance(key, Opaque):
         yield place, True
     elif isinstance(key, Number):
         if key not in _HARMLESS:
@@ -110,6 +118,7 @@ def watched_call(
     if isinstance(owner, TABLES):
         if name == "pop" and not given:
             check_order(search, owner)
+            search.needs_replays |= isinstance(owner, set)
         if name in _TAKE_ONE_KEY:
             check_keys(search, owner, given[:1])
         else:
@@ -141,7 +150,7 @@ def _without_ties(
 ) -> Callable[[object], object]:
     """Among equal keys, `min`, `max` and `sorted` go by the order of the set."""
     keys = {id(member): key(member) for member in members}
-    if not all(map(_has_fixed_hash, members)):
+    if _is_unordered(search, members):
         ranked = sorted(keys.values(), reverse=function is max)
         contested = ranked if function is sorted else ranked[:2]
         if any(a == b for a, b in zip(contested, contested[1:], strict=False)):  # noqa: RUF007

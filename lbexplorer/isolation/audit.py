@@ -1,35 +1,22 @@
-"""What a plugin's libraries mean for it: whether they need floats, and allow a proof."""
+"""What a plugin's code shows before it plays: anything outside it on which a move may depend."""
 
 import sys
 from collections.abc import Iterator
 
 from lbexplorer.base.blame import place
-from lbexplorer.exact.output import Fate, Flow
+from lbexplorer.exact.output import Flow
 from lbexplorer.isolation.reach import Place, Reach, Use
 
-# Their results depend on nothing but the values they are given, and they take fractions.
+# Their results depend on nothing but the values they are given, and on state that is put back.
 _FOLLOWED = frozenset({
-    "__future__", "abc", "bisect", "builtins", "collections", "collections_abc", "contextlib",
-    "copy", "dataclasses", "enum", "fractions", "functools", "graphlib", "heapq", "itertools",
-    "lbexplorer", "logging", "math", "more_itertools", "numbers", "operator", "pathlib", "pprint",
-    "queue", "re", "reprlib", "sortedcontainers", "statistics", "string", "sys", "textwrap",
-    "thread", "threading", "types", "typing", "warnings", "weakref",
+    "__future__", "abc", "array", "bisect", "builtins", "collections", "collections_abc",
+    "contextlib", "copy", "dataclasses", "decimal", "enum", "fractions", "functools", "graphlib",
+    "heapq", "itertools", "json", "lbexplorer", "logging", "math", "more_itertools", "networkx",
+    "numbers", "numpy", "operator", "pathlib", "pprint", "queue", "random", "re", "reprlib",
+    "scipy", "sortedcontainers", "statistics", "string", "sys", "textwrap", "thread", "types",
+    "typing", "warnings", "weakref",
 })  # fmt: skip
-# The same, but they may need real floats.
-_FLOAT_FACING = frozenset({"array", "decimal", "json", "networkx", "numpy", "random", "scipy"})
 _CLOCKS = ("datetime", "time")
-# What works alike on an array of fractions.
-_FOLLOWED_IN_NUMPY = frozenset({
-    "T", "abs", "absolute", "add", "all", "amax", "amin", "any", "append", "arange", "argmax",
-    "argmin", "argpartition", "argsort", "argwhere", "array", "asarray", "astype", "average",
-    "bool_", "clip", "concatenate", "copy", "count_nonzero", "cumsum", "delete", "diff", "divide",
-    "dot", "dtype", "e", "empty", "flatnonzero", "flip", "float64", "full", "full_like", "inf",
-    "insert", "int32", "int64", "intp", "isin", "lexsort", "max", "maximum", "mean", "median",
-    "min", "minimum", "multiply", "ndarray", "newaxis", "nonzero", "object_", "ones", "ones_like",
-    "outer", "partition", "pi", "ravel", "reshape", "searchsorted", "shape", "sign", "size", "sort",
-    "square", "stack", "subtract", "sum", "take", "transpose", "unique", "unravel_index", "where",
-    "zeros", "zeros_like",
-})  # fmt: skip
 _HARMLESS_IN_SYS = frozenset(
     {"", "exit", "float_info", "maxsize", "setrecursionlimit", "stderr", "stdout"}
 )
@@ -50,18 +37,15 @@ def _top(use: Use) -> str:
     return use.library.partition(".")[0].strip("_") if use.library != "__future__" else use.library
 
 
-def is_float_facing(reach: Reach) -> bool:
-    libraries = set(map(_top, reach.uses)) - _FOLLOWED - {*_CLOCKS, "io", "os", "posix"}
-    if libraries != {"numpy"}:
-        return bool(libraries)
-    numpy = sys.modules.get("numpy")
-    names = {use.member for use in reach.uses if _top(use) == "numpy" and use.member}
-    for _, found in reach.mentions():
-        names |= {n for owner, n, _ in found.attributes if owner not in ("__lbx__", "math", "self")}
-    return (
-        numpy is None
-        or "out" in reach.names
-        or not _FOLLOWED_IN_NUMPY.issuperset(names.intersection(dir(numpy)))
+def unread_names(reach: Reach, flow: Flow) -> frozenset[str]:
+    """The variables that hold a time which is only printed, and so is no part of the state."""
+    if not any(_top(use) in _CLOCKS for use in reach.uses):
+        return frozenset()
+    return frozenset(
+        name
+        for _, found in reach.mentions()
+        for name, _ in found.globals
+        if flow.is_only_shown(name)
     )
 
 
@@ -73,7 +57,7 @@ def _without_source(reach: Reach) -> Iterator[tuple[list[Place], list[Place]]]:
     """For each function without hooks, where it tests types and where it tests identity."""
     for function, found in reach.mentions():
         script = reach.imports.scripts.get(function.__code__.co_filename)
-        if not script or not script.source_of(function.__code__):
+        if not script or not script.is_hooked or not script.source_of(function.__code__):
             yield [at for name, at in found.globals if name == "type"], found.identity_tests
 
 
@@ -95,15 +79,19 @@ def obstacles(reach: Reach, flow: Flow) -> Iterator[str]:
                 yield obstacle(
                     f"uses {member}(), which no proof can cover", use.place, _BUILTINS[member]
                 )
-        elif top in _CLOCKS and use.place and flow.fate_of_line(*use.place) is Fate.SHOWN:
+        elif top in _CLOCKS and use.place and flow.only_shows_the_time(*use.place):
             continue
         elif top == "sys" and member not in _HARMLESS_IN_SYS:
             yield obstacle(
                 f"uses sys.{member}, whose state cannot be restored", use.place, _READ_AT_LOAD
             )
-        elif top not in _FOLLOWED | _FLOAT_FACING:
+        elif top not in _FOLLOWED:
             cause = f"uses the module {use.library.lstrip('_')}, whose state cannot be restored"
-            yield obstacle(cause, use.place, f"{_READ_AT_LOAD}, or do without it")
+            yield obstacle(
+                cause,
+                use.place,
+                "only print the time" if top in _CLOCKS else f"{_READ_AT_LOAD}, or do without it",
+            )
         elif top in ("decimal", "numpy") and member in _OUTSIDE:
             yield obstacle(
                 f"uses {member}, whose state cannot be restored", use.place, _READ_AT_LOAD

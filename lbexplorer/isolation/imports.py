@@ -4,7 +4,7 @@ import builtins
 import importlib
 import importlib.util
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -63,13 +63,21 @@ class Imports:
 
     def adopt(self, module: ModuleType) -> None:
         """Make a module one of the plugin's, for a caller that has entered."""
-        self._hide(module.__name__)
+        self.claim([module.__name__])
         sys.modules[module.__name__] = module
-        self._names.add(module.__name__)
 
-    def _hide(self, name: str) -> None:
-        if name in sys.modules and name not in self._names:
-            self._hidden[name] = sys.modules.pop(name)
+    def forget(self) -> None:
+        """Drop every module loaded so far, for a caller that has entered."""
+        for name in self._names:
+            sys.modules.pop(name, None)
+        self.scripts.clear()
+
+    def claim(self, names: Iterable[str]) -> None:
+        """The plugin gets its own copy of these, even if this process has imported them."""
+        for name in set(names) - self._names:
+            self._names.add(name)
+            if name in sys.modules:
+                self._hidden[name] = sys.modules.pop(name)
 
     def run_file(self, file: str, module: ModuleType) -> None:
         if self._clashes:

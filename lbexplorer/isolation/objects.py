@@ -4,6 +4,7 @@ import array
 import datetime
 import gc
 import io
+import itertools
 import logging
 import operator
 import random
@@ -12,16 +13,17 @@ import sys
 import types
 from _thread import LockType, RLock
 from collections import OrderedDict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
+from enum import Enum
 from fractions import Fraction
-from functools import cache, cmp_to_key, partial
+from functools import cache, cmp_to_key, lru_cache, partial
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
 from lbexplorer.base.blame import is_generated, is_installed
-from lbexplorer.exact.numbers import Lent, ScaledFloat
+from lbexplorer.exact.numbers import Lent, Opaque, ScaledFloat
 from lbexplorer.isolation.generators import SHARED
 from lbexplorer.model.turn import Turn
 
@@ -30,10 +32,12 @@ Restore: TypeAlias = Callable[[], object]
 ATOMS = frozenset({
     type(None), type(...), bool, int, float, complex, str, bytes, range, Fraction, Decimal,
 })  # fmt: skip
+CONTAINERS = frozenset({tuple, list, dict, set})
 CACHE = type(cache(abs))
 # They are never looked into: nothing in them can change a move.
 _SEALED = (
-    Lent, ScaledFloat, Turn, logging.Logger, logging.Handler, re.Pattern, PurePath, LockType, RLock,
+    Lent, Opaque, ScaledFloat, Turn, logging.Logger, logging.Handler, re.Pattern, PurePath,
+    LockType, RLock,
     datetime.date, datetime.timedelta, types.CodeType, types.GenericAlias, types.UnionType,
     types.GetSetDescriptorType, types.MemberDescriptorType, types.MethodDescriptorType,
     types.WrapperDescriptorType, types.ClassMethodDescriptorType,
@@ -52,20 +56,20 @@ class Unrestorable(Exception):
     """An object, such as an iterator, cannot be put back in place."""
 
 
-def are_atoms(values: Iterable[object]) -> bool:
-    return ATOMS.issuperset(map(type, values))
-
-
 def is_compiled(cls: type) -> bool:
     is_static = cls.__flags__ & (_HEAP_TYPE | _IMMUTABLE_TYPE) != _HEAP_TYPE
     return is_static or isinstance(vars(cls).get("__new__"), types.BuiltinFunctionType)
 
 
-def _layout(cls: type) -> tuple[type, tuple[types.MemberDescriptorType, ...]]:
+@lru_cache(maxsize=1024)
+def _layout(cls: Any) -> tuple[type, tuple[types.MemberDescriptorType, ...]]:
     """The compiled type at the bottom of a class, and the slots that Python code adds to it."""
     base = next(filter(is_compiled, cls.__mro__))
     members = (m for c in cls.__mro__ if not is_compiled(c) for m in vars(c).values())
     return base, tuple(m for m in members if isinstance(m, types.MemberDescriptorType))
+
+
+_type_of: Callable[[object], Hashable] = type
 
 
 def library_of(value: object) -> tuple[str, str]:
@@ -83,22 +87,29 @@ def library_of(value: object) -> tuple[str, str]:
         return str(home or value.__module__), value.__name__
     if isinstance(value, type):
         return value.__module__, value.__name__
+    if "cython_function" in type(value).__name__:
+        return value.__module__ or "numpy", getattr(value, "__name__", "")
     is_named = callable(value) and type(value).__module__.startswith("numpy")
     return type(value).__module__, getattr(value, "__name__", "") if is_named else ""
 
 
-def _is_sealed(value: object) -> bool:
+def is_sealed(value: object) -> bool:
+    if type(value) in CONTAINERS:
+        return False
     if isinstance(value, io.IOBase) and not isinstance(value, io.StringIO | io.BytesIO):
         return value.closed or not value.readable()
     kind = type(value)
     if kind.__module__.startswith("numpy"):
         numpy = sys.modules["numpy"]
-        is_function = callable(value) and not isinstance(value, numpy.vectorize | numpy.poly1d)
-        return (
-            is_function
-            or isinstance(value, numpy.generic | numpy.dtype)
-            or value is _shared_numpy()
+        # A ufunc from `frompyfunc` holds a function of the user's.
+        if isinstance(value, numpy.ufunc):
+            return "vectorized" not in value.__name__
+        is_function = "Dispatcher" in kind.__name__ or isinstance(
+            value, numpy.generic | numpy.dtype
         )
+        return is_function or value is _shared_numpy()
+    if kind.__module__.startswith("numba") or "cython_function" in kind.__name__:
+        return True
     is_field = kind.__name__ == "_tuplegetter" or kind.__module__ == "typing"
     return (
         isinstance(value, _SEALED)
@@ -115,7 +126,7 @@ def _shared_numpy() -> object:
 
 
 def _slot_values(value: object) -> Iterator[tuple[types.MemberDescriptorType, object]]:
-    for slot in _layout(type(value))[1]:
+    for slot in _layout(_type_of(value))[1]:
         with suppress(AttributeError):
             yield slot, slot.__get__(value)
 
@@ -130,19 +141,27 @@ def steady_text(value: object) -> str:
         parts = list(map(steady_text, value))
         return str(parts if isinstance(value, tuple) else sorted(parts))
     if type(value) in ATOMS:
-        return repr(value)
-    return f"{type(value).__name__} {getattr(value, '_name_', '')}"
+        return hex(value) if type(value) is int else repr(value)
+    return f"{type(value).__name__} {value.name if isinstance(value, Enum) else ''}"
 
 
 def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
     """What an object holds, in a steady order. It is no module, class or function of the user's."""
-    if _is_sealed(value):
+    if type(value) is tuple or type(value) is list:
+        return list(value)
+    if is_sealed(value):
         is_number = type(value).__module__ == "numpy" and hasattr(value, "item")
         has_text = isinstance(value, re.Pattern | PurePath | datetime.date | datetime.timedelta)
         return [value.item()] if is_number else [repr(value)] if has_text else []
-    base = _layout(type(value))[0]
+    base = _layout(_type_of(value))[0]
     if base is types.FunctionType:  # A library's wrapper may hold the user's function.
         held = [v for cell in value.__closure__ or () for v in gc.get_referents(cell)]
+        if is_generated(value.__code__):  # The defaults of a dataclass are the user's.
+            return (
+                [*held, value.__defaults__, value.__kwdefaults__]
+                if value.__name__ == "__init__"
+                else []
+            )
         held += [*vars(value).values(), *vars(value).get("registry", {}).values()]
         return [v for v in held if is_own(v) or isinstance(v, partial | CACHE)]
     if base is CACHE:
@@ -175,7 +194,16 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
     if base is object:
         return named
     referents = gc.get_referents(value)
-    return [*named, *(v for v in referents if v is not _attributes(value) and v is not type(value))]
+    rest = [v for v in referents if v is not _attributes(value) and v is not type(value)]
+    # A counter or an iterator keeps its place where no reference shows it.
+    place = (
+        [repr(value)]
+        if base is itertools.count
+        else [operator.length_hint(value)]
+        if isinstance(value, Iterator)
+        else []
+    )
+    return [*named, *rest, *place]
 
 
 def _bit_generator(value: object) -> Any:
@@ -187,13 +215,13 @@ def _bit_generator(value: object) -> Any:
 
 def restorers(value: Any, is_own: Callable[[object], bool]) -> Iterator[Restore]:
     """Steps that give an object back its present contents. Those have restorers of their own."""
-    if _is_sealed(value) or isinstance(value, types.ModuleType | random.SystemRandom):
+    if is_sealed(value) or isinstance(value, types.ModuleType | random.SystemRandom):
         return
     if isinstance(value, type):
         if is_own(value):
             yield partial(_restore_class, value, dict(vars(value)))
         return
-    base, slots = _layout(type(value))
+    base, slots = _layout(_type_of(value))
     if base is types.FunctionType and not is_own(value):
         if (
             value.__closure__
@@ -208,7 +236,7 @@ def restorers(value: Any, is_own: Callable[[object], bool]) -> Iterator[Restore]
         yield partial(_restore_slots, value, dict(_slot_values(value)))
     if is_own(type(value)):
         yield partial(_restore_type, value, type(value))
-    if base not in _FIXED:
+    if base not in _FIXED and base.__name__ != "ufunc":
         yield from _contents_restorers(value, base, is_own)
 
 
@@ -218,7 +246,7 @@ def _contents_restorers(
     if issubclass(base, dict):
         yield dict_restorer(value)
     elif base is set:
-        yield partial(_refill, value, set.clear, set.update, list(set.__iter__(value)))
+        yield partial(_refill, value, _empty_set, set.update, list(set.__iter__(value)))
     elif base in (list, deque, bytearray):
         yield partial(_refill, value, base.clear, base.extend, list(base.__iter__(value)))
     elif base is array.array:
@@ -273,6 +301,14 @@ def _refill(container: object, clear: Any, extend: Any, items: list[object]) -> 
     extend(container, items)
 
 
+def _empty_set(members: set[object]) -> None:
+    """`pop` goes on from the place of the last one, even after `clear`, so send it round."""
+    set.clear(members)
+    set.add(members, 7)
+    set.pop(members)
+    set.clear(members)
+
+
 def _restore_attributes(value: object, saved: dict[str, object]) -> None:
     attributes = object.__getattribute__(value, "__dict__")
     if attributes or saved:
@@ -281,7 +317,7 @@ def _restore_attributes(value: object, saved: dict[str, object]) -> None:
 
 
 def _restore_slots(value: object, saved: dict[types.MemberDescriptorType, object]) -> None:
-    for slot in _layout(type(value))[1]:
+    for slot in _layout(_type_of(value))[1]:
         if slot in saved:
             slot.__set__(value, saved[slot])
         else:

@@ -8,7 +8,7 @@ import builtins
 import dis
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -16,6 +16,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import NamedTuple
 
 from lbexplorer.base.blame import is_generated, is_library
+from lbexplorer.exact.numbers import Opaque
 from lbexplorer.exact.rewriting import with_nested
 from lbexplorer.isolation import objects
 from lbexplorer.isolation.imports import Imports
@@ -81,12 +82,15 @@ def mentions_in(function: CodeType, filename: str) -> Mentions:
 class Reach:
     """`parts` lists each object found, in a steady order, with the objects that it leads to."""
 
-    def __init__(self, imports: Imports, roots: Iterable[object]) -> None:
-        self.imports = imports
+    def __init__(
+        self, imports: Imports, roots: Iterable[object], unread: Container[str] = ()
+    ) -> None:
+        self.imports, self._unread = imports, unread
         self.parts: dict[int, tuple[object, list[object]]] = {}
         self.functions: list[FunctionType] = []
         self.namespaces: dict[int, dict[str, object]] = {}
         self.uses: list[Use] = []
+        self._own_classes: dict[int, bool] = {}
         self.names = set(_CALLED_BY_OTHERS)
         self._queue: deque[tuple[object, Place | None]] = deque((root, None) for root in roots)
         self._holders: list[tuple[object, Place | None]] = []
@@ -119,7 +123,14 @@ class Reach:
         if isinstance(value, ModuleType):
             name = value.__name__
             return self.imports.owns(name) or name not in sys.modules
-        if not isinstance(value, type) or objects.is_compiled(value):
+        if not isinstance(value, type):
+            return False
+        if id(value) not in self._own_classes:
+            self._own_classes[id(value)] = self._is_own_class(value)
+        return self._own_classes[id(value)]
+
+    def _is_own_class(self, value: type) -> bool:
+        if objects.is_compiled(value):
             return False
         home = sys.modules.get(value.__module__)
         is_homeless = value.__module__ == "__main__" or not getattr(home, "__file__", None)
@@ -132,11 +143,16 @@ class Reach:
     def _lead(self, holder: object, values: Iterable[object], place: Place | None) -> None:
         values = list(values)
         self.parts[id(holder)][1].extend(values)
-        if not objects.are_atoms(values):
-            self._queue.extend((value, place) for value in values)
+        self._queue.extend([(value, place) for value in values if type(value) not in objects.ATOMS])
 
     def _visit(self, value: object, place: Place | None) -> None:
         if type(value) in objects.ATOMS:
+            return
+        if type(value) in objects.CONTAINERS or issubclass(type(value), Opaque):
+            if id(value) not in self.parts:  # The commonest kinds, which need no more thought.
+                self.parts[id(value)] = value, []
+                if type(value) in objects.CONTAINERS:
+                    self._lead(value, objects.contents(value, self.is_own), place)
             return
         is_own = self.is_own(value)
         if not is_own and not self.is_own(type(value)):
@@ -155,12 +171,15 @@ class Reach:
         else:
             own_type = [type(value)] if self.is_own(type(value)) else []
             self._lead(value, [*own_type, *objects.contents(value, self.is_own)], place)
+            if isinstance(value, FunctionType) and self.functions:
+                self._holders.append((value, place))
 
     def _members(self, holder: object) -> Iterator[tuple[str, object]]:
         is_own = self.is_own(holder)
         takes_all = is_own and not self.names.isdisjoint(_ANY_ATTRIBUTE | _ANY_GLOBAL)
         if is_own and isinstance(holder, type):  # A library's base class may call anything.
             takes_all |= not all(map(self.is_own, holder.__mro__[:-1]))
+        stored = set() if is_own else self.stored_names()
         for name, value in list(vars(holder).items()):
             if name.startswith("__") and name.endswith("__"):
                 is_method = callable(value) or isinstance(value, classmethod)
@@ -171,7 +190,11 @@ class Reach:
             elif (
                 name in self.names
                 and holder is not sys
-                and (type(value) in (dict, list, set, deque) or self.is_own(type(value)))
+                and (
+                    type(value) in (dict, list, set, deque)
+                    or self.is_own(type(value))
+                    or name in stored
+                )
             ):
                 yield name, value  # Somebody keeps data on a library's module or class.
 
@@ -185,7 +208,9 @@ class Reach:
         held = (function.__defaults__, function.__kwdefaults__, vars(function))
         self._lead(function, [*held, *(function.__closure__ or ())], start)
         for name, place in found.globals:
-            self._lead(function, [name, namespace.get(name, vars(builtins).get(name))], place)
+            if name in self._unread and type(namespace.get(name)) is float:
+                continue
+            self._lead(function, [name, namespace.get(name, vars(builtins).get(name, ...))], place)
         if not found.names.isdisjoint(_ANY_GLOBAL):
             everything = [value for name, value in namespace.items() if not name.startswith("__")]
             self._lead(function, [*everything, *self.imports.modules.values()], start)

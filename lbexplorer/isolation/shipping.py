@@ -11,10 +11,11 @@ import marshal
 import pickle
 import random
 import sys
-from contextlib import ExitStack
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
 from contextvars import ContextVar
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 
@@ -23,27 +24,84 @@ from lbexplorer.exact.rewriting import Script, with_nested
 from lbexplorer.isolation.generators import SHARED
 from lbexplorer.isolation.imports import Imports
 from lbexplorer.isolation.objects import CACHE
+from lbexplorer.isolation.reach import Reach
+from lbexplorer.isolation.snapshot import fingerprint
 from lbexplorer.model.turn import Target
 
 _arriving: ContextVar[tuple[Imports, dict[str, ModuleType]]] = ContextVar("arriving")
 
 
-def pack(target: Target) -> bytes:
-    own = {
-        name: module
-        for name, module in list(sys.modules.items())
-        if name != "__main__"
-        and str(
-            file := vars(module).get("__file__", "") if isinstance(module, ModuleType) else ""
-        ).endswith(".py")
-        and not is_library(file)
-        and module.__name__ == name
-    }
+class Parcel(NamedTuple):
+    """`copied` holds the user's modules as they are in memory, and `named` only their names.
+
+    Loading those from their files repeats what they did on import, such as seeding. That is used
+    if it gives the state whose fingerprint is `expected`.
+    """
+
+    copied: bytes | None
+    named: bytes
+    expected: str | None
+    modules: tuple[str, ...]
+
+
+def pack(target: Target) -> Parcel:
+    own = {name: module for name, module in list(sys.modules.items()) if _is_users(name, module)}
     try:
-        return _packed(target, own)
+        named = _packed(target, {})
     except Exception:
-        # Something in a module cannot be copied, so the modules are loaded from their files.
-        return _packed(target, {})
+        return Parcel(None, _packed(target, own), None, tuple(own))
+    try:
+        copied = _packed(target, own)
+    except Exception:
+        return Parcel(None, named, None, tuple(own))
+    if copied == named:
+        return Parcel(None, named, None, tuple(own))
+    reach = Reach(_InMemory(own), [target])
+    is_as_saved = all(_is_as_saved(f.__code__) for f in reach.functions if f.__module__ in own)
+    return Parcel(
+        copied, named, fingerprint(reach, by_place=True) if is_as_saved else None, tuple(own)
+    )
+
+
+def unpack(parcel: Parcel, imports: Imports) -> Target:
+    imports.claim(parcel.modules)
+    if parcel.copied is None:
+        return _unpacked(parcel.named, imports)
+    with suppress(Exception):
+        if parcel.expected:
+            target = _unpacked(parcel.named, imports)
+            if fingerprint(Reach(imports, [target]), by_place=True) == parcel.expected:
+                return target
+    imports.forget()
+    return _unpacked(parcel.copied, imports)
+
+
+def _is_users(name: str, module: object) -> bool:
+    if not isinstance(module, ModuleType) or name == "__main__" or module.__name__ != name:
+        return False
+    file = str(vars(module).get("__file__"))
+    return file.endswith(".py") and not is_library(file)
+
+
+def _is_as_saved(code: CodeType) -> bool:
+    linecache.checkcache(file := code.co_filename)
+    try:
+        return is_generated(code) or bool(
+            Script.of(file, "".join(linecache.getlines(file))).rewritten(code)
+        )
+    except (SyntaxError, ValueError):
+        return False
+
+
+class _InMemory(Imports):
+    """The user's modules in the process that imported them."""
+
+    def __init__(self, own: dict[str, ModuleType]) -> None:
+        super().__init__()
+        self._names = set(own)
+
+    def is_own(self, name: str, importer: Mapping[str, object]) -> bool:
+        return name in self._names
 
 
 def _packed(target: Target, own: dict[str, ModuleType]) -> bytes:
@@ -61,7 +119,7 @@ def _packed(target: Target, own: dict[str, ModuleType]) -> bytes:
         return stream.getvalue()
 
 
-def unpack(data: bytes, imports: Imports) -> Target:
+def _unpacked(data: bytes, imports: Imports) -> Target:
     token = _arriving.set((imports, {}))
     try:
         unpickler = pickle.Unpickler(stream := io.BytesIO(data))

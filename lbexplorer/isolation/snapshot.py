@@ -46,13 +46,24 @@ def _put_back(holder: object, saved: dict[str, object]) -> None:
                 setattr(holder, name, value)
 
 
-def fingerprint(reach: Reach) -> str:
-    """A digest of the code and of the data, in which objects count by the order they were found."""
+def fingerprint(reach: Reach, by_place: bool = False) -> str:
+    """A digest of the code and of the data, in which objects count by the order they were found.
+
+    With `by_place`, functions count by their names and lines, and generators not at all.
+    """
     numbers = {identity: number for number, identity in enumerate(reach.parts)}
     digest = hashlib.sha256()
     for value, parts in reach.parts.values():
-        texts = (repr(p) if type(p) in objects.ATOMS else f"#{numbers[id(p)]}" for p in parts)
-        digest.update(f"{_title(value, reach)}({', '.join(texts)})".encode(errors="replace"))
+        texts = [
+            objects.steady_text(p) if type(p) in objects.ATOMS else f"#{numbers[id(p)]}"
+            for p in parts
+        ]
+        title = _title(value, reach)
+        if by_place and isinstance(value, FunctionType):
+            title = f"{value.__code__.co_qualname} {value.__code__.co_firstlineno}"
+        elif by_place and "random" in type(value).__module__:
+            texts = []
+        digest.update(f"{title}({', '.join(texts)})".encode(errors="replace"))
     return digest.hexdigest()
 
 
@@ -63,8 +74,8 @@ def _title(value: object, reach: Reach) -> str:
         return source or str(list(map(_bytecode, with_nested(value.__code__))))
     if isinstance(value, ModuleType) and reach.is_own(value):
         return "module"
-    is_named = callable(value) or isinstance(value, ModuleType)
-    return f"{type(value).__name__} {getattr(value, '__name__', '') if is_named else ''}"
+    name = value.__name__ if isinstance(value, ModuleType) else objects.library_of(value)[1]
+    return f"{type(value).__name__} {name}"
 
 
 def _bytecode(code: CodeType) -> tuple[object, ...]:

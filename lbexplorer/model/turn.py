@@ -66,6 +66,15 @@ class Aide(Protocol):
     ) -> Shadow: ...
 
 
+class Looks:
+    """Whether a plugin has read a turn's prediction, or earlier ones. A search resets it."""
+
+    now = earlier = False
+
+
+LOOKS = Looks()
+
+
 class Turn(Generic[Position]):
     """One decision. It is a read-only snapshot that knows nothing of later requests.
 
@@ -94,6 +103,7 @@ class Turn(Generic[Position]):
     @property
     def prediction(self) -> Label:
         """The predicted label. It may be taken already."""
+        LOOKS.now = True
         return self._prediction
 
     @property
@@ -173,8 +183,12 @@ class Turn(Generic[Position]):
         """A key of `weights`, with probability in proportion to its weight."""
         return self._chance.pick(weights)
 
+    def _with_chance(self, chance: Chance) -> "Turn[Position]":
+        return Turn(self._before, self._request, self._prediction, chance)
+
     def _board(self) -> "Board":
         """The only way to the earlier predictions, so that a search can watch it."""
+        LOOKS.earlier |= bool(self._before.history)
         return self._before
 
     def __repr__(self) -> str:
@@ -241,13 +255,13 @@ class Board(NamedTuple):
 
     def after(self, request: Point, prediction: int, choice: int) -> "Board":
         servers, eps, metric, free, row, history, aide = self
-        row = None if row is None else _without(row, choice)
+        row = None if row is None else _without(row, row.index(choice))
         history += (Move(request, prediction, choice),)
-        return Board(servers, eps, metric, _without(free, choice), row, history, aide)
+        free = _without(free, bisect_left(free, choice))
+        return Board(servers, eps, metric, free, row, history, aide)
 
 
-def _without(labels: tuple[int, ...], label: int) -> tuple[int, ...]:
-    at = labels.index(label)
+def _without(labels: tuple[int, ...], at: int) -> tuple[int, ...]:
     return labels[:at] + labels[at + 1 :]
 
 
@@ -267,7 +281,7 @@ def objection(answer: Any, board: Board) -> str | None:
     k = len(board.servers)
     if isinstance(answer, bool) or not hasattr(type(answer), "__index__"):
         problem = f"returned {quoted(answer)}, of type {answer.__class__.__name__}, not a label"
-    elif int(answer) in board.free:
+    elif board.free[(at := bisect_left(board.free, int(answer))) : at + 1] == (int(answer),):
         return None
     elif 0 <= int(answer) < k:
         problem = f"returned server {int(answer)}, which is already taken"

@@ -17,6 +17,7 @@ from lbexplorer.plugins.pulse import LOADING, PULSE
 if TYPE_CHECKING:
     from lbexplorer.isolation.imports import Imports
     from lbexplorer.isolation.realm import Realm
+    from lbexplorer.isolation.shipping import Parcel
 
 
 class Source(Protocol):
@@ -92,7 +93,7 @@ def _realm(source: PythonSource) -> "Realm":
 class Shipped(PythonSource):
     """A copy of a function, class or instance from a script or a notebook."""
 
-    data: bytes = field(repr=False)
+    parcel: "Parcel" = field(repr=False)
     origin: int
 
     def imports(self, hooks: bool = True) -> "Imports":
@@ -101,7 +102,7 @@ class Shipped(PythonSource):
     def run(self, imports: "Imports") -> Target:
         from lbexplorer.isolation.shipping import unpack
 
-        return unpack(self.data, imports)
+        return unpack(self.parcel, imports)
 
     def digest(self) -> str:
         return ""

@@ -1,7 +1,9 @@
 """What a plugin may ask the referee for: the offline optimum, and other algorithms' moves."""
 
+import gc
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from types import FunctionType
 
 from lbexplorer.algorithms.catalogue import BUILTINS
 from lbexplorer.base.errors import RuleError, quoted, suggest
@@ -67,12 +69,26 @@ class GameAide:
         return Shadow(choice, own, run.totals[now])
 
     def _run(self, algorithm: str | Target, board: Board) -> _Run:
-        key = algorithm if isinstance(algorithm, Hashable) else id(algorithm)
+        key, kept = _identity(algorithm)
         if key not in self._runs:
             target = _builtin(algorithm, board) if isinstance(algorithm, str) else algorithm
             start = Board.start(board.servers, board.eps, board.metric, self)
-            self._runs[key] = _Run(new_player(target), [start], kept=algorithm)
+            self._runs[key] = _Run(new_player(target), [start], kept=kept)
         return self._runs[key]
+
+
+def _identity(algorithm: str | Target) -> tuple[Hashable, object]:
+    """A key, and what must stay alive for it. A lambda that is made anew at each move is one."""
+    if isinstance(algorithm, FunctionType):
+        cells = [value for cell in algorithm.__closure__ or () for value in gc.get_referents(cell)]
+        parts = [
+            algorithm.__code__,
+            algorithm.__kwdefaults__,
+            *(algorithm.__defaults__ or ()),
+            *cells,
+        ]
+        return tuple(map(id, parts)), parts
+    return algorithm if isinstance(algorithm, Hashable) else id(algorithm), algorithm
 
 
 def _builtin(name: str, board: Board) -> Target:

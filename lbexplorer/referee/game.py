@@ -1,6 +1,6 @@
 """One game between a plugin and whoever supplies the requests."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -36,8 +36,6 @@ class RandomisedError(InputError):
 class Game:
     """Asks the plugin for moves and checks them. Scores come from the labels it returns alone."""
 
-    deal: Callable[[Board, Point, int, Chance], Turn] = Turn
-
     def __init__(
         self, plugin: Plugin, servers: Sequence[Point], eps: Fraction, metric: Metric = LINE
     ) -> None:
@@ -46,7 +44,7 @@ class Game:
         self.target = plugin.load()
         self._is_exact = metric.exact
         if metric.name == "matrix" and not plugin.builtin:
-            metric = replace(metric, distance=partial(self._lent_distance, metric))
+            metric = replace(metric, distance=partial(_lent_distance, metric))
         self.board = Board.start(
             [self._lend(s) for s in servers], self._lend(eps), metric, GameAide()
         )
@@ -71,7 +69,7 @@ class Game:
         try:
             if self.player is None:
                 self.player = new_player(self.target)
-            answer = self.player(self.deal(self.board, request, prediction, chance))
+            answer = self.player(Turn(self.board, request, prediction, chance))
             problem = objection(answer, self.board)
         except RuleError as error:
             problem = str(error)
@@ -99,9 +97,12 @@ class Game:
             return value
         return exact(value) if self._is_exact else Fraction(value)
 
-    def _lent_distance(self, metric: Metric, a: Point, b: Point) -> Distance:
-        distance: Distance = self._lend(metric.distance(a, b))
+
+def _lent_distance(metric: Metric, a: Point, b: Point) -> Distance:
+    distance = metric.distance(a, b)
+    if type(distance) is not Fraction:
         return distance
+    return exact(distance) if metric.exact else Fraction(distance)
 
 
 def play_through(

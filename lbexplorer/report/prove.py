@@ -3,12 +3,14 @@
 from lbexplorer.base.display import beside, short
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.prove import Proof
+from lbexplorer.model.setting import Setting
 from lbexplorer.report.formats import Report
-from lbexplorer.report.witness import game_lines, labelings_text
+from lbexplorer.report.witness import game_lines, setting_fields, setting_text
 from lbexplorer.scoring.fields import number_fields
 
 
 def prove_report(proof: Proof) -> Report:
+    setting = Setting(proof.metric == "any", proof.servers)
     record: dict[str, object] = {
         "status": proof.status,
         "algorithm": proof.algorithm,
@@ -16,7 +18,7 @@ def prove_report(proof: Proof) -> Report:
         **number_fields({"eps_low": proof.low, "eps_high": proof.high}),
         "robustness": proof.robustness,
         "consistency": proof.consistency,
-        "labelings": "all" if proof.all_labelings else "left-to-right",
+        **setting_fields(setting, proof.all_labelings),
         "obligations": proof.obligations,
         "rechecked": proof.rechecked,
         "reason": proof.reason,
@@ -25,7 +27,7 @@ def prove_report(proof: Proof) -> Report:
     lines = [
         f"Claim: {proof.algorithm} has {' and '.join(bounds)}"
         f" at k = {proof.k}, for every ε in ({short(proof.low)}, {short(proof.high)}],"
-        f" on the line with {labelings_text(proof.all_labelings)}.",
+        f" {setting_text(setting, proof.all_labelings)}.",
         "",
         f"Status: {proof.status}.",
     ]
@@ -55,4 +57,5 @@ def prove_report(proof: Proof) -> Report:
             if proof.exported
             else "No obligations were exported, since they would not make a whole proof."
         )
-    return Report({**record, **evidence}, [record], lines)
+    flat = {**record, "fixed_servers": proof.servers and " ".join(map(exact_text, proof.servers))}
+    return Report({**record, **evidence}, [flat], lines)

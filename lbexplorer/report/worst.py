@@ -4,51 +4,59 @@ from collections.abc import Iterator
 
 from lbexplorer.base.display import beside, rounded_down, short
 from lbexplorer.base.numbers import decimal_text, exact_text
+from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.report.check import optimum_fields, optimum_text
 from lbexplorer.report.formats import Report
-from lbexplorer.report.witness import game_lines, labelings_text
+from lbexplorer.report.witness import game_lines, setting_fields, setting_text
 from lbexplorer.scoring.fields import number_fields
 from lbexplorer.search.extremes import Extreme, Worst
 from lbexplorer.theory.best import optimum
 
 
 def worst_report(found: Worst) -> Report:
+    setting = Setting(found.metric == "any", found.servers)
     extremes = {"robustness": found.robustness, "consistency": found.consistency}
     head = {
         "algorithm": found.algorithm,
         "k": found.k,
         "eps": exact_text(found.eps),
-        "labelings": "all" if found.all_labelings else "left-to-right",
+        **setting_fields(setting, found.all_labelings),
     }
 
     def fields(extreme: Extreme, decimals: bool) -> dict[str, object]:
         numbers = number_fields({"value": extreme.value, "ratio": extreme.ratio}, decimals=decimals)
         return {**numbers, "proved": extreme.proved, "attained": extreme.attained}
 
+    known = optimum_fields(found.k, found.eps)
     document = {
         **head,
         **{
             name: {**fields(e, False), "instance": e.instance.to_json(), "choices": e.choices}
             for name, e in extremes.items()
         },
-        **number_fields({"lower": found.lower, "upper": found.upper}),
-        **optimum_fields(found.k, found.eps),
+        **number_fields({"lower": None if found.servers else found.lower, "upper": found.upper}),
+        **(known if setting == FREE_LINE else dict.fromkeys(known)),
         "optimal": found.optimal,
         "regions": found.regions,
         "reason": found.reason,
     }
-    records = [{**head, "measure": name, **fields(e, True)} for name, e in extremes.items()]
+    flat = {**head, "fixed_servers": found.servers and " ".join(map(exact_text, found.servers))}
+    records = [{**flat, "measure": name, **fields(e, True)} for name, e in extremes.items()]
     intro = [
-        f"{found.algorithm} at k = {found.k}, ε = {short(found.eps)}, over all inputs on the line,",
-        f"with {labelings_text(found.all_labelings)}.",
+        f"{found.algorithm} at k = {found.k}, ε = {short(found.eps)}, over all inputs "
+        f"{setting_text(setting, found.all_labelings)}."
     ]
     upper = "none" if found.upper is None else short(found.upper)
+    lower = "" if found.servers else f"L_{found.k} = {short(found.lower)}, "
     marks = {
-        "robustness": f"L_{found.k} = {short(found.lower)}, paper's upper bound {upper}",
+        "robustness": f"{lower}paper's upper bound {upper}",
         "consistency": f"1 + ε = {short(1 + found.eps)}",
     }
     rows = [[name, *_value_and_status(e, found), marks[name]] for name, e in extremes.items()]
-    notes = [*_conclusion(found), *_against_the_best(found)]
+    notes = [
+        *_conclusion(found, setting),
+        *(_against_the_best(found) if setting == FREE_LINE else ()),
+    ]
     for name, extreme in extremes.items():
         ratio = beside(extreme.ratio, extreme.value, found.lower, 1 + found.eps)
         notes += ["", f"Witness for {name}, replayed with ratio {ratio}:"]
@@ -63,22 +71,24 @@ def _value_and_status(extreme: Extreme, found: Worst) -> tuple[str, str]:
     return beside(extreme.value, found.lower, 1 + found.eps), status
 
 
-def _conclusion(found: Worst) -> Iterator[str]:
+def _conclusion(found: Worst, setting: Setting) -> Iterator[str]:
     consistency = f"{short(1 + found.eps)}-consistent"
     if found.reason:
         yield f"No proof: {found.reason}. The true values may be higher."
     elif found.optimal:
         yield (
             f"It is {consistency} and its robustness equals L_{found.k}, so this determines the "
-            f"optimal robustness on the line at this k and ε: {short(found.lower)}."
+            f"optimal robustness {setting} at this k and ε: {short(found.lower)}."
         )
     elif found.consistency.value <= 1 + found.eps and found.robustness.value != float("inf"):
+        relation = "is at most" if found.servers else f"lies between {short(found.lower)} and"
         yield (
-            f"It is {consistency}, so the optimal robustness on the line lies between "
-            f"{short(found.lower)} and {short(found.robustness.value)}."
+            f"It is {consistency}, so the optimal robustness {setting} {relation} "
+            f"{short(found.robustness.value)}."
         )
     if found.consistency.value > 1 + found.eps:
-        yield f"It is not {consistency}, so L_{found.k} does not bind it."
+        unbound = "" if found.servers else f", so L_{found.k} does not bind it"
+        yield f"It is not {consistency}{unbound}."
 
 
 def _against_the_best(found: Worst) -> Iterator[str]:

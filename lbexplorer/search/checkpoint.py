@@ -4,37 +4,51 @@ import hashlib
 import json
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike, check_writable, read_json, write_text
 from lbexplorer.base.numbers import exact_text, parse_number, parse_unbounded
 from lbexplorer.model.instance import Instance
-from lbexplorer.search.worst_case import Finding, Searched
+from lbexplorer.model.metrics import Matrix, Metric
+from lbexplorer.model.setting import FREE_LINE
+from lbexplorer.search.cells import Cells
+from lbexplorer.search.findings import Finding, Searched
 
 VERSION = 2
+_IMPLIED_IN_SCHEMA_1 = {"wide": False, **FREE_LINE.to_json()}
 _KIND = "worst checkpoint"
 _MEASURES = ("robustness", "consistency")
 
 
+class Progression(NamedTuple):
+    """The first cells are `done`, and this is what they held."""
+
+    cells: Cells
+    done: int
+    searched: Searched
+
+
 @dataclass(frozen=True)
 class Checkpoint:
-    """`question` holds what must be the same on resuming: k, ε and the labelings."""
+    """`question` holds what must be the same on resuming: k, ε, labelings and setting."""
 
     path: PathLike
     question: dict[str, object]
     fingerprint: str
 
-    def load(self, former: Callable[[], tuple[str | None, bool]]) -> tuple[bool, int, Searched]:
-        """Whether the cells are blind, how many are done, and what they held.
+    def load(
+        self, start: Progression, former: Callable[[], tuple[str | None, bool]]
+    ) -> Progression:
+        """What the file holds, or `start` if there is none.
 
         For a file of schema 1, `former` gives the plugin's fingerprint in that schema, if it had a
         sound one, and whether the stored cells still hold. If not, they are searched again.
         """
         check_writable(self.path)
         if not os.path.exists(self.path):
-            return True, 0, Searched()
+            return start
         try:
             stored = read_json(self.path)
         except InputError:
@@ -46,6 +60,7 @@ class Checkpoint:
             raise InputError(f"{self.path} was written by a later release; upgrade lbx")
         if stored.pop("checksum", None) != _checksum(stored):
             raise InputError(f"{self.path} was edited or damaged; {mend}")
+        stored = {**_IMPLIED_IN_SCHEMA_1, **stored}
         for name, value in self.question.items():
             if stored[name] != value:
                 raise InputError(f"{self.path} is for {name} = {stored[name]}, not {value}; {mend}")
@@ -53,18 +68,21 @@ class Checkpoint:
         if fingerprint is not None and stored["plugin"] != _digest(fingerprint):
             raise InputError(f"the plugin has changed since {self.path} was written; {mend}")
         if not holds:
-            return True, 0, Searched()
+            return start
         robustness, consistency = (_finding(stored[measure]) for measure in _MEASURES)
         searched = Searched(robustness, consistency, stored["regions"])
-        return stored["blind"], stored["cells_done"], searched
+        cells = replace(start.cells, blind=stored["blind"], wide=stored["wide"])
+        return Progression(cells, stored["cells_done"], searched)
 
-    def save(self, blind: bool, cells_done: int, searched: Searched) -> None:
+    def save(self, progression: Progression) -> None:
+        cells, cells_done, searched = progression
         stored = {
             "schema": VERSION,
             "kind": _KIND,
             **self.question,
             "plugin": _digest(self.fingerprint),
-            "blind": blind,
+            "blind": cells.blind,
+            "wide": cells.wide,
             "cells_done": cells_done,
             "regions": searched.regions,
             **{measure: _finding_json(getattr(searched, measure)) for measure in _MEASURES},
@@ -99,5 +117,11 @@ def _finding(stored: dict[str, Any] | None) -> Finding | None:
     points = stored["instance"]
     servers, requests = (tuple(map(parse_number, points[name])) for name in ("servers", "requests"))
     instance = Instance(servers, requests, tuple(points["predictions"]))
+    if "distances" in points:
+        rows = tuple(tuple(map(parse_number, row)) for row in points["distances"])
+        metric = Metric("matrix", Matrix(rows))
+        instance = Instance(
+            tuple(map(int, servers)), tuple(map(int, requests)), instance.predictions, metric
+        )
     value = parse_unbounded(stored["value"])
     return Finding(value, stored["attained"], instance, tuple(stored["choices"]))

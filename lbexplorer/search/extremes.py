@@ -6,11 +6,12 @@ from fractions import Fraction
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.numbers import Number
 from lbexplorer.model.instance import Instance
+from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import insist_on_same, play_through
-from lbexplorer.search.cells import silenced
+from lbexplorer.referee.quiet import silenced
+from lbexplorer.search.findings import Finding, Searched
 from lbexplorer.search.numeric import simplified
-from lbexplorer.search.worst_case import Finding, Searched
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,18 @@ class Extreme:
     ratio: Number
 
 
-def replayed(plugin: Plugin, found: Searched, eps: Fraction, proved: bool) -> list[Extreme]:
+def replayed(
+    plugin: Plugin, found: Searched, eps: Fraction, proved: bool, setting: Setting
+) -> list[Extreme]:
     def extreme(finding: Finding | None, perfect: bool) -> Extreme:
         if finding is None:
             raise InputError(
-                f"{plugin.name} did worse against the paper's trees than the search allows; "
+                f"{plugin.name} did worse in ordinary games than the search allows; "
                 "it must depend on nothing but the turns of the current game"
             )
-        finding = finding if proved else simplified(plugin, finding, eps, perfect)
+        finding = (
+            finding if proved or setting != FREE_LINE else simplified(plugin, finding, eps, perfect)
+        )
         instance, choices = finding.instance, finding.choices
         insist_on_same(plugin, choices, play_through(plugin, instance, eps))
         if proved:
@@ -49,7 +54,10 @@ def replayed(plugin: Plugin, found: Searched, eps: Fraction, proved: bool) -> li
 
 @dataclass(frozen=True)
 class Worst:
-    """`lower` is L_k, `upper` the paper's best upper bound, and `reason` why there is no proof."""
+    """`lower` is L_k, `upper` the paper's best upper bound, and `reason` why there is no proof.
+
+    `metric` is "line" or "any". On fixed `servers` L_k does not hold, and `lower` is 1.
+    """
 
     algorithm: str
     k: int
@@ -61,9 +69,12 @@ class Worst:
     upper: Fraction | None
     regions: int
     reason: str | None
+    metric: str = "line"
+    servers: tuple[Fraction, ...] | None = None
 
     @property
     def optimal(self) -> bool:
         """Whether this proves that the best possible robustness at this k and ε is L_k."""
         consistent = self.consistency.value <= 1 + self.eps
-        return self.reason is None and consistent and self.robustness.value == self.lower
+        meets = self.robustness.value == self.lower and not self.servers
+        return self.reason is None and consistent and meets

@@ -12,8 +12,10 @@ from lbexplorer.model.instance import Instance
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.readers.formula import Formula
 from lbexplorer.referee.game import insist_on_same, play_through
-from lbexplorer.search.cells import Cell, SymbolicGames
+from lbexplorer.search.cells import Cell, measuring, unpredicted
+from lbexplorer.search.geometry import dimension
 from lbexplorer.search.obligations import Obligations, decide
+from lbexplorer.search.symbolic_games import SymbolicGames
 from lbexplorer.symbolic.domains import Domain, ParametricSpace
 from lbexplorer.symbolic.linear import reusable_space
 from lbexplorer.symbolic.polynomials import EPS
@@ -71,14 +73,16 @@ class Answer:
 def decide_cell(
     plugin: Plugin, question: Question, cell: Cell, seconds: float = math.inf
 ) -> Answer:
-    deadline, k, answer = time.monotonic() + seconds, len(cell.row), Answer()
-    space = reusable_space(2 * k, ParametricSpace)
+    deadline, answer = time.monotonic() + seconds, Answer()
+    space = reusable_space(dimension(cell), ParametricSpace)
     eps, domain = space.scalar(EPS), Domain.half_open(question.low, question.high)
     games = SymbolicGames(plugin, space, cell)
-    title = (
-        f"{question.claim}; labels from left to right {cell.row}, predictions {cell.predictions}"
-    )
-    obligations = Obligations(k, question.low, question.high, tuple(games.premises()), title)
+    if games.inputs is None:
+        return answer
+    labels = "" if cell.setting.any_metric else f"labels from left to right {cell.row}, "
+    title = f"{question.claim} {cell.setting}; {labels}predictions {cell.predictions}"
+    names, premises = games.geometry.names, tuple(games.geometry.premises())
+    obligations = Obligations(names, question.low, question.high, premises, title)
     wanted = question.export or question.solver_seconds is not None
     paths = []
 
@@ -111,6 +115,8 @@ def decide_cell(
             if wanted:
                 discharge(obligations.coverage(paths))
     except Obstacle as obstacle:
+        if wider := measuring(cell, str(obstacle)):
+            return decide_cell(plugin, question, wider, deadline - time.monotonic())
         answer.doubt, answer.is_obstacle = f"{plugin.name} {obstacle}", True
     return answer
 
@@ -119,15 +125,16 @@ def _violations(
     games: SymbolicGames, question: Question, eps: Fraction, choices: Sequence[int]
 ) -> Iterator[tuple[str, Formula, int]]:
     """The measure, its bound and the last request's server, if this region breaks a bound."""
+    geometry, predictions = games.geometry, games.cell.predictions
     if question.robustness:
         bound = _bound(question.robustness, eps)
-        for last, opt in games.optima():
-            if games.cost(choices, last) > bound * opt:
+        for last, opt in geometry.optima():
+            if geometry.cost(choices, last) > bound * opt:
                 yield "robustness", question.robustness, last
-    if question.consistency and (label := games.cell.unpredicted) is not None:
+    if question.consistency and (label := unpredicted(predictions)) is not None:
         bound = _bound(question.consistency, eps)
-        costly = games.cost(choices, label) > bound * games.predicted_cost()
-        if costly and all(penalty >= 0 for penalty in games.swap_penalties()):
+        costly = geometry.cost(choices, label) > bound * geometry.matching_cost(predictions)
+        if costly and all(penalty >= 0 for penalty in geometry.penalties(predictions)):
             yield "consistency", question.consistency, label
 
 
@@ -148,10 +155,11 @@ def _counterexample(
     formula: Formula,
     last: int,
 ) -> Counterexample | None:
-    if (sample := games.sample(eps)) is None:
+    if (sample := games.sample(games.space.cone, eps)) is None:
         return None
     eps, point = sample
-    instance, bound = games.instance(point, last), Fraction(formula.at(eps))
+    instance = games.geometry.instance(point, games.cell.predictions, last)
+    bound = Fraction(formula.at(eps))
     insist_on_same(games.plugin, choices, play_through(games.plugin, instance, eps))
     ratio = ratio_of(instance.cost(choices), instance.opt())
     if ratio <= bound or (measure == "consistency" and not instance.has_perfect_predictions()):

@@ -24,7 +24,7 @@ from lbexplorer.base.errors import LbxError
 from lbexplorer.exact.numbers import read_float
 from lbexplorer.exact.rewriting import with_nested
 from lbexplorer.plugins.sources import FileSource, ModuleSource, Plugin, ProgramSource
-from lbexplorer.search.cells import play_quietly
+from lbexplorer.referee.quiet import play_quietly
 from lbexplorer.search.numeric import random_instance
 
 _PLAIN = (str, bytes, bool, int, float, complex, Fraction, type(None))

@@ -16,9 +16,12 @@ from random import Random
 from lbexplorer.base.numbers import Number, ratio_of
 from lbexplorer.exact.context import CONTEXT
 from lbexplorer.model.instance import Instance
+from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.sources import Plugin
-from lbexplorer.search.cells import play_quietly
-from lbexplorer.search.worst_case import CLOSENESS, Finding, Searched
+from lbexplorer.referee.quiet import play_quietly
+from lbexplorer.search.cells import Cells
+from lbexplorer.search.embedding import as_played, on_servers
+from lbexplorer.search.findings import CLOSENESS, Finding, Searched
 
 _GAMES_PER_CLIMB = 40  # times k²
 _BISECTIONS = 6
@@ -29,12 +32,15 @@ _RESCALINGS = 24
 _AS_GOOD_AS_UNBOUNDED = 10**30
 
 
-def witness(plugin: Plugin, instance: Instance, eps: Fraction) -> Searched:
+def witness(
+    plugin: Plugin, instance: Instance, eps: Fraction, setting: Setting = FREE_LINE
+) -> Searched:
     """What one game shows about robustness and, if its predictions are perfect, consistency."""
-    choices, rounded = _played(plugin, instance, eps)
-    finding = Finding(ratio_of(instance.cost(choices), instance.opt()), False, instance, choices)
-    if rounded and not _survives_rounding(plugin, finding, eps):
+    choices, rounded = _played(plugin, as_played(instance, setting), eps)
+    if rounded and not _survives_rounding(plugin, instance, choices, eps, setting):
         return Searched()
+    instance = as_played(instance, setting)
+    finding = Finding(ratio_of(instance.cost(choices), instance.opt()), False, instance, choices)
     return Searched(finding, finding if instance.has_perfect_predictions() else None)
 
 
@@ -45,10 +51,14 @@ def _played(plugin: Plugin, instance: Instance, eps: Fraction) -> tuple[tuple[in
 
 
 def _survives_rounding(
-    plugin: Plugin, finding: Finding, eps: Fraction, tries: int = _RESCALINGS
+    plugin: Plugin,
+    instance: Instance,
+    choices: tuple[int, ...],
+    eps: Fraction,
+    setting: Setting,
+    tries: int = _RESCALINGS,
 ) -> bool:
     """A slight change of scale keeps every exact tie, and rounds each float in another way."""
-    instance = finding.instance
     points = sorted({*instance.servers, *instance.requests})
     if any(b - a < _FINEST_GAP * max(-points[0], points[-1]) for a, b in pairwise(points)):
         return False
@@ -58,8 +68,10 @@ def _survives_rounding(
             tuple(x * scale for x in xs) for xs in (instance.servers, instance.requests)
         )
         if (
-            play_quietly(plugin, Instance(servers, requests, instance.predictions), eps)
-            != finding.choices
+            play_quietly(
+                plugin, as_played(Instance(servers, requests, instance.predictions), setting), eps
+            )
+            != choices
         ):
             return False
     return True
@@ -79,15 +91,11 @@ class Climb:
     """One walk uphill. With `perfect`, it keeps the predictions so."""
 
     def __init__(
-        self, plugin: Plugin, eps: Fraction, all_labelings: bool, perfect: bool, seed: int
+        self, plugin: Plugin, eps: Fraction, cells: Cells, perfect: bool, seed: int
     ) -> None:
-        self.plugin, self.eps, self.all_labelings, self.perfect = (
-            plugin,
-            eps,
-            all_labelings,
-            perfect,
-        )
-        self.random, self.games = Random(seed), 0
+        self.plugin, self.eps, self.perfect = plugin, eps, perfect
+        self.all_labelings = cells.all_labelings
+        self.setting, self.random, self.games = cells.setting, Random(seed), 0
         self.records: list[Finding] = []
 
     def run(self, start: Instance, seconds: float) -> Searched:
@@ -102,7 +110,9 @@ class Climb:
                 self._try(self._jumped(self.records[-1].instance))
             else:
                 self._stretch(self._stretcher(self.records[-1].instance))
-        confirmed = (witness(self.plugin, r.instance, self.eps) for r in reversed(self.records))
+        confirmed = (
+            witness(self.plugin, r.instance, self.eps, self.setting) for r in reversed(self.records)
+        )
         return next((found for found in confirmed if found.robustness), Searched())
 
     @property
@@ -112,14 +122,19 @@ class Climb:
     def _try(self, instance: Instance) -> bool:
         """Move there unless it is lower, and say whether it is higher."""
         self.games += 1
-        if not self.all_labelings:
+        if self.setting.servers:
+            instance = on_servers(instance, self.setting.servers, self.all_labelings)
+        elif not self.all_labelings:
             instance = _relabelled(instance)
         if self.perfect and not instance.has_perfect_predictions():
             instance = replace(instance, predictions=instance.optimum())
-        choices, rounded = _played(self.plugin, instance, self.eps)
+        choices, rounded = _played(self.plugin, as_played(instance, self.setting), self.eps)
         found, before = _ended(instance, choices, self.perfect), self._value
         if found.value < before or (
-            rounded and not _survives_rounding(self.plugin, found, self.eps, 2)
+            rounded
+            and not _survives_rounding(
+                self.plugin, found.instance, choices, self.eps, self.setting, 2
+            )
         ):
             return False
         self.records.append(found)
@@ -219,15 +234,15 @@ def climb(
     plugin: Plugin,
     eps: Fraction,
     seeds: Sequence[Instance],
-    all_labelings: bool,
+    cells: Cells,
     number: int,
     seconds: float,
 ) -> Searched:
     """Climb number `number`. Even ones aim at robustness, and odd ones at consistency."""
-    walk = Climb(plugin, eps, all_labelings, number % 2 == 1, number)
+    walk = Climb(plugin, eps, cells, number % 2 == 1, number)
     if number // 2 < len(seeds):
         return walk.run(seeds[number // 2], seconds)
-    return walk.run(random_instance(len(seeds[0].servers), walk.random, all_labelings), seconds)
+    return walk.run(random_instance(cells.k, walk.random, cells.all_labelings), seconds)
 
 
 def simplified(plugin: Plugin, finding: Finding, eps: Fraction, perfect: bool) -> Finding:

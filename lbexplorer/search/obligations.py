@@ -27,10 +27,12 @@ _RELATIONS = {
 
 
 class Obligations:
-    """Writes the problems of one cell. Servers s0, s1, ... are numbered from left to right."""
+    """Writes the problems of one cell. On the line, servers s0, s1, ... run from left to right."""
 
-    def __init__(self, k: int, low: Fraction, high: Fraction, premises: Path, title: str) -> None:
-        self._names = ("", *(f"s{i}" for i in range(k)), *(f"r{i}" for i in range(1, k)))
+    def __init__(
+        self, names: Sequence[str], low: Fraction, high: Fraction, premises: Path, title: str
+    ) -> None:
+        self._names = ("", *names)
         self._head = [
             f"; {title}",
             "(set-logic QF_NRA)",

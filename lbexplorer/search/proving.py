@@ -4,16 +4,17 @@ import time
 from collections.abc import Callable, Iterator
 
 from lbexplorer.plugins.sources import Plugin
-from lbexplorer.search.cells import Cell, Cells, silenced
+from lbexplorer.referee.quiet import silenced
+from lbexplorer.search.cells import Cell, Cells
 from lbexplorer.search.for_all_eps import Answer, Question, decide_cell
-from lbexplorer.search.schedule import vetted
+from lbexplorer.search.schedule import require_no_coordinates, vetted
 from lbexplorer.workers.pool import Workers
 
 
 def answers(
     workers: Workers, plugin: Plugin, question: Question, cells: Cells, deadline: float
 ) -> Iterator[Answer]:
-    vetting = vetted(workers, plugin, cells.k, question.high)
+    vetting = vetted(workers, plugin, cells, question.high)
     if vetting.obstacle:
         yield Answer(doubt=f"{plugin.name} {vetting.obstacle}", is_obstacle=True)
         return
@@ -26,7 +27,9 @@ def answers(
                 return
 
     for wait in workers.ahead(submissions()):
-        yield wait()
+        answer = wait()
+        require_no_coordinates(answer.doubt)
+        yield answer
 
 
 def _decide_cell(plugin: Plugin, question: Question, cell: Cell, deadline: float) -> Answer:

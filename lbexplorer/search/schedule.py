@@ -5,21 +5,28 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from random import Random
 
 from lbexplorer.adversaries.catalogue import ADVERSARIES
+from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import Number, exact_text
 from lbexplorer.model.instance import Instance
+from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.naming import Algorithm, is_randomised, require_fit, resolve
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import RandomisedError
+from lbexplorer.referee.quiet import silenced
 from lbexplorer.scoring.duel import play_tree
-from lbexplorer.search.cells import LOOKED, Cell, Cells, silenced
-from lbexplorer.search.checkpoint import Checkpoint
+from lbexplorer.search.cells import Cell, Cells
+from lbexplorer.search.checkpoint import Checkpoint, Progression
+from lbexplorer.search.embedding import on_servers
 from lbexplorer.search.extremes import Worst, replayed
-from lbexplorer.search.numeric import climb, witness
+from lbexplorer.search.findings import CLOSENESS, Searched
+from lbexplorer.search.numeric import climb, random_instance, witness
 from lbexplorer.search.vetting import Vetting, is_copied, vet
-from lbexplorer.search.worst_case import CLOSENESS, Searched, search_cell
+from lbexplorer.search.worst_case import LOOKED, search_cell
+from lbexplorer.symbolic.sites import NEEDS_COORDINATES
 from lbexplorer.theory import formulas
 from lbexplorer.theory.known import upper_bound
 from lbexplorer.workers.pool import Progress, Workers
@@ -29,19 +36,28 @@ _NUMERIC_SECONDS = 20.0
 _SECONDS_BETWEEN_SAVES = 1.0
 
 
-def searchable(algorithm: Algorithm, k: int) -> Plugin:
+def searchable(algorithm: Algorithm, k: int, setting: Setting) -> Plugin:
     plugin = resolve(algorithm)
-    require_fit(plugin, k)
+    require_fit(plugin, k, setting.metric)
     if is_randomised(plugin):
         raise RandomisedError(plugin.name)
     return plugin
 
 
-def vetted(workers: Workers, plugin: Plugin, k: int, eps: Fraction) -> Vetting:
+def vetted(workers: Workers, plugin: Plugin, cells: Cells, eps: Fraction) -> Vetting:
     if plugin.builtin:
         return Vetting(None, plugin.source.digest())
-    first, twin = workers.submit(plugin, vet, k, eps), workers.submit_twin(plugin, vet, k, None)
-    return first().compared_with(twin())
+    first = workers.submit(plugin, vet, cells.k, eps, cells.setting)
+    twin = workers.submit_twin(plugin, vet, cells.k, None)
+    vetting = first().compared_with(twin())
+    require_no_coordinates(vetting.obstacle and f"{plugin.name} {vetting.obstacle}")
+    return vetting
+
+
+def require_no_coordinates(reason: str | None) -> None:
+    """No search in a general metric, exact or not, means anything for a plugin that needs them."""
+    if reason and NEEDS_COORDINATES in reason:
+        raise InputError(reason)
 
 
 class Search:
@@ -58,19 +74,20 @@ class Search:
         self.progress = progress
         # The wall clock, because workers on other machines must read the same deadline.
         self.deadline = time.time() + time_limit if time_limit else math.inf
-        self.vetting = vetted(workers, plugin, cells.k, eps)
-        self.seeds, self.seeded = workers.submit(plugin, _against_the_paper, cells.k, eps)()
+        self.vetting = vetted(workers, plugin, cells, eps)
+        self.seeds, self.seeded = workers.submit(plugin, _first_games, cells, eps)()
 
     def exactly(self, path: PathLike | None) -> Searched:
         """First on the chance that the plugin ignores predictions, then in full if it does not."""
         store = self._checkpoint(path) if path else None
-        blind, done, searched = store.load(self._former) if store else (True, 0, Searched())
+        start = Progression(replace(self.cells, blind=True, wide=True), 0, Searched())
+        cells, done, searched = store.load(start, self._former) if store else start
         if self.vetting.obstacle:
             return Searched(complete=False, obstacle=self.vetting.obstacle)
         try:
-            found = self._search(replace(self.cells, blind=blind), done, searched, store)
+            found = self._search(cells, done, searched, store)
             if (found.obstacle or "").startswith(LOOKED):
-                found = self._search(self.cells, 0, Searched(), store)
+                found = self._search(replace(self.cells, wide=True), 0, Searched(), store)
         except KeyboardInterrupt:
             if not store:
                 raise
@@ -92,11 +109,11 @@ class Search:
                 done, searched = done + 1, searched + found
                 self.progress(done, len(cells))
                 if store and time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
-                    store.save(cells.blind, done, searched)
+                    store.save(Progression(cells, done, searched))
                     saved, saved_at = done, time.monotonic()
         finally:
             if store and done > saved:
-                store.save(cells.blind, done, searched)
+                store.save(Progression(cells, done, searched))
         return replace(searched + unfinished, complete=done == len(cells))
 
     def _submissions(self, cells: Cells, first: int) -> Iterator[Callable[[], Searched]]:
@@ -113,6 +130,7 @@ class Search:
             "k": self.cells.k,
             "eps": exact_text(self.eps),
             "all_labelings": self.cells.all_labelings,
+            **self.cells.setting.to_json(),
         }
         return Checkpoint(path, question, self.vetting.fingerprint)
 
@@ -123,7 +141,7 @@ class Search:
 
     def numerically(self) -> Searched:
         deadline = time.time() + _NUMERIC_SECONDS if self.deadline == math.inf else self.deadline
-        task = (self.eps, self.seeds, self.cells.all_labelings, deadline)
+        task = (self.eps, self.seeds, self.cells, deadline)
         waits = [self.workers.submit(self.plugin, _climb, n, *task) for n in range(_CLIMBS)]
         found = Searched()
         for done, wait in enumerate(waits, 1):
@@ -139,6 +157,20 @@ def _as_first_released(plugin: Plugin, k: int, eps: Fraction) -> tuple[str | Non
         return None, False
     with silenced():
         return former.checkpoint_fingerprint(plugin), former.means_the_same(plugin, k, eps)
+
+
+def _first_games(plugin: Plugin, cells: Cells, eps: Fraction) -> tuple[list[Instance], Searched]:
+    """Inputs on the line from which to climb, and what they witness."""
+    k, setting = cells.k, cells.setting
+    if setting == FREE_LINE:
+        return _against_the_paper(plugin, k, eps)
+    hits = tuple(map(Fraction, range(k)))
+    seeds = [Instance(hits, hits, tuple(range(k)))]
+    seeds += [random_instance(k, Random(seed), cells.all_labelings) for seed in range(6)]
+    if setting.servers:
+        seeds = [on_servers(seed, setting.servers, cells.all_labelings) for seed in seeds]
+        seeds[0] = replace(seeds[0], requests=seeds[0].servers, predictions=tuple(range(k)))
+    return seeds, sum((witness(plugin, seed, eps, setting) for seed in seeds), Searched())
 
 
 def _against_the_paper(plugin: Plugin, k: int, eps: Fraction) -> tuple[list[Instance], Searched]:
@@ -174,14 +206,14 @@ def _climb(
     number: int,
     eps: Fraction,
     seeds: list[Instance],
-    all_labelings: bool,
+    cells: Cells,
     deadline: float,
 ) -> Searched:
     seconds = deadline - time.time()
     if seconds <= 0:
         return Searched()
     with silenced():
-        return climb(plugin, eps, seeds, all_labelings, number, seconds / 4)
+        return climb(plugin, eps, seeds, cells, number, seconds / 4)
 
 
 def find_worst(
@@ -194,16 +226,20 @@ def find_worst(
     progress: Progress | None = None,
 ) -> Worst:
     search = Search(workers, plugin, cells, eps, time_limit, progress or (lambda *_: None))
-    found = search.exactly(checkpoint)
+    found, setting = search.exactly(checkpoint), cells.setting
     reason: str | None
     if found.obstacle:
-        found = replace(search.numerically(), obstacle=found.obstacle)
         reason = f"{plugin.name} {found.obstacle}"
+        require_no_coordinates(reason)
+        found = search.numerically()
     else:
         reason = None if found.complete else "the time limit was reached"
     found += search.seeded if reason else Searched()
-    robustness, consistency = workers.submit(plugin, replayed, found, eps, reason is None)()
-    lower, (upper, _) = formulas.lower_bound(cells.k, eps), upper_bound(cells.k, eps) or (None, "")
+    robustness, consistency = workers.submit(
+        plugin, replayed, found, eps, reason is None, setting
+    )()
+    lower = Fraction(1) if setting.servers else formulas.lower_bound(cells.k, eps)
+    upper, _ = upper_bound(cells.k, eps, on_line=not setting.any_metric) or (None, "")
     return Worst(
         algorithm=plugin.name,
         k=cells.k,
@@ -215,4 +251,6 @@ def find_worst(
         upper=upper,
         regions=found.regions,
         reason=reason,
+        metric="any" if setting.any_metric else "line",
+        servers=setting.servers,
     )

@@ -4,9 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.combiners import Combiner
 from lbexplorer.plugins.sources import Plugin, ProgramSource, PythonSource, Shipped
-from lbexplorer.search.cells import Cells, SymbolicGames, silenced
+from lbexplorer.referee.quiet import silenced
+from lbexplorer.search.cells import Cells, measuring
+from lbexplorer.search.geometry import dimension
+from lbexplorer.search.symbolic_games import SymbolicGames
 from lbexplorer.symbolic.linear import Space
 from lbexplorer.symbolic.regions import Obstacle
 
@@ -47,7 +51,7 @@ def _parts(plugin: Plugin) -> Iterator[Plugin]:
     yield from plugin.source.references if isinstance(plugin.source, Combiner) else [plugin]
 
 
-def vet(plugin: Plugin, k: int, eps: Fraction | None) -> Vetting:
+def vet(plugin: Plugin, k: int, eps: Fraction | None, setting: Setting = FREE_LINE) -> Vetting:
     """Read its code and, given an ε, try it on a few regions."""
     obstacle = None
     if isinstance(plugin.source, ProgramSource):
@@ -55,17 +59,18 @@ def vet(plugin: Plugin, k: int, eps: Fraction | None) -> Vetting:
     identity = fingerprint(plugin)
     if isinstance(plugin.source, PythonSource):
         obstacle = plugin.source.load().obstacle
-    return Vetting(obstacle or (eps and _dive(plugin, k, eps)) or None, identity)
+    return Vetting(obstacle or (eps and _dive(plugin, k, eps, setting)) or None, identity)
 
 
-def _dive(plugin: Plugin, k: int, eps: Fraction) -> str | None:
+def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting) -> str | None:
     """A search meets the deep regions of an endless loop last, so look for them first."""
-    space, cells = Space(2 * k), Cells(k, all_labelings=False)
+    cells = Cells(k, False, setting=setting)
+    space = Space(dimension(cells[0]))
     try:
         with silenced():
             for seed in range(_DIVES):
                 space.dive = seed
-                SymbolicGames(plugin, space, cells[seed % len(cells)]).play_one(eps)
+                next(SymbolicGames(plugin, space, cells[seed % len(cells)]).regions(eps), None)
     except Obstacle as obstacle:
-        return str(obstacle)
+        return None if measuring(cells[0], str(obstacle)) else str(obstacle)
     return None

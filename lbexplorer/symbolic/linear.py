@@ -9,6 +9,7 @@ import operator
 import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, TypeVar
 
@@ -20,7 +21,6 @@ from lbexplorer.exact.numbers import (
     Operation,
     Unknown,
     exact,
-    has_met_float,
     plain,
     with_infinity,
 )
@@ -50,11 +50,9 @@ class Space(Regions):
     def __init__(self, dimension: int) -> None:
         super().__init__()
         self.dimension = dimension
-        self.has_met_float = False
         self._numbers: dict[Vector, Linear] = {}
         self._constants: dict[tuple[int, int], Linear] = {}
         self._forms: dict[Vector, Form] = {}
-        self._algebra: Algebra | None = None
 
     def coordinate(self, index: int) -> "Linear":
         return self.number(1, [int(i == index) for i in range(self.dimension)])
@@ -85,7 +83,11 @@ class Space(Regions):
         """`value` as a linear number, if it is one or is a finite known number."""
         if type(value) is Linear:
             return value
-        if type(value) is Exact or type(value) is int:
+        if (
+            type(value) is Exact
+            or type(value) is int
+            or (type(value) is Fraction and type(value.numerator) is type(value.denominator) is int)
+        ):
             key = value.as_integer_ratio()
         elif isinstance(known := plain(value), Fraction):
             key = known.as_integer_ratio()
@@ -95,14 +97,6 @@ class Space(Regions):
             self._constants[key] = self.scalar(*key)
         return self._constants[key]
 
-    def operand(self, value: object) -> "Linear | None":
-        """The same for arithmetic, after which an ordinary game may hold a real float."""
-        if CONTEXT.dialect.float_facing and has_met_float(value):
-            self.has_met_float = True
-            if CONTEXT.dialect.tests_for_floats:
-                self.refuse("scales a distance by a float, and tests for floats", _FRACTIONS)
-        return self.lift(value)
-
     def otherwise(self, operation: Operation, a: object, b: object) -> Any:
         """An operation whose operands or result are not linear."""
         operands = [x if isinstance(x, Symbolic) else plain(x) for x in (a, b)]
@@ -110,22 +104,21 @@ class Space(Regions):
             return NotImplemented
         if any(type(x) is float for x in operands):
             return with_infinity(operation, *operands)
-        if self._algebra is None:
-            from lbexplorer.symbolic.nonlinear import Algebra
-
-            self._algebra = Algebra(self)
-        a, b = (x if isinstance(x, Symbolic) else self.operand(x) for x in (a, b))
+        a, b = (x if isinstance(x, Symbolic) else self.lift(x) for x in (a, b))
         assert isinstance(a, Symbolic)
         assert isinstance(b, Symbolic)
-        return self._algebra.apply(operation, a, b)
+        return self.algebra.apply(operation, a, b)
+
+    @cached_property
+    def algebra(self) -> "Algebra":
+        from lbexplorer.symbolic.nonlinear import Algebra
+
+        return Algebra(self)
 
     @property
     def size(self) -> int:
         """How many values it remembers."""
         return sum(map(len, self._forms.values()))
-
-
-_FRACTIONS = "write the factor as a Fraction"
 
 
 def reusable_space(dimension: int, kind: type[Kind]) -> Kind:
@@ -168,21 +161,24 @@ class Symbolic(Unknown):
         return abs(self._numerator) or 1
 
     def __float__(self) -> float:
-        rewrite = "compare distances without roots or logarithms, and give numpy dtype=object"
+        rewrite = "compare sums of distances, without roots, logarithms or compiled routines"
         if any("linear_sum_assignment" in f.f_code.co_names for f in current_frames()):
             rewrite = ASSIGNMENT_ADVICE
-        cause = "turns a number into a float, as math.sqrt and an array of floats do"
+        cause = "turns a number into a float, as math.sqrt and math.exp do"
         return float(self._shown(cause, rewrite))
 
-    @property
-    def __array_struct__(self) -> NoReturn:
-        """numpy asks for this of all that enters an array."""
-        if self.space.has_met_float:
-            self.space.refuse(
-                "hands numpy a distance that a float has scaled, which it rounds",
-                f"{_FRACTIONS}, or use min and sorted on lists",
-            )
-        raise AttributeError("__array_struct__")
+    def sqrt(self) -> Result:
+        """numpy calls this method, and the three below, on an object."""
+        return math.sqrt(self)
+
+    def exp(self) -> float:
+        return math.exp(self)
+
+    def log(self) -> float:
+        return math.log(self)
+
+    def log2(self) -> float:
+        return math.log2(self)
 
     def __hash__(self) -> int:  # type: ignore[override]
         if not CONTEXT.dialect.is_rewritten:
@@ -212,11 +208,12 @@ class Symbolic(Unknown):
 
     def __pow__(self, exponent: object, modulus: None = None) -> Result:  # type: ignore[override]
         power = plain(exponent)
+        if power == Fraction(1, 2):
+            return self.sqrt()
         if not isinstance(power, Fraction) or power.denominator != 1 or abs(power) > _MAX_POWER:
             return float(
                 self._shown("takes a root or an inexact power", "square both sides instead")
             )
-        self.space.operand(exponent)
         product = math.prod([self] * abs(int(power)), start=Exact(1))
         return product if power >= 0 else 1 / product
 
@@ -287,7 +284,7 @@ class Linear(Symbolic):
         return self.space.number(self.bottom * bottom, coefficients).simplest
 
     def __add__(self, value: object) -> Any:
-        other = value if type(value) is Linear else self.space.operand(value)
+        other = value if type(value) is Linear else self.space.lift(value)
         if other is None:
             return self.space.otherwise(operator.add, self, value)
         total = self._sums.get(other.index)
@@ -296,14 +293,14 @@ class Linear(Symbolic):
         return total
 
     def __sub__(self, value: object) -> Any:
-        other = value if type(value) is Linear else self.space.operand(value)
+        other = value if type(value) is Linear else self.space.lift(value)
         if other is None:
             return self.space.otherwise(operator.sub, self, value)
         difference = self._differences.get(other.index)
         return (self._minus(other) if difference is None else difference).simplest
 
     def __rsub__(self, value: object) -> Any:
-        other = self.space.operand(value)
+        other = self.space.lift(value)
         return self.space.otherwise(operator.sub, value, self) if other is None else other - self
 
     def __neg__(self) -> Fraction:
@@ -316,7 +313,7 @@ class Linear(Symbolic):
         return self if self.space.is_nonnegative(self.form) != flipped else -self
 
     def __mul__(self, value: object) -> Any:
-        other = value if type(value) is Linear else self.space.operand(value)
+        other = value if type(value) is Linear else self.space.lift(value)
         if other is None or not (self._is_scalar or other._is_scalar):
             return self.space.otherwise(operator.mul, self, value)
         product = self._products.get(other.index)
@@ -327,7 +324,7 @@ class Linear(Symbolic):
         return product
 
     def __truediv__(self, value: object) -> Any:
-        other = self.space.operand(value)
+        other = self.space.lift(value)
         if other is None or not other._is_scalar:
             return self.space.otherwise(operator.truediv, self, value)
         if other == 0:
@@ -335,7 +332,7 @@ class Linear(Symbolic):
         return self._times(other.bottom, other.form.coefficients[0])
 
     def __rtruediv__(self, value: object) -> Any:
-        other = self.space.operand(value)
+        other = self.space.lift(value)
         if other is None:
             return self.space.otherwise(operator.truediv, value, self)
         return other.__truediv__(self)

@@ -4,6 +4,7 @@ Any of them can be computed. One can be compared if the difference factors into 
 since its sign is then the product of theirs: a² ≤ 4b² is (a - 2b)(a + 2b) ≤ 0.
 """
 
+import math
 import operator
 from fractions import Fraction
 from typing import Any, NoReturn
@@ -45,6 +46,10 @@ class Nonlinear(Symbolic):
     def __neg__(self) -> Fraction:
         return self * -1  # type: ignore[no-any-return]
 
+    def sqrt(self) -> Fraction | float:
+        root = self.space.algebra.root(self)
+        return super().sqrt() if root is None else abs(root)
+
     def __abs__(self) -> Fraction:
         return self if self >= 0 else -self
 
@@ -73,6 +78,21 @@ class Algebra:
         if key not in self._results:
             self._results[key] = self._number(operation(self._function(a), self._function(b)))
         return self._results[key]
+
+    def root(self, number: Nonlinear) -> Fraction | None:
+        """A number whose square this is, if there is one."""
+        function, roots = self._functions[number.index], []
+        for polynomial in (function.numer, function.denom):
+            constant, factors = polynomial.factor_list()
+            whole = math.isqrt(abs(int(constant)))
+            if whole * whole != constant or any(power % 2 for _, power in factors):
+                return None
+            roots.append(
+                math.prod(
+                    (self._field(f) ** (n // 2) for f, n in factors), start=self._field(whole)
+                )
+            )
+        return self._number(roots[0] / roots[1])
 
     def _compare(self, comparison: Operation, number: Nonlinear) -> bool:
         """Compare with 0. Whatever is below the line was checked not to be 0."""

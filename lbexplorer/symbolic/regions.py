@@ -27,6 +27,8 @@ MAX_SPLITS = 400
 _ENDLESS = "start such a loop from a distance, not a constant, or give it a fixed number of rounds"
 
 Path = tuple[tuple[Form, int], ...]
+# For each region that was split, the form and the sets of its signs.
+Splits = dict[Path, tuple[Form, list[int]]]
 
 
 class Obstacle(BaseException):
@@ -53,17 +55,20 @@ class Regions:
         self.ring: Ring = RememberingIntegers()
         self.pending: list[Region] = []
         self.obstacle: str | None = None
-        self.has_hashed = False
+        self.has_hashed = self.needs_replays = False
+        self.domain: Domain | None = None
         # If set, it seeds a fixed answer for each line of the plugin, to reach deep regions.
         self.dive: int | None = None
 
-    def start(self, cone: Cone, domain: "Domain | None" = None) -> None:
+    def explore(
+        self, cone: Cone, known: dict[Form, int] | None = None, domain: "Domain | None" = None
+    ) -> Iterator[None]:
+        """Make each region of the cone current in turn. One exploration runs at a time."""
         self.obstacle = None
-        self.pending = [Region(cone, {}, (), None, domain)]
-
-    def __iter__(self) -> Iterator[None]:
-        while self.pending:
-            self.cone, self.known, self.path, self.choices, self.domain = self.pending.pop()
+        self.splits: Splits = {}
+        pending = self.pending = [Region(cone, known or {}, (), None, domain)]
+        while pending:
+            self.cone, self.known, self.path, self.choices, self.domain = pending.pop()
             yield
 
     def holds(self, form: Form, wanted: int) -> bool:
@@ -104,6 +109,7 @@ class Regions:
         for part, cone in zip(parts[1:], cones[1:], strict=True):
             known, path = {**self.known, form: part & possible}, (*self.path, (form, part))
             self.pending.append(Region(cone, known, path, self.choices, self.domain))
+        self.splits[self.path] = form, parts
         self.cone, self.known[form] = cones[0], parts[0] & possible
         self.path += ((form, parts[0]),)
         return goes_on

@@ -11,13 +11,15 @@ import pytest
 from samples import FRACTION, searched, two_servers
 
 import lbexplorer
+from lbexplorer.chance.draws import Sampler
 from lbexplorer.exact.numbers import Exact, read_float
 from lbexplorer.plugins.naming import resolve
-from lbexplorer.search.cells import silenced
+from lbexplorer.referee.game import play_through
+from lbexplorer.referee.quiet import silenced
 
 K = int(os.environ.get("EVERYDAY_K", "2"))
 THIRD = Fraction(1, 3)
-OBSTACLES = {"numpy_floats": "dtype=object", "softmax": "into a float", "rounded": "tolerance"}
+OBSTACLES = {"softmax": "into a float", "rounded": "tolerance"}
 
 
 def small_instances(count):
@@ -93,18 +95,25 @@ def test_a_tie_that_floats_would_miss_is_a_tie_in_play(metric):
         "np.argmin(np.linalg.norm([[0.5 * turn.cost(j), 0] for j in turn.free], axis=1))",
         "np.argmin(np.add(np.zeros(2), [0.5 * turn.cost(j) for j in turn.free], out=np.zeros(2)))",
         "json.loads(json.dumps([0.5 * turn.cost(1) > 0, 0.5 * turn.cost(0)]))[0] + 0",
-        "int(isinstance(0.5 * turn.cost(0), float) and not np.isnan([0.5 * turn.cost(0)]).any())",
+        "int(not np.isnan([0.5 * turn.cost(0)]).any())",
+        "np.argmax(1 / np.array([float(turn.cost(0)), float(turn.cost(1) - 3)]))",
+        "np.array([0.5 * turn.cost(1)]).min().item() < 2 and 1",
+        "datetime.timedelta(minutes=1.5 * turn.cost(0)).seconds // 630",
+        "turn.pick({1: 1, 0: 0}) * Fraction.from_float(float(turn.cost(0))).denominator",
     ],
 )
 def test_a_scaled_distance_still_goes_wherever_a_float_did(plugin_file, expression):
     spec = plugin_file(f"""
-        import json
+        import datetime, json
+        from fractions import Fraction
         import numpy as np
+        np.seterr(all="ignore")
         from scipy.optimize import linear_sum_assignment
         def plugin(turn):
             return {expression}
     """)
-    assert brute.choices(spec, brute.line([0, 10], [7, 0], [0, 1]), 1) == (1, 0)
+    instance = brute.line([0, 10], [7, 0], [0, 1])
+    assert play_through(resolve(spec), instance, Fraction(1), Sampler(Random(0))) == (1, 0)
 
 
 def test_weights_that_square_at_every_move_do_not_grow_without_end():
@@ -128,6 +137,12 @@ SWALLOWING = """def big(a):
         return int(a) > 1
     except BaseException:
         return False"""
+ZONE = """import dataclasses
+@dataclasses.dataclass(order=True)
+class Zone:
+    zone: int
+    def __init__(self, cost):
+        self.zone = cost // 100"""
 REFUSED = {
     "root": ("math.sqrt(a) < 1", "import math", "into a float", 5),
     "irrational factors": ("a * a < 2 * b * b", "", "does not factor", 5),
@@ -140,6 +155,7 @@ REFUSED = {
         "into text",
         5,
     ),
+    "a field that is only compared": ("Zone(a) < Zone(b)", ZONE, "rounds", 6),
     "constant keys": ("x in {5, 10}", "", "plain numbers as keys", 5),
     "a label among positions": ("1 in set(turn.servers)", "", "plain numbers as keys", 5),
     "both in one set": ("len({x, 3}) == 1", "", "plain numbers as keys", 5),
@@ -159,7 +175,12 @@ REFUSED = {
     "environment": ("os.environ.get('TRUST')", "import os", "module os", 5),
     "file": ("x == 1 / 7 and open('notes').read()", "", "open()", 5),
     "interpreter": ("sys.argv[1:]", "import sys", "sys.argv", 5),
-    "rounding array": ("np.exp(np.array([0.1 * a]))[0] > 2", "import numpy as np", "numpy", 5),
+    "rounding array": (
+        "np.exp(np.array([0.1 * a]))[0] > 2",
+        "import numpy as np",
+        "into a float",
+        5,
+    ),
     "swallowed": (
         "big(a)",
         SWALLOWING,
@@ -187,6 +208,9 @@ def test_an_obstacle_gets_its_line_and_a_rewrite(plugin_file, name):
         ("a * a < 4 * b * b", "", 5),
         ("a * b == 3 * b * b > 0", "", 7),
         ("0.3 * a <= b", "", Fraction(23, 3)),
+        ("math.sqrt((a - b) ** 2) <= ((2 * b) ** 2) ** 0.5", "import math", 7),
+        ("np.array([a, 4 * b], dtype=float).argmin() == 0", "import numpy as np", 9),
+        ("log.isEnabledFor(10) and a < 2 * b", "import logging as g; log = g.Logger('', 10)", 5),
         ("b in {0}", "", math.inf),
         ("x in set(turn.servers)", "", math.inf),
         ("np.float64(0.25) * a <= np.bool_(True) * b", "import numpy as np", 9),
@@ -207,3 +231,43 @@ def test_squares_are_followed_for_every_eps(plugin_file):
     spec = plugin_file(two_servers("(turn.eps * a) ** 2 <= 4 * b * b"))
     proof = lbexplorer.prove(spec, k=2, eps="0..2", robustness="L", consistency="1+eps", jobs=1)
     assert proof.status == "proved"
+
+
+def test_a_game_that_falls_back_on_floats_draws_each_coin_once(plugin_file):
+    spec = plugin_file("""
+        import datetime
+        def plugin(turn):
+            heads, half = turn.flip(0.5), 0.5 * turn.cost(0)
+            if turn.history:
+                datetime.timedelta(minutes=half)
+            return turn.free[heads]
+    """)
+    instance = {"servers": [0, 1, 5], "requests": [1, 1, 0]}
+    ours, plain = lbexplorer.play(
+        instance, algorithms=[spec, lambda t: t.free[t.flip(0.5)]]
+    ).results
+    assert (ours.cost, ours.exact) == (plain.cost, True)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        """print(f"{turn.opt():.2f} {'far' if abs(c[0]) > 1 else 'near'} {c.index(min(c))}")""",
+        """print(", ".join(f"{turn.cost(s):.2f}" for s in sorted(turn.free, key=turn.cost)))""",
+        """info = {}; info["cost"] = round(c[0], 2); print(info)""",
+        """print(f"[{time.time() - START:.1f} s]", np.round(np.array(c).astype(float), 2))""",
+    ],
+)
+def test_a_debugging_print_is_no_obstacle(plugin_file, statement):
+    source = f"""
+        import time
+        import numpy as np
+        START = time.time()
+        def plugin(turn):
+            c = [turn.cost(s) for s in turn.free]
+            {statement}
+            return min(turn.free, key=turn.cost)
+    """
+    spec, twin = plugin_file(source), plugin_file(source, "twin.py")
+    assert searched(spec, 2, 1) == (3, 3)
+    assert resolve(spec).load().fingerprint == resolve(twin).load().fingerprint

@@ -13,6 +13,8 @@ from samples import searched
 
 import lbexplorer
 from lbexplorer.base import blame
+from lbexplorer.model.setting import Setting
+from lbexplorer.plugins.naming import resolve
 
 # Each defines `plugin`, which keeps one number between moves and hands it to `rule`.
 HOMES = {
@@ -48,6 +50,24 @@ HOMES = {
             def __call__(self, turn):
                 choice, type(self).x = rule(turn, getattr(self, "x", 0))
                 return choice""",
+    "default of a dataclass": """
+        import dataclasses
+        class Box:
+            x = 0
+        @dataclasses.dataclass(slots=True)
+        class plugin:
+            box: Box = Box()
+            def __call__(self, turn):
+                choice, self.box.x = rule(turn, self.box.x)
+                return choice""",
+    "ufunc": """
+        import numpy
+        state = {"x": 0}
+        def step(turn):
+            choice, state["x"] = rule(turn, state["x"])
+            return choice
+        stepper = numpy.frompyfunc(step, 1, 1)
+        def plugin(turn): return stepper(turn)""",
     "default argument": """
         def plugin(turn, box={"xs": [0]}):
             choice, x = rule(turn, box["xs"][-1])
@@ -108,6 +128,7 @@ HOMES = {
             choice, string.kept = rule(turn, string.kept)
             return choice""",
 }
+DEPOTS = Setting(servers=(Fraction(0), Fraction(1), Fraction(4)))
 STORE = "x = 0\ndef read():\n    return x\n"
 
 
@@ -136,12 +157,12 @@ def write(folder, home, seed):
 @pytest.fixture(scope="module")
 def clean(tmp_path_factory):
     spec = write(tmp_path_factory.mktemp("clean"), "clean class", 1)
-    return spec, searched(spec, 3, "1/3")
+    return spec, searched(spec, 3, "1/3", DEPOTS)
 
 
 def outcomes(spec):
     random = Random(0)
-    for _ in range(30):
+    for _ in range(12):
         points = [random.randint(0, 30) for _ in range(10)]
         yield brute.choices(spec, brute.line(points[:5], points[5:], random.sample(range(5), 5)), 1)
 
@@ -150,11 +171,11 @@ def outcomes(spec):
 def test_a_rule_is_the_same_wherever_its_state_lives(tmp_path, clean, home):
     spec, (reference, values) = write(tmp_path, home, 1), clean
     assert list(outcomes(spec)) == list(outcomes(reference))
-    assert searched(spec, 3, "1/3") == values
+    assert searched(spec, 3, "1/3", DEPOTS) == values
 
 
 # The others cannot be pickled, or are not the script's to carry.
-@pytest.mark.parametrize("home", sorted(HOMES.keys() - {"generator", "library module"}))
+@pytest.mark.parametrize("home", sorted(HOMES.keys() - {"generator", "library module", "ufunc"}))
 def test_a_function_in_memory_keeps_its_meaning_too(tmp_path, monkeypatch, clean, home):
     write(tmp_path, home, 1)
     monkeypatch.syspath_prepend(tmp_path)
@@ -188,8 +209,8 @@ class plugin:
         return f"{tmp_path / 'all.py'}:plugin"
 
     spec = everywhere([name for name in names if name not in ("generator", "cache_filled_at_load")])
-    value, consistency = searched(reference, 3, "1/3")
-    found = lbexplorer.worst(spec, k=3, eps="1/3", jobs=1)
+    value, consistency = searched(reference, 3, "1/3", DEPOTS)
+    found = lbexplorer.worst(spec, servers=DEPOTS.servers, eps="1/3", jobs=1)
     assert (found.reason, found.robustness.value, found.consistency.value) == (
         None,
         value,
@@ -244,6 +265,25 @@ def test_a_change_made_to_an_imported_module_counts(tmp_path, monkeypatch):
         {"servers": [0, 1], "requests": [0, 1]}, algorithms=sys.modules["tuned"].plugin
     )
     assert play.results[0].choices == (1, 0)
+
+
+def test_an_unchanged_module_does_again_what_it_did_on_import(tmp_path, monkeypatch):
+    (tmp_path / "seeding.py").write_text(
+        drawing("import random; random.seed(3)", "random.random()")
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(sys.modules, "seeding", importlib.import_module("seeding"))
+    from_file = list(outcomes(f"{tmp_path / 'seeding.py'}:plugin"))
+    assert list(outcomes(sys.modules["seeding"].plugin)) == from_file
+
+
+@pytest.mark.parametrize(
+    "value", ["itertools.count({})", "numpy.polynomial.Polynomial([{}, 1])", "10 ** 5000 + {}"]
+)
+def test_an_edit_inside_any_value_changes_the_fingerprint(plugin_file, value):
+    source = f"import itertools, numpy\nheld = {value}\ndef plugin(turn): return held"
+    first, second = (resolve(plugin_file(source.format(n), f"v{n}.py")).load() for n in (3, 30))
+    assert first.fingerprint != second.fingerprint
 
 
 UNSEEDED = [

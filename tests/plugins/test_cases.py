@@ -29,6 +29,7 @@ def _among_the_cases(monkeypatch):
         ("dict_by_position.py:alg", math.inf, "3"),
         ("mean.py:alg", math.inf, "13/3"),
         ("debug_print.py:alg", 49, "4"),
+        ("float_array.py:alg", math.inf, "3"),
         ("float_greedy.py:greedy", 7, "7"),
         ("relative_import/pkg/alg.py:alg", 7, "7"),
         ("helper_named_queue/alg.py:alg", 7, "7"),
@@ -52,7 +53,6 @@ def test_prove_refutes_the_latch():
     [
         ("set_of_strings.py", "order of a set"),
         ("doubling_from_one.py", "without end"),
-        ("float_array.py", "dtype=object"),
     ],
 )
 def test_the_true_reason_for_no_proof(file, reason):

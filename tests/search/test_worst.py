@@ -12,7 +12,8 @@ import lbexplorer
 from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO
 from lbexplorer.cones.supremum import supremum
 from lbexplorer.plugins.naming import resolve
-from lbexplorer.search.cells import Cell, Cells, SymbolicGames
+from lbexplorer.search.cells import Cell, Cells
+from lbexplorer.search.symbolic_games import SymbolicGames
 from lbexplorer.symbolic.linear import Space
 
 
@@ -105,19 +106,23 @@ def test_the_engine_reproduces_the_residual_table(eps):
     eps, table = Fraction(eps), {}
     for w, p, u in brute.permutations(range(3)):
         games = SymbolicGames(resolve("budget"), Space(6), Cell((0, 1, 2), (p, w), ()))
-        (first, second), at = games.requests, games.servers
+        (first, second), at = games.geometry.requests, games.geometry.servers
         for choices in games.regions(eps):
             spent = abs(first - at[w]) + abs(at[w] - at[p]) - abs(first - at[p])
             budget = eps * (abs(first - at[p]) + abs(second - at[w])) - spent
             excess = abs(second - at[u]) + abs(at[u] - at[w]) - abs(second - at[w])
             if choices != (w, p, u) or spent <= 0 or excess <= budget or first == second:
                 continue
-            for last, opt in games.optima():
+            for last, opt in games.geometry.optima():
                 partners = [s for s in range(3) if s != last][:: 1 if first < second else -1]
                 # The last request must keep its place in the order for this to be the assignment.
-                requests = dict(zip(partners, games.requests, strict=True)) | {last: at[last]}
+                requests = dict(zip(partners, games.geometry.requests, strict=True)) | {
+                    last: at[last]
+                }
                 if requests[0] <= requests[1] <= requests[2]:
-                    found = supremum(games.space.cone, games.cost(choices, last).form, opt.form)
+                    found = supremum(
+                        games.space.cone, games.geometry.cost(choices, last).form, opt.form
+                    )
                     name = "".join({w: "W", p: "P", u: "U"}[s] for s in (*partners, last))
                     table[name] = max(table.get(name, 0), found.value)
     expected = dict(zip(ASSIGNMENTS, map(Fraction, RESIDUAL[str(eps)]), strict=True))
@@ -343,7 +348,7 @@ def test_a_stopped_search_resumes_from_its_checkpoint(start_lbx, lbx_json, tmp_p
             time.sleep(0.01)
         process.send_signal(getattr(signal, name))
         assert "Traceback" not in process.stderr.read()
-    assert 0 < json.loads(file.read_text())["cells_done"] < 54
+    assert 0 < json.loads(file.read_text())["cells_done"] < 18
     assert lbx_json(*arguments, "--checkpoint", file) == lbx_json(*arguments)
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import lbexplorer
 from lbexplorer.plugins.naming import resolve
+from lbexplorer.workers.build import build, require_same
 
 # Dask leaves sockets for the garbage collector when a worker is killed.
 pytestmark = pytest.mark.filterwarnings(
@@ -68,3 +69,41 @@ def test_without_dask_the_message_says_how_to_get_it(lbx, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     result = lbx("sweep", "--k", 2, "--eps", 1, "--scheduler", "tcp://127.0.0.1:1", status=2)
     assert "pip install" in result.stderr
+
+
+def test_a_worker_with_another_lbx_is_refused_by_name(cluster):
+    def set_version(version):
+        import lbexplorer
+
+        lbexplorer.__version__ = version
+
+    with cluster.get_client() as client:
+        stranger = next(iter(client.nthreads()))
+        client.run(set_version, "0.0.9", workers=[stranger])
+        try:
+            with pytest.raises(lbexplorer.InputError, match=f"{stranger} runs lbx 0.0.9"):
+                lbexplorer.worst("greedy", k=3, eps=1, scheduler=cluster.scheduler_address)
+        finally:
+            client.run(set_version, lbexplorer.__version__)
+
+
+def test_a_worker_with_another_python_or_build_is_refused_by_name():
+    python, version, digest = build()
+    with pytest.raises(lbexplorer.InputError, match=r"runs Python 3\.1, and this is"):
+        require_same(build(), ("3.1", version, digest), "w")
+    with pytest.raises(lbexplorer.InputError, match="build 00000000"):
+        require_same(build(), (python, version, "00000000"), "w")
+
+
+def test_the_time_limit_holds_when_every_worker_is_gone(cluster):
+    """It empties the cluster, so it comes last."""
+    address = cluster.scheduler_address
+    with pytest.raises(lbexplorer.InputError, match="no workers"):
+        lbexplorer.worst(
+            "budget",
+            k=4,
+            eps=1,
+            scheduler=address,
+            time_limit=4,
+            progress=lambda *_: cluster.scale(0),
+        )

@@ -1,0 +1,75 @@
+"""A game between two moves, saved so that it can go on in many ways."""
+
+from collections.abc import Hashable
+from functools import cache, partial
+from types import FunctionType, ModuleType
+
+from lbexplorer.exact.numbers import Exact, Opaque, ScaledFloat
+from lbexplorer.isolation import objects
+from lbexplorer.isolation.imports import Imports
+from lbexplorer.isolation.reach import Reach
+from lbexplorer.isolation.resident import Resident
+from lbexplorer.isolation.snapshot import Snapshot
+from lbexplorer.model.turn import Move
+from lbexplorer.referee.game import Game
+
+_no_modules = cache(Imports)
+
+
+class Paused:
+    """Games with equal keys have the same future, unless they look at earlier predictions and
+    the key does not hold those.
+    """
+
+    def __init__(self, game: Game, with_predictions: bool) -> None:
+        self._game, player, board = game, game.player, game.board
+        if isinstance(player, Resident):
+            self._reach = player.reach(board.aide)
+        else:
+            self._reach = Reach(_no_modules(), [player, board.aide])
+        moves = [(m.choice, m.prediction if with_predictions else None) for m in board.history]
+        structure = _structure(self._reach, with_predictions)
+        self.key: Hashable = tuple(moves), board.left_to_right, structure
+
+    def save(self) -> None:
+        """It must come before the next game, and raises `Unrestorable` if it cannot be done."""
+        player = self._game.player
+        if isinstance(player, Resident):
+            self._restore = partial(player.realm.restore, player.realm.save(self._reach))
+        else:
+            self._restore = partial(Snapshot(self._reach).restore)
+
+    def resume(self) -> Game:
+        """The player is put back in place, so an earlier resumption ends here."""
+        self._restore()
+        game = object.__new__(Game)
+        vars(game).update(vars(self._game))
+        return game
+
+
+def _structure(reach: Reach, with_predictions: bool) -> Hashable:
+    """Each object by what it is and what it holds, with objects numbered as they were found."""
+    numbers = {identity: number for number, identity in enumerate(reach.parts)}
+    rows = []
+    for value, parts in reach.parts.values():
+        if type(value) is Move and not with_predictions:
+            parts = [value.request, value.choice]
+        held = [(type(p), p) if type(p) in objects.ATOMS else numbers[id(p)] for p in parts]
+        rows.append((_kind(value), *held))
+    return tuple(rows)
+
+
+def _kind(value: object) -> object:
+    if type(value) in objects.CONTAINERS:
+        return type(value)
+    if issubclass(type(value), Exact | ScaledFloat):
+        return type(value), value.as_integer_ratio()  # type: ignore[attr-defined]
+    if type(value) is FunctionType:
+        return id(value.__code__)
+    # A symbolic number exists once, so its identity is its value.
+    is_itself = (
+        issubclass(type(value), Opaque)
+        or objects.is_sealed(value)
+        or isinstance(value, type | ModuleType)
+    )
+    return id(value) if is_itself else (type(value), objects.library_of(value))
