@@ -33,8 +33,8 @@ class _Arguments(TypedDict):
 @setting
 @click.option("--eps", required=True, metavar="LO..HI", help="Every ε above LO, up to HI.")
 @options.algorithm
-@options.once("--robustness", metavar="FORMULA", help="A bound in eps, k and L, which is L_k.")
-@options.once("--consistency", metavar="FORMULA", help="A bound under perfect predictions.")
+@click.option("--robustness", metavar="FORMULA", help="A bound in eps, k and L, which is L_k.")
+@click.option("--consistency", metavar="FORMULA", help="A bound under perfect predictions.")
 @options.all_labelings
 @click.option("--smt2", metavar="DIR", help="Export the obligations for another solver.")
 @click.option(
