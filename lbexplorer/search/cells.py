@@ -48,7 +48,7 @@ def unpredicted(predictions: tuple[Label, ...]) -> Label | None:
 class Cells:
     """Checkpoints count cells in this order, so it must never change.
 
-    A cell fixes all predictions, unless it is `wide`: it then leaves most of them open, so that
+    A cell fixes all predictions, unless it is `wide`: it then leaves them open, so that
     the search can merge those that lead to the same state.
     """
 
@@ -63,12 +63,15 @@ class Cells:
         """Placing some requests beforehand keeps a cell to seconds of work."""
         if self.setting.any_metric:
             return 0
+        if self.wide:
+            return max(1, self.k - (4 if self.setting.servers else 3))
         return max(0, self.k - 5 if self.setting.servers else 2 * self.k - 9)
 
     @property
     def _predicted(self) -> int:
-        open_ones = 5 if self.setting.servers else 3
-        return max(1, self.k - open_ones) if self.wide and not self.blind else self.k - 1
+        if self.blind or not self.wide:
+            return self.k - 1
+        return 1 if self.setting.any_metric else 0
 
     @property
     def _radices(self) -> list[int]:

@@ -1,17 +1,17 @@
 """A cell's games move by move, with those that reach the same state played on as one.
 
-A *stage* is a state of the game and a gap for each request so far, with every *step* that leads
-there. Its cone holds all the inputs that reach it, and perhaps more. So a last step covers every
-real game that ends with it. Following steps back to the start cuts out those games exactly, and
-that is needed only where the result matters.
+A *stage* is a cone of inputs that lead to one state of the game, with each request so far in one
+gap. It is exactly the union of the *steps* that lead there.
+The plugin makes its next move once for each state, on a cone that holds all of that state's
+stages, and the move is then laid over each stage.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from itertools import islice
+from typing import NamedTuple, NoReturn, TypeAlias
 
 from lbexplorer.base.errors import PluginError
 from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Cone, Form
@@ -26,7 +26,11 @@ from lbexplorer.search.symbolic_games import SymbolicGames, restricted
 from lbexplorer.symbolic.regions import Obstacle, Path
 
 Labels: TypeAlias = tuple[Label, ...]
+Gaps: TypeAlias = tuple[int, ...]
 Facts: TypeAlias = dict[Form, int]
+
+# Cones that differ in more facts than this seldom have a convex union.
+_MOST_DIFFERENCES = 2
 
 
 class LookedAtPredictions(Exception):
@@ -43,8 +47,6 @@ class State(NamedTuple):
     choices: Labels
     paused: Paused | None = None
     predictions: Labels = ()
-    # Tells apart games that are played again, as their states are unknown.
-    path: Path = ()
 
 
 Tree: TypeAlias = Leaf[State | BaseException] | Fork[State | BaseException]
@@ -61,48 +63,38 @@ class Step(NamedTuple):
 
 @dataclass(eq=False)
 class Stage:
-    """`facts` define its cone in the cell. `sequences` are the predictions without a repeat."""
+    """`facts` define its `cone` in the cell. `sequences` are the predictions without a repeat."""
 
-    gaps: tuple[int, ...]
+    gaps: Gaps
+    cone: Cone
+    facts: Facts
     steps: list[Step] = field(default_factory=list)
     sequences: set[Labels] = field(default_factory=set)
 
-    @cached_property
-    def facts(self) -> Facts:
-        return _common([(_facts(step), step.cone) for step in self.steps])
-
-    @cached_property
-    def extras(self) -> list[list[Fact]]:
-        """For each step, what it adds to the facts, the latest first."""
-        return [
-            [
-                (f, signs)
-                for f, signs in reversed(_facts(step).items())
-                if self.facts.get(f, ANY_SIGN) & ~signs
-            ]
-            for step in self.steps
-        ]
+    def broken_by(self, cone: Cone, most: int) -> list[Fact]:
+        """Its facts that fail somewhere on the cone, or the first of them past the `most`."""
+        facts = reversed(self.facts.items())  # The latest are the likeliest to fail.
+        broken = ((f, signs) for f, signs in facts if cone.signs(f, wanted=signs) & ~signs)
+        return list(islice(broken, most + 1))
 
 
-Level: TypeAlias = dict[State, dict[tuple[int, ...], Stage]]
+Group: TypeAlias = tuple[State, list[Stage]]
 
 
 def _facts(step: Step) -> Facts:
     facts = dict(step.stage.facts)
     for form, signs in step.path:
-        facts[form] = facts.get(form, ANY_SIGN) & signs
+        facts[form] = facts.pop(form, ANY_SIGN) & signs
     return facts
 
 
-def _common(parts: Sequence[tuple[Facts, Cone]]) -> Facts:
-    """Each comparison that defines one of these cones and that they all agree on."""
-    if len(parts) == 1:
-        return parts[0][0]
+def _common(stages: Sequence[Stage]) -> Facts:
+    """Each comparison that defines one of these stages and that they all agree on."""
     common = {}
-    for form in dict.fromkeys(form for facts, _ in parts for form in facts):
+    for form in dict.fromkeys(form for stage in stages for form in stage.facts):
         signs = 0
-        for facts, cone in parts:
-            signs |= facts.get(form) or cone.signs(form)
+        for stage in stages:
+            signs |= stage.facts.get(form) or stage.cone.signs(form)
             if signs & NEGATIVE and signs & POSITIVE:
                 break
         else:
@@ -130,21 +122,16 @@ class Stages:
 
     def last_steps(self) -> Iterator[tuple[Step, Labels]]:
         """Each with the plugin's k choices."""
-        labels = frozenset(self.games.cell.row)
-        level: Level = {State(()): {(): Stage((), sequences={()})}} if self.games.inputs else {}
+        labels, inputs = frozenset(self.games.cell.row), self.games.inputs
+        level = [(State(()), [Stage((), inputs, {}, sequences={()})])] if inputs else []
         for _ in range(len(labels) - 2):
-            reached: Level = defaultdict(dict)
+            reached: dict[State, dict[Gaps, list[Step]]] = defaultdict(lambda: defaultdict(list))
             for step, state in self._steps(level):
                 for piece, gap in self.placed(step):
-                    gaps = (*step.stage.gaps, gap)
-                    # A game that is played again must keep to the inputs that really lead to it.
-                    stages = reached[
-                        state if state.paused else state._replace(path=(*_facts(piece).items(),))
-                    ]
-                    stage = stages.get(gaps) or stages.setdefault(gaps, Stage(gaps))
-                    stage.steps.append(piece)
-                    stage.sequences.update(extended(piece))
-            level = reached
+                    reached[state][*step.stage.gaps, gap].append(piece)
+            level = [
+                group for state, steps in reached.items() for group in self._groups(state, steps)
+            ]
         for step, state in self._steps(level):
             yield step, (*state.choices, *labels.difference(state.choices))
 
@@ -163,28 +150,70 @@ class Stages:
                 path = (*path, (offset, POSITIVE | ZERO))
         yield Step(stage, predictions, path, cone), len(offsets)
 
-    def _steps(self, level: Level) -> Iterator[tuple[Step, State]]:
-        for state, stages in level.items():
-            covers = {stage: (stage.facts, self._cover(stage)) for stage in stages.values()}
-            facts = _common(list(covers.values()))
-            whole = next(iter(covers.values()))[1] if len(covers) == 1 else self._cone(facts)
-            for tree, predictions in self._decisions(state, whole, facts).items():
-                for stage, (_, cover) in covers.items():
-                    for path, cone, outcome in leaves(tree, cover, self._ring):
+    def _groups(self, state: State, steps: dict[Gaps, list[Step]]) -> list[Group]:
+        alone = {
+            gaps: [Stage(gaps, s.cone, _facts(s), [s], set(extended(s))) for s in own]
+            for gaps, own in steps.items()
+        }
+        if not state.paused:  # Its state is not known, so each game is on its own.
+            return [(state, [stage]) for stages in alone.values() for stage in stages]
+        return [(state, [stage for stages in alone.values() for stage in self._merged(stages)])]
+
+    def _merged(self, waiting: list[Stage]) -> list[Stage]:
+        done: list[Stage] = []
+        while waiting:
+            stage = waiting.pop()
+            for other in done:
+                if union := self._union(stage, other):
+                    done.remove(other)
+                    waiting.append(
+                        Stage(
+                            stage.gaps,
+                            *union,
+                            stage.steps + other.steps,
+                            stage.sequences | other.sequences,
+                        )
+                    )
+                    break
+            else:
+                done.append(stage)
+        return done
+
+    def _union(self, a: Stage, b: Stage) -> tuple[Cone, Facts] | None:
+        """The union of two stages' cones, if one lies in the other or they meet along one face."""
+        if not (only_a := a.broken_by(b.cone, _MOST_DIFFERENCES)):
+            return a.cone, a.facts
+        if not (only_b := b.broken_by(a.cone, _MOST_DIFFERENCES)):
+            return b.cone, b.facts
+        if max(len(only_a), len(only_b)) > _MOST_DIFFERENCES:
+            return None
+        cone, facts = self._cover([a, b])
+        for form, signs in a.broken_by(cone, len(a.facts)):
+            for side in (NEGATIVE, ZERO, POSITIVE) if signs == ZERO else (ANY_SIGN & ~signs,):
+                outside = None if side == signs else restricted(cone, [(form, side)], self._ring)
+                if outside and b.broken_by(outside, 0):
+                    return None
+        return cone, facts
+
+    def _steps(self, level: list[Group]) -> Iterator[tuple[Step, State]]:
+        for state, stages in level:
+            for tree, predictions in self._decisions(state, *self._cover(stages)).items():
+                for stage in stages:
+                    for path, cone, outcome in leaves(tree, stage.cone, self._ring):
                         step = Step(stage, predictions, path, cone)
-                        if isinstance(outcome, State):
-                            yield step, outcome
-                        else:
-                            self._raise_if_real(outcome, step)
+                        if not isinstance(outcome, State):
+                            self._fail(outcome, step)
+                        yield step, outcome
                     self._heartbeat()
 
-    def _cover(self, stage: Stage) -> Cone:
-        return stage.steps[0].cone if len(stage.steps) == 1 else self._cone(stage.facts)
-
-    def _cone(self, facts: Facts) -> Cone:
+    def _cover(self, stages: list[Stage]) -> tuple[Cone, Facts]:
+        """It may hold inputs that never reach the state, and what happens on those is not used."""
+        if len(stages) == 1:
+            return stages[0].cone, stages[0].facts
+        facts = _common(stages)
         cone = self.games.inputs and restricted(self.games.inputs, facts.items(), self._ring)
         assert cone
-        return cone
+        return cone, facts
 
     def _decisions(self, state: State, cone: Cone, facts: Facts) -> dict[Tree, Labels]:
         """The next move as a tree, with the predictions for which it is that tree."""
@@ -232,30 +261,28 @@ class Stages:
         if self.pauses and self.games.space.needs_replays:
             raise NeedsReplays
 
-    def _raise_if_real(self, error: BaseException, step: Step) -> None:
-        """A stage's cone may hold inputs that never reach it, and on those anything may happen."""
-        for cone, predictions in self.origins(step, step.cone):
-            if isinstance(error, PluginError):
-                raise self.games.verdict_on(error, cone, predictions, self.eps) from None
-            raise error
+    def _fail(self, error: BaseException, step: Step) -> NoReturn:
+        if isinstance(error, PluginError):
+            raise self.games.verdict_on(
+                error, *next(self.origins(step, step.cone)), self.eps
+            ) from None
+        raise error
 
-    def origins(
-        self, step: Step, cone: Cone, matters: Callable[[Cone], bool] = bool, wanted: Labels = ()
-    ) -> Iterator[tuple[Cone, Labels]]:
-        """The real games in a part of a step's cone: cones of inputs, each with its predictions.
+    def origins(self, step: Step, cone: Cone, wanted: Labels = ()) -> Iterator[tuple[Cone, Labels]]:
+        """The parts of a cone, which lies in the step's, each with predictions that lead to it.
 
-        Parts that no longer matter are dropped on the way. `wanted` asks for one sequence.
+        `wanted` asks for one sequence of predictions.
         """
         stage, move = step.stage, len(step.stage.gaps)
         prediction = wanted[move] if wanted else step.predictions[0]
         if not stage.steps:
             yield cone, (prediction,)
-        for earlier, extras in zip(stage.steps, stage.extras, strict=True):
+        for earlier in stage.steps:
             if wanted and wanted[move - 1] not in earlier.predictions:
                 continue
-            part = restricted(cone, extras, self._ring)
-            if part and (part is cone or matters(part)):
-                for inputs, before in self.origins(earlier, part, matters, wanted):
+            facts = reversed(_facts(earlier).items()) if len(stage.steps) > 1 else ()
+            if part := restricted(cone, facts, self._ring):
+                for inputs, before in self.origins(earlier, part, wanted):
                     yield inputs, (*before, prediction)
 
 

@@ -80,7 +80,9 @@ class _CellSearch:
         try:
             for step, choices in self.stages.last_steps():
                 if self.games.is_due_a_replay():
-                    self._replay(step, choices)
+                    self.games.replay(
+                        *next(self.stages.origins(step, step.cone)), self.stages.eps, choices
+                    )
                 self._judge(step, choices)
         except _OutOfTime:
             complete = False
@@ -90,11 +92,6 @@ class _CellSearch:
             instance = replace(robustness.instance, predictions=robustness.instance.optimum())
             consistency = replace(robustness, instance=instance)
         return Searched(robustness, consistency, self.games.count, complete)
-
-    def _replay(self, step: Step, choices: Labels) -> None:
-        for cone, predictions in self.stages.origins(step, step.cone):
-            self.games.replay(cone, predictions, self.stages.eps, choices)
-            break
 
     def _judge(self, step: Step, choices: Labels) -> None:
         """On each piece the cost is linear and OPT concave, so the rays bound the ratio."""
@@ -106,12 +103,11 @@ class _CellSearch:
 
     def _raise_robustness(self, step: Step, piece: Cone, choices: Labels) -> None:
         is_threatened = partial(self.robustness.is_threatened, choices, None)
-        if is_threatened(piece):
-            for cone, predictions in self.stages.origins(step, piece, is_threatened):
-                # Finding OPT may order the requests, and so split the cone further.
-                for _ in self.space.explore(cone):
-                    for last, opt in self.geometry.optima():
-                        self.robustness.consider(self.space.cone, predictions, choices, last, opt)
+        for cone, predictions in self.stages.origins(step, piece) if is_threatened(piece) else ():
+            # Finding OPT may order the requests, and so split the cone further.
+            for _ in self.space.explore(cone) if is_threatened(cone) else ():
+                for last, opt in self.geometry.optima():
+                    self.robustness.consider(self.space.cone, predictions, choices, last, opt)
 
     def _raise_consistency(
         self, step: Step, piece: Cone, choices: Labels, predictions: Labels
@@ -127,5 +123,5 @@ class _CellSearch:
             if perfect and is_threatened(perfect):
                 last, opt = unpredicted(predictions), self.geometry.matching_cost(predictions)
                 assert last is not None
-                for cone, _ in self.stages.origins(step, perfect, is_threatened, predictions):
+                for cone, _ in self.stages.origins(step, perfect, predictions):
                     self.consistency.consider(cone, predictions, choices, last, opt)

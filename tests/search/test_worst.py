@@ -348,7 +348,7 @@ def test_a_stopped_search_resumes_from_its_checkpoint(start_lbx, lbx_json, tmp_p
             time.sleep(0.01)
         process.send_signal(getattr(signal, name))
         assert "Traceback" not in process.stderr.read()
-    assert 0 < json.loads(file.read_text())["cells_done"] < 18
+    assert 0 < json.loads(file.read_text())["cells_done"] < 24
     assert lbx_json(*arguments, "--checkpoint", file) == lbx_json(*arguments)
 
 
