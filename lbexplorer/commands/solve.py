@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Literal
 
 from lbexplorer.adversaries.outline import outline
-from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import NumberLike
 from lbexplorer.commands.tree import Outline
@@ -90,8 +89,8 @@ def solve(
     slack = posing.parse_eps(eps)
     line, within = posing.parse_line(k, servers, slack is None), posing.parse_precision(precision)
     formula = None if bound is None else posing.parse_bound(bound, line.k)
-    if isinstance(slack, tuple) and formula is None:
-        raise InputError("a range of eps needs a claim; add --bound L, or another formula")
+    if isinstance(slack, tuple):
+        posing.check_range(line, bound)
     if formula:
         posing.bound_at(formula, slack[1] if isinstance(slack, tuple) else slack)
     any_metric = posing.is_any_metric(metric, line, slack, out)

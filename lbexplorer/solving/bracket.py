@@ -117,8 +117,8 @@ class Bracket(ABC, Generic[Plan]):
             # Any first guess will do. One a little below the value saves a decision or two.
             aim = 2 * self.low if self.plan else Fraction(self.k + 3, 2)
         bound = (floor(aim / grid) + 1) * grid
-        # A simple fraction within a fine grid's step is likely to be the value.
-        simple = bound.limit_denominator(_SIMPLE_DENOMINATOR)
+        # A fraction this simple rarely lies within one step by chance, so try it as the value.
+        simple = bound.limit_denominator(round(grid.denominator ** (1 / 3)))
         return simple if aim < simple < bound else bound
 
     def reached(self, asked: Fraction | None = None) -> Fraction:

@@ -22,7 +22,7 @@ from lbexplorer.readers.formula import Formula
 from lbexplorer.solving import cuts, upper
 from lbexplorer.solving.checkpoint import Checkpoint
 from lbexplorer.solving.cuts import Span, SpecialError
-from lbexplorer.solving.effort import Effort
+from lbexplorer.solving.effort import Effort, check_time
 from lbexplorer.solving.game import Line, State, split
 from lbexplorer.solving.lost import (
     Face,
@@ -210,6 +210,7 @@ class _Sweep:
 
         cones = list(self.inherited)
         for cone in found.cones:
+            check_time(deadline)
             if threat := cone.threat:
                 premises = self._ahead.premises(*threat[:2], renumbered(threat[:2], threat.cones))
                 lifted, reach = self._projection(premises, threat.segment, cone, eps)
@@ -222,6 +223,7 @@ class _Sweep:
 
         cases = []
         for old in found.cases:
+            check_time(deadline)
             case = old._replace(cones=renumbered(old[:2], old.cones), inside=targets[old.inside])
             after, _, forms = self._ahead.premises(case.segment, case.prediction, case.cones)
             number, weights, reach = {form: i for i, form in enumerate(forms)}, [], self._range

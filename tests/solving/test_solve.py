@@ -256,6 +256,7 @@ def test_a_checkpoint_is_refused_if_it_is_not_this_questions(lbx, tmp_path):
     ("arguments", "cause"),
     [
         ("--k 6 --eps 1", "from 2 to 5"),
+        ("--k 5 --eps 0..1 --bound L", "from 2 to 4"),
         ("--k 7", "from 2 to 6"),
         ("--eps 1", "k is missing"),
         ("--k 3 --eps 0", "greater than 0"),
