@@ -23,6 +23,17 @@ from lbexplorer.theory.certified import RESULTS
 HOUR = 3600
 # k, ε and a bound: an achievable one, and one that is not.
 DECISIONS = [(3, "1", "13"), (3, "1", "12.9"), (4, "1", "29"), (4, "1", "28.9"), (4, None, "4.4")]
+OTHER_SPACES = {
+    "--servers 0,1,2,3,4 --out even": "4.484627024",
+    "--servers 0,1,2,3,4,5 --out even": "4.85009603",
+    "--servers 0,1,2 --eps 1 --out even": "11",
+    "--servers 0,1,2,3 --eps 1 --out even": "17",
+    "--servers 0,1,2,3,4 --eps 1 --out even": "23",
+    "--k 3 --metric any --eps 1/2": "41",
+    "--k 3 --metric any --eps 1": "13",
+    "--k 3 --metric any --eps 3/2": "25/3",
+    "--k 3 --metric any": "5",
+}
 
 
 def says(**expected: object) -> Callable[[dict], bool]:
@@ -45,6 +56,8 @@ def targets(folder: Path, long: bool) -> Iterator[Target]:
     yield Target("solve --k 3 --eps 3", 1, check=within("3.649435914", "3.649435915"))
     yield Target("solve --k 4 --eps 1 --bound 29", 3, check=says(achievable=True))
     yield Target("solve --k 4 --eps 1 --bound 28.9", 3, check=says(achievable=False))
+    yield Target("solve --k 4 --eps 1/2", 3, check=within("169", "169"))
+    yield Target("solve --k 4 --eps 3/2", 3, check=within("323/27", "323/27"))
     yield Target("solve --k 4 --eps 3", 30, check=within("4.853960166", "4.853960167"))
     yield Target("solve --k 4 --eps 1 --out k4", 30, check=says(tight=True))
     yield Target("check k4/upper.json", 30, check=is_small_and_valid)
@@ -56,7 +69,9 @@ def targets(folder: Path, long: bool) -> Iterator[Target]:
     if not long:
         return
     yield Target("worst --k 4 --eps 1 --algorithm optimal", HOUR, check=proves("29"))
-    yield Target("solve --servers 0,1,2,3,4 --out even", HOUR, check=proved)
+    for question, value in OTHER_SPACES.items():
+        near = within(str(Fraction(value) - Fraction(1, 10**9)), value)
+        yield Target(f"solve {question}", HOUR, check=near)
     for result in (result for result in RESULTS if result.k > 4):
         command = f"{result.command.removeprefix('lbx ')} --out proof"
         if result.tight_up_to:

@@ -92,7 +92,7 @@ def optimal_on(servers: Iterable[Fraction]) -> Builtin:
     """`optimal` for these positions alone, under a name that gives it again."""
     ordered = tuple(sorted(servers))
     name = f'optimal(servers="{",".join(map(exact_text, ordered))}")'
-    return replace(ON_REQUEST["optimal"], name=name, servers=ordered, max_k=6)
+    return replace(ON_REQUEST["optimal"], name=name, servers=ordered)
 
 
 def on_request(name: str) -> Builtin | None:

@@ -9,7 +9,7 @@ from lbexplorer.readers.formula import Formula
 from lbexplorer.solving.game import Line
 
 MAX_K = 5
-MAX_K_FIXED_OR_BLIND = 6
+MAX_K_BLIND = 6
 MAX_K_IN_ANY_METRIC = 3
 MAX_K_ON_A_RANGE = 4
 MAX_DIGITS = 30
@@ -17,18 +17,17 @@ _MOST_DIGITS_IN_A_BOUND = 150
 
 
 def parse_line(k: int | None, servers: str | Iterable[NumberLike] | None, blind: bool) -> Line:
+    most = MAX_K_BLIND if blind else MAX_K
     if servers is None:
         if k is None:
             raise InputError("k is missing; give it as in --k 4, or give --servers 0,1,2,3")
-        if not blind and k == MAX_K_FIXED_OR_BLIND:
-            raise InputError(f"with predictions, k must be from 2 to {MAX_K}; leave out eps for 6")
-        return Line(parse_k(k, MAX_K_FIXED_OR_BLIND if blind else MAX_K))
+        return Line(parse_k(k, most))
     written = servers.split(",") if isinstance(servers, str) else servers
     if not isinstance(written, Iterable):
         raise InputError(f"servers must be a list like 0,1,2,3, not {quoted(servers)}")
     positions = sorted(modest(parse_number(x, "each server"), "a server") for x in written)
-    if not 2 <= len(positions) <= MAX_K_FIXED_OR_BLIND:
-        raise InputError(f"give from 2 to {MAX_K_FIXED_OR_BLIND} servers, not {len(positions)}")
+    if not 2 <= len(positions) <= most:
+        raise InputError(f"give from 2 to {most} servers, not {len(positions)}")
     if k is not None and parse_k(k) != len(positions):
         raise InputError(f"k is {k}, but there are {len(positions)} servers; leave out --k")
     if positions[0] == positions[-1]:

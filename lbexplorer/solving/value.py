@@ -5,6 +5,7 @@ In a large game a scout, which keeps only a few cones for each state, looks for 
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -22,7 +23,8 @@ from lbexplorer.solving.lost import LostCone, Question, Threat
 from lbexplorer.solving.plans import Plan, opening
 from lbexplorer.theory.formulas import lower_bound
 
-_SCOUTS_FROM_K = 5
+# By k, the shares of the bound at which scouts try. A plan is easier to see where it wins widely.
+_SCOUTS = {5: [Fraction(1)], 6: [Fraction(1), Fraction("0.997"), Fraction("0.99")]}
 _SCOUTS_CONES = 8
 
 
@@ -48,9 +50,11 @@ class Search(Bracket[Plan]):
     def attack(self, bound: Fraction, effort: Effort) -> list[Plan]:
         question = Question(self.line, self.eps, bound)
         if not self._current or self._current.question != question:
-            self._current, scout = None, Induction(question, most_cones=_SCOUTS_CONES)
-            if self.k >= _SCOUTS_FROM_K and (plans := scout.run(effort)):
-                return plans
+            self._current = None
+            for share in _SCOUTS.get(self.k, ()):
+                scout = Induction(replace(question, bound=share * bound), most_cones=_SCOUTS_CONES)
+                if plans := [plan for plan in scout.run(effort) if self.wins(plan, bound, effort)]:
+                    return plans
             self._current = Induction(question, cases={} if self._with_cases else None)
         plans = self._current.run(effort, self.on_change)
         self.proof, self._current = self.proof if plans else self._current, None

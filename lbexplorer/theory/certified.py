@@ -8,7 +8,7 @@ from fractions import Fraction
 class Result:
     """Either R_k = L_k on (0, `tight_up_to`], or R_k(`eps`) lies from `low` to `high`.
 
-    In the second case, no `eps` means that there are no predictions.
+    In the second case, no `eps` means that there are no predictions, and `high` may be unknown.
     """
 
     k: int
@@ -45,5 +45,8 @@ RESULTS = (
     _value(4, "2", "7.047115685", "7.047115686"),
     _value(4, "3", "4.853960166", "4.853960167"),
     _value(4, None, "4.396096124", "4.396096125"),
+    _value(5, "1", "61", "61"),
+    _value(5, "2", "9.779378934", "9.779378935"),
     _value(5, None, "4.705710264", "4.705710265"),
+    Result(6, "lbx solve --k 6 --bound 5.014", low=Fraction("5.014")),
 )

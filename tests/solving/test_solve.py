@@ -164,7 +164,7 @@ def test_wrong_guesses_from_the_floats_change_no_answer(monkeypatch):
 
 def test_scouts_and_bisection_change_no_answer(monkeypatch):
     expected = solve(k=3, eps=3)
-    monkeypatch.setattr(value, "_SCOUTS_FROM_K", 3)
+    monkeypatch.setattr(value, "_SCOUTS", {3: [Fraction(1), Fraction(9, 10)]})
     monkeypatch.setattr(value, "_SCOUTS_CONES", 1)
     monkeypatch.setattr(bracket, "_DECISIONS_BEFORE_BISECTING", 0)
     found = solve(k=3, eps=3)
