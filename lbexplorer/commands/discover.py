@@ -84,4 +84,5 @@ def discover(
             search.narrow(DEFAULT_PRECISION, effort)
         except KeyboardInterrupt:
             interrupted = True
+    note()  # The end may have come while a plan was being raised.
     return replace(best, rounds=max(1, search.decisions), interrupted=interrupted, high=search.high)
