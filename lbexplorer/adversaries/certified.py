@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import tempfile
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -20,7 +19,6 @@ from lbexplorer.certificate import checker
 from lbexplorer.certificate.checker import Checked
 
 VERSION = 1
-_UPPER = re.compile(rb'"kind"\s*:\s*"upper"')
 
 
 def read_certificate(
@@ -47,15 +45,16 @@ def unreadable(source: PathLike | Mapping[str, object], error: Exception) -> Inp
 def is_upper(source: PathLike | Mapping[str, object]) -> bool:
     """Which checker to ask. A file is not parsed, so that the right one can say what ails it."""
     if isinstance(source, Mapping):
-        return source.get("kind") == "upper"
+        return "nodes" not in source and ("states" in source or source.get("kind") == "upper")
     if not os.path.isfile(source):
         return False
     try:
         with open(source, "rb") as file:
             # Without its zero bytes, UTF-16 reads like ASCII.
-            return bool(_UPPER.search(file.read(checker.MAX_BYTES).replace(b"\0", b"")))
+            data = file.read(checker.MAX_BYTES).replace(b"\0", b"")
     except OSError:
         return False
+    return b'"nodes"' not in data and (b'"states"' in data or b'"upper"' in data)
 
 
 def certificate_of(

@@ -3,6 +3,7 @@ from typing import TypedDict, Unpack
 import click
 
 from lbexplorer.cli import options
+from lbexplorer.cli.setting import setting
 from lbexplorer.cli.signals import terminating_as_interrupt
 from lbexplorer.commands.solve import solve
 from lbexplorer.report.progress import progress_bar
@@ -26,14 +27,12 @@ class _Arguments(TypedDict):
 
 
 @click.command("solve")
-@click.option("--k", type=int, help="The number of servers, unless --servers settles it.")
+@setting
 @options.once("--eps", metavar="E", help="ε, or a range LO..HI.  [default: no predictions]")
 @options.once("--bound", metavar="B", help="Decide only this number, or formula in eps, k and L.")
 @options.once(
     "--precision", default="1e-9", metavar="P", help="The bracket's width.  [default: 1e-9]"
 )
-@options.once("--servers", metavar="LIST", help="Fix the servers at these positions, as 0,1,2,3.")
-@options.once("--metric", default="line", metavar="line|any", help="The space.  [default: line]")
 @options.once("--out", metavar="DIR", help="Write the certificates lower.json and upper.json here.")
 @options.time_limit
 @options.once("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")

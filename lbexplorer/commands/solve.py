@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
@@ -13,6 +12,7 @@ from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import NumberLike
 from lbexplorer.commands.tree import Outline
 from lbexplorer.readers.formula import Formula
+from lbexplorer.readers.setting import Servers
 from lbexplorer.solving import evidence, posing
 from lbexplorer.solving.bracket import DEFAULT_PRECISION, Bracket, Plan
 from lbexplorer.solving.effort import Effort, OutOfTimeError, worth_sharing
@@ -66,7 +66,7 @@ def solve(
     eps: NumberLike | tuple[NumberLike, NumberLike] | None = None,
     bound: NumberLike | None = None,
     precision: NumberLike = DEFAULT_PRECISION,
-    servers: str | Iterable[NumberLike] | None = None,
+    servers: Servers | None = None,
     metric: str = "line",
     out: PathLike | None = None,
     time_limit: float | None = None,
@@ -87,13 +87,13 @@ def solve(
     False
     """
     slack = posing.parse_eps(eps)
-    line, within = posing.parse_line(k, servers, slack is None), posing.parse_precision(precision)
+    line, any_metric = posing.parse_space(k, metric, servers, slack, out)
+    within = posing.parse_precision(precision)
     formula = None if bound is None else posing.parse_bound(bound, line.k)
     if isinstance(slack, tuple):
         posing.check_range(line, bound)
     if formula:
         posing.bound_at(formula, slack[1] if isinstance(slack, tuple) else slack)
-    any_metric = posing.is_any_metric(metric, line, slack, out)
     check_seconds(time_limit, "time-limit")
     deadline = time.time() + time_limit if time_limit else math.inf
     with Workers(jobs=jobs, scheduler=scheduler, time_limit=time_limit) as workers:

@@ -9,6 +9,7 @@ from lbexplorer.base.display import beside, short
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.solve import Solution
 from lbexplorer.commands.tree import Outline
+from lbexplorer.model.setting import Setting
 from lbexplorer.report.check import in_full, servers_text
 from lbexplorer.report.formats import Report
 from lbexplorer.report.tree import drawing, tree_report
@@ -24,8 +25,7 @@ def solve_report(found: Solution) -> Report:
         return {
             "status": found.status,
             "k": found.k,
-            "metric": found.metric,
-            "servers": found.servers and ",".join(map(exact_text, found.servers)),
+            **Setting(found.metric == "any", found.servers).to_json(),
             **number_fields({"eps": found.eps}),
             **(number_fields({"eps_low": low, "eps_high": high}) if found.eps_range else {}),
             "bound": exact_text(found.bound) if isinstance(found.bound, Fraction) else found.bound,
@@ -68,7 +68,8 @@ def solve_report(found: Solution) -> Report:
         notes.append(f"Checked and written: {', '.join(map(str, found.files))}.")
     if not lines:
         intro, notes = intro + notes, []
-    return Report(document, [fields(decimals=True)], intro, notes=notes, drawing=lines)
+    flat = {"fixed_servers": found.servers and " ".join(map(exact_text, found.servers))}
+    return Report(document, [fields(decimals=True) | flat], intro, notes=notes, drawing=lines)
 
 
 def _answer(found: Solution) -> Iterator[str]:

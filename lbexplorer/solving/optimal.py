@@ -7,12 +7,13 @@ from itertools import pairwise
 from typing import ClassVar
 
 from lbexplorer.base.errors import InputError, RuleError
+from lbexplorer.model.setting import Setting
 from lbexplorer.model.turn import Turn
 from lbexplorer.solving.bracket import DEFAULT_PRECISION
 from lbexplorer.solving.effort import Effort
 from lbexplorer.solving.game import Line, State
 from lbexplorer.solving.lost import LostCone, Table, find_move, lost_cones
-from lbexplorer.solving.posing import modest, parse_line
+from lbexplorer.solving.posing import line_of, modest
 from lbexplorer.solving.value import Search
 
 
@@ -80,7 +81,7 @@ def _cones(line: Line, eps: Fraction, state: State) -> list[LostCone]:
 @lru_cache(8)
 def _table(line: Line, eps: Fraction) -> Table:
     try:
-        search = Search(parse_line(line.k, line.servers, blind=False), modest(eps, "eps"))
+        search = Search(line_of(line.k, Setting(servers=line.servers)), modest(eps, "eps"))
     except InputError as error:
         raise RuleError(str(error)) from None
     search.narrow(DEFAULT_PRECISION, Effort())

@@ -1,11 +1,12 @@
 """Reading a question for the solver, and refusing one that is out of its reach."""
 
-from collections.abc import Iterable
 from fractions import Fraction
 
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.numbers import NumberLike, exact_text, parse_k, parse_number, parse_positive
+from lbexplorer.model.setting import Setting
 from lbexplorer.readers.formula import Formula
+from lbexplorer.readers.setting import Servers, parse_setting
 from lbexplorer.solving.game import Line
 
 MAX_K = 5
@@ -16,43 +17,34 @@ MAX_DIGITS = 30
 _MOST_DIGITS_IN_A_BOUND = 150
 
 
-def parse_line(k: int | None, servers: str | Iterable[NumberLike] | None, blind: bool) -> Line:
-    most = MAX_K_BLIND if blind else MAX_K
-    if servers is None:
-        if k is None:
-            raise InputError("k is missing; give it as in --k 4, or give --servers 0,1,2,3")
-        return Line(parse_k(k, most))
-    written = servers.split(",") if isinstance(servers, str) else servers
-    if not isinstance(written, Iterable):
-        raise InputError(f"servers must be a list like 0,1,2,3, not {quoted(servers)}")
-    positions = sorted(modest(parse_number(x, "each server"), "a server") for x in written)
-    if not 2 <= len(positions) <= most:
-        raise InputError(f"give from 2 to {most} servers, not {len(positions)}")
-    if k is not None and parse_k(k) != len(positions):
-        raise InputError(f"k is {k}, but there are {len(positions)} servers; leave out --k")
-    if positions[0] == positions[-1]:
+def line_of(k: int, setting: Setting) -> Line:
+    """The solver numbers the servers from the left."""
+    servers = tuple(sorted(setting.servers)) if setting.servers else None
+    if servers and servers[0] == servers[-1]:
         raise InputError(
             "the servers all coincide, so every ratio is 1; give two positions or more"
         )
-    return Line(len(positions), tuple(positions))
+    return Line(k, servers)
 
 
-def is_any_metric(metric: str, line: Line, eps: object, out: object) -> bool:
-    """Whether the question is about every metric. If so, it must be one that z3 can be asked."""
-    name = str(metric).lower()
-    if name not in ("line", "any"):
-        raise InputError(f"metric must be line or any, not {quoted(metric)}")
-    if name == "line":
-        return False
-    if line.servers:
-        raise InputError("--servers are positions on the line; leave out --metric any")
-    if line.k > MAX_K_IN_ANY_METRIC:
-        raise InputError(f"in any metric, k must be from 2 to {MAX_K_IN_ANY_METRIC}, not {line.k}")
+def _check_any_metric(k: int | None, eps: object, out: object) -> None:
+    if k is not None and parse_k(k) > MAX_K_IN_ANY_METRIC:
+        raise InputError(f"in any metric k must be from 2 to {MAX_K_IN_ANY_METRIC}, not {k}")
     if isinstance(eps, tuple):
-        raise InputError("in any metric, eps must be one number; lbx prove takes a range")
+        raise InputError("in any metric eps must be one number; lbx prove takes a range")
     if out:
         raise InputError("certificates are for the line; --format json saves the adversary's tree")
-    return True
+
+
+def parse_space(
+    k: int | None, metric: str, servers: Servers | None, eps: object, out: object
+) -> tuple[Line, bool]:
+    """The servers, and whether the question is about any metric."""
+    if str(metric).strip().lower() == "any":
+        _check_any_metric(k, eps, out)
+    most = MAX_K_BLIND if eps is None else MAX_K
+    k, setting = parse_setting(k, metric, servers, most, most)
+    return line_of(k, setting), setting.any_metric
 
 
 def parse_eps(

@@ -1,5 +1,4 @@
 from fractions import Fraction
-from itertools import permutations, product
 
 import brute
 import pytest
@@ -26,17 +25,11 @@ def test_any_labels_ties_and_outside_requests(instance):
     assert ratio <= 1 + eps or not brute.is_perfect(instance)
 
 
-def test_on_fixed_servers_it_meets_their_value():
-    eps, ratios = Fraction(1, 2), []
-    for requests, predictions in product(
-        product(range(9), range(9), (0, 4, 8)), permutations(range(3))
-    ):
-        instance = brute.line((8, 0, 4), requests, predictions)
-        ratios.append(
-            brute.ratio(instance, brute.choices("optimal(servers=[8, 0, 4])", instance, eps))
-        )
-        assert ratios[-1] <= 1 + eps or not brute.is_perfect(instance)
-    assert 1 + eps < max(ratios) <= solve(servers="0,4,8", eps=eps).high < 41
+def test_worst_confirms_it_on_fixed_servers():
+    found = lbexplorer.worst('optimal(servers="0,1,3")', servers="3,0,1", eps=1)
+    value = solve(servers="3,0,1", eps=1)
+    assert (found.reason, found.consistency.value) == (None, 2)
+    assert value.low <= found.robustness.value <= value.high < 13
 
 
 def test_it_is_listed_but_plays_only_when_named(lbx, lbx_json):
