@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache
 
 import lbexplorer
-from lbexplorer.report.figures import COLOURS, figure_file
+from lbexplorer.pictures.figures import COLOURS, canvas, save
 from lbexplorer.theory.best import optimum
 from lbexplorer.theory.formulas import lower_bound
 
@@ -24,7 +24,7 @@ def best(k: int, eps: Fraction) -> Fraction:
 
 
 def main(path: str) -> None:
-    with figure_file(path, 7, 3.3) as figure:
+    with canvas(7, 3.3) as figure:
         for k, axes in zip((3, 4), figure.subplots(1, 2), strict=True):
             worst = [lbexplorer.worst("budget", k=k, eps=eps) for eps in COARSE]
             fair = [w for w in worst if not w.reason and w.consistency.value <= 1 + w.eps]
@@ -42,6 +42,7 @@ def main(path: str) -> None:
             axes.spines[["top", "right"]].set_visible(False)
         figure.axes[0].set_ylabel("robustness")
         figure.axes[0].legend(frameon=False)
+    save(figure, path)
 
 
 if __name__ == "__main__":

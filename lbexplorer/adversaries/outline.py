@@ -1,6 +1,6 @@
 """A whole tree as a list of nodes, with what each leaf proves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -13,7 +13,7 @@ class Vertex:
     """The algorithm gets here from `parent` by taking one of `options`, after `depth` requests.
 
     An inner vertex has a `request` and `prediction`; a `leaf` completes the instance. The vertex
-    is `named` unless it answers "any other server".
+    is `named` unless it answers "any other server". `why` words the argument for a request.
     """
 
     parent: int | None
@@ -24,6 +24,7 @@ class Vertex:
     prediction: int | None = None
     leaf: Leaf | None = None
     children: list[int] = field(default_factory=list)
+    why: Callable[[], str] | None = field(default=None, repr=False, compare=False)
 
 
 def outline(tree: Tree, progress: Callable[[float, float], None] | None = None) -> list[Vertex]:
@@ -38,7 +39,7 @@ def outline(tree: Tree, progress: Callable[[float, float], None] | None = None) 
             vertex = Vertex(ancestors[-1], len(path), path[-1].labels, path[-1].named)
             vertices[ancestors[-1]].children.append(len(vertices))
         if isinstance(node, Ask):
-            vertex.request, vertex.prediction = node.request, node.prediction
+            vertex.request, vertex.prediction, vertex.why = node.request, node.prediction, node.why
         else:
             vertex.leaf = evaluate(tree, path, node)
         ancestors.append(len(vertices))
@@ -53,3 +54,41 @@ def path_of(vertices: list[Vertex], choices: tuple[int, ...]) -> tuple[int, ...]
     for choice in choices:
         path += [i for i in vertices[path[-1]].children if choice in vertices[i].options]
     return tuple(path)
+
+
+def branches_by_size(
+    vertices: list[Vertex], shown: Container[int] | None = None
+) -> list[list[int]]:
+    """Each vertex's children among those `shown`, with the largest subtree last."""
+    kept = [[i for i in v.children if shown is None or i in shown] for v in vertices]
+    size = [1] * len(vertices)
+    for index in reversed(range(len(size))):
+        size[index] += sum(size[child] for child in kept[index])
+
+    def weight(index: int) -> tuple[int, bool]:
+        leaf = vertices[index].leaf
+        return size[index], leaf is not None and leaf.verdict == "forced"
+
+    return [sorted(children, key=weight) for children in kept]
+
+
+def by_nearest_servers(vertices: list[Vertex], servers: Sequence[Fraction]) -> set[int]:
+    """The vertices reached by taking only the nearest free server on the left or on the right.
+
+    A branch that stands for several servers leaves open which are free, so all below it are kept.
+    """
+    reached, open_ended = {0}, set[int]()
+    for index, vertex in enumerate(vertices):
+        if index not in reached or vertex.request is None:
+            continue
+        if index in open_ended or any(len(vertices[i].options) > 1 for i in vertex.children):
+            open_ended.update(vertex.children)
+            reached.update(vertex.children)
+            continue
+        at = {child: servers[vertices[child].options[0]] for child in vertex.children}
+        in_order = sorted(at, key=at.__getitem__)
+        left = [child for child in in_order if at[child] < vertex.request]
+        right = [child for child in in_order if at[child] >= vertex.request]
+        hit = right and at[right[0]] == vertex.request
+        reached.update(right[:1] if hit else left[-1:] + right[:1])
+    return reached

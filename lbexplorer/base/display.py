@@ -1,6 +1,7 @@
 """Numbers for people: short, and never rounded into looking equal to what they are not."""
 
 import math
+from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 
@@ -8,26 +9,62 @@ from lbexplorer.base.numbers import Number, decimal_text, exact_text
 
 _DIGITS = 11
 _LONGEST_FRACTION = 8
+_MOST_DECIMALS = 60
 
 
-def short(value: Number | int, *, exact: bool = True) -> str:
-    """The exact value if it is brief, else a decimal marked "≈"."""
+def decimal(value: Number | int, *, exact: bool = True, digits: int = _DIGITS) -> str:
+    """Never a fraction, so that a column of them can be compared. "≈" marks any rounding."""
     if value == math.inf:
         return "inf"
-    text = decimal_text(value, _DIGITS)
+    text = decimal_text(value, digits)
     if not exact or isinstance(value, float):
         return f"≈{text}"
-    if max(abs(value.numerator), value.denominator) < 10**12:
-        fraction = exact_text(value)
-        if value.denominator == 1 or len(fraction) <= _LONGEST_FRACTION:
-            return fraction
+    if value.denominator == 1 and abs(value) < 10 ** (digits + 1):
+        return exact_text(value)
     return text if Fraction(Decimal(text)) == value else f"≈{text}"
 
 
-def beside(value: Number, *marks: Number | None, exact: bool = True) -> str:
+def short(value: Number | int, *, exact: bool = True) -> str:
+    """A brief fraction if there is one. Sentences that also go into JSON have this form."""
+    if exact and not isinstance(value, float) and max(map(abs, value.as_integer_ratio())) < 10**12:
+        fraction = exact_text(value)
+        if len(fraction) <= _LONGEST_FRACTION:
+            return fraction
+    return decimal(value, exact=exact)
+
+
+def readable(value: Number | int, *, exact: bool = True) -> str:
+    """For screens: 0.134 where a decimal is exact, else 185/9 where that is brief, else "≈"."""
+    text = decimal(value, exact=exact)
+    return short(value, exact=exact) if text.startswith("≈") else text
+
+
+def in_full(value: Fraction) -> str:
+    """Exactly: as a decimal if one ends soon enough, and else as a fraction."""
+    text = decimal_text(value, _MOST_DECIMALS)
+    return text if Fraction(Decimal(text)) == value else exact_text(value)
+
+
+def all_in_full(values: Sequence[Fraction]) -> list[str]:
+    """Exactly, and alike: all as decimals, or else all as fractions."""
+    texts = list(map(in_full, values))
+    return list(map(exact_text, values)) if any("/" in text for text in texts) else texts
+
+
+def told_apart(points: Sequence[Fraction]) -> list[str]:
+    """Distinct numbers, with the fewest digits that tell every two apart."""
+    for digits in range(4, 16):
+        if len({decimal_text(point, digits) for point in points}) == len(points):
+            break
+    return [decimal(point, digits=digits) for point in points]
+
+
+def beside(
+    value: Number, *marks: Number | None, exact: bool = True, form: Callable[..., str] = readable
+) -> str:
     """`value`, rounded away from the nearest mark so that the two cannot be confused."""
     others = [mark for mark in marks if mark is not None and mark != math.inf]
-    plain = short(value, exact=exact)
+    plain = form(value, exact=exact)
     if value in marks or not others or not exact or not plain.startswith("≈"):
         return plain
     mark = min(others, key=lambda other: abs(Fraction(other) - Fraction(value)))
@@ -35,13 +72,25 @@ def beside(value: Number, *marks: Number | None, exact: bool = True) -> str:
     if text != decimal_text(mark, _DIGITS):
         return f"≈{text}"
     gap = decimal_text(abs(Fraction(mark) - Fraction(value)), 2)
-    return f"{short(mark)} {'-' if value < mark else '+'} {gap}"
+    return f"{form(mark)} {'-' if value < mark else '+'} {gap}"
 
 
 def rounded_down(value: Number, *, exact: bool = True) -> str:
     """For the words "at least", which a rounded-up figure would make false."""
-    plain = short(value, exact=exact)
+    plain = readable(value, exact=exact)
     return decimal_text(value, _DIGITS, ROUND_FLOOR) if plain.startswith("≈") else plain
+
+
+def rounded_up(value: Number) -> str:
+    """For the words "at most"."""
+    plain = readable(value)
+    return decimal_text(value, _DIGITS, ROUND_CEILING) if plain.startswith("≈") else plain
+
+
+def equals(value: Number, *, exact: bool = True) -> str:
+    """What follows a name: "= 41", or "≈ 40.9"."""
+    text = readable(value, exact=exact)
+    return f"≈ {text[1:]}" if text.startswith("≈") else f"= {text}"
 
 
 def relation(left: Number, right: Number) -> str:
@@ -49,4 +98,4 @@ def relation(left: Number, right: Number) -> str:
 
 
 def inequality(left: Number, right: Number) -> str:
-    return f"{beside(left, right)} {relation(left, right)} {short(right)}"
+    return f"{beside(left, right, form=short)} {relation(left, right)} {short(right)}"

@@ -7,7 +7,7 @@ from lbexplorer.report.theory import bounds_report
 
 @click.command("bounds")
 @options.k
-@click.option("--eps", metavar="E", help="The consistency slack ε. Leave it out for formulas.")
+@click.option("--eps", metavar="E", help="The ε of (1+ε)-consistency. Leave it out for formulas.")
 @click.option("--c", default="2", show_default=True, metavar="C", help="c of Theorems 37 and 38.")
 @options.delta
 @options.output_format

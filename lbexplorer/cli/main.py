@@ -40,6 +40,16 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] == "help" and not ctx.resilient_parsing:
+            if len(args) == 1 or args[1].startswith(("-", "help")):
+                click.echo(ctx.get_help())
+                ctx.exit()
+            args = [args[1], "--help"]
+        return super().resolve_command(ctx, args)
+
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             if ctx.resilient_parsing:
@@ -74,7 +84,13 @@ class _Commands(click.Group):
 def main() -> None:
     """Explore lower bounds for online metric matching with predictions.
 
+    Each request comes with a predicted server, and must be matched at once to one of k. An
+    algorithm is (1+ε)-consistent if it pays at most (1+ε)·OPT on perfect predictions. Its
+    robustness is its worst cost/OPT on any input.
+
     \b
-    Example:
-      lbx run --k 4 --eps 0.1
+    Start with:
+      lbx run --k 4 --eps 0.1                    who is beaten, and how badly
+      lbx tree --k 4 --eps 0.1 --out play.html   play the adversary yourself
+      lbx help COMMAND                           options and examples
     """

@@ -1,12 +1,13 @@
 """Options and output that the commands share."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any, TypeAlias
 
 import click
 
-from lbexplorer.base.errors import PluginError
+from lbexplorer.base.errors import InputError, PluginError, quoted
 from lbexplorer.base.text import printable
 from lbexplorer.chance.expectation import Sampling
 from lbexplorer.report.formats import Report, render
@@ -15,7 +16,7 @@ Command: TypeAlias = Callable[..., object]
 
 FORMATS = ("table", "json", "csv", "markdown", "latex")
 PLUGIN_FORMS = "A built-in, file.py:name, module:name, an entry point or exec:COMMAND."
-_EPS_HELP = "The consistency slack ε: 0.1, 1/10 or 1e-1."
+_EPS_HELP = "The ε of (1+ε)-consistency: 0.1, 1/10 or 1e-1."
 _MENDS = {"--columns": "for each file's own, use --server-columns and --request-columns"}
 
 
@@ -44,12 +45,38 @@ class _Format(click.Option):
         parser.parse_args = parse_without_repeats
 
 
+def one_k(ctx: click.Context, option: click.Parameter, text: str | None) -> int | None:
+    """The callback of --k, where it takes one value."""
+    if text is None:
+        return None
+    try:
+        return int(text)
+    except ValueError:
+        mend = "give it as in --k 4"
+    if re.fullmatch(r"\d+((,|-|–|:|\.\.)\d+)+", text):
+        mend = f"for several, use lbx sweep --k {re.sub('[-–:]', '..', text)}"
+    raise InputError(f"k must be one whole number, not {quoted(text)}; {mend}")
+
+
+def refuse_dashed_range(
+    ctx: click.Context, option: click.Parameter, text: str | None
+) -> str | None:
+    """A callback for the options that take a range."""
+    if text and (ends := re.fullmatch(r"([\d./]+) *[-–:] *([\d./]+)", text.strip())):
+        flag = option.opts[0]
+        raise InputError(f"a range has two dots; write {flag} {ends[1]}..{ends[2]}")
+    return text
+
+
 once = click.option
 
-k = click.option("--k", type=int, required=True, help="The number of servers.")
+k = click.option("--k", metavar="K", callback=one_k, required=True, help="The number of servers.")
 eps = click.option("--eps", required=True, metavar="E", help=_EPS_HELP)
 optional_k = click.option(
-    "--k", type=int, help="The number of servers, unless the adversary settles it."
+    "--k",
+    metavar="K",
+    callback=one_k,
+    help="The number of servers, unless the adversary settles it.",
 )
 optional_eps = click.option("--eps", metavar="E", help=_EPS_HELP)
 algorithm = click.option("--algorithm", required=True, metavar="A", help=PLUGIN_FORMS)

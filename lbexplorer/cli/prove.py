@@ -31,7 +31,13 @@ class _Arguments(TypedDict):
 
 @click.command("prove")
 @setting
-@click.option("--eps", required=True, metavar="LO..HI", help="Every ε above LO, up to HI.")
+@click.option(
+    "--eps",
+    required=True,
+    metavar="LO..HI",
+    callback=options.refuse_dashed_range,
+    help="Every ε above LO, up to HI.",
+)
 @options.algorithm
 @click.option("--robustness", metavar="FORMULA", help="A bound in eps, k and L, which is L_k.")
 @click.option("--consistency", metavar="FORMULA", help="A bound under perfect predictions.")

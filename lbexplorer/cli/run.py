@@ -4,8 +4,9 @@ import click
 
 from lbexplorer.cli import options
 from lbexplorer.commands.run import run
+from lbexplorer.pictures.figures import check_picture, save
+from lbexplorer.pictures.number_line import run_figure
 from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
-from lbexplorer.report.number_line import check_picture, draw_run
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.run import run_report
 
@@ -40,9 +41,7 @@ class _Arguments(TypedDict):
 @options.slack
 @options.delta
 @click.option("--trace", is_flag=True, help="Tell each adaptive game move by move.")
-@click.option(
-    "--cases", is_flag=True, help="Report every case of an adversary, not just the worst."
-)
+@click.option("--cases", is_flag=True, help="Report every game and case, not just the worst.")
 @options.plot
 @options.timeout
 @options.combiner
@@ -71,7 +70,8 @@ def command(
     plugins = with_combiner_settings(resolve_all(algorithms), references, c, r)
     with progress_bar("Playing") as progress:
         result = run(algorithms=plugins, progress=progress, **arguments)
-    options.emit(run_report(result), output_format)
+    every_game = arguments["cases"] or bool(arguments["adversaries"])
+    options.emit(run_report(result, every_game), output_format)
     if plot and result.results:
-        draw_run(result, plot)
+        save(run_figure(result, every_game), plot)
     options.exit_on_errors(result.errors)

@@ -2,11 +2,16 @@
 
 import click
 
-from lbexplorer.cli.options import Command
+from lbexplorer.cli.options import Command, one_k
 
 
 def setting(command: Command) -> Command:
-    k = click.option("--k", type=int, help="The number of servers, unless --servers settles it.")
+    k = click.option(
+        "--k",
+        metavar="K",
+        callback=one_k,
+        help="The number of servers, unless --servers settles it.",
+    )
     metric = click.option(
         "--metric",
         default="line",

@@ -7,16 +7,26 @@ from lbexplorer.base.errors import InputError
 from lbexplorer.base.text import printable
 from lbexplorer.batch.sweep import sweep
 from lbexplorer.cli import options
+from lbexplorer.pictures.figures import check_figure_path, save
+from lbexplorer.pictures.sweep_plot import SweepPlot
 from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
-from lbexplorer.report.figures import check_figure_path
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.sweep import sweep_report
-from lbexplorer.report.sweep_plot import SweepPlot
 
 
 @click.command("sweep")
-@click.option("--k", metavar="LIST", help="Numbers of servers: 4, 2,3,5 or 2..8.")
-@click.option("--eps", metavar="LIST", help="Values of ε, as 0.1,0.5, or a range, as 0.01..1.")
+@click.option(
+    "--k",
+    metavar="LIST",
+    callback=options.refuse_dashed_range,
+    help="Numbers of servers: 4, 2,3,5 or 2..8.",
+)
+@click.option(
+    "--eps",
+    metavar="LIST",
+    callback=options.refuse_dashed_range,
+    help="Values of ε, as 0.1,0.5, or a range, as 0.01..1.",
+)
 @click.option("--steps", type=int, help="How many values of ε a range has.  [default: 20]")
 @click.option("--log", is_flag=True, help="Space them evenly on a log scale.")
 @options.algorithms
@@ -84,6 +94,6 @@ def command(
     for message in done.errors[:5]:
         click.echo(f"Error {printable(message)}", err=True)
     if plot and (figure.points or not done.failed):
-        figure.draw(plot, against)
+        save(figure.draw(against), plot)
     if done.failed:
         raise click.exceptions.Exit(3)

@@ -9,13 +9,22 @@ from lbexplorer.base.files import check_writable, write_text
 from lbexplorer.cli import options
 from lbexplorer.cli.signals import terminating_as_interrupt
 from lbexplorer.commands.tree import Outline, tree
-from lbexplorer.report import diagrams
-from lbexplorer.report.number_line import check_picture, draw_tree
+from lbexplorer.pictures import diagrams
+from lbexplorer.pictures.figures import check_picture, save
+from lbexplorer.pictures.page import page
+from lbexplorer.pictures.tree_plot import tree_figure
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.tree import tree_report
 
 _DIAGRAMS = {"dot": diagrams.dot, "tikz": diagrams.tikz}
-_SUFFIXES = {".json": "certificate", ".dot": "dot", ".gv": "dot", ".tex": "tikz", ".tikz": "tikz"}
+_TEXT_FILES = {
+    ".html": page,
+    ".htm": page,
+    ".dot": diagrams.dot,
+    ".gv": diagrams.dot,
+    ".tex": diagrams.tikz,
+    ".tikz": diagrams.tikz,
+}
 
 
 class _Arguments(TypedDict):
@@ -47,7 +56,8 @@ class _Arguments(TypedDict):
     "outs",
     multiple=True,
     metavar="FILE",
-    help="Write a certificate (.json), DOT (.dot) or TikZ (.tex). Repeatable.",
+    help="Write a page to play on (.html), a certificate (.json), DOT (.dot) or TikZ (.tex). "
+    "Repeatable.",
 )
 @options.plot
 @options.timeout
@@ -60,13 +70,16 @@ def command(
     \b
     Examples:
       lbx tree --k 4 --eps 0.1 --adversary prefix --algorithm budget
-      lbx tree --k 4 --eps 0.1 --out prefix.json --out prefix.tex --plot game.png
+      lbx tree --k 4 --eps 0.1 --algorithm greedy --out play.html
+      lbx tree --k 4 --eps 0.1 --out prefix.json --out prefix.tex --plot tree.png
     """
     check_picture(plot, arguments["k"])
     for out in outs:
         check_writable(out)
-        if Path(out).suffix.lower() not in _SUFFIXES:
-            raise InputError(f"cannot tell what to write to {out}; end it in .json, .dot or .tex")
+        if Path(out).suffix.lower() not in (".json", *_TEXT_FILES):
+            raise InputError(
+                f"cannot tell what to write to {out}; end it in .html, .json, .dot or .tex"
+            )
         if Path(out).suffix.lower() == ".json":
             certificate_at(out)
     with terminating_as_interrupt():
@@ -78,13 +91,12 @@ def command(
     else:
         options.emit(tree_report(shown), output_format)
     if plot:
-        draw_tree(shown, plot)
+        save(tree_figure(shown), plot)
 
 
 def _write(shown: Outline, outs: tuple[str, ...]) -> None:
     for out in outs:
-        kind = _SUFFIXES[Path(out).suffix.lower()]
-        if kind in _DIAGRAMS:
-            write_text(out, _DIAGRAMS[kind](shown))
+        if as_text := _TEXT_FILES.get(Path(out).suffix.lower()):
+            write_text(out, as_text(shown))
         else:
             write_certificate(shown.certificate(), out)

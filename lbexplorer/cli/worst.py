@@ -6,7 +6,7 @@ from lbexplorer.base.errors import InputError
 from lbexplorer.cli import options
 from lbexplorer.cli.setting import setting
 from lbexplorer.commands.worst import worst
-from lbexplorer.report.figures import check_figure_path
+from lbexplorer.pictures.figures import check_figure_path, save
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.worst import worst_report
 
@@ -56,6 +56,6 @@ def command(plot: str | None, output_format: str, **arguments: Unpack[_Arguments
         found = worst(progress=progress, **arguments)
     options.emit(worst_report(found), output_format)
     if plot:
-        from lbexplorer.report.number_line import draw_worst
+        from lbexplorer.pictures.number_line import worst_figure
 
-        draw_worst(found, plot)
+        save(worst_figure(found), plot)

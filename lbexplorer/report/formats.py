@@ -1,22 +1,24 @@
-"""A command's result, and its five renderings."""
+"""A command's result, and its renderings."""
 
+import html
 import json
-import re
+import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from lbexplorer.base import escaping
 from lbexplorer.base.text import csv_text, printable
-from lbexplorer.report import escaping
+from lbexplorer.report import terminal
 
 SCHEMA = 1
-_WORD = re.compile(r"[a-zA-Z]{4}")
+_LONGEST_LATEX_CELL = 32
 
 
 @dataclass(frozen=True)
 class Report:
     """`document` is the JSON and `records` the CSV; the other fields are plain text for people.
 
-    In the terminal, a `drawing` takes the table's place.
+    In the terminal, a `drawing` takes the table's place. `terms` explain the words in either.
     """
 
     document: Mapping[str, object]
@@ -26,6 +28,7 @@ class Report:
     rows: Sequence[Sequence[str]] = ()
     notes: Sequence[str] = ()
     drawing: Sequence[str] = ()
+    terms: Sequence[tuple[str, str]] = ()
 
 
 def render(report: Report, output_format: str) -> str:
@@ -35,6 +38,7 @@ def render(report: Report, output_format: str) -> str:
         "csv": _csv,
         "markdown": _markdown,
         "latex": _latex,
+        "html": _html,
     }
     return renderers[output_format](report)
 
@@ -48,48 +52,52 @@ def _csv(report: Report) -> str:
     return csv_text([names, *(map(record.get, names) for record in report.records)])
 
 
-def _rigid_width(cells: Sequence[str]) -> int | None:
-    """The width of a column that must not wrap, or None for one of long words or prose."""
-    width = max(map(len, cells))
-    return None if width > 24 and any(map(_WORD.search, cells[1:])) else width
-
-
 def _table(report: Report) -> str:
-    from rich import box
-    from rich.console import Console
-    from rich.padding import Padding
-    from rich.table import Table
-    from rich.text import Text
+    width = shutil.get_terminal_size().columns
 
-    console = Console(color_system=None, highlight=False)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    least = -2
-    for column, *cells in zip(report.columns, *report.rows, strict=True):
-        width = _rigid_width([column, *cells])
-        table.add_column(Text(printable(column)), overflow="fold", no_wrap=width is not None)
-        longest_word = max((len(word) for cell in cells for word in cell.split()), default=0)
-        least += 2 + (min(max(16, longest_word), 40) if width is None else width)
-    for row in report.rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
+    def prose(lines: Sequence[str]) -> list[str]:
+        return [part for line in lines for part in terminal.prose(printable(line), width)]
 
-    def prose(line: str) -> Padding:
-        indent = min(len(line) - len(line.lstrip(" ")), console.width // 2)
-        return Padding(Text(printable(line.lstrip(" ")), overflow="fold"), (0, 0, 0, indent))
+    body = prose(report.drawing)
+    if report.rows and not body:
+        titles, *rows = (list(map(printable, row)) for row in (report.columns, *report.rows))
+        body = list(terminal.table(titles, rows, width))
+    terms = list(terminal.glossary([(a, printable(b)) for a, b in report.terms], width))
+    blocks = (prose(report.intro), body, terms, prose(report.notes))
+    return "\n\n".join("\n".join(lines).strip("\n") for lines in blocks if lines) + "\n"
 
-    parts: list[Sequence[Padding | Table]] = [
-        list(map(prose, report.intro)),
-        list(map(prose, report.drawing)) or ([table] if report.rows else []),
-        list(map(prose, report.notes)),
-    ]
-    blocks, screen = [], console.width
-    for part in filter(None, parts):
-        with console.capture() as capture:
-            for item in part:
-                # A number is never split, even if the table is then wider than the screen.
-                console.width = max(screen, least) if item is table else screen
-                console.print(item)
-        blocks.append("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()))
-    return "\n".join(blocks)
+
+def _afterwords(report: Report) -> list[str]:
+    return [*(f"{term}: {meaning}" for term, meaning in report.terms), *report.notes]
+
+
+def _is_long(cells: Sequence[str]) -> bool:
+    return terminal.is_prose(cells) and max(map(len, cells)) > _LONGEST_LATEX_CELL
+
+
+def _html(report: Report) -> str:
+    """A fragment, for notebooks."""
+
+    def element(tag: str, text: str) -> str:
+        # Jupyter would set whatever lies between two dollar signs as mathematics.
+        safe = html.escape(printable(text)).replace("$", "<span>$</span>")
+        return f'<{tag} style="text-align:left;margin:0">{safe}</{tag}>'
+
+    def prose(lines: Sequence[str]) -> str:
+        return "".join(
+            element("pre" if line.startswith(" ") else "p", line) if line else "<br>"
+            for line in lines
+        )
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        return f"<tr>{''.join(element(tag, cell) for cell in cells)}</tr>"
+
+    body = "".join(element("pre", line) for line in report.drawing)
+    if report.rows and not body:
+        rows = "".join(row("td", cells) for cells in report.rows)
+        body = f"<table><thead>{row('th', report.columns)}</thead><tbody>{rows}</tbody></table>"
+    blocks = (prose(report.intro), body, prose(_afterwords(report)))
+    return "".join(f'<div style="margin:0.7em 0">{block}</div>' for block in blocks if block)
 
 
 def _markdown(report: Report) -> str:
@@ -100,7 +108,7 @@ def _markdown(report: Report) -> str:
     blocks = [
         *(escaping.markdown(text.strip()) for text in report.intro),
         "\n".join(table) if report.rows else "",
-        *(escaping.markdown(text.strip()) for text in report.notes),
+        *(escaping.markdown(text.strip()) for text in _afterwords(report)),
     ]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
@@ -115,7 +123,7 @@ def _latex(report: Report) -> str:
         return [f"% {escaping.latex(text)}" for text in texts if text]
 
     columns = zip(report.columns, *report.rows, strict=True)
-    layout = "".join("l" if _rigid_width(cells) is not None else "p{6cm}" for cells in columns)
+    layout = "".join("p{6cm}" if _is_long(cells) else "l" for cells in columns)
     table = [
         rf"\begin{{tabular}}{{{layout}}}",
         r"\hline",
@@ -126,5 +134,5 @@ def _latex(report: Report) -> str:
         r"\end{tabular}",
     ]
     if not report.rows:
-        return "\n\n".join(map(escaping.latex, [*report.intro, *report.notes])) + "\n"
-    return "\n".join([*comments(report.intro), *table, *comments(report.notes)]) + "\n"
+        return "\n\n".join(map(escaping.latex, [*report.intro, *_afterwords(report)])) + "\n"
+    return "\n".join([*comments(report.intro), *table, *comments(_afterwords(report))]) + "\n"

@@ -1,22 +1,26 @@
 """The report of `lbx play`."""
 
+import re
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 
-from lbexplorer.base.display import beside, short
+from lbexplorer.base.display import beside, decimal, equals, readable
 from lbexplorer.base.numbers import exact_text
-from lbexplorer.base.text import printable
+from lbexplorer.base.text import counted, printable
 from lbexplorer.model.instance import Instance
 from lbexplorer.report.formats import Report
 from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.run import SAMPLING_CAVEAT, error_json
 from lbexplorer.scoring.fields import number_fields
+from lbexplorer.scoring.guarantees import Guarantee
 from lbexplorer.scoring.scorecard import Play, Played, Watchers
 
 _HELD = {True: "held", False: "BROKEN", None: "undecided"}
 _SECONDS_OF_LONG_WORK = 2
+_STATEMENT = re.compile(r"(≈?)([\d./]+(?:e[+-]\d+)?)(-consistent|-robust|·.+)")
 
 
 @contextmanager
@@ -29,7 +33,7 @@ def play_watchers() -> Iterator[Watchers]:
         bar(done, total)
         while unsaid and done < total and time.monotonic() - started >= _SECONDS_OF_LONG_WORK:
             result = unsaid.pop(0)
-            cost, ratio = (short(x, exact=result.exact) for x in (result.cost, result.ratio))
+            cost, ratio = (readable(x, exact=result.exact) for x in (result.cost, result.ratio))
             line = f"Finished {result.algorithm}: cost {cost}, ratio {ratio}"
             print(printable(line), file=sys.stderr, flush=True)
 
@@ -78,14 +82,15 @@ def play_report(play: Play) -> Report:
     rows = [
         [
             result.algorithm,
-            short(result.cost, exact=result.exact),
-            beside(result.ratio, 1 + play.eps, exact=result.exact),
-            _guarantees(result) or "none claimed",
+            readable(result.cost, exact=result.exact),
+            beside(result.ratio, 1 + play.eps, exact=result.exact, form=decimal),
+            "; ".join(_promise(g, _held(result, g)) for g in result.guarantees) or "none",
         ]
         for result in play.results
     ]
-    columns = ["algorithm", "cost", "ratio", "guarantee"]
-    return Report(document, records, list(_intro(play)), columns, rows, list(_notes(play)))
+    columns = ["algorithm", "cost", "cost/OPT", "guarantee on the cost"]
+    intro, notes = list(_intro(play)), list(_notes(play))
+    return Report(document, records, intro, columns, rows, notes, terms=list(_terms(play)))
 
 
 def _sizes(play: Play) -> dict[str, int]:
@@ -109,26 +114,55 @@ def _fields(play: Play, result: Played, decimals: bool) -> dict[str, object]:
     }
 
 
+def _held(result: Played, guarantee: Guarantee) -> str:
+    return "appears to hold" if result.interval and guarantee.held else _HELD[guarantee.held]
+
+
 def _guarantees(result: Played) -> str:
-    words = {**_HELD, True: "appears to hold"} if result.interval else _HELD
-    return "; ".join(f"{g.statement}: {words[g.held]}" for g in result.guarantees)
+    return "; ".join(f"{g.statement}: {_held(result, g)}" for g in result.guarantees)
+
+
+def _promise(guarantee: Guarantee, held: str) -> str:
+    """The statement as a limit on the cost: "3-robust" becomes "at most 3·OPT"."""
+    if not (match := _STATEMENT.fullmatch(guarantee.statement)):
+        return f"{guarantee.statement}: {held}"
+    rough, number, of = match.groups()
+    factor = Fraction(number)
+    shown = decimal(factor, exact=False, digits=5) if rough else readable(factor)
+    return f"at most {shown}{of if of[0] == '·' else '·OPT'}: {held}"
+
+
+def _terms(play: Play) -> Iterator[tuple[str, str]]:
+    if play.prediction_error is not None:
+        yield "η", "What following the predictions costs beyond OPT."
+    statements = [g.statement for result in play.results for g in result.guarantees]
+    if any(statement.endswith("·Y") for statement in statements):
+        second = "permutation" if isinstance(play.instance, Instance) else "work-function"
+        yield "X, Y", f"The costs of the two algorithms combined; by default follow and {second}."
+    if statements:
+        yield "held", "The cost on this input is within the algorithm's proven guarantee."
 
 
 def _intro(play: Play) -> Iterator[str]:
     problem = play.instance
     yield from (f"Read {what}." for what in play.origin.read)
     if isinstance(problem, Instance):
-        size = f"{len(problem.servers)} servers, {len(problem.requests)} requests"
-        size += f", {problem.metric.name} metric"
+        servers = counted(len(problem.servers), "server")
+        requests = counted(len(problem.requests), "request")
+        size = f"{servers}, {requests}, {problem.metric.name} metric"
     else:
-        size = f"A task system with {len(problem.distances)} states and {len(problem.tasks)} tasks"
-    yield f"{size}, ε = {short(play.eps)}. OPT = {short(play.opt, exact=play.exact)}."
-    distance = short(play.prediction_distance, exact=play.exact or not play.prediction_distance)
+        states, tasks = (
+            counted(len(problem.distances), "state"),
+            counted(len(problem.tasks), "task"),
+        )
+        size = f"A task system with {states} and {tasks}"
+    yield f"{size}, ε = {readable(play.eps)}. OPT {equals(play.opt, exact=play.exact)}."
+    distance = readable(play.prediction_distance, exact=play.exact or not play.prediction_distance)
     if play.prediction_error is None:
         cause = "labels repeat" if isinstance(problem, Instance) else "a state is forbidden"
         error = f"η undefined ({cause})"
     else:
-        error = f"η = {short(play.prediction_error, exact=play.exact or not play.prediction_error)}"
+        error = f"η {equals(play.prediction_error, exact=play.exact or not play.prediction_error)}"
     source = ", ".join(filter(None, (play.predictions, play.origin.predictions)))
     yield f"Predictions: {source}; error {error}, distance from an optimum {distance}."
 
@@ -144,11 +178,9 @@ def _notes(play: Play) -> Iterator[str]:
         yield f"Expected cost, with every outcome enumerated: {', '.join(enumerated)}."
     for result in play.results:
         if result.interval:
-            low, high = (short(end, exact=False) for end in result.interval)
+            low, high = (readable(end, exact=False) for end in result.interval)
             yield f"{result.algorithm} was sampled: 95% confidence interval {low} to {high}."
     if any(result.interval for result in play.results):
         yield SAMPLING_CAVEAT
-    if any("·Y" in g.statement for result in play.results for g in result.guarantees):
-        yield "X and Y are the costs of the combiner's two references."
     if play.left_out:
         yield f"Slow at this size, so played only when named: {', '.join(play.left_out)}."

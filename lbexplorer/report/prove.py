@@ -1,7 +1,8 @@
 """The report of `lbx prove`."""
 
-from lbexplorer.base.display import beside, short
+from lbexplorer.base.display import beside, in_full, readable
 from lbexplorer.base.numbers import exact_text
+from lbexplorer.base.text import counted
 from lbexplorer.commands.prove import Proof
 from lbexplorer.model.setting import Setting
 from lbexplorer.report.formats import Report
@@ -26,28 +27,31 @@ def prove_report(proof: Proof) -> Report:
     bounds = [f"{m} ≤ {record[m]}" for m in ("robustness", "consistency") if record[m] is not None]
     lines = [
         f"Claim: {proof.algorithm} has {' and '.join(bounds)}"
-        f" at k = {proof.k}, for every ε in ({short(proof.low)}, {short(proof.high)}],"
+        f" at k = {proof.k}, for every ε in ({readable(proof.low)}, {readable(proof.high)}],"
         f" {setting_text(setting, proof.all_labelings)}.",
         "",
         f"Status: {proof.status}.",
     ]
+    if any("L" in formula for formula in (proof.robustness, proof.consistency) if formula):
+        lines.insert(1, f"L is the paper's lower bound, L_{proof.k}(ε).")
+    obligations = f"{counted(proof.obligations, 'obligation')} (inequalities on regions of inputs)"
     evidence = {}
     if found := proof.counterexample:
         record["measure"] = found.measure
         record |= number_fields({"eps": found.eps, "ratio": found.ratio, "bound": found.bound})
         evidence = {"instance": found.instance.to_json(), "choices": found.choices}
         lines += [
-            f"At ε = {exact_text(found.eps)} the {found.measure} bound is {short(found.bound)}, "
+            f"At ε = {in_full(found.eps)} the {found.measure} bound is {readable(found.bound)}, "
             f"and this game replays with ratio {beside(found.ratio, found.bound)}:",
             *game_lines(found.instance, found.choices),
         ]
     elif proof.reason:
         lines.append(f"No proof and no counterexample: {proof.reason}.")
     elif proof.rechecked:
-        lines.append(f"The proof has {proof.obligations:,} obligations, and z3 confirmed each.")
+        lines.append(f"The proof has {obligations}, and z3 confirmed each.")
     else:
         lines.append(
-            f"The proof has {proof.obligations:,} obligations, settled by exact cone arithmetic "
+            f"The proof has {obligations}, settled by exact cone arithmetic "
             "and not rechecked by z3."
         )
     if proof.exported is not None:

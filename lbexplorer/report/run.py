@@ -2,21 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
-from lbexplorer.base.display import beside, relation, rounded_down, short
+from lbexplorer.base.display import beside, equals, readable, rounded_down
 from lbexplorer.base.errors import LbxError
 from lbexplorer.base.numbers import Number, exact_text
 from lbexplorer.commands.run import MIXTURE, Run
+from lbexplorer.pictures.captions import RESIDUAL_CASES, telling_games, verdict_terms
 from lbexplorer.report.check import optimum_fields, optimum_text
 from lbexplorer.report.formats import Report
 from lbexplorer.scoring.duel import Result
 from lbexplorer.scoring.fields import result_fields
 from lbexplorer.theory.best import optimum
 
+Table: TypeAlias = tuple[list[str], list[list[str]]]
+
+_NEARLY = Fraction(999, 1000)
+_METHODS = {"deterministic": "no draws", "enumerated": "all draws", "sampled": "a sample"}
 SAMPLING_CAVEAT = "Sampling can miss rare, costly outcomes; raise --max-outcomes to enumerate."
 
 
-def run_report(run: Run) -> Report:
+def run_report(run: Run, every_game: bool = False) -> Report:
+    """The screen shows only each algorithm's most telling games, unless `every_game`."""
     from lbexplorer.theory.formula_text import lower_bound_is_confirmed, lower_bound_text
 
     formula, confirmed = lower_bound_text(run.k), lower_bound_is_confirmed()
@@ -34,32 +41,30 @@ def run_report(run: Run) -> Report:
         {"k": run.k, "eps": document["eps"], **result_fields(result, decimals=True)}
         for result in run.results
     ]
-    intro = [
-        f"L_{run.k}(ε) = {formula.replace('eps', 'ε')},  so  "
-        f"L_{run.k}({short(run.eps)}) = {short(run.lower)}",
-        f"sympy {'confirmed' if confirmed else 'COULD NOT CONFIRM'} this formula against "
-        "the construction's recurrence.",
-    ]
-    if any(result.stated is not None for result in run.results):
-        columns = ["algorithm", "adversary", "consistency", "robustness", "verdict", "method"]
-        rows = [_oblivious_row(result, run.eps) for result in run.results]
-        intro += _family_bounds(run.results)
-        if len({result.adversary for result in run.results}) == 1:
-            for line in (columns, *rows):
-                del line[1]
-    else:
-        columns = ["algorithm", "adversary", "ratio", "", "bound", "verdict"]
-        rows = [_adaptive_row(result, run.eps) for result in run.results]
-    games = [(result.algorithm, result.adversary) for result in run.results]
-    if len(set(games)) < len(games):
-        columns.append("case")
-        for row, result in zip(rows, run.results, strict=True):
-            row.append(result.case)
+    adaptive = [result for result in run.results if result.stated is None]
+    oblivious = [result for result in run.results if result.stated is not None]
+    intro = list(_setting(run))
+    if adaptive or not oblivious:
+        check = "confirmed by sympy" if confirmed else "sympy COULD NOT CONFIRM this formula"
+        intro += [
+            "By the paper, no consistent deterministic algorithm has robustness below",
+            f"  L_{run.k} = {formula.replace('eps', 'ε')} {equals(run.lower)} ({check})",
+        ]
+    intro += _family_bounds(oblivious)
+
+    by_case = len({(r.algorithm, r.adversary) for r in run.results}) < len(run.results)
+    shown = run.results if every_game or by_case or oblivious else telling_games(adaptive)
+    columns, rows = (_oblivious_table if oblivious else _adaptive_table)(run, shown, by_case)
+    terms = verdict_terms((r.verdict for r in shown), run.eps)
+    if by_case and any(result.adversary == "residual" for result in shown):
+        terms.append(("case", RESIDUAL_CASES))
     notes = [
-        *_conclusions(run),
+        *(_about_draws(oblivious) if oblivious else ()),
+        *_about_the_best(run, adaptive),
+        *_pointers(run, shown),
         *(line for result in run.results for line in _trace(result, run.eps)),
     ]
-    return Report(document, records, intro, columns, rows, notes)
+    return Report(document, records, intro, columns, rows, notes, terms=terms)
 
 
 def error_json(error: LbxError) -> dict[str, object]:
@@ -73,76 +78,99 @@ def _result_json(result: Result) -> dict[str, object]:
     return {**fields, "instance": result.instance.to_json(), "choices": result.choices, **trace}
 
 
-def _adaptive_row(result: Result, eps: Fraction) -> list[str]:
-    return [
-        result.algorithm,
-        result.adversary,
-        beside(result.ratio, result.bound, 1 + eps),
-        relation(result.ratio, result.bound),
-        short(result.bound),
-        result.verdict,
-    ]
+def _setting(run: Run) -> Iterator[str]:
+    yield f"Matching with predictions on {run.k} servers of a line, at ε = {readable(run.eps)}."
+    yield f"  consistent  pays at most {readable(1 + run.eps)}·OPT when the predictions are perfect"
+    yield "  robustness  the worst cost/OPT on any input; lower is better"
 
 
-def _oblivious_row(result: Result, eps: Fraction) -> list[str]:
-    def shown(value: Number | None) -> str:
-        return "" if value is None else beside(value, result.bound, 1 + eps, exact=result.exact)
-
-    return [
-        result.algorithm,
-        result.adversary,
-        shown(result.consistency),
-        shown(result.ratio if result.robustness is None else result.robustness),
-        result.verdict,
-        "no draws" if result.method == "deterministic" else result.method,
-    ]
+def _adaptive_table(run: Run, games: Sequence[Result], by_case: bool) -> Table:
+    """Algorithms that fared alike share a row."""
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for game in games:
+        opponent = f"{game.adversary} {game.case}".rstrip() if by_case else game.adversary
+        alike.setdefault((opponent, game.verdict, _ratio(run, game)), []).append(game.algorithm)
+    columns = ["algorithm", "adversary, case" if by_case else "adversary", "verdict", "cost/OPT"]
+    return columns, [[", ".join(names), *cells] for cells, names in alike.items()]
 
 
-def _family_bounds(results: Sequence[Result]) -> list[str]:
-    bounds = {result.adversary: (result.bound, result.stated) for result in results}
-    return [
-        f"{name}: the bound is {short(bound)}"
-        + ("." if stated is None else f", the best possible; the theorem states {short(stated)}.")
-        for name, (bound, stated) in bounds.items()
-    ]
+def _ratio(run: Run, game: Result) -> str:
+    """Beside the number that its verdict is about."""
+    if game.verdict == "unbounded":
+        return "infinite"
+    if game.verdict == "inconsistent":
+        return f"{beside(game.ratio, 1 + run.eps)} > {readable(1 + run.eps)}"
+    ratio = beside(game.ratio, game.bound, 1 + run.eps)
+    if game.verdict == "escaped" or game.ratio == game.bound != run.lower:
+        return ratio
+    bound = f"L_{run.k}" if game.bound == run.lower else readable(game.bound)
+    if game.ratio >= game.bound:
+        return f"{ratio}, {'equal to' if game.ratio == game.bound else 'over'} {bound}"
+    return f"{ratio}, {'just under' if game.ratio > _NEARLY * game.bound else 'under'} {bound}"
 
 
-def _conclusions(run: Run) -> Iterator[str]:
-    played = [result for result in run.results if result.algorithm != MIXTURE]
-    worst: dict[str, Result] = {}
-    for result in sorted(played, key=lambda result: result.ratio):
-        if result.verdict == "forced":
-            worst[result.algorithm] = result
+def _oblivious_table(run: Run, games: Sequence[Result], by_case: bool) -> Table:
+    def cells(game: Result) -> dict[str, str]:
+        def shown(value: Number | None) -> str:
+            return "" if value is None else beside(value, game.bound, 1 + run.eps, exact=game.exact)
 
-    def names(verdict: str) -> list[str]:
-        return list(dict.fromkeys(r.algorithm for r in played if r.verdict == verdict))
+        if by_case:
+            ratios = {"case": game.case, "cost/OPT": shown(game.ratio)}
+        elif game.stated is not None:
+            ratios = {"consistency": shown(game.consistency), "robustness": shown(game.robustness)}
+        else:
+            measure = "consistency" if game.verdict == "inconsistent" else "robustness"
+            ratios = {"consistency": "", "robustness": "", measure: shown(game.ratio)}
+        return {
+            "algorithm": game.algorithm,
+            **({"adversary": game.adversary} if several else {}),
+            **ratios,
+            "verdict": game.verdict,
+            "average of": _METHODS[game.method],
+        }
 
-    consistency = f"{short(1 + run.eps)}-consistent"
-    if inconsistent := names("inconsistent"):
-        yield f"Not {consistency}: {', '.join(inconsistent)}."
-    if unbounded := names("unbounded"):
-        yield f"Not robust at all, paying where OPT = 0: {', '.join(unbounded)}."
-    for name, result in worst.items():
-        if name not in inconsistent + unbounded:
-            ratio = rounded_down(result.ratio, exact=result.exact)
-            claim = "is estimated at" if result.method == "sampled" else "is at least"
-            yield f"The robustness of {name} {claim} {ratio}."
-    if names("escaped"):
-        yield "escaped: it left a configuration aimed at budget, and no bound follows."
-    for result in played:
-        if result.interval:
-            low, high = (short(end, exact=False) for end in result.interval)
-            yield f"{result.algorithm}, {result.case}: 95% confidence interval {low} to {high}."
-    if any(result.method == "sampled" for result in played):
-        yield SAMPLING_CAVEAT
-    if (best := optimum(run.k, run.eps)) and any(result.stated is None for result in played):
+    several = len({game.adversary for game in games}) > 1
+    rows = list(map(cells, games))
+    return list(rows[0]), [list(row.values()) for row in rows]
+
+
+def _family_bounds(games: Sequence[Result]) -> Iterator[str]:
+    for name, bound, stated in dict.fromkeys((g.adversary, g.bound, g.stated) for g in games):
+        paper = "" if stated in (None, bound) else f" The paper states {rounded_down(stated or 0)}."
         yield (
-            f"The best robustness of any deterministic {consistency} algorithm is "
-            f"{optimum_text(*best)}, which --algorithm optimal achieves."
+            f"On the inputs of {name}, no consistent algorithm, even a randomised one, has "
+            f"robustness below {rounded_down(bound)}.{paper}"
         )
-    elif any(result.adversary == "prefix" for result in played):
-        lower = rounded_down(run.lower)
-        yield f"No deterministic {consistency} algorithm has robustness below {lower}."
+
+
+def _about_draws(games: Sequence[Result]) -> Iterator[str]:
+    yield "Costs are expected values. Ratios cover only the adversary's inputs."
+    if any(game.algorithm == MIXTURE for game in games):
+        yield (
+            f"The {MIXTURE} is a yardstick: the best consistent strategy for these inputs. It "
+            "draws the request at which it first uses the spare server."
+        )
+    for game in games:
+        if game.interval:
+            low, high = (readable(end, exact=False) for end in game.interval)
+            yield f"{game.algorithm}, {game.case}: 95% confidence interval {low} to {high}."
+    if any(game.method == "sampled" for game in games):
+        yield SAMPLING_CAVEAT
+
+
+def _about_the_best(run: Run, adaptive: Sequence[Result]) -> Iterator[str]:
+    if adaptive and (best := optimum(run.k, run.eps)):
+        yield (
+            f"The best possible robustness is {optimum_text(*best)}; "
+            "--algorithm optimal achieves it."
+        )
+
+
+def _pointers(run: Run, shown: Sequence[Result]) -> Iterator[str]:
+    if len({result.algorithm for result in shown}) > 2 and shown[0].algorithm == "budget":
+        yield "budget is the paper's algorithm; lbx list describes the others."
+    if len(shown) < (games := len(run.results)):
+        yield f"These are the worst of {games} games; --cases shows all, --trace each move."
 
 
 def _trace(result: Result, eps: Fraction) -> Iterator[str]:
@@ -151,13 +179,14 @@ def _trace(result: Result, eps: Fraction) -> Iterator[str]:
     instance = result.instance
     yield ""
     yield f"{result.algorithm} against {result.adversary} {result.case}".rstrip()
-    yield f"The servers, from label 0, are at {', '.join(map(short, instance.servers))}."
+    yield f"The servers, from label 0, are at {', '.join(map(readable, instance.servers))}."
     moves = zip(instance.requests, instance.predictions, result.choices, strict=True)
     for i, (request, prediction, choice) in enumerate(moves):
-        cost = short(abs(request - instance.servers[choice]))
-        asked = f"Request at {short(request)}, predicted {prediction}"
+        cost = readable(abs(request - instance.servers[choice]))
+        asked = f"Request at {readable(request)}, predicted {prediction}"
         yield f"{i + 1}. {asked}: takes server {choice} for {cost}."
         if i < len(result.reasons):
             yield f"   {result.reasons[i]}"
     ratio = beside(result.ratio, result.bound, 1 + eps)
-    yield f"Cost {short(result.cost)}, OPT {short(result.opt)}, ratio {ratio}: {result.verdict}."
+    cost, opt = readable(result.cost), readable(result.opt)
+    yield f"Cost {cost}, OPT {opt}, ratio {ratio}: {result.verdict}."

@@ -1,57 +1,82 @@
 """The report of `lbx sweep`."""
 
-from decimal import Decimal
-from fractions import Fraction
+from decimal import ROUND_FLOOR
 
-from lbexplorer.base.display import beside, short
-from lbexplorer.base.numbers import Number, parse_number
+from lbexplorer.base.display import beside, decimal, in_full
+from lbexplorer.base.numbers import Number, decimal_text, parse_number
+from lbexplorer.base.text import counted
 from lbexplorer.batch.results_file import Row
 from lbexplorer.batch.sweep import Sweep
-from lbexplorer.report.check import in_full
+from lbexplorer.pictures.captions import verdict_terms
+from lbexplorer.pictures.sweep_plot import stored_number
 from lbexplorer.report.formats import Report
 
+_EPS_DIGITS = 6
+_TITLES = {"eps": "ε", "ratio": "cost/OPT", "lower": "L_k"}
+_L_K = "L_k", "The paper's lower bound on the robustness of a consistent algorithm."
+_SOLVED_TERMS = (
+    ("low, high", "The best possible robustness lies between these."),
+    _L_K,
+    ("tight", "Whether the best possible robustness is L_k."),
+)
 
-def stored_number(text: str) -> Number:
-    return (
-        float(text)
-        if text == "inf"
-        else parse_number(text)
-        if "/" in text
-        else Fraction(Decimal(text))
+
+def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
+    summary = {"total": sweep.total, "resumed": sweep.resumed, "failed": sweep.failed, "out": out}
+    if not sweep.rows:
+        size = counted(sweep.total, "row")
+        kept = f", of which {sweep.resumed:,} were there already" if sweep.resumed else ""
+        failed = [f"{sweep.failed:,} of them record a plugin's failure."] if sweep.failed else []
+        return Report(summary, [summary], [f"{out or 'The file'} holds {size}{kept}.", *failed])
+    document = {**summary, "rows": sweep.rows}
+    if "tight" in sweep.rows[0]:
+        columns, rows = ["k", "ε", "low", "high", "L_k", "tight"], list(map(_solved, sweep.rows))
+        return Report(document, sweep.rows, (), columns, rows, terms=_SOLVED_TERMS)
+
+    searched = "adversary" not in sweep.rows[0]
+    numbers = ("robustness", "consistency", "lower") if searched else ("ratio", "bound")
+    names = ["algorithm", *([] if searched else ["adversary"]), "k", "eps", *numbers, "verdict"]
+    cells = {name: [_cell(row, name, numbers) for row in sweep.rows] for name in names}
+    # What is the same in every row is said once, to leave room for the numbers.
+    same = [n for n in ("algorithm", "adversary") if n in cells and len(set(cells[n])) == 1]
+    intro = [f"The {name} is {cells.pop(name)[0]}." for name in same]
+    if searched:
+        terms = [_L_K]
+        if not all(row["proved"] for row in sweep.rows if not row["error"]):
+            terms.append(("≥", "Only witnessed: an input reaches this, and worse ones may exist."))
+    else:
+        terms = [("bound", "The ratio that the adversary aims at.")]
+        terms += verdict_terms(cells["verdict"], None)
+    columns = [_TITLES.get(name, name) for name in cells]
+    table = list(zip(*cells.values(), strict=True))
+    return Report(
+        document, sweep.rows, [" ".join(intro)] if intro else [], columns, table, terms=terms
     )
 
 
-def sweep_report(sweep: Sweep, out: str | None) -> Report:
-    summary = {"total": sweep.total, "resumed": sweep.resumed, "failed": sweep.failed, "out": out}
-    if out:
-        kept = f", of which {sweep.resumed:,} were there already" if sweep.resumed else ""
-        failed = [f"{sweep.failed:,} of them record a plugin's failure."] if sweep.failed else []
-        return Report(summary, [summary], [f"{out} holds {sweep.total:,} rows{kept}.", *failed])
-    if "tight" in sweep.rows[0]:
-        columns = ["k", "eps", "low", "high", "L_k", "tight"]
-        return Report(
-            {**summary, "rows": sweep.rows}, sweep.rows, (), columns, list(map(_solved, sweep.rows))
-        )
-    searched = "adversary" not in sweep.rows[0]
-    names = ("robustness", "consistency", "lower") if searched else ("ratio", "bound")
-    columns = ["algorithm", *([] if searched else ["adversary"]), "k", "eps", *names, "verdict"]
-    rows = [[_cell(row, name, names) for name in columns] for row in sweep.rows]
-    return Report({**summary, "rows": sweep.rows}, sweep.rows, (), columns, rows)
+def _eps(eps: Number) -> str:
+    return decimal(eps, digits=_EPS_DIGITS) if decimal(eps).startswith("≈") else decimal(eps)
 
 
 def _solved(row: Row) -> list[str]:
     eps, low, high, lower = (parse_number(row[name]) for name in ("eps", "low", "high", "lower"))
     tight = {True: "yes", False: "no", None: "unknown"}[row["tight"]]
-    return [str(row["k"]), short(eps), in_full(low), in_full(high), short(lower), tight]
+    ends = [decimal(end) if "/" in in_full(end) else in_full(end) for end in (low, high)]
+    return [str(row["k"]), _eps(eps), *ends, decimal(lower), tight]
 
 
 def _cell(row: Row, name: str, numbers: tuple[str, ...]) -> str:
     if row[name] is None:
         return ""
-    if name in ("eps", numbers[-1]):
-        return short(stored_number(row[name]))
-    if name not in numbers:
+    if name != "eps" and name not in numbers:
         return str(row[name])
-    marks = stored_number(row[numbers[-1]]), 1 + stored_number(row["eps"])
-    shown = beside(stored_number(row[name]), *marks, exact=row.get("exact", True))
-    return shown if row.get("proved", True) else f"{shown} (witnessed)"
+    value = stored_number(row[name])
+    if name == "eps":
+        return _eps(value)
+    bound, allowed = stored_number(row[numbers[-1]]), 1 + stored_number(row["eps"])
+    if name == numbers[-1]:
+        # An inconsistent game's ratio is small, and would look good beside the bound.
+        return "" if name == "bound" and row["verdict"] == "inconsistent" else decimal(value)
+    if not row.get("proved", True):
+        return f"≥ {decimal_text(value, 11, ROUND_FLOOR)}"
+    return beside(value, bound, allowed, exact=row.get("exact", True), form=decimal)

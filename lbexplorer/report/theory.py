@@ -4,18 +4,39 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from fractions import Fraction
 
-from lbexplorer.base.display import rounded_down, short
+from lbexplorer.base.display import in_full, readable, rounded_down, rounded_up
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.bounds import Bound, Bounds
 from lbexplorer.commands.catalogue import Catalogue
 from lbexplorer.commands.verify import Verified
-from lbexplorer.report.check import rounded_up
 from lbexplorer.report.formats import Report
 from lbexplorer.scoring.fields import number_fields
 from lbexplorer.solving import posing
 from lbexplorer.theory.best import optimum
 
 _WIDEST_CELL = 19
+_KINDS = {
+    "lower": "No (1+ε)-consistent algorithm has a robustness below this.",
+    "upper": "Some (1+ε)-consistent algorithm has a robustness of at most this.",
+    "exact": "This is the best robustness of a (1+ε)-consistent algorithm.",
+    "algorithm": "The paper's algorithm, budget, can be driven to this ratio.",
+    "factor": "Two algorithms that pay X and Y combine into a randomised one that pays at most "
+    "(1+ε)·X, and at most this times Y.",
+}
+_METHODS = {
+    "symbolic identity": "Both sides simplify to the same expression.",
+    "symbolic inequality": "The difference has one sign on the whole range.",
+    "induction": "The base and the step are verified symbolically.",
+    "listed values": "Checked only at the values that are named below.",
+}
+_ENTRIES = (
+    ("c-consistent", "Pays at most c·OPT when the predictions are perfect."),
+    ("r-robust", "Pays at most r·OPT on any input; the same as ratio r."),
+    ("X, Y", "The costs of the two algorithms that a combiner mixes. lbx bounds gives each M."),
+    ("adaptive", "An adversary that sees each move before it makes its next request."),
+    ("oblivious", "An adversary with fixed inputs, for algorithms that draw at random."),
+    ("L_k", "The paper's lower bound, 1 + 4/ε + 8/ε^2 + ... + 2^k/ε^(k-1)."),
+)
 
 
 def bounds_report(found: Bounds) -> Report:
@@ -51,6 +72,10 @@ def bounds_report(found: Bounds) -> Report:
         for bound in found.bounds
     ]
     columns = ["kind", "bound", "source", "metric" if found.eps else "range", "value"]
+    kinds = {row[0].removeprefix("random ") for row in rows}
+    terms = [(kind, meaning) for kind, meaning in _KINDS.items() if kind in kinds]
+    if any(row[0].startswith("random ") for row in rows):
+        terms.append(("random", "The same for randomised algorithms, in expectation."))
     notes = ["A lower bound for any metric need not hold on the line."]
     if any(bound.theorem == "Conjecture 28" for bound in found.bounds):
         notes.append(
@@ -58,16 +83,17 @@ def bounds_report(found: Bounds) -> Report:
         )
     if any(bound.side == "factor" for bound in found.bounds):
         notes += [
-            f"A factor multiplies the cost of a combiner's second reference; c = {short(found.c)}.",
+            f"M and M_hat keep (1+ε)·X only where Y ≤ c·X; here c = {readable(found.c)}.",
             "For c > 1 the best factor M has ε·log M → 2 as ε → 0 (Corollary 53).",
         ]
     if any(bound.name == "geometric" for bound in found.bounds):
-        notes.append(f"The geometric family has δ = {short(found.delta)}.")
+        notes.append(f"The geometric family has δ = {readable(found.delta)}.")
+    notes += [""] * any(len(row[-1]) > _WIDEST_CELL for row in rows)
     for row in rows:
         if len(row[-1]) > _WIDEST_CELL:
-            notes.append(f"{row[1]} = {row[-1]}")
-            row[-1] = "below"
-    return Report(document, records, list(_summary(found)), columns, rows, notes)
+            notes.append(f"  {row[1]:13}  {row[-1]}")
+            row[-1] = "see below"
+    return Report(document, records, list(_summary(found)), columns, rows, notes, terms=terms)
 
 
 def _bound_fields(bound: Bound, decimals: bool) -> dict[str, object]:
@@ -78,11 +104,11 @@ def _bound_fields(bound: Bound, decimals: bool) -> dict[str, object]:
 
 
 def _shown(value: Fraction | str, exact: bool = True) -> str:
-    return value.replace("eps", "ε") if isinstance(value, str) else short(value, exact=exact)
+    return value.replace("eps", "ε") if isinstance(value, str) else readable(value, exact=exact)
 
 
 def _summary(found: Bounds) -> Iterator[str]:
-    where = f"ε = {short(found.eps)}" if found.eps else "small ε"
+    where = f"ε = {readable(found.eps)}" if found.eps else "small ε"
     yield f"The best deterministic robustness on the line, at k = {found.k} and {where}:"
     low, high = found.best_lower, found.best_upper
     if low == high:
@@ -94,7 +120,7 @@ def _summary(found: Bounds) -> Iterator[str]:
         yield f"at least {least} ({found.best_lower_source}),"
         yield f"and at most {most} ({found.best_upper_source})."
         if found.eps and found.k <= posing.MAX_K and not optimum(found.k, found.eps):
-            yield f"lbx solve --k {found.k} --eps {exact_text(found.eps)} settles it."
+            yield f"lbx solve --k {found.k} --eps {in_full(found.eps)} settles it."
     yield from (f"The certificate comes from {command}" for command in found.commands)
     if (low, high) != (found.lower, found.upper):
         upper = "and no upper bound" if found.upper is None else f"to {_shown(found.upper)}"
@@ -111,14 +137,16 @@ def verify_report(claims: Sequence[Verified]) -> Report:
         *(f"{c.name}: {c.statement}" for c in claims if c.method == "listed values" or not c.holds),
     ]
     columns = ["claim", "source", "method", "result"]
-    return Report({"claims": records}, records, (), columns, rows, notes)
+    intro = [
+        "sympy derives the paper's closed forms again, and compares them with the stated ones."
+    ]
+    return Report(
+        {"claims": records}, records, intro, columns, rows, notes, terms=list(_METHODS.items())
+    )
 
 
 def catalogue_report(found: Catalogue) -> Report:
     entries = (*found.algorithms, *found.adversaries)
     rows = [[entry.name, entry.kind, f"{entry.guarantee} ({entry.source})"] for entry in entries]
-    notes = [
-        "Adaptive and oblivious ones are adversaries. X and Y are a combiner's two references."
-    ]
     columns = ["name", "kind", "guarantee"]
-    return Report(asdict(found), [asdict(entry) for entry in entries], (), columns, rows, notes)
+    return Report(asdict(found), list(map(asdict, entries)), (), columns, rows, terms=_ENTRIES)

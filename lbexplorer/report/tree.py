@@ -2,49 +2,14 @@
 
 from collections.abc import Container, Iterator
 
-from lbexplorer.adversaries.outline import Vertex
-from lbexplorer.base.display import beside, rounded_down, short
+from lbexplorer.adversaries.outline import Vertex, branches_by_size
+from lbexplorer.base.display import beside, readable
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.tree import Outline
+from lbexplorer.pictures import captions
+from lbexplorer.pictures.captions import edge_label, vertex_lines
 from lbexplorer.report.formats import Report
 from lbexplorer.scoring.fields import number_fields
-
-_LONGEST_LIST = 4
-
-
-def title(tree: Outline) -> str:
-    name = f"{tree.adversary} {tree.case}".rstrip()
-    return f"{name} at k = {tree.k}, ε = {short(tree.eps)}"
-
-
-def edge_label(vertex: Vertex) -> str:
-    return f"takes {_listed([str(label) for label in vertex.options], ' or ')}"
-
-
-def vertex_lines(tree: Outline, vertex: Vertex) -> list[str]:
-    if not vertex.leaf:
-        assert vertex.request is not None
-        return [
-            f"request {vertex.depth + 1} at {short(vertex.request)}",
-            f"predicted {vertex.prediction}",
-        ]
-    leaf = vertex.leaf
-    if not leaf.choices:
-        return ["unreachable"]
-    ratio = beside(leaf.ratio, tree.bound, 1 + tree.eps)
-    if ratio.startswith("≈") and leaf.verdict != "inconsistent":
-        ratio = f"≈{rounded_down(leaf.ratio)}"
-    rest = [short(request) for request in leaf.instance.requests[vertex.depth :]]
-    return [
-        f"{leaf.verdict}, ratio {ratio}",
-        *([f"after requests at {_listed(rest)}"] if rest else []),
-    ]
-
-
-def _listed(words: list[str], last_gap: str = ", ") -> str:
-    if len(words) > _LONGEST_LIST:
-        return f"{words[0]}, {words[1]}, ..., {words[-1]}"
-    return last_gap.join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def tree_report(tree: Outline) -> Report:
@@ -66,10 +31,12 @@ def tree_report(tree: Outline) -> Report:
         ],
     }
     intro = [
-        f"{title(tree)}, with bound {short(tree.bound)}.",
-        f"The servers, from label 0, are at {', '.join(map(short, tree.servers))}.",
+        f"The adversary {captions.title(tree)}. {captions.claim(tree)}",
+        f"The servers, from label 0, are at {', '.join(map(readable, tree.servers))}.",
     ]
-    notes = ["A leaf's ratio is the least of any algorithm that reaches it."]
+    terms, notes = leaf_terms(tree), []
+    if tree.case:
+        terms.append(("case", captions.RESIDUAL_CASES))
     if game := tree.game:
         ratio = beside(game.ratio, tree.bound, 1 + tree.eps)
         notes.append(f"* marks the path of {game.algorithm}: {game.verdict}, ratio {ratio}.")
@@ -82,7 +49,7 @@ def tree_report(tree: Outline) -> Report:
         for i, vertex in enumerate(tree.vertices)
     ]
     columns = ["node", "from", "then"]
-    return Report(document, records, intro, columns, rows, notes, drawing=list(drawing(tree)))
+    return Report(document, records, intro, columns, rows, notes, list(drawing(tree)), terms)
 
 
 def _record(tree: Outline, index: int, vertex: Vertex) -> dict[str, object]:
@@ -99,24 +66,20 @@ def _record(tree: Outline, index: int, vertex: Vertex) -> dict[str, object]:
     }
 
 
-def branches_by_size(tree: Outline) -> list[list[int]]:
-    """Each vertex's children. The largest comes last, and is drawn on in the same column."""
-    size = [1] * len(tree.vertices)
-    for index in reversed(range(len(size))):
-        size[index] += sum(size[child] for child in tree.vertices[index].children)
-
-    def weight(index: int) -> tuple[int, bool]:
-        leaf = tree.vertices[index].leaf
-        return size[index], leaf is not None and leaf.verdict == "forced"
-
-    return [sorted(vertex.children, key=weight) for vertex in tree.vertices]
+def leaf_terms(tree: Outline, shown: Container[int] | None = None) -> list[tuple[str, str]]:
+    leaves = (v.leaf for i, v in enumerate(tree.vertices) if shown is None or i in shown)
+    return [
+        ("takes", "The algorithm's move, by the label of its server."),
+        ("ratio", "The least cost/OPT of any algorithm that gets to this leaf."),
+        *captions.verdict_terms((leaf.verdict for leaf in leaves if leaf), tree.eps),
+    ]
 
 
 def drawing(
     tree: Outline, shown: Container[int] | None = None, *, predictions: bool = True
 ) -> Iterator[str]:
     """The tree as text, or only the vertices that are `shown`."""
-    branches = [[i for i in own if shown is None or i in shown] for own in branches_by_size(tree)]
+    branches = branches_by_size(tree.vertices, shown)
 
     def lines(index: int) -> Iterator[str]:
         while True:

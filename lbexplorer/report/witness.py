@@ -1,30 +1,57 @@
 """A game in words."""
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import combinations
 
-from lbexplorer.base.numbers import decimal_text, exact_text, parse_number
+from lbexplorer.base.display import all_in_full, equals, readable
+from lbexplorer.base.numbers import exact_text
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.metrics import Matrix
 from lbexplorer.model.setting import Setting
 
-
-def position_text(x: Fraction) -> str:
-    """Exact, because a witness that is rounded may no longer be one."""
-    decimal = decimal_text(x, 24)
-    return decimal if "e" not in decimal and parse_number(decimal) == x else exact_text(x)
+_WIDEST_MATRIX = 80
 
 
 def game_lines(instance: Instance, choices: Sequence[int]) -> Iterator[str]:
+    """Positions and distances are exact, because a witness that is rounded may no longer be one."""
+    k, points = len(instance.servers), (*instance.servers, *instance.requests)
     if isinstance(instance.metric.distance, Matrix):
-        table = [list(map(position_text, row)) for row in instance.metric.distance.rows]
-        width = max(len(cell) for row in table for cell in row)
-        for point, row in enumerate(table):
-            yield f"  from row {point}   {'  '.join(cell.rjust(width) for cell in row)}"
-    yield f"  servers      {', '.join(map(position_text, instance.servers))}"
-    yield f"  requests     {', '.join(map(position_text, instance.requests))}"
-    yield f"  predictions  {', '.join(map(str, instance.predictions))}"
-    yield f"  choices      {', '.join(map(str, choices))}"
+        yield from _distance_lines(instance.metric.distance.rows)
+        places = [f"p{point}" for point in points]
+    else:
+        places = all_in_full(points)
+    yield f"  servers at   {', '.join(places[:k])}"
+    yield f"  requests at  {', '.join(places[k:])}"
+    yield f"  predicted    servers {', '.join(map(str, instance.predictions))}"
+    yield f"  it takes     servers {', '.join(map(str, choices))}"
+    cost, opt = readable(instance.cost(choices)), equals(instance.opt())
+    yield f"  it pays      {cost}, where OPT {opt}"
+
+
+def _distance_lines(rows: Sequence[Sequence[Fraction]]) -> Iterator[str]:
+    """A triangle of the matrix, or a pair to a line if that is too wide."""
+    pairs = list(combinations(range(len(rows)), 2))
+    distances = [Fraction(rows[a][b]) for a, b in pairs]
+    texts, unit = all_in_full(distances), ""
+    if any("/" in text for text in texts):
+        scale = math.lcm(*(distance.denominator for distance in distances))
+        texts = [exact_text(distance * scale) for distance in distances]
+        unit = f", in units of 1/{exact_text(scale)}"
+    between = dict(zip(pairs, texts, strict=True))
+    columns = [
+        [f"p{a}", *(between.get((a, b), "") for b in range(1, len(rows)))]
+        for a in range(len(rows) - 1)
+    ]
+    columns.insert(0, ["", *(f"p{b}" for b in range(1, len(rows)))])
+    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+    triangle = ["    " + "  ".join(line).rstrip() for line in zip(*padded, strict=True)]
+    yield f"  distances    between the points p0 to p{len(rows) - 1}{unit}"
+    if max(map(len, triangle)) <= _WIDEST_MATRIX:
+        yield from triangle
+    else:
+        yield from (f"    p{a} to p{b}  {text}" for (a, b), text in between.items())
 
 
 def setting_text(setting: Setting, all_labelings: bool) -> str:

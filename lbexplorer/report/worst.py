@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lbexplorer.base.display import beside, rounded_down, short
+from lbexplorer.base.display import beside, equals, readable, rounded_down
 from lbexplorer.base.numbers import decimal_text, exact_text
 from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.report.check import optimum_fields, optimum_text
@@ -11,6 +11,8 @@ from lbexplorer.report.witness import game_lines, setting_fields, setting_text
 from lbexplorer.scoring.fields import number_fields
 from lbexplorer.search.extremes import Extreme, Worst
 from lbexplorer.theory.best import optimum
+
+_MEANINGS = {"robustness": "any input", "consistency": "perfect predictions"}
 
 
 def worst_report(found: Worst) -> Report:
@@ -43,25 +45,39 @@ def worst_report(found: Worst) -> Report:
     flat = {**head, "fixed_servers": found.servers and " ".join(map(exact_text, found.servers))}
     records = [{**flat, "measure": name, **fields(e, True)} for name, e in extremes.items()]
     intro = [
-        f"{found.algorithm} at k = {found.k}, ε = {short(found.eps)}, over all inputs "
+        f"{found.algorithm} at k = {found.k}, ε = {readable(found.eps)}, over all inputs "
         f"{setting_text(setting, found.all_labelings)}."
     ]
-    upper = "none" if found.upper is None else short(found.upper)
-    lower = "" if found.servers else f"L_{found.k} = {short(found.lower)}, "
-    marks = {
-        "robustness": f"{lower}paper's upper bound {upper}",
-        "consistency": f"1 + ε = {short(1 + found.eps)}",
-    }
-    rows = [[name, *_value_and_status(e, found), marks[name]] for name, e in extremes.items()]
+    rows = [
+        [name, *_value_and_status(extreme, found), _MEANINGS[name]]
+        for name, extreme in extremes.items()
+    ]
     notes = [
         *_conclusion(found, setting),
-        *(_against_the_best(found) if setting == FREE_LINE else ()),
+        *_against_the_best(found, setting),
     ]
     for name, extreme in extremes.items():
         ratio = beside(extreme.ratio, extreme.value, found.lower, 1 + found.eps)
-        notes += ["", f"Witness for {name}, replayed with ratio {ratio}:"]
+        notes += ["", f"An input that shows its {name}, replayed with ratio {ratio}:"]
         notes += game_lines(extreme.instance, extreme.choices)
-    return Report(document, records, intro, ["", "value", "status", "beside"], rows, notes)
+    columns = ["measure", "cost/OPT", "status", "the worst over"]
+    return Report(document, records, intro, columns, rows, notes, terms=list(_terms(found)))
+
+
+def _terms(found: Worst) -> Iterator[tuple[str, str]]:
+    extremes = found.robustness, found.consistency
+    if any(extreme.proved and not extreme.attained for extreme in extremes):
+        yield "not attained", "Inputs come as close to this as you like, but none reaches it."
+    if not all(extreme.proved for extreme in extremes):
+        yield "witnessed", "An input reaches this, and worse ones may exist."
+
+
+def _from_the_paper(found: Worst) -> Iterator[str]:
+    bounds = [] if found.servers else [f"lower bound is L_{found.k} {equals(found.lower)}"]
+    if found.upper is not None:
+        bounds.append(f"upper bound is {readable(found.upper)}")
+    if bounds:
+        yield f"For the best consistent algorithm, the paper's {' and its '.join(bounds)}."
 
 
 def _value_and_status(extreme: Extreme, found: Worst) -> tuple[str, str]:
@@ -72,29 +88,33 @@ def _value_and_status(extreme: Extreme, found: Worst) -> tuple[str, str]:
 
 
 def _conclusion(found: Worst, setting: Setting) -> Iterator[str]:
-    consistency = f"{short(1 + found.eps)}-consistent"
+    consistency = f"{readable(1 + found.eps)}-consistent"
     if found.reason:
         yield f"No proof: {found.reason}. The true values may be higher."
     elif found.optimal:
         yield (
-            f"It is {consistency} and its robustness equals L_{found.k}, so this determines the "
-            f"optimal robustness {setting} at this k and ε: {short(found.lower)}."
+            f"It is {consistency} and meets the paper's lower bound L_{found.k}, so this "
+            f"determines the optimal robustness {setting} at this k and ε: "
+            f"{readable(found.lower)}."
         )
     elif found.consistency.value <= 1 + found.eps and found.robustness.value != float("inf"):
-        relation = "is at most" if found.servers else f"lies between {short(found.lower)} and"
+        relation = "is at most" if found.servers else f"lies between {readable(found.lower)} and"
         yield (
             f"It is {consistency}, so the optimal robustness {setting} {relation} "
-            f"{short(found.robustness.value)}."
+            f"{readable(found.robustness.value)}."
         )
     if found.consistency.value > 1 + found.eps:
-        unbound = "" if found.servers else f", so L_{found.k} does not bind it"
+        unbound = "" if found.servers else f", so the lower bound L_{found.k} does not apply"
         yield f"It is not {consistency}{unbound}."
 
 
-def _against_the_best(found: Worst) -> Iterator[str]:
-    if found.optimal or not (best := optimum(found.k, found.eps)):
+def _against_the_best(found: Worst, setting: Setting) -> Iterator[str]:
+    if found.optimal:
         return
-    consistency, value = f"{short(1 + found.eps)}-consistent", found.robustness.value
+    if setting != FREE_LINE or not (best := optimum(found.k, found.eps)):
+        yield from _from_the_paper(found)
+        return
+    consistency, value = f"{readable(1 + found.eps)}-consistent", found.robustness.value
     yield f"The best robustness of any {consistency} algorithm is {optimum_text(*best)}."
     if found.consistency.value > 1 + found.eps or value == float("inf"):
         return

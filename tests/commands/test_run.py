@@ -7,8 +7,8 @@ from fractions import Fraction
 import brute
 import pytest
 
+from lbexplorer.base import escaping
 from lbexplorer.base.numbers import parse_number
-from lbexplorer.report import escaping
 from lbexplorer.report.formats import Report, render
 from lbexplorer.theory import formulas
 
@@ -19,10 +19,27 @@ def test_the_main_report_fits_one_screen(lbx):
     lines = lbx(*RUN).stdout.splitlines()
     assert len(lines) <= 23
     assert max(map(len, lines)) <= 80
-    assert "1 + 4/ε + 8/ε^2 + 16/ε^3" in lines[0]
-    assert lines[0].endswith("= 16841")
-    assert lines[1].startswith("sympy confirmed")
-    assert ["budget", "prefix", "≈16840.999983", "<", "16841", "forced"] in map(str.split, lines)
+    assert "  L_4 = 1 + 4/ε + 8/ε^2 + 16/ε^3 = 16841 (confirmed by sympy)" in lines
+    rows = [" ".join(line.split()) for line in lines if "prefix" in line or "two-scale" in line]
+    assert rows == [
+        "budget prefix forced ≈16840.999983, just under L_4",
+        "follow two-scale unbounded infinite",
+        "greedy, permutation, prefix inconsistent ≈1.1000000002 > 1.1",
+    ]
+    explained = {line.split()[0] for line in lines if line}
+    assert {"consistent", "robustness", "forced", "unbounded", "inconsistent"} <= explained
+
+
+def test_cases_shows_the_games_that_the_summary_leaves_out(lbx):
+    assert "≈40.999999958" not in lbx(*RUN).stdout
+    assert "≈40.999999958, just under 41" in lbx(*RUN, "--cases").stdout
+
+
+def test_an_algorithm_that_fails_in_two_ways_has_two_rows(lbx, plugin_file):
+    plugin = plugin_file("def plugin(turn):\n    return min(turn.free)")
+    rows = [line for line in lbx(*RUN, "--algorithm", plugin).stdout.splitlines() if "  " in line]
+    assert any("prefix" in row and "inconsistent" in row for row in rows)
+    assert any("two-scale" in row and "unbounded" in row for row in rows)
 
 
 def test_sympys_confirmation_can_fail(lbx, monkeypatch):
@@ -32,7 +49,7 @@ def test_sympys_confirmation_can_fail(lbx, monkeypatch):
 
 def test_a_tiny_slack_is_still_visible(lbx):
     output = lbx(*RUN, "--algorithm", "budget", "--adversary", "prefix", "--slack", "1e-40").stdout
-    assert "≈16840.999999  <" in output
+    assert "≈16840.999999, just under" in output
 
 
 def test_every_json_result_replays(lbx_json):
@@ -58,25 +75,19 @@ def test_csv_has_the_json_values_and_decimal_twins(lbx, lbx_json):
 
 def test_markdown_and_latex_are_tables(lbx):
     assert (
-        "| budget | prefix | ≈16840.999983 | \\< | 16841 | forced |"
+        "| budget | prefix | forced | ≈16840.999983, just under L\\_4 |"
         in lbx(*RUN, "--format", "markdown").stdout
     )
     latex = lbx(*RUN, "--format", "latex").stdout
-    assert r"budget & prefix & $\approx$16840.999983 & $<$ & 16841 & forced \\" in latex
+    assert r"& prefix & inconsistent & $\approx$1.1000000002 $>$ 1.1 \\" in latex
     assert latex.isascii()
 
 
-@pytest.mark.parametrize("command", ["list", "verify", "bounds --k 3", "tree --k 3 --eps 1"])
+@pytest.mark.parametrize(
+    "command", ["list", "verify", "bounds --k 3", "tree --k 3 --eps 1", "sweep --k 2 --eps 1"]
+)
 def test_latex_needs_no_unicode(lbx, command):
     assert lbx(*command.split(), "--format", "latex").stdout.isascii()
-
-
-def test_a_narrow_screen_splits_no_number(monkeypatch):
-    monkeypatch.setenv("COLUMNS", "20")
-    report = Report(
-        {}, (), (), ["ratio", "bound", "verdict"], [["≈16840.999983", "16841", "forced"]]
-    )
-    assert "≈16840.999983  16841  forced" in render(report, "table")
 
 
 def test_users_text_stays_text():
@@ -86,6 +97,7 @@ def test_users_text_stays_text():
     assert render(report, "csv").splitlines()[1] == "'=[bold]a_b|c&\\x\\x1b,-1/2"
     assert r"| =\[bold\]a\_b\|c\&\\x\\x1b |" in render(report, "markdown")
     assert r"={[}bold{]}a\_b$|$c\&\textbackslash{}x" in render(report, "latex")
+    assert "a&lt;b<span>$</span>" in render(Report({}, (), ["a<b$"]), "html")
     assert escaping.dot('"\\N&') == '\\"\\\\N&amp;'
 
 

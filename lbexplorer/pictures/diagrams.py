@@ -1,10 +1,11 @@
 """An adversary's tree in DOT and in TikZ."""
 
+from lbexplorer.adversaries.outline import branches_by_size
+from lbexplorer.base import escaping
 from lbexplorer.commands.tree import Outline
-from lbexplorer.report import escaping
-from lbexplorer.report.tree import branches_by_size, edge_label, title, vertex_lines
+from lbexplorer.pictures.captions import edge_label, title, vertex_lines
+from lbexplorer.pictures.figures import FILLS
 
-_FILL = {"forced": "E3F0F9", "inconsistent": "FCE9DD", "unbounded": "F6E3EE", "escaped": "EEEEEE"}
 _COLUMN_CM, _ROW_CM, _LARGEST_CM = 7.0, 1.15, 500
 
 
@@ -23,7 +24,7 @@ def dot(tree: Outline) -> str:
     ]
     for i, vertex in enumerate(tree.vertices):
         bold = ", penwidth=3" if i in tree.path else ""
-        fill = f', fillcolor="#{_FILL[vertex.leaf.verdict]}"' if vertex.leaf else ""
+        fill = f', fillcolor="#{FILLS[vertex.leaf.verdict]}"' if vertex.leaf else ""
         lines.append(f"  n{i} [{label(*vertex_lines(tree, vertex))}{fill}{bold}];")
         if vertex.parent is not None:
             lines.append(f"  n{vertex.parent} -> n{i} [{label(f' {edge_label(vertex)}')}{bold}];")
@@ -38,7 +39,7 @@ def tikz(tree: Outline) -> str:
     lines = [
         r"\documentclass[tikz,border=6pt]{standalone}",
         r"\begin{document}",
-        *(rf"\definecolor{{{verdict}}}{{HTML}}{{{rgb}}}" for verdict, rgb in _FILL.items()),
+        *(rf"\definecolor{{{verdict}}}{{HTML}}{{{rgb}}}" for verdict, rgb in FILLS.items()),
         rf"\begin{{tikzpicture}}[x={_COLUMN_CM * shrink:.3f}cm, y=-{_ROW_CM * shrink:.3f}cm, "
         r"font=\footnotesize,",
         f"  every node/.style={{scale={shrink:.3f}}},",
@@ -66,7 +67,7 @@ def tikz(tree: Outline) -> str:
 def _layout(tree: Outline) -> dict[int, tuple[int, float]]:
     """(column, row) as in the terminal: side branches step right, and the main one goes down."""
     places: dict[int, tuple[int, float]] = {}
-    branches = branches_by_size(tree)
+    branches = branches_by_size(tree.vertices)
     pending, row = [(0, 0, False)], -1.0
     while pending:
         index, column, goes_on = pending.pop()

@@ -1,12 +1,17 @@
+import math
 import shutil
 import subprocess
+from pathlib import Path
 from xml.etree import ElementTree
 
 import matplotlib
 import pytest
 
 import lbexplorer
+from lbexplorer.pictures.grid import cells
+from lbexplorer.pictures.sweep_plot import SweepPlot
 
+FOUND = Path(__file__).parents[2] / "scenarios" / "certificates"
 TREE = ("tree", "--k", 4, "--eps", "0.1")
 AWKWARD = 'a_$b%"&#{c.py'
 
@@ -34,7 +39,7 @@ def awkward_plugin(plugin_file, monkeypatch, tmp_path):
 
 def test_the_tree_marks_the_plugins_path(lbx, lbx_json):
     output = lbx(*TREE, "--algorithm", "greedy").stdout
-    assert "├─ takes 0: inconsistent, ratio ≈1.1000000002 *" in output
+    assert "├─ takes 0: inconsistent, ratio ≈1.1000000002 > 1.1 *" in output
     assert "\nforced, ratio ≈16840.999983\n" in output
     nodes = lbx_json(*TREE, "--algorithm", "budget")["nodes"]
     assert [node["node"] for node in nodes if node["on_path"]] == [0, 2, 4, 6]
@@ -77,8 +82,11 @@ def test_the_tikz_compiles(lbx, awkward_plugin, tmp_path):
 def test_the_number_line_labels_servers_requests_and_positions(lbx, awkward_plugin):
     lbx(*TREE, "--algorithm", awkward_plugin, "--plot", "game.svg")
     found = texts("game.svg")
-    assert {"401", "≈20.05", "algorithm", "optimum", "prediction"} <= set(found)
-    assert found.count("4") == 2
+    assert {"401", "≈20.05", "algorithm", "optimum", "predicted"} <= set(found)
+    assert {"s₀", "s₃", "r₁", "r₄"} <= set(found)
+    # Following the predictions costs 20/21, 400/21, 8000/21 and 401, against 1/21.
+    assert {"≈0.9524", "≈19.05", "≈381", "Σ ≈802", "Σ ≈0.04762"} <= set(found)
+    assert any("ε = 0.1" in text for text in found)
     assert any(awkward_plugin in text for text in found)
 
 
@@ -119,3 +127,46 @@ def test_the_sweep_plot_marks_what_is_inconsistent_or_unbounded(lbx, awkward_plu
         f"{awkward_plugin} against two-scale",
     }
     assert expected <= set(texts("s.svg"))
+
+
+def test_the_tree_figure_has_every_leaf_of_a_discovered_adversary(lbx, tmp_path):
+    lbx("tree", "--adversary", FOUND / "k3-eps3.json", "--plot", tmp_path / "t.svg")
+    found = texts(tmp_path / "t.svg")
+    assert found.count("forced") == 6
+    assert not any("not drawn" in text for text in found)
+
+
+def test_no_two_vertices_share_a_cell_and_no_edge_runs_through_one():
+    vertices = lbexplorer.tree(str(FOUND / "k4-eps3.json")).vertices
+    places = cells(vertices)
+    assert len(set(places.values())) == len(vertices)
+    for index, (column, row) in places.items():
+        parent = vertices[index].parent
+        if parent is not None and places[parent].column == column:
+            crossed = {(column, between) for between in range(places[parent].row + 1, row)}
+            assert not crossed & set(places.values())
+
+
+def test_algorithms_that_play_alike_share_a_panel(lbx, tmp_path):
+    lbx("run", "--k", 4, "--eps", "0.1", "--plot", tmp_path / "r.svg")
+    assert [text for text in texts(tmp_path / "r.svg") if " against " in text] == [
+        "budget against prefix",
+        "follow against two-scale",
+        "greedy, permutation, robust, doubling against prefix",
+    ]
+
+
+def test_an_inconsistent_ratio_is_kept_off_the_scale_and_ticks_are_plain():
+    plot = SweepPlot()
+    for row in lbexplorer.sweep(k=2, eps="0.5,1", algorithms=["budget", "greedy"]).rows:
+        plot.add(row)
+    figure = plot.draw()
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    on_scale = [line for line in axes.lines if line.get_transform() is axes.transData]
+    heights = [y for line in on_scale for y in line.get_ydata() if not math.isnan(y)]
+    assert min(heights) == pytest.approx(5)
+    assert max(on_scale, key=lambda line: line.zorder).get_color() == "k"
+    labels = {label.get_text() for label in axes.get_yticklabels(which="both")}
+    assert "6" in labels
+    assert not any("10^" in label for label in labels)

@@ -1,0 +1,137 @@
+"""What screens, figures and the page say alike about games and trees."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from lbexplorer.adversaries.leaves import Leaf
+from lbexplorer.adversaries.outline import Vertex
+from lbexplorer.base.display import beside, decimal, readable, rounded_down
+from lbexplorer.commands.tree import Outline
+from lbexplorer.scoring.duel import Result
+
+_LONGEST_LIST = 4
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+RESIDUAL_CASES = (
+    "The first request is at 0, and budget takes server W on its left in place of the predicted P; "
+    "U is the third server. A name gives the optimum's servers for the three requests, then where "
+    "U lies, then where the second request r2 lies."
+)
+
+
+def verdict_terms(verdicts: Iterable[str], eps: Fraction | None) -> list[tuple[str, str]]:
+    """The meaning of each verdict that occurs. Without `eps`, it is worded for any."""
+    allowed = "(1+ε)" if eps is None else readable(1 + eps)
+    meanings = {
+        "forced": "Not caught inconsistent, but its robustness is at least this.",
+        "unbounded": "Paid where the optimum is free, so it is not robust at all.",
+        "inconsistent": f"Paid over {allowed}·OPT although the predictions were perfect.",
+        "escaped": "Left a trap that is made for budget, so no bound follows.",
+    }
+    found = set(verdicts)
+    return [(verdict, meaning) for verdict, meaning in meanings.items() if verdict in found]
+
+
+def telling_games(results: Sequence[Result]) -> list[Result]:
+    """For each algorithm, its worst game with each kind of failure, or else just its worst."""
+    chosen = []
+    for name in dict.fromkeys(result.algorithm for result in results):
+        own = sorted((r for r in results if r.algorithm == name), key=lambda r: -r.ratio)
+        worst = {result.verdict: result for result in reversed(own)}
+        failures = [game for v, game in worst.items() if v in ("inconsistent", "unbounded")]
+        chosen += failures or [worst.get("forced", own[0])]
+    return chosen
+
+
+def server_name(label: int) -> str:
+    return f"s{label}".translate(_SUBSCRIPTS)
+
+
+def request_name(index: int) -> str:
+    return f"r{index + 1}".translate(_SUBSCRIPTS)
+
+
+def listed(words: Sequence[str], last_gap: str = ", ") -> str:
+    if len(words) > _LONGEST_LIST:
+        return f"{words[0]}, {words[1]}, ..., {words[-1]}"
+    return last_gap.join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def title(tree: Outline) -> str:
+    name = f"{tree.adversary} {tree.case}".rstrip()
+    return f"{name} at k = {tree.k}, ε = {readable(tree.eps)}"
+
+
+def claim(tree: Outline) -> str:
+    if not tree.universal:
+        return f"It is made for budget, whose ratio it drives towards {readable(tree.bound)}."
+    ratios = [v.leaf.ratio for v in tree.vertices if v.leaf and v.leaf.verdict == "forced"]
+    who = f"every deterministic {readable(1 + tree.eps)}-consistent algorithm"
+    if min(ratios, default=tree.bound) >= tree.bound:
+        return f"It forces {who} to a ratio of at least {rounded_down(tree.bound)}."
+    return f"In the limit, it forces {who} to a ratio of {readable(tree.bound)}."
+
+
+def leaf_ratio(tree: Outline, leaf: Leaf) -> str:
+    """Rounded down, since it is a lower bound, unless that would hide an excess over 1+ε."""
+    ratio = beside(leaf.ratio, tree.bound, 1 + tree.eps)
+    if leaf.verdict == "inconsistent":
+        return f"{beside(leaf.ratio, 1 + tree.eps)} > {readable(1 + tree.eps)}"
+    return f"≈{rounded_down(leaf.ratio)}" if ratio.startswith("≈") else ratio
+
+
+def edge_label(vertex: Vertex) -> str:
+    if len(vertex.options) > _LONGEST_LIST:
+        return "takes any other"
+    return f"takes {listed([str(label) for label in vertex.options], ' or ')}"
+
+
+def vertex_lines(tree: Outline, vertex: Vertex) -> list[str]:
+    if not (leaf := vertex.leaf):
+        assert vertex.request is not None
+        return [
+            f"request {vertex.depth + 1} at {readable(vertex.request)}",
+            f"predicted {vertex.prediction}",
+        ]
+    if not leaf.choices:
+        return ["unreachable"]
+    rest = [readable(request) for request in leaf.instance.requests[vertex.depth :]]
+    last = "a last request" if len(rest) == 1 else "further requests"
+    return [
+        f"{leaf.verdict}, ratio {leaf_ratio(tree, leaf)}",
+        *([f"with {last} at {listed(rest)}"] if rest else []),
+    ]
+
+
+def edge_mark(vertex: Vertex) -> str:
+    """`edge_label` for a drawing, which has little room."""
+    return server_name(vertex.options[0]) if len(vertex.options) == 1 else "other"
+
+
+def box_lines(tree: Outline, vertex: Vertex) -> list[str]:
+    """`vertex_lines` for a drawing."""
+
+    def place(position: Fraction) -> str:
+        if position in tree.servers:
+            return server_name(tree.servers.index(position))
+        # Four digits, unless the request would then seem to lie on a server.
+        brief = decimal(position, digits=4)
+        near = any(decimal(s, digits=4).lstrip("≈") == brief.lstrip("≈") for s in tree.servers)
+        return beside(position, *tree.servers, form=decimal) if near else brief
+
+    if not (leaf := vertex.leaf):
+        assert vertex.request is not None
+        assert vertex.prediction is not None
+        return [
+            f"{request_name(vertex.depth)} at {place(vertex.request)}",
+            f"predicted {server_name(vertex.prediction)}",
+        ]
+    if not leaf.choices:
+        return ["unreachable"]
+    rest = [place(request) for request in leaf.instance.requests[vertex.depth :]]
+    names = request_name(vertex.depth) + (f"–{request_name(tree.k - 1)}" if len(rest) > 1 else "")
+    return [
+        *([f"{names} at {listed(rest)}"] if rest else []),
+        leaf.verdict,
+        f"ratio {leaf_ratio(tree, leaf)}",
+    ]
