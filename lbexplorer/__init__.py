@@ -3,6 +3,7 @@
 The names in `__all__` are the public API; every other module may change between releases.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -79,7 +80,10 @@ else:
     def __getattr__(name):
         if name not in _HOMES:
             raise AttributeError(f"module 'lbexplorer' has no attribute {name!r}")
-        return getattr(import_module(f"lbexplorer.{_HOMES[name]}"), name)
+        home = import_module(f"lbexplorer.{_HOMES[name]}")
+        if "IPython" in sys.modules:
+            import_module("lbexplorer.report.notebook").register()
+        return getattr(home, name)
 
     def __dir__():
         return [*__all__, "__version__"]

@@ -14,8 +14,14 @@ class Verified:
     holds: bool
 
 
+class Verification(tuple[Verified, ...]):
+    """A tuple like any other, with a name by which a notebook can display it."""
+
+
 def verify() -> tuple[Verified, ...]:
     """Derive each closed form from its construction, and compare it with the stated formula."""
     from lbexplorer.theory.claims import CLAIMS
 
-    return tuple(Verified(c.name, c.theorem, c.statement, c.method, c.holds()) for c in CLAIMS)
+    return Verification(
+        Verified(c.name, c.theorem, c.statement, c.method, c.holds()) for c in CLAIMS
+    )
