@@ -179,7 +179,8 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
     if base in (set, frozenset):
         return [*named, *sorted(base.__iter__(value), key=steady_text)]
     if base in (list, tuple, deque, bytearray, array.array):
-        return [*named, *base.__iter__(value), getattr(value, "maxlen", None)]
+        limit = "typecode" if base is array.array else "maxlen"
+        return [*named, *base.__iter__(value), getattr(value, limit, None)]
     if base in ATOMS:
         return [*named, base.__repr__(value)]  # type: ignore[call-arg]
     if isinstance(value, random.SystemRandom):
@@ -187,10 +188,9 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
     if isinstance(value, random.Random):
         return [] if vars(value).get("unseeded") else [*named, str(value.getstate())]
     if base.__module__ == "numpy" and base.__name__ == "ndarray":
-        data = value.ravel().tolist() if value.dtype.hasobject else [value.tobytes()]
-        return [*named, str((value.shape, value.dtype)), *data]
+        return [*named, *_array_contents(value)]
     if bits := _bit_generator(value):
-        return [str(bits.state)]
+        return [str(value.get_state(legacy=False) if hasattr(value, "get_state") else bits.state)]
     if base is object:
         return named
     referents = gc.get_referents(value)
@@ -204,6 +204,15 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
         else []
     )
     return [*named, *rest, *place]
+
+
+def _array_contents(value: Any) -> list[object]:
+    """A view also holds its place in another array, to which it writes through."""
+    data = value.ravel().tolist() if value.dtype.hasobject else [value.tobytes()]
+    layout = [value.shape, value.dtype, value.strides]
+    if not hasattr(value.base, "ctypes"):
+        return [str(layout), value.base, *data]
+    return [str([*layout, value.ctypes.data - value.base.ctypes.data]), value.base, *data]
 
 
 def _bit_generator(value: object) -> Any:
@@ -256,7 +265,10 @@ def _contents_restorers(
     elif base is types.FunctionType:
         yield partial(setattr, value, "__defaults__", value.__defaults__)
     elif base is CACHE:
-        if is_own(value.__wrapped__) and value.cache_info().currsize:
+        # Emptying it is safe only for a library's function, which would answer as before.
+        cached = value.__wrapped__
+        is_plain = isinstance(cached, types.FunctionType) and not cached.__closure__
+        if value.cache_info().currsize and (is_own(cached) or not is_plain):
             raise Unrestorable
         yield value.cache_clear
     elif isinstance(value, random.Random):

@@ -67,8 +67,9 @@ class Aide(Protocol):
 
 
 class Looks:
-    """Whether a plugin has read a turn's prediction, or earlier ones. A search resets it."""
+    """Whether a plugin has read this `move`'s prediction, or earlier ones. A search resets it."""
 
+    move = 0
     now = earlier = False
 
 
@@ -104,6 +105,7 @@ class Turn(Generic[Position]):
     def prediction(self) -> Label:
         """The predicted label. It may be taken already."""
         LOOKS.now = True
+        LOOKS.earlier |= len(self._before.history) < LOOKS.move  # A plugin may keep its turns.
         return self._prediction
 
     @property

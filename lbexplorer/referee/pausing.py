@@ -1,6 +1,7 @@
 """A game between two moves, saved so that it can go on in many ways."""
 
 from collections.abc import Hashable
+from fractions import Fraction
 from functools import cache, partial
 from types import FunctionType, ModuleType
 
@@ -25,10 +26,12 @@ class Paused:
         self._game, player, board = game, game.player, game.board
         if isinstance(player, Resident):
             self._reach = player.reach(board.aide)
+            structure = _structure(self._reach, with_predictions=True)
         else:
+            # A built-in holds moves only on boards, where it cannot look at them unseen.
             self._reach = Reach(_no_modules(), [player, board.aide])
+            structure = _structure(self._reach, with_predictions)
         moves = [(m.choice, m.prediction if with_predictions else None) for m in board.history]
-        structure = _structure(self._reach, with_predictions)
         self.key: Hashable = tuple(moves), board.left_to_right, structure
 
     def save(self) -> None:
@@ -54,9 +57,14 @@ def _structure(reach: Reach, with_predictions: bool) -> Hashable:
     for value, parts in reach.parts.values():
         if type(value) is Move and not with_predictions:
             parts = [value.request, value.choice]
-        held = [(type(p), p) if type(p) in objects.ATOMS else numbers[id(p)] for p in parts]
+        held = [_atom(p) if type(p) in objects.ATOMS else numbers[id(p)] for p in parts]
         rows.append((_kind(value), *held))
     return tuple(rows)
+
+
+def _atom(value: object) -> Hashable:
+    """Equal values may still differ, as 0.0 and -0.0 do."""
+    return type(value), value if type(value) in (int, str, bytes, Fraction) else repr(value)
 
 
 def _kind(value: object) -> object:
@@ -66,6 +74,8 @@ def _kind(value: object) -> object:
         return type(value), value.as_integer_ratio()  # type: ignore[attr-defined]
     if type(value) is FunctionType:
         return id(value.__code__)
+    if isinstance(value, objects.CACHE):  # A full one hides what it holds, so it cannot be saved.
+        return objects.CACHE, value.cache_info().currsize > 0
     # A symbolic number exists once, so its identity is its value.
     is_itself = (
         issubclass(type(value), Opaque)

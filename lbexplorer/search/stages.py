@@ -221,7 +221,7 @@ class Stages:
         predictions = cell.predictions[move : move + 1] or tuple(range(len(cell.row)))
         trees: dict[Tree, Labels] = {}
         for prediction in predictions:
-            LOOKS.now = LOOKS.earlier = False
+            LOOKS.move, LOOKS.now, LOOKS.earlier = move, False, False
             outcomes: dict[Path, State | BaseException] = {}
             for _ in space.explore(cone, dict(facts)):
                 outcome = self._outcome(state, prediction)
