@@ -12,7 +12,7 @@ from lbexplorer.base.errors import InputError, quoted, suggest
 from lbexplorer.base.files import PathLike, read_text
 from lbexplorer.batch.expectations import Expectation, parse_expectation
 from lbexplorer.batch.scenario_commands import COMMANDS, Command
-from lbexplorer.plugins.naming import resolve
+from lbexplorer.plugins.naming import listed, resolve
 from lbexplorer.tasks.references import REFERENCES
 
 VERSION = 1
@@ -25,7 +25,7 @@ _TYPES: dict[str, tuple[type | UnionType, str]] = {
         ("timeout", "time_limit", "solver_timeout"), (int | Decimal, "a number of seconds")
     ),
     **dict.fromkeys(
-        ("algorithm", "file", "measure", "predictions", "pick"), (str, "text in quotes")
+        ("algorithm", "file", "measure", "metric", "predictions", "pick"), (str, "text in quotes")
     ),
 }
 
@@ -113,10 +113,9 @@ def _converted(name: str, value: object, folder: Path) -> object:
         items = value if isinstance(value, list) else [value]
         if not all(isinstance(item, str) for item in items):
             raise InputError(f"{name} must be a name in quotes, or a list of them")
-        return [
-            _converted("adversary" if name == "adversaries" else "algorithm", i, folder)
-            for i in items
-        ]
+        if name == "adversaries":
+            return [_converted("adversary", item, folder) for item in items]
+        return [_converted("algorithm", item, folder) for item in listed(items)]
     if name == "algorithm" and isinstance(value, str) and value not in REFERENCES:
         plugin = resolve(value, folder)
         return plugin.name if plugin.builtin else plugin

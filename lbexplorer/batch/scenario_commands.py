@@ -120,8 +120,8 @@ COMMANDS = {
     "verify": Command(_verify, "", "", "name theorem", "", "holds method"),
     "worst": Command(
         _worst,
-        "k eps algorithm all_labelings time_limit timeout",
-        required="k eps algorithm",
+        "k eps algorithm metric servers all_labelings time_limit timeout",
+        required="eps algorithm",
         selectors="",
         numbers="robustness consistency lower upper",
         words="proved optimal robustness_attained consistency_attained",
@@ -129,9 +129,9 @@ COMMANDS = {
     ),
     "prove": Command(
         _prove,
-        "k eps algorithm robustness consistency all_labelings recheck "
+        "k eps algorithm robustness consistency metric servers all_labelings recheck "
         "solver_timeout time_limit timeout",
-        required="k eps algorithm",
+        required="eps algorithm",
         selectors="",
         numbers="",
         words="status",

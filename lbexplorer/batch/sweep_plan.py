@@ -12,7 +12,13 @@ from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.numbers import exact_text, parse_k_eps
 from lbexplorer.batch.results_file import VERSION, Row
 from lbexplorer.commands.worst import MAX_K
-from lbexplorer.plugins.naming import Algorithm, is_randomised, objection_to, resolve_all
+from lbexplorer.plugins.naming import (
+    Algorithm,
+    is_randomised,
+    objection_to,
+    require_eps,
+    resolve_all,
+)
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.readers.ranges import Steps, Values, parse_ks
 from lbexplorer.referee.game import RandomisedError
@@ -128,6 +134,9 @@ class Plan:
             parse_k_eps(max(self.ks or ()), eps, *([] if self.adversaries[0] else [MAX_K]))
             if self._solves:
                 parse_k_eps(max(self.ks or ()), posing.modest(eps, "eps"), posing.MAX_K)
+        least = self.epsilons.low if isinstance(self.epsilons, Steps) else min(self.epsilons)
+        for plugin in self.named:
+            require_eps(plugin, least)
         rows = Counter(job.plugin.name for job in self)
         for plugin in self.named:
             if rows and not rows[plugin.name]:

@@ -20,6 +20,7 @@ from lbexplorer.plugins.naming import (
     Algorithm,
     is_randomised,
     listed,
+    require_eps,
     require_fit,
     resolve_all,
     with_combiner_settings,
@@ -29,7 +30,6 @@ from lbexplorer.readers.json_instances import from_document, read_instance, vali
 from lbexplorer.referee.expected import expected_cost
 from lbexplorer.scoring.guarantees import Facts
 from lbexplorer.scoring.matching import (
-    combiner_of,
     cost_of,
     counted_choices,
     order_notes,
@@ -119,8 +119,7 @@ def _players(
     )
     for plugin in plugins:
         require_fit(plugin, k, metric)
-        if source := combiner_of(plugin):
-            source.rule(eps)  # It refuses an ε that is too small, which is no fault of a plugin.
+        require_eps(plugin, eps)
     return plugins, left_out
 
 

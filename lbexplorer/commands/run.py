@@ -9,7 +9,13 @@ from lbexplorer.algorithms.catalogue import BUILTINS
 from lbexplorer.base.errors import LbxError, PluginError
 from lbexplorer.base.numbers import NumberLike
 from lbexplorer.chance.expectation import Sampling
-from lbexplorer.plugins.naming import Algorithm, is_randomised, require_fit, resolve_all
+from lbexplorer.plugins.naming import (
+    Algorithm,
+    is_randomised,
+    require_eps,
+    require_fit,
+    resolve_all,
+)
 from lbexplorer.plugins.sources import Given, Plugin
 from lbexplorer.referee.game import RandomisedError
 from lbexplorer.scoring.duel import Result, make_settings, play_share, summarised
@@ -63,6 +69,7 @@ def run(
     plugins = resolve_all(algorithms)
     for plugin in plugins:
         require_fit(plugin, k)
+        require_eps(plugin, eps)
     games = _pairings(plugins, named, k, eps, settings.delta)
 
     results: list[Result] = []

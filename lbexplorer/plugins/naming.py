@@ -6,6 +6,7 @@ import shutil
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -112,6 +113,21 @@ def builtin_of(plugin: Plugin) -> Builtin | None:
     if isinstance(plugin.source, Combiner):
         return BUILTINS[plugin.source.name]
     return plugin.source if isinstance(plugin.source, Builtin) else None
+
+
+def combiner_of(plugin: Plugin) -> Combiner | None:
+    builtin = builtin_of(plugin)
+    if builtin is None or builtin.name not in COMBINERS:
+        return None
+    source = plugin.source if isinstance(plugin.source, Combiner) else combiner(builtin.name).source
+    assert isinstance(source, Combiner)
+    return source
+
+
+def require_eps(plugin: Plugin, eps: Fraction) -> None:
+    """A combiner refuses an ε that is too small. In a game that would pass for its crash."""
+    if source := combiner_of(plugin):
+        source.rule(eps)
 
 
 def is_randomised(plugin: Plugin) -> bool:

@@ -92,10 +92,9 @@ def _identity(algorithm: str | Target) -> tuple[Hashable, object]:
 
 
 def _builtin(name: str, board: Board) -> Target:
-    if name.lower() not in BUILTINS:
+    if not (builtin := BUILTINS.get(name.lower())):
         mend = "import it, and pass it" if ":" in name else suggest(name, BUILTINS)
         raise RuleError(f"asked for a shadow of {quoted(name)}, which is no built-in; {mend}")
-    builtin = BUILTINS[name.lower()]
     if problem := builtin.objection(len(board.servers), board.metric.name):
         raise RuleError(f"asked for a shadow, but {problem}")
     return builtin.load()

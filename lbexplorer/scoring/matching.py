@@ -10,8 +10,7 @@ from lbexplorer.model.instance import Instance, in_integers
 from lbexplorer.model.kinds import Label
 from lbexplorer.model.metrics import Matrix
 from lbexplorer.model.predictor import Predictor
-from lbexplorer.plugins.combiners import COMBINERS, Combiner
-from lbexplorer.plugins.naming import builtin_of, combiner
+from lbexplorer.plugins.naming import builtin_of, combiner_of
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import Game, play_through
 from lbexplorer.scoring.guarantees import (
@@ -88,15 +87,6 @@ def _promises(plugin: Plugin, instance: Instance, eps: Fraction, facts: Facts) -
         yield from combiner_promises(source.rule(eps), eps, costs, facts.exact)
     elif builtin := builtin_of(plugin):
         yield from builtin_promises(builtin, eps, facts)
-
-
-def combiner_of(plugin: Plugin) -> Combiner | None:
-    builtin = builtin_of(plugin)
-    if builtin is None or builtin.name not in COMBINERS:
-        return None
-    source = plugin.source if isinstance(plugin.source, Combiner) else combiner(builtin.name).source
-    assert isinstance(source, Combiner)
-    return source
 
 
 def order_notes(instance: Instance, plugins: Sequence[Plugin]) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from random import Random
 
 from lbexplorer.adversaries.catalogue import ADVERSARIES
+from lbexplorer.algorithms.catalogue import optimal_on
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import Number, exact_text
@@ -38,6 +39,8 @@ _SECONDS_BETWEEN_SAVES = 1.0
 
 def searchable(algorithm: Algorithm, k: int, setting: Setting) -> Plugin:
     plugin = resolve(algorithm)
+    if setting.servers and plugin.builtin and plugin.name == "optimal":
+        plugin = resolve(optimal_on(setting.servers).name)
     require_fit(plugin, k, setting.metric)
     if is_randomised(plugin):
         raise RandomisedError(plugin.name)

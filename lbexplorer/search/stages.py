@@ -11,6 +11,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice
+from random import Random
 from typing import NamedTuple, NoReturn, TypeAlias
 
 from lbexplorer.base.errors import PluginError
@@ -277,13 +278,25 @@ class Stages:
         prediction = wanted[move] if wanted else step.predictions[0]
         if not stage.steps:
             yield cone, (prediction,)
-        for earlier in stage.steps:
-            if wanted and wanted[move - 1] not in earlier.predictions:
-                continue
-            facts = reversed(_facts(earlier).items()) if len(stage.steps) > 1 else ()
+        steps = [s for s in stage.steps if not wanted or wanted[move - 1] in s.predictions]
+        for earlier, part in self._parts(stage, steps, cone):
+            for inputs, before in self.origins(earlier, part, wanted):
+                yield inputs, (*before, prediction)
+
+    def random_origin(self, step: Step, cone: Cone, random: Random) -> tuple[Cone, Labels]:
+        """Replaying these would show up games that were merged and should not have been."""
+        stage, prediction = step.stage, random.choice(step.predictions)
+        if not stage.steps:
+            return cone, (prediction,)
+        earlier, part = next(self._parts(stage, random.sample(stage.steps, len(stage.steps)), cone))
+        inputs, before = self.random_origin(earlier, part, random)
+        return inputs, (*before, prediction)
+
+    def _parts(self, stage: Stage, steps: list[Step], cone: Cone) -> Iterator[tuple[Step, Cone]]:
+        for step in steps:
+            facts = reversed(_facts(step).items()) if len(stage.steps) > 1 else ()
             if part := restricted(cone, facts, self._ring):
-                for inputs, before in self.origins(earlier, part, wanted):
-                    yield inputs, (*before, prediction)
+                yield step, part
 
 
 def extended(step: Step) -> list[Labels]:

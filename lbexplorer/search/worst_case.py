@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
+from random import Random
 
 from lbexplorer.base.numbers import Number
 from lbexplorer.cones.cone import POSITIVE, ZERO, Cone
@@ -76,13 +77,12 @@ class _CellSearch:
         )
 
     def run(self) -> Searched:
-        complete = True
+        complete, random = True, Random(0)
         try:
             for step, choices in self.stages.last_steps():
                 if self.games.is_due_a_replay():
-                    self.games.replay(
-                        *next(self.stages.origins(step, step.cone)), self.stages.eps, choices
-                    )
+                    origin = self.stages.random_origin(step, step.cone, random)
+                    self.games.replay(*origin, self.stages.eps, choices)
                 self._judge(step, choices)
         except _OutOfTime:
             complete = False

@@ -121,6 +121,9 @@ def test_what_run_and_worst_emit_replays(lbx, lbx_json, tmp_path):
 def test_an_eps_below_the_combiners_limit_is_bad_input(name):
     with pytest.raises(lbexplorer.InputError, match="combiners need eps of at least"):
         lbexplorer.play({"servers": [0, 2], "requests": [1, 0]}, algorithms=name, eps="1e-6")
+    for command in (lbexplorer.run, lbexplorer.sweep):
+        with pytest.raises(lbexplorer.InputError, match="combiners need eps of at least"):
+            command(k=2, algorithms=name, adversaries="random-two", eps="1e-6")
 
 
 def test_a_plugin_on_labels_out_of_order_gets_a_warning():
