@@ -42,6 +42,8 @@ def says(**expected: object) -> Callable[[dict], bool]:
 
 def within(low: str, high: str) -> Callable[[dict], bool]:
     def check(found: dict) -> bool:
+        if found["status"] != "proved" or found["reason"]:
+            return False
         return Fraction(low) <= Fraction(found["low"]) <= Fraction(found["high"]) <= Fraction(high)
 
     return check

@@ -43,6 +43,7 @@ MAX_DIGITS = 4000
 MAX_DEGREE = 200
 MAX_ITEMS = 10_000  # cuts, cones of a state, or forms of a cone
 MAX_HALVINGS = 100
+MAX_BITS = 100_000  # of a power of eps at a cut
 NUMBER = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*|(\.[0-9]+)?([eE][+-]?[0-9]{1,3})?)")
 
 
@@ -431,6 +432,8 @@ def sign_on(terms: tuple[int, ...], a: Fraction, b: Fraction, strict: bool, dept
     if a == b:
         return True
     unit = lcm(a.denominator, b.denominator)
+    bits = len(terms) * int(max(1, abs(a), abs(b)) * unit).bit_length()
+    require(bits <= MAX_BITS, "a polynomial's degree times the length of a cut is too large")
     top, bottom = Polynomial([int(a * unit), int(b * unit)]), Polynomial([unit, unit])
     in_t, power = Polynomial([]), Polynomial([1])
     for term in reversed(terms):
@@ -529,10 +532,9 @@ def read_cut(written: object) -> Cut:
     entry = table(written, "low high rising")
     low, high, rising = number(entry["low"]), number(entry["high"]), polynomial(entry["rising"])
     slope = tuple(i * a for i, a in enumerate(rising))[1:]
-    crosses = low < high and value_at(rising, low) < 0 < value_at(rising, high)
-    require(
-        crosses and sign_on(slope, low, high, True), "a cut's polynomial does not rise through 0"
-    )
+    rises = low < high and sign_on(slope, low, high, True)
+    crosses = rises and value_at(rising, low) < 0 < value_at(rising, high)
+    require(crosses, "a cut's polynomial does not rise through 0")
     return Cut(low, high, rising)
 
 
@@ -589,6 +591,7 @@ def main(arguments: list[str]) -> int:
     except UnreadableError as error:
         print(f"Cannot read the certificate: {error}", file=sys.stderr)
         return 2
+    sys.set_int_max_str_digits(0)
     parts = zip(Claim._fields, result, strict=False)
     claim = ", ".join(f"{name} = {json.dumps(value, default=str)}" for name, value in parts)
     print(f"valid: {claim}" if result.valid else f"invalid at {result.step}: {result.fault}")

@@ -57,5 +57,6 @@ def command(output_format: str, **arguments: Unpack[_Arguments]) -> None:
         )
         raise KeyboardInterrupt(f"interrupted; {mend}") from None
     options.emit(solve_report(found), output_format)
-    if found.status != "proved" and (found.eps_range or (found.bound and found.achievable is None)):
+    is_undecided = found.status == "unknown" and (found.bound or found.high is None)
+    if is_undecided or (found.eps_range and found.status == "refuted"):
         raise click.exceptions.Exit(1)

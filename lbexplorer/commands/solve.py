@@ -129,7 +129,7 @@ def solve_point(
         try:
             certificate = evidence.proof_of(search, answer.high, effort)
             if fault := evidence.fault_in(certificate, effort):
-                answer = replace(answer, status="unknown", reason=fault)
+                answer = replace(answer, status="unknown", high=None, reason=fault)
             else:
                 files.append(evidence.save_upper(certificate, out))
         except OutOfTimeError:

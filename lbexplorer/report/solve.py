@@ -64,6 +64,8 @@ def solve_report(found: Solution) -> Report:
             notes.append("The tree has passed the checker.")
     if found.metric == "any" and found.status == "proved":
         notes.append("The upper bound rests on z3 alone, and has no certificate.")
+    elif found.high and found.status == "proved" and not found.files:
+        notes.append("The upper bound is the solver's own; --out DIR certifies and checks it.")
     if found.files:
         notes.append(f"Checked and written: {', '.join(map(str, found.files))}.")
     if not lines:

@@ -255,6 +255,10 @@ def test_signs_of_polynomials_agree_with_sympy():
         (lambda text: text.replace('"schema": 1', '"schema": 2'), "later release"),
         (lambda text: text.replace('"eps_low": "0"', '"eps_low": "3"'), "upwards"),
         (lambda text: text.replace('"rising":[', '"rising":[1,'), "rise through 0"),
+        (
+            lambda text: text.replace('"0.1"', f'"1/{"7" * 1900}"').replace("-1,0,", "-1," * 200),
+            "too large",
+        ),
     ],
 )
 def test_an_unreadable_file_is_refused(lbx, tmp_path, change, cause):
@@ -288,6 +292,13 @@ def test_the_first_fault_is_named_and_progress_is_shown(lbx, tmp_path):
     (tmp_path / "c.json").write_text(json.dumps(document))
     assert "Invalid at state 4, case 2" in lbx("check", tmp_path / "c.json", status=1).stdout
     assert "no adversary" in lbx("run", "--adversary", tmp_path / "c.json", status=2).stderr
+
+
+def test_solve_claims_no_upper_bound_that_the_checker_refuses(lbx_json, tmp_path, monkeypatch):
+    monkeypatch.setattr("lbexplorer.solving.evidence.fault_in", lambda *_: "a fault")
+    found = lbx_json("solve", "--k", 2, "--eps", 1, "--out", tmp_path, status=1)
+    assert (found["status"], found["high"], found["tight"]) == ("unknown", None, None)
+    assert not (tmp_path / "upper.json").exists()
 
 
 def test_the_checker_stands_alone(tmp_path):
