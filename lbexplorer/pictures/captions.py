@@ -6,6 +6,7 @@ from fractions import Fraction
 from lbexplorer.adversaries.leaves import Leaf
 from lbexplorer.adversaries.outline import Vertex
 from lbexplorer.base.display import beside, decimal, readable, rounded_down
+from lbexplorer.base.numbers import decimal_text
 from lbexplorer.commands.tree import Outline
 from lbexplorer.scoring.duel import Result
 
@@ -112,12 +113,14 @@ def box_lines(tree: Outline, vertex: Vertex) -> list[str]:
     """`vertex_lines` for a drawing."""
 
     def place(position: Fraction) -> str:
+        """Four digits, unless that would hide how it lies to the nearest server."""
         if position in tree.servers:
             return server_name(tree.servers.index(position))
-        # Four digits, unless the request would then seem to lie on a server.
-        brief = decimal(position, digits=4)
-        near = any(decimal(s, digits=4).lstrip("≈") == brief.lstrip("≈") for s in tree.servers)
-        return beside(position, *tree.servers, form=decimal) if near else brief
+        nearest = min(tree.servers, key=lambda server: abs(server - position))
+        if decimal_text(nearest, 4) != decimal_text(position, 4):
+            return decimal(position, digits=4)
+        gap = decimal(abs(position - nearest), digits=2)
+        return f"{place(nearest)} {'-' if position < nearest else '+'} {gap}"
 
     if not (leaf := vertex.leaf):
         assert vertex.request is not None
