@@ -115,7 +115,7 @@ def _converted(name: str, value: object, folder: Path) -> object:
             raise InputError(f"{name} must be a name in quotes, or a list of them")
         if name == "adversaries":
             return [_converted("adversary", item, folder) for item in items]
-        return [_converted("algorithm", item, folder) for item in listed(items)]
+        return [_converted("algorithm", item, folder) for item in listed(map(str, items))]
     if name == "algorithm" and isinstance(value, str) and value not in REFERENCES:
         plugin = resolve(value, folder)
         return plugin.name if plugin.builtin else plugin

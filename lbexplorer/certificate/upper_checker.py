@@ -432,7 +432,7 @@ def sign_on(terms: tuple[int, ...], a: Fraction, b: Fraction, strict: bool, dept
     if a == b:
         return True
     unit = lcm(a.denominator, b.denominator)
-    bits = len(terms) * int(max(1, abs(a), abs(b)) * unit).bit_length()
+    bits = len(terms) * int((1 + abs(a) + abs(b)) * unit).bit_length()
     require(bits <= MAX_BITS, "a polynomial's degree times the length of a cut is too large")
     top, bottom = Polynomial([int(a * unit), int(b * unit)]), Polynomial([unit, unit])
     in_t, power = Polynomial([]), Polynomial([1])
