@@ -319,3 +319,20 @@ def test_the_checker_stands_alone(tmp_path):
 def test_the_manuals_example_is_valid():
     page = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text(encoding="utf-8")
     assert accepts(json.loads(page.partition("```jsonc")[2].partition("```")[0]))
+
+
+def test_the_bound_must_be_a_ratio():
+    document = certificate("range of two")
+    negated = {key: [-a for a in terms] for key, terms in document["bound"].items()}
+    assert "denominator" in check({**document, "bound": negated}).fault
+    # Between coincident servers nothing costs anything, but a request outside them has ratio 1.
+    coincident = {**certificate("two"), "servers": ["0", "0"]}
+    assert accepts({**coincident, "bound": "1"})
+    assert "reach 1" in check({**coincident, "bound": "1/2"}).fault
+
+
+def test_a_case_cannot_lean_on_a_cone_outside_its_cells():
+    document = certificate("range")
+    state = document["states"][0]
+    state["cones"][state["cases"][0]["inside"]]["cells"] = [0, 1]
+    assert "not listed for all its cells" in check(document).fault
