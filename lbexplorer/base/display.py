@@ -9,7 +9,7 @@ from lbexplorer.base.numbers import Number, decimal_text, exact_text
 
 _DIGITS = 11
 _LONGEST_FRACTION = 8
-_MOST_DECIMALS = 60
+_MOST_DECIMALS, _MOST_ZEROS = 60, 15
 
 
 def decimal(value: Number | int, *, exact: bool = True, digits: int = _DIGITS) -> str:
@@ -41,8 +41,10 @@ def readable(value: Number | int, *, exact: bool = True) -> str:
 
 def in_full(value: Fraction) -> str:
     """Exactly: as a decimal if one ends soon enough, and else as a fraction."""
-    text = decimal_text(value, _MOST_DECIMALS)
-    return text if Fraction(Decimal(text)) == value else exact_text(value)
+    rounded = Decimal(decimal_text(value, _MOST_DECIMALS))
+    if Fraction(rounded) != value:
+        return exact_text(value)
+    return format(rounded, "f" if abs(rounded.adjusted()) <= _MOST_ZEROS else "e")
 
 
 def all_in_full(values: Sequence[Fraction]) -> list[str]:

@@ -68,8 +68,6 @@ def refuse_dashed_range(
     return text
 
 
-once = click.option
-
 k = click.option("--k", metavar="K", callback=one_k, required=True, help="The number of servers.")
 eps = click.option("--eps", required=True, metavar="E", help=_EPS_HELP)
 optional_k = click.option(

@@ -28,14 +28,19 @@ class _Arguments(TypedDict):
 
 @click.command("solve")
 @setting
-@options.once("--eps", metavar="E", help="ε, or a range LO..HI.  [default: no predictions]")
-@options.once("--bound", metavar="B", help="Decide only this number, or formula in eps, k and L.")
-@options.once(
+@click.option(
+    "--eps",
+    metavar="E",
+    callback=options.refuse_dashed_range,
+    help="ε, or a range LO..HI.  [default: no predictions]",
+)
+@click.option("--bound", metavar="B", help="Decide only this number, or formula in eps, k and L.")
+@click.option(
     "--precision", default="1e-9", metavar="P", help="The bracket's width.  [default: 1e-9]"
 )
-@options.once("--out", metavar="DIR", help="Write the certificates lower.json and upper.json here.")
+@click.option("--out", metavar="DIR", help="Write the certificates lower.json and upper.json here.")
 @options.time_limit
-@options.once("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
+@click.option("--checkpoint", metavar="FILE", help="Save progress here, and resume from it.")
 @options.jobs
 @options.scheduler
 @options.output_format

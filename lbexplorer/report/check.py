@@ -1,19 +1,18 @@
 """The report of `lbx check`, and the wording of certified claims."""
 
 from collections.abc import Sequence
-from decimal import ROUND_CEILING
 from fractions import Fraction
 
-from lbexplorer.base.display import relation, rounded_down, short
+from lbexplorer.base.display import equals, in_full, readable, rounded_down, rounded_up
 from lbexplorer.base.errors import InputError
-from lbexplorer.base.numbers import decimal_text, exact_text, parse_k_eps, parse_number
+from lbexplorer.base.numbers import decimal_text, exact_text, parse_k_eps
 from lbexplorer.certificate import checker, upper_checker
 from lbexplorer.report.formats import Report
 from lbexplorer.scoring.fields import number_fields
 from lbexplorer.theory.best import optimum
 from lbexplorer.theory.formulas import lower_bound
 
-_MOST_DECIMALS = 60
+_SLIGHTLY = Fraction(1, 1000)
 
 
 def check_report(checked: checker.Checked | upper_checker.Checked) -> Report:
@@ -24,9 +23,7 @@ def check_report(checked: checker.Checked | upper_checker.Checked) -> Report:
     if checked.valid:
         lines = [f"Valid: {claim(checked)}", comparison(checked.k, checked.eps, checked.bound)]
         if checked.bound <= 1 + checked.eps:
-            lines.append(
-                "A lower ratio would be consistent, so this holds without predictions too."
-            )
+            lines.append("It holds without predictions too: a lower ratio would be consistent.")
     else:
         lines = [f"Invalid at node {checked.node}: {checked.fault}."]
     return Report(record, [record], lines)
@@ -34,8 +31,8 @@ def check_report(checked: checker.Checked | upper_checker.Checked) -> Report:
 
 def claim(checked: checker.Checked) -> str:
     return (
-        f"every deterministic {short(1 + checked.eps)}-consistent algorithm on {checked.k} servers "
-        f"has robustness at least {rounded_down(checked.bound)}."
+        f"every deterministic {readable(1 + checked.eps)}-consistent algorithm on "
+        f"{checked.k} servers has robustness at least {rounded_down(checked.bound)}."
     )
 
 
@@ -44,8 +41,15 @@ def comparison(k: int, eps: Fraction, bound: Fraction) -> str:
         lower = lower_bound(*parse_k_eps(k, eps))
     except InputError:
         return f"The paper's L_{k} is too long to compare with it."
-    words = {"<": "below", "=": "equal to", ">": "HIGHER than"}[relation(bound, lower)]
-    return f"That is {words} the paper's L_{k} = {short(lower)}."
+    paper = f"the paper's lower bound L_{k} {equals(lower)}"
+    if bound >= lower:
+        return f"That is {'equal to' if bound == lower else 'HIGHER than'} {paper}."
+    if (shortfall := 1 - bound / lower) < _SLIGHTLY:
+        return (
+            f"That is {paper}, less a relative {decimal_text(shortfall, 2)}. A tree needs some "
+            "slack to make its inequalities strict; with a smaller --slack, lbx tree comes closer."
+        )
+    return f"That is below {paper}, which lbx tree approaches as its --slack goes to 0."
 
 
 def _upper_report(checked: upper_checker.Checked) -> Report:
@@ -109,20 +113,6 @@ def _formula(top: Sequence[int], bottom: Sequence[int]) -> str:
     return text(top) if tuple(bottom) == (1,) else f"{text(top)}/{text(bottom)}"
 
 
-def in_full(value: Fraction) -> str:
-    """Exactly: as a decimal if that is the plainer way, and else as a fraction."""
-    decimal = decimal_text(value, _MOST_DECIMALS)
-    return (
-        decimal if value.denominator > 16 and parse_number(decimal) == value else exact_text(value)
-    )
-
-
-def rounded_up(value: Fraction) -> str:
-    """For the words "at most"."""
-    plain = short(value)
-    return decimal_text(value, 11, ROUND_CEILING) if plain.startswith("≈") else plain
-
-
 def servers_text(k: int, servers: Sequence[Fraction] | None) -> str:
     return (
         f"servers at {', '.join(map(in_full, servers))}" if servers else f"{k} servers of the line"
@@ -131,7 +121,7 @@ def servers_text(k: int, servers: Sequence[Fraction] | None) -> str:
 
 def optimum_text(low: Fraction, high: Fraction) -> str:
     """A narrow bracket of the best possible robustness."""
-    return short(low) if low == high else f"between {rounded_down(low)} and {rounded_up(high)}"
+    return readable(low) if low == high else f"between {rounded_down(low)} and {rounded_up(high)}"
 
 
 def optimum_fields(k: int, eps: Fraction) -> dict[str, str | None]:

@@ -1,8 +1,9 @@
 """The report of `lbx discover`."""
 
+from lbexplorer.base.display import rounded_up
 from lbexplorer.certificate.checker import Checked
 from lbexplorer.commands.discover import Discovery
-from lbexplorer.report.check import claim, comparison, rounded_up
+from lbexplorer.report.check import claim, comparison
 from lbexplorer.report.formats import Report
 from lbexplorer.scoring.fields import number_fields
 

@@ -1,18 +1,18 @@
 """The report of `lbx solve`."""
 
+import shlex
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
 
-from lbexplorer.adversaries.outline import Vertex
-from lbexplorer.base.display import beside, short
+from lbexplorer.adversaries.outline import by_nearest_servers
+from lbexplorer.base.display import beside, equals, in_full, readable
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.solve import Solution
-from lbexplorer.commands.tree import Outline
 from lbexplorer.model.setting import Setting
-from lbexplorer.report.check import in_full, servers_text
+from lbexplorer.report.check import servers_text
 from lbexplorer.report.formats import Report
-from lbexplorer.report.tree import drawing, tree_report
+from lbexplorer.report.tree import drawing, leaf_terms, tree_report
 from lbexplorer.scoring.fields import number_fields
 from lbexplorer.solving.metric_tree import MetricTree
 
@@ -36,17 +36,22 @@ def solve_report(found: Solution) -> Report:
         }
 
     tree, intro, notes, lines = found.adversary, list(_answer(found)), [], []
+    terms: list[tuple[str, str]] = []
     document = {**fields(decimals=False), "files": list(map(str, found.files)), "adversary": None}
     if isinstance(tree, MetricTree):
         assert found.low
         document["adversary"] = _metric_json(tree)
         pairs = combinations(range(found.k), 2)
-        apart = ", ".join(f"d({i}, {j}) = {short(tree.servers[i][j])}" for i, j in pairs)
+        apart = ", ".join(f"d({i},{j}) {equals(tree.servers[i][j])}" for i, j in pairs)
         intro += [
             "",
             f"This adversary forces at least {in_full(found.low)}. Its servers have {apart}.",
         ]
-        lines = list(_metric_drawing(tree, (), found.eps is not None))
+        lines = list(_metric_drawing(tree, (), found.eps))
+        terms = [
+            ("distances", "From the request to servers 0, 1 and so on."),
+            *leaf_terms((leaf.verdict for leaf in tree.leaves.values()), found.eps),
+        ]
         notes.append("Every play of this tree was replayed in exact fractions.")
     elif tree:
         document["adversary"] = tree_report(tree).document
@@ -54,10 +59,14 @@ def solve_report(found: Solution) -> Report:
         intro += [
             "",
             f"{source} forces at least {in_full(tree.bound)}. "
-            f"The servers, from label 0, are at {', '.join(map(short, tree.servers))}.",
+            f"The servers, from label 0, are at {', '.join(map(readable, tree.servers))}.",
         ]
-        shown = _to_neighbours(tree) if tree.adversary != "prefix" else None
+        shown = (
+            by_nearest_servers(tree.vertices, tree.servers) if tree.adversary != "prefix" else None
+        )
         lines = list(drawing(tree, shown, predictions=found.eps is not None))
+        leaves = (v.leaf for i, v in enumerate(tree.vertices) if shown is None or i in shown)
+        terms = leaf_terms((leaf.verdict for leaf in leaves if leaf), found.eps)
         if shown is not None and len(shown) < len(tree.vertices):
             notes.append("Moves past a nearer free server do no better, and are not drawn.")
         if not found.files:
@@ -68,10 +77,15 @@ def solve_report(found: Solution) -> Report:
         notes.append("The upper bound is the solver's own; --out DIR certifies and checks it.")
     if found.files:
         notes.append(f"Checked and written: {', '.join(map(str, found.files))}.")
+        notes += [
+            f"To play against it: lbx tree --adversary {shlex.quote(str(file))} --out play.html"
+            for file in found.files
+            if file.name == "lower.json"
+        ]
     if not lines:
         intro, notes = intro + notes, []
     flat = {"fixed_servers": found.servers and " ".join(map(exact_text, found.servers))}
-    return Report(document, [fields(decimals=True) | flat], intro, notes=notes, drawing=lines)
+    return Report(document, [fields(decimals=True) | flat], intro, (), (), notes, lines, terms)
 
 
 def _answer(found: Solution) -> Iterator[str]:
@@ -83,6 +97,8 @@ def _answer(found: Solution) -> Iterator[str]:
             f"Claim: for every ε in ({low}, {high}], some deterministic (1+ε)-consistent "
             f"algorithm on {where} has robustness at most {found.bound}."
         )
+        if "L" in str(found.bound):
+            yield f"L is the paper's lower bound, L_{found.k}(ε)."
         yield ""
         yield f"Status: {found.status}."
         if found.eps and found.low:
@@ -111,30 +127,11 @@ def _answer(found: Solution) -> Iterator[str]:
     if found.reason:
         yield f"Unfinished: {found.reason}."
     if found.lower and found.eps:
-        paper = (
-            f"The paper's lower bound, L_{found.k}({in_full(found.eps)}) = {short(found.lower)},"
-        )
+        paper = f"The paper's lower bound, L_{found.k}({in_full(found.eps)}) {equals(found.lower)},"
         if found.tight is not None:
             yield f"{paper} is {'tight' if found.tight else 'not tight'} here."
         elif found.bound is None:
             yield f"{paper} may or may not be tight here."
-
-
-def _to_neighbours(tree: Outline) -> set[int]:
-    """The vertices that an algorithm reaches by taking only nearest free servers."""
-
-    def neighbours(vertex: Vertex) -> list[int]:
-        assert vertex.request is not None
-        at = {child: tree.servers[tree.vertices[child].options[0]] for child in vertex.children}
-        left = [child for child in at if at[child] < vertex.request]
-        right = [child for child in at if at[child] >= vertex.request]
-        return right[:1] if right and at[right[0]] == vertex.request else left[-1:] + right[:1]
-
-    reached = {0}
-    for index, vertex in enumerate(tree.vertices):
-        if index in reached and not vertex.leaf:
-            reached.update(neighbours(vertex))
-    return reached
 
 
 def _metric_json(tree: MetricTree) -> dict[str, object]:
@@ -157,18 +154,23 @@ def _metric_json(tree: MetricTree) -> dict[str, object]:
     }
 
 
-def _metric_drawing(tree: MetricTree, before: tuple[int, ...], predictions: bool) -> Iterator[str]:
+def _metric_drawing(
+    tree: MetricTree, before: tuple[int, ...], eps: Fraction | None
+) -> Iterator[str]:
     free = [label for label in range(len(tree.servers)) if label not in before]
     if before not in tree.asks:
         leaf = tree.leaves[(*before, *free)]
-        yield f"{leaf.verdict}, ratio {beside(leaf.ratio, tree.bound)}"
-        yield f"after a request on server {leaf.instance.requests[-1]}"
+        if eps and leaf.verdict == "inconsistent":
+            yield f"inconsistent, ratio {beside(leaf.ratio, 1 + eps)} > {readable(1 + eps)}"
+        else:
+            yield f"{leaf.verdict}, ratio {beside(leaf.ratio, tree.bound)}"
+        yield f"with a last request on server {leaf.instance.requests[-1]}"
         return
     row, prediction = tree.asks[before]
-    yield f"request {len(before) + 1}" + (f", predicted {prediction}" if predictions else "")
-    yield f"at distances {', '.join(map(short, row))}"
+    yield f"request {len(before) + 1}" + (f", predicted {prediction}" if eps else "")
+    yield f"at distances {', '.join(map(readable, row))}"
     for label in free:
-        head, *tail = _metric_drawing(tree, (*before, label), predictions)
+        head, *tail = _metric_drawing(tree, (*before, label), eps)
         fork, stem = ("└─", " ") if label == free[-1] else ("├─", "│")
         yield f"{fork} takes {label}: {head}"
         yield from (f"{stem}    {line}" for line in tail)

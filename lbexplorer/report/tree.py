@@ -1,6 +1,7 @@
 """The report of `lbx tree`."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
+from fractions import Fraction
 
 from lbexplorer.adversaries.outline import Vertex, branches_by_size
 from lbexplorer.base.display import beside, readable
@@ -34,7 +35,8 @@ def tree_report(tree: Outline) -> Report:
         f"The adversary {captions.title(tree)}. {captions.claim(tree)}",
         f"The servers, from label 0, are at {', '.join(map(readable, tree.servers))}.",
     ]
-    terms, notes = leaf_terms(tree), []
+    verdicts = (vertex.leaf.verdict for vertex in tree.vertices if vertex.leaf)
+    terms, notes = leaf_terms(verdicts, tree.eps), []
     if tree.case:
         terms.append(("case", captions.RESIDUAL_CASES))
     if game := tree.game:
@@ -66,12 +68,13 @@ def _record(tree: Outline, index: int, vertex: Vertex) -> dict[str, object]:
     }
 
 
-def leaf_terms(tree: Outline, shown: Container[int] | None = None) -> list[tuple[str, str]]:
-    leaves = (v.leaf for i, v in enumerate(tree.vertices) if shown is None or i in shown)
+def leaf_terms(verdicts: Iterable[str], eps: Fraction | None) -> list[tuple[str, str]]:
+    """Without `eps` there are no predictions, and so nothing to be consistent with."""
+    plain = [("forced", "The algorithm's competitive ratio is at least this.")]
     return [
         ("takes", "The algorithm's move, by the label of its server."),
         ("ratio", "The least cost/OPT of any algorithm that gets to this leaf."),
-        *captions.verdict_terms((leaf.verdict for leaf in leaves if leaf), tree.eps),
+        *(plain if eps is None else captions.verdict_terms(verdicts, eps)),
     ]
 
 

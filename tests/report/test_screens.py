@@ -86,3 +86,14 @@ def test_a_matrix_witness_is_exact_in_one_notation_and_fits(tiny):
     unit = Fraction(head.split()[-1])
     shown = [int(word) * unit for line in lines for word in line.split() if word.isdigit()]
     assert sorted(shown) == sorted(rows[a][b] for a in range(6) for b in range(a))
+
+
+def test_check_tells_slack_from_a_weaker_bound(lbx, tmp_path):
+    def checked(adversary):
+        lbx(
+            "tree", "--k", 4, "--eps", "0.1", "--adversary", adversary, "--out", tmp_path / "c.json"
+        )
+        return words(lbx("check", tmp_path / "c.json"))
+
+    assert "L_4 = 16841, less a relative 1e-9. A tree needs some slack" in checked("prefix")
+    assert "below the paper's lower bound L_4 = 16841" in checked("two-scale")
