@@ -3,7 +3,7 @@
     python benchmarks/targets.py [--only WORD] [--stations FILE.csv] [--long]
 
 Prints a Markdown table, and exits 1 if a target is missed. FILE.csv has columns X and Y in
-degrees; its first half serves its second. --long adds the five-minute discovery.
+degrees; its first half serves its second. --long adds the search on five servers.
 """
 
 import argparse
@@ -52,7 +52,14 @@ def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> I
     yield Target("run --k 200 --eps 0.1", 10)
     yield Target("run --k 1000 --eps 0.1 --adversary prefix --algorithm budget", 3, 300)
     yield Target("worst --k 3 --eps 0.1 --algorithm budget", 1, check=proves("841"))
-    yield Target("worst --k 4 --eps 0.1 --algorithm budget", 8, 1000, proves("16841"))
+    yield Target("worst --k 4 --eps 0.1 --algorithm budget", 2, 1000, proves("16841"))
+    (folder / "examples").symlink_to(ROOT / "examples")
+    cautious = "examples/cautious.py:cautious"
+    yield Target(f"worst --k 4 --eps 0.1 --algorithm {cautious}", 4, check=proves("CAUTIOUS"))
+    yield Target("worst --k 4 --eps 0.1 --algorithm doubling", 45, check=proves("DOUBLING"))
+    yield Target("worst --k 3 --eps 0.1 --algorithm budget --metric any", 3, check=proves("841"))
+    if long:
+        yield Target("worst --k 5 --eps 0.1 --algorithm budget", 720, check=proves("336841"))
     yield Target("prove --k 3 --eps 0..1 --algorithm budget --robustness L --consistency 1+eps", 30)
     yield Target("verify", 10)
     (folder / "scenarios").symlink_to(ROOT / "scenarios")
@@ -65,9 +72,8 @@ def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> I
     yield Target("discover --k 3 --eps 1/2", 30, check=reaches(Fraction("0.999") * 41))
     yield Target("discover --k 3 --eps 1", 30, check=reaches(Fraction("0.999") * 13))
     yield Target("discover --k 3 --eps 3", 30, check=reaches(Fraction(29, 8)))
-    if long:
-        goal = Fraction("0.99") * 29
-        yield Target("discover --k 4 --eps 1 --time-limit 300", 310, check=reaches(goal))
+    goal = Fraction("0.99") * 29
+    yield Target("discover --k 4 --eps 1 --time-limit 300", 310, check=reaches(goal))
     yield Target(
         "run --eps 0.1 --delta 0.5 --adversary random-geometric --algorithm combine",
         10,

@@ -95,20 +95,10 @@ def optimal_on(servers: Iterable[Fraction]) -> Builtin:
     return replace(ON_REQUEST["optimal"], name=name, servers=ordered)
 
 
-def on_request(name: str) -> Builtin | None:
+def builtin_named(name: str) -> Builtin | None:
     if match := _OPTIMAL_ON.fullmatch(name):
         return optimal_on(parse_number(x, "each server") for x in match[1].split(","))
-    return ON_REQUEST.get(name)
-
-
-class _Builtins(dict[str, Builtin]):
-    """Those that play by default. Looking a name up also finds those that play `ON_REQUEST`."""
-
-    def __missing__(self, name: str) -> Builtin:
-        return ON_REQUEST[name]
-
-    def get(self, name: str, default: None = None) -> Builtin | None:  # type: ignore[override]
-        return super().get(name) or on_request(name)
+    return BUILTINS.get(name) or ON_REQUEST.get(name)
 
 
 # fmt: off
@@ -118,7 +108,7 @@ ON_REQUEST = {builtin.name: builtin for builtin in (
             "For k ≤ 5 on the line. (1+ε)-consistent, with the least robustness possible",
             lambda k, eps, on_line: 1 + eps, _solved, line_only=True, max_k=5),
 )}
-BUILTINS = _Builtins({builtin.name: builtin for builtin in (
+BUILTINS = {builtin.name: builtin for builtin in (
     Builtin("budget", "budget:Budget", "Theorems 20, 21, 31",
             "A_ε. (1+ε)-consistent and O((2/ε)^(k-1))-robust, for ε ≤ 2",
             _near_one, _paper),
@@ -151,5 +141,5 @@ BUILTINS = _Builtins({builtin.name: builtin for builtin in (
             "At most M_hat·Y, and (1+ε)·X where Y ≤ cX, for ε ≤ 1", randomised=True),
     Builtin("harmonic", "harmonic:Harmonic", "classical",
             "Ignores predictions; no guarantee claimed", randomised=True, line_only=True),
-)})
+)}
 # fmt: on

@@ -90,6 +90,11 @@ def prove(
         low, high, bounds[0], bounds[1], solver_timeout if recheck else None, bool(smt2)
     )
     plugin, cells = searchable(algorithm, k, setting), Cells(k, all_labelings, setting=setting)
+    if plugin.builtin and plugin.name.startswith("optimal"):
+        raise InputError(
+            "optimal is solved anew for each ε, so no one proof covers it; "
+            "use lbx solve with --eps LO..HI and --bound, or lbx worst at one ε"
+        )
     total = Answer()
     deadline = time.time() + time_limit if time_limit else math.inf
     with ExitStack() as stack:

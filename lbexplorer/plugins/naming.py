@@ -11,7 +11,7 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from lbexplorer.algorithms.catalogue import BUILTINS, Builtin
+from lbexplorer.algorithms.catalogue import BUILTINS, ON_REQUEST, Builtin, builtin_named
 from lbexplorer.base.errors import InputError, quoted, suggest
 from lbexplorer.base.numbers import NumberLike, parse_positive
 from lbexplorer.plugins.arguments import Arguments, split_arguments, variants
@@ -40,13 +40,13 @@ def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
     if not isinstance(algorithm, str):
         raise InputError(f"an algorithm is a name, a function or a class, not {quoted(algorithm)}")
     folder = (folder or Path.cwd()).resolve()
-    if builtin := BUILTINS.get(algorithm.lower()):
+    if builtin := builtin_named(algorithm.lower()):
         return Plugin(builtin.name, builtin, builtin=True)
     if algorithm.startswith("exec:"):
         return Plugin(algorithm, _program(algorithm.removeprefix("exec:"), folder))
     name = algorithm
     algorithm, arguments = split_arguments(name)
-    if algorithm.lower() in BUILTINS:
+    if builtin_named(algorithm.lower()):
         raise InputError(f"the built-in {algorithm} takes no arguments; leave out {arguments}")
     if algorithm.lower().endswith(".py"):
         raise InputError(f"name the function or class too, as in {algorithm}:my_algorithm")
@@ -54,7 +54,7 @@ def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
     if not colon:
         points = entry_points()
         if algorithm not in points:
-            mend = suggest(algorithm, [*BUILTINS, *points])
+            mend = suggest(algorithm, [*BUILTINS, *ON_REQUEST, *points])
             if "," in algorithm:
                 mend = "repeat --algorithm for each one"
             elif os.path.isfile(folder / algorithm):

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from types import FunctionType
 
-from lbexplorer.algorithms.catalogue import BUILTINS
+from lbexplorer.algorithms.catalogue import BUILTINS, builtin_named
 from lbexplorer.base.errors import RuleError, quoted, suggest
 from lbexplorer.model.assignment import OnlineAssignment
 from lbexplorer.model.kinds import Distance, Label, Point
@@ -92,7 +92,7 @@ def _identity(algorithm: str | Target) -> tuple[Hashable, object]:
 
 
 def _builtin(name: str, board: Board) -> Target:
-    if not (builtin := BUILTINS.get(name.lower())):
+    if not (builtin := builtin_named(name.lower())):
         mend = "import it, and pass it" if ":" in name else suggest(name, BUILTINS)
         raise RuleError(f"asked for a shadow of {quoted(name)}, which is no built-in; {mend}")
     if problem := builtin.objection(len(board.servers), board.metric.name):

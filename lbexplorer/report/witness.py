@@ -56,7 +56,7 @@ def _distance_lines(rows: Sequence[Sequence[Fraction]]) -> Iterator[str]:
 
 def setting_text(setting: Setting, all_labelings: bool) -> str:
     if setting.any_metric:
-        return str(setting)
+        return f"{setting}, given as a matrix"
     if all_labelings:
         return f"{setting}, under all labelings"
     order = "in that order" if setting.servers else "from left to right"

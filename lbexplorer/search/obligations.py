@@ -4,9 +4,12 @@ They rest on nothing that the cones computed. A region's obligation says that it
 implies every comparison made there, the bound among them; a cell's says that the splits cover it.
 """
 
-from collections.abc import Iterable, Sequence
+import math
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import count
 
 import z3
 
@@ -16,6 +19,7 @@ from lbexplorer.symbolic.polynomials import Coefficient
 from lbexplorer.symbolic.regions import Path
 
 _LINEAR = "QF_LRA"
+_LONGEST_SECONDS = 2**21  # z3 counts milliseconds in 32 bits.
 _RELATIONS = {
     NEGATIVE: "<",
     NEGATIVE | ZERO: "<=",
@@ -83,10 +87,30 @@ class Obligations:
 
 def decide(problem: str, seconds: float) -> str:
     """z3's answer: "unsat", "sat" or, if it ran out of time, "unknown"."""
-    solver = z3.SolverFor(_LINEAR if f"(set-logic {_LINEAR})" in problem else "QF_NRA")
-    solver.set("timeout", max(1, min(int(1000 * seconds), 2**31)))
-    solver.from_string(problem)
-    return str(solver.check())
+    deadline = time.monotonic() + seconds
+    for solver, patience in _attempts(problem):
+        left = deadline - time.monotonic()
+        solver.set("timeout", max(1, int(1000 * min(left, patience, _LONGEST_SECONDS))))
+        solver.from_string(problem)
+        answer = str(solver.check())
+        if answer != "unknown" or left <= patience:
+            break
+    return answer
+
+
+def _attempts(problem: str) -> Iterator[tuple[z3.Solver, float]]:
+    """z3's two methods in turn, with ever more seconds.
+
+    Its algebraic one is quickest on the line. In any metric only the general one ends, and how
+    soon depends on its seed.
+    """
+    if f"(set-logic {_LINEAR})" in problem:
+        yield z3.SolverFor(_LINEAR), math.inf
+    for seed in count():
+        yield z3.SolverFor("QF_NRA"), 0.1 * 2**seed
+        general = z3.SimpleSolver()
+        general.set("random_seed", seed)
+        yield general, 0.5 * 2**seed
 
 
 def _all(atoms: Sequence[str], gap: str = "\n  ") -> str:

@@ -1,7 +1,10 @@
 """The exact worst case of a plugin within one cell."""
 
+import gc
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
@@ -54,7 +57,8 @@ def search_cell(
     while True:
         games = SymbolicGames(plugin, reusable_space(dimension(cell), Space), cell)
         try:
-            return _CellSearch(Stages(games, eps, recalls, pauses, check_time), floors).run()
+            with _collecting_seldom():
+                return _CellSearch(Stages(games, eps, recalls, pauses, check_time), floors).run()
         except LookedAtPredictions:
             if cell.blind:
                 return Searched(complete=False, obstacle=LOOKED)
@@ -65,6 +69,17 @@ def search_cell(
             if not (wider := measuring(cell, str(obstacle))):
                 return Searched(complete=False, obstacle=str(obstacle))
             cell = wider
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A search keeps millions of objects, and looking for cycles among them is slow."""
+    before = gc.get_threshold()
+    gc.set_threshold(100_000, 50, 100)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 class _CellSearch:

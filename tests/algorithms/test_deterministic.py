@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lbexplorer.algorithms import budget
-from lbexplorer.algorithms.catalogue import BUILTINS
+from lbexplorer.algorithms.catalogue import BUILTINS, builtin_named
 from lbexplorer.model import pairing
 
 DETERMINISTIC = [name for name, builtin in BUILTINS.items() if not builtin.randomised]
@@ -41,7 +41,7 @@ def test_budget_stays_near_any_distinct_predictions(instance, eps):
 @pytest.mark.parametrize("name", DETERMINISTIC)
 @given(data=st.data(), eps=brute.epsilons)
 def test_each_builtin_keeps_its_guarantee(name, data, eps):
-    builtin = BUILTINS[name]
+    builtin = builtin_named(name)
     small = {"max_k": 2, "metrics": ["line"]} if builtin.two_servers_only else {"max_k": 5}
     instance = data.draw(brute.instances(**small))
     ratio = brute.ratio(instance, brute.choices(name, instance, eps))
