@@ -55,7 +55,7 @@ def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> I
     yield Target("worst --k 4 --eps 0.1 --algorithm budget", 2, 1000, proves("16841"))
     (folder / "examples").symlink_to(ROOT / "examples")
     cautious = "examples/cautious.py:cautious"
-    yield Target(f"worst --k 4 --eps 0.1 --algorithm {cautious}", 4, check=proves("CAUTIOUS"))
+    yield Target(f"worst --k 4 --eps 0.1 --algorithm {cautious}", 4, check=proves("127"))
     yield Target("worst --k 4 --eps 0.1 --algorithm doubling", 45, check=proves("DOUBLING"))
     yield Target("worst --k 3 --eps 0.1 --algorithm budget --metric any", 3, check=proves("841"))
     if long:

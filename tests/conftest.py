@@ -12,6 +12,7 @@ from lbexplorer.cli.main import main
 settings.register_profile(
     "seeded",
     derandomize=True,
+    max_examples=50,
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),

@@ -3,6 +3,8 @@
 from fractions import Fraction
 from random import Random
 
+import pytest
+
 from lbexplorer.model.setting import FREE_LINE
 from lbexplorer.plugins.naming import resolve
 from lbexplorer.referee.quiet import silenced
@@ -63,6 +65,11 @@ def two_servers(condition, head=""):
 
 
 FRACTION = "from fractions import Fraction"
+
+
+def slow(*cases):
+    """Parameters that only `pytest -m slow` runs."""
+    return [pytest.param(*(c if type(c) is tuple else (c,)), marks=pytest.mark.slow) for c in cases]
 
 
 def searched(algorithm, k, eps, setting=FREE_LINE):

@@ -11,12 +11,16 @@ import pytest
 import lbexplorer
 from lbexplorer.cli.main import COMMANDS, main
 
-STORED = Path(__file__).parent / "stored" / "0.1.0"
+STORED = Path(__file__).parent / "stored"
+RELEASES = sorted(folder.name for folder in STORED.iterdir())
+since_solve = pytest.mark.parametrize("release", RELEASES[1:], indirect=True)
 
 
-@pytest.fixture(autouse=True)
-def _among_the_stored_files(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "stored"))
+@pytest.fixture(autouse=True, params=RELEASES)
+def release(request, tmp_path, monkeypatch):
+    """Each test runs among the files of each release."""
+    monkeypatch.chdir(shutil.copytree(STORED / request.param, tmp_path / "stored"))
+    return request.param
 
 
 def interface():
@@ -50,11 +54,15 @@ def test_scenarios_instances_and_certificates_open():
     assert lbexplorer.play("tasks.json").opt == 4
 
 
-@pytest.mark.parametrize("name", ["sweep.csv", "sweep.jsonl"])
-def test_a_half_finished_sweep_resumes(name):
-    sweep = lbexplorer.sweep(
+def resume_sweep(name):
+    return lbexplorer.sweep(
         k="2,3", eps="1/2,1", algorithms=["mine.py:cautious", "budget"], out=name, resume=True
     )
+
+
+@pytest.mark.parametrize("name", ["sweep.csv", "sweep.jsonl"])
+def test_a_half_finished_sweep_resumes(name):
+    sweep = resume_sweep(name)
     assert (sweep.resumed, sweep.total) == (6, 8)
 
 
@@ -66,9 +74,35 @@ def test_a_half_finished_sweep_resumes(name):
     ],
 )
 def test_a_half_finished_checkpoint_resumes(algorithm, file, robustness):
-    counts = []
+    counts, stored = [], json.loads(Path(file).read_text())
     found = lbexplorer.worst(
         algorithm, k=3, eps="3/4", checkpoint=file, progress=lambda done, _: counts.append(done)
     )
-    assert counts == [5, 6, 7, 8, 9]
+    assert counts[0] == stored["cells_done"] + 1 > 1
     assert (found.robustness.value, found.robustness.proved) == (robustness, True)
+
+
+def test_a_stored_result_is_refused_for_an_edited_plugin():
+    source = Path("mine.py")
+    source.write_text(source.read_text().replace("3 *", "30 *"))
+    with pytest.raises(lbexplorer.InputError, match="plugin has changed"):
+        lbexplorer.worst("mine.py:cautious", k=3, eps="3/4", checkpoint="mine.checkpoint")
+    with pytest.raises(lbexplorer.InputError, match="changed"):
+        resume_sweep("sweep.csv")
+
+
+@since_solve
+def test_a_checkpoint_in_any_metric_resumes():
+    found = lbexplorer.worst("budget", k=3, eps=1, metric="any", checkpoint="any.checkpoint")
+    assert (found.robustness.value, found.robustness.proved) == (15, True)
+
+
+@since_solve
+def test_the_files_of_solve_open():
+    assert all(lbexplorer.check(name).valid for name in ("upper.json", "upper-range.json"))
+    found = lbexplorer.solve(k=3, eps=3, checkpoint="solve.checkpoint")
+    assert (found.low, found.high) == (Fraction("3.649435914"), Fraction("3.649435915"))
+    claim = {"k": 3, "eps": "0..2", "bound": "L", "checkpoint": "range.checkpoint"}
+    assert lbexplorer.solve(**claim).status == "proved"
+    sweep = lbexplorer.sweep(measure="solve", k=2, eps="1,2,3", out="solve.csv", resume=True)
+    assert (sweep.resumed, sweep.total) == (2, 3)

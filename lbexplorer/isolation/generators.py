@@ -23,6 +23,7 @@ _NUMPY_MAKERS = (
     "default_rng", "RandomState", "SeedSequence", "MT19937", "PCG64", "PCG64DXSM", "Philox",
     "SFC64",
 )  # fmt: skip
+_TWISTER_BYTES = 4 * 625  # 624 words, and the place among them.
 _GO_BETWEENS = ("random", "secrets", __name__)
 
 
@@ -134,10 +135,14 @@ def _numpy_shared() -> Any:
 
 
 def _mark(bits: "BitGenerator") -> object:
-    state = bits.state["state"]
-    return [v.tobytes() if hasattr(v, "tobytes") else v for v in state.values()], bits.state.get(
-        "buffer_pos"
-    )
+    if type(bits).__name__ == "MT19937":
+        import ctypes
+
+        # Its `state` takes longer than a move does, and this is asked twice in each.
+        return ctypes.string_at(bits.ctypes.state_address, _TWISTER_BYTES)
+    state = bits.state
+    parts = [v.tobytes() if hasattr(v, "tobytes") else v for v in state["state"].values()]
+    return parts, state.get("buffer_pos")
 
 
 @cache

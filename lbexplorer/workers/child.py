@@ -26,14 +26,16 @@ def serve(scratch: str) -> None:
     os.dup2(2, 1)
     sys.set_int_max_str_digits(0)
     tempfile.tempdir = scratch
-    with open(os.path.join(scratch, "pulse"), "r+b") as file:
-        pulse.PULSE.cells = pulse.Pulse(mmap.mmap(file.fileno(), pulse.SIZE)).cells
     tasks: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(tasks_in, tasks, scratch), daemon=True).start()
     try:
+        task = tasks.get(timeout=IDLE_SECONDS)  # The folder is ready before it is sent.
+        with open(os.path.join(scratch, "pulse"), "r+b") as file:
+            pulse.PULSE.cells = pulse.Pulse(mmap.mmap(file.fileno(), pulse.SIZE)).cells
         while True:
-            results_out.write(pickle.dumps(_attempt(tasks.get(timeout=IDLE_SECONDS))))
+            results_out.write(pickle.dumps(_attempt(task)))
             results_out.flush()
+            task = tasks.get(timeout=IDLE_SECONDS)
     except (Empty, OSError):
         _leave(scratch)
 

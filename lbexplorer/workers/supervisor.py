@@ -33,11 +33,7 @@ class _Process:
     def __init__(self, session: str, tenant: str | None) -> None:
         self.session, self.tenant = session, tenant
         self.idle_since: float | None = None
-        self._scratch = tempfile.mkdtemp(prefix="lbx-worker-")
-        with open(Path(self._scratch, "pulse"), "w+b") as file:
-            file.truncate(pulse.SIZE)
-            self._memory = mmap.mmap(file.fileno(), pulse.SIZE)
-        self._pulse = pulse.Pulse(self._memory)
+        self._scratch = os.path.join(tempfile.gettempdir(), f"lbx-worker-{os.urandom(8).hex()}")
         # In a session of its own it is spared Ctrl-C, and can be killed with all its children.
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-u", "-c", _START, self._scratch, *map(str, sys.path)],
@@ -51,6 +47,12 @@ class _Process:
             stdout=subprocess.PIPE,
             start_new_session=True,
         )
+        # Only now, when the child is there to remove it if we are killed.
+        os.mkdir(self._scratch, 0o700)
+        with open(Path(self._scratch, "pulse"), "w+b") as file:
+            file.truncate(pulse.SIZE)
+            self._memory = mmap.mmap(file.fileno(), pulse.SIZE)
+        self._pulse = pulse.Pulse(self._memory)
         self._replies: SimpleQueue[tuple[bool, object] | None] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import brute
 import pytest
-from samples import ASSIGNMENTS, RESIDUAL
+from samples import ASSIGNMENTS, RESIDUAL, slow
 
 import lbexplorer
 from lbexplorer.adversaries.catalogue import ADVERSARIES
@@ -39,7 +39,7 @@ def check_leaf(result, eps):
         )
 
 
-@pytest.mark.parametrize("k", [2, 3, 4, 5])
+@pytest.mark.parametrize("k", [2, 3, 4, *slow(5)])
 @pytest.mark.parametrize(
     ("name", "eps"),
     [
@@ -63,7 +63,7 @@ def test_a_large_slack_keeps_every_inequality_strict(name, eps):
     assert "escaped" not in {result.verdict for result in every_game(tree)}
 
 
-@pytest.mark.parametrize("name", ["residual", "endpoint"])
+@pytest.mark.parametrize("name", [*slow("residual"), "endpoint"])
 def test_a_targeted_tree_answers_every_sequence_of_moves(name):
     eps = Fraction(3, 2)
     for tree in ADVERSARIES[name].trees(3, eps, SLACK):

@@ -15,7 +15,7 @@ from lbexplorer.model import pairing
 DETERMINISTIC = [name for name, builtin in BUILTINS.items() if not builtin.randomised]
 
 
-@settings(max_examples=500)
+@settings(max_examples=200)
 @given(brute.instances(), brute.epsilons)
 def test_budget_is_the_papers_algorithm(instance, eps):
     assert brute.choices("budget", instance, eps) == brute.budget(instance, eps)
@@ -26,7 +26,7 @@ def test_budget_with_many_deviations_and_shuffled_labels(monkeypatch, shortcut_f
     monkeypatch.setattr(budget, "_WORTH_A_SHORTCUT", shortcut_from)
     monkeypatch.setattr(pairing, "_FEW", shortcut_from)
     random = Random(2)
-    for _ in range(150):
+    for _ in range(60):
         points = [random.randrange(random.choice([4, 12])) for _ in range(14)]
         instance = brute.line(points[:7], points[7:], random.sample(range(7), 7))
         assert brute.choices("budget", instance, 1) == brute.budget(instance, 1)

@@ -263,6 +263,7 @@ def test_sampling_is_seeded_marked_and_near_the_truth():
     )
 
 
+@pytest.mark.slow
 def test_bad_luck_in_sampling_accuses_nobody():
     arguments = {"eps": "0.1", "algorithms": "random-threshold", "adversaries": "random-two"}
     for seed in range(55, 65):

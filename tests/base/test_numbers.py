@@ -70,3 +70,9 @@ def test_bad_json_is_refused_with_its_cause(tmp_path, text, cause):
     (tmp_path / "bad.json").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_json(tmp_path / "bad.json")
+
+
+@pytest.mark.parametrize("digits", [1, 599, 600, 601, 4299, 9000, 30_000])
+def test_a_long_integer_is_written_in_full(digits):
+    assert exact_text(Fraction(10**digits)) == "1" + "0" * digits
+    assert exact_text(Fraction(1 - 10**digits)) == "-" + "9" * digits

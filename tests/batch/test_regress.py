@@ -61,7 +61,7 @@ def test_each_kind_of_expectation(scenario, line, passes):
         (HEAD.replace("0.1", "1/10"), "quote text and fractions"),
         (HEAD.replace("4", '"four"') + "[[expect]]\nbound = 1", "k must be"),
         ('command = "wurst"', "did you mean 'worst'"),
-        ('command = "worst"', "k is missing"),
+        ('command = "worst"', "eps is missing"),
         pytest.param("k = " + "[" * 50_000, "nested", id="deep"),
         pytest.param("#" * 2**21, "larger than", id="huge"),
     ],

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pandas as pd
 import pytest
+from samples import slow
 
 import lbexplorer
 
@@ -93,7 +94,7 @@ def test_resuming_completes_a_file_cut_anywhere(lbx, tmp_path, suffix):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("name", [*slow("SIGINT"), "SIGKILL"])
 def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(start_lbx, lbx, tmp_path, name):
     out = tmp_path / "r.csv"
     arguments = [
@@ -171,6 +172,7 @@ def test_a_scenario_supplies_what_the_command_line_leaves_out(lbx_json, tmp_path
     ] == ["16841"]
 
 
+@pytest.mark.slow
 def test_solving_in_a_sweep_resumes_and_plots(lbx, tmp_path):
     out, question = (
         tmp_path / "r.csv",

@@ -125,6 +125,7 @@ def test_the_first_node_at_fault_is_named(lbx, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_large_certificate_is_small_and_nearly_tight(lbx, lbx_json, tmp_path):
     lbx("tree", "--k", 100, "--eps", "0.1", "--out", tmp_path / "c.json")
     checked = lbx_json("check", tmp_path / "c.json")
@@ -158,7 +159,8 @@ def test_an_unreadable_file_is_refused(lbx, tmp_path, name):
     assert cause in lbx("check", tmp_path / "c.json", status=2).stderr
 
 
-def test_a_huge_file_is_refused(lbx, tmp_path):
+def test_a_huge_file_is_refused(lbx, tmp_path, monkeypatch):
+    monkeypatch.setattr(checker, "MAX_BYTES", 1000)
     with open(tmp_path / "c.json", "wb") as file:
         file.truncate(checker.MAX_BYTES + 1)
     assert "larger than" in lbx("check", tmp_path / "c.json", status=2).stderr

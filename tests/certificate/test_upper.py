@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 import pytest
 import sympy
 from game_formula import achievable
+from samples import slow
 
 import lbexplorer
 from lbexplorer.certificate import upper_checker
@@ -114,7 +115,9 @@ def damage(document, random):
     )()
 
 
-@pytest.mark.parametrize("name", QUESTIONS)
+@pytest.mark.parametrize(
+    "name", [*(q for q in QUESTIONS if q not in ("range", "fixed")), *slow("range", "fixed")]
+)
 def test_a_mutant_is_rejected_or_its_claim_is_true(name):
     random, rejected = Random(name), 0
     assert accepts(certificate(name))

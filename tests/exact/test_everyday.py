@@ -221,6 +221,7 @@ def test_a_rule_is_followed_to_its_exact_value(plugin_file, condition, head, rob
     assert searched(plugin_file(two_servers(condition, head)), 2, 1)[0] == robustness
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("bound", "status"), [("3 + 4/eps", "proved"), ("2.9 + 4/eps", "refuted")])
 def test_float_of_eps_is_followed_for_every_eps(bound, status):
     proof = lbexplorer.prove(everyday.float_of_eps, k=2, eps="0..1", robustness=bound, jobs=1)

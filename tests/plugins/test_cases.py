@@ -89,6 +89,7 @@ def test_a_game_that_only_rounding_makes_bad_is_no_witness():
     assert witness(resolve(in_floats), far, Fraction(1)).robustness is None
 
 
+@pytest.mark.slow
 def test_an_unproved_search_comes_close():
     def wary(turn):
         near, wish = min(turn.free, key=turn.cost), turn.prediction

@@ -47,6 +47,7 @@ def displayed(*cells):
     return json.loads(done.stdout)
 
 
+@pytest.mark.slow
 def test_results_display_as_their_tables_and_pictures(lbx):
     shown = displayed(*WITH_PICTURE, *WITHOUT_PICTURE, *PARTS)
     for cell, expected in (WITH_PICTURE | WITHOUT_PICTURE).items():

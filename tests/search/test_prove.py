@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import brute
 import pytest
-from samples import FRACTION, random_plugin, two_servers
+from samples import FRACTION, random_plugin, slow, two_servers
 
 import lbexplorer
 from lbexplorer.readers.formula import Formula
@@ -22,6 +22,7 @@ def check_refutation(proof, algorithm, bound):
     assert found.measure == "robustness" or brute.is_perfect(found.instance)
 
 
+@pytest.mark.slow
 def test_conjecture_28(lbx_json):
     bounds = ("--robustness", L3, "--consistency", "1+eps")
     proof = lbx_json("prove", "--k", 3, "--eps", "0..1", "--algorithm", "budget", *bounds)
@@ -54,6 +55,7 @@ def test_a_bound_that_is_slightly_too_good_is_refuted(measure, text, bound):
     check_refutation(proof, "threshold", bound)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("condition", "eps", "status"),
     [
@@ -75,7 +77,7 @@ def test_single_values_of_eps_and_signs_of_divisors_count(plugin_file, condition
         check_refutation(proof, spec, lambda e: 3)
 
 
-@pytest.mark.parametrize("seed", [2, 3, 4])
+@pytest.mark.parametrize("seed", [2, *slow(3, 4)])
 def test_prove_agrees_with_worst_on_random_plugins(plugin_file, seed):
     spec = plugin_file(
         random_plugin(seed).replace("turn.cost(near) or", "turn.cost(near) / turn.eps or")
@@ -105,6 +107,7 @@ def test_only_unsat_from_the_solver_counts(monkeypatch, answer):
     assert "z3" in (found.doubt or found.unconfirmed)
 
 
+@pytest.mark.slow
 def test_running_out_of_time_is_unknown(lbx_json):
     arguments = ("prove", "--k", 4, "--eps", "0..0.5", "--algorithm", "budget", "--robustness", "L")
     assert lbx_json(*arguments, "--time-limit", 0.2, status=1)["status"] == "unknown"
@@ -141,6 +144,7 @@ def test_a_false_claim_exports_nothing(plugin_file, tmp_path, condition):
     assert (proof.exported, list((tmp_path / "out").iterdir())) == (False, [])
 
 
+@pytest.mark.slow
 def test_a_value_is_not_remembered_from_another_eps(plugin_file):
     spec = plugin_file("""
         class plugin:

@@ -6,7 +6,7 @@ from random import Random
 
 import brute
 import pytest
-from samples import random_plugin, searched, two_servers
+from samples import random_plugin, searched, slow, two_servers
 
 import lbexplorer
 from lbexplorer.cones.edges import few_edges, many_edges
@@ -123,7 +123,7 @@ def one_region_at_a_time(plugin, eps, cells):
     return best
 
 
-@pytest.mark.parametrize("seed", [pytest.param(1, marks=pytest.mark.slow), 0, *range(2, 6)])
+@pytest.mark.parametrize("seed", [2, 3, *slow(0, 1, 4, 5)])
 def test_merging_games_changes_no_supremum(plugin_file, seed):
     source = random_plugin(seed)
     if seed % 2:
@@ -222,7 +222,7 @@ def test_an_unproved_search_stays_in_its_setting(plugin_file, options):
     [
         ({"k": 2, "metric": "any"}, "L", "proved"),
         ({"k": 2, "metric": "any"}, "L - 1e-9", "refuted"),
-        ({"servers": "0,1,2"}, "3 + 8/eps", "proved"),
+        *slow(({"servers": "0,1,2"}, "3 + 8/eps", "proved")),
         ({"servers": "0,1,2"}, "3 + 7.99/eps", "refuted"),
     ],
 )

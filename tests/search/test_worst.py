@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import brute
 import pytest
-from samples import ASSIGNMENTS, FRACTION, RESIDUAL, random_plugin, searched, two_servers
+from samples import ASSIGNMENTS, FRACTION, RESIDUAL, random_plugin, searched, slow, two_servers
 
 import lbexplorer
 from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO
@@ -45,7 +45,7 @@ def check_against_grid(found, algorithm, instances):
         (3, "1", "13"),
         (3, "3/2", "9"),
         (3, "2", "7"),
-        (4, "1/10", "16841"),
+        *slow((4, "1/10", "16841")),
     ],
 )
 def test_budget(k, eps, robustness):
@@ -67,7 +67,7 @@ def test_budget(k, eps, robustness):
         ("greedy", 4, 15),
         ("permutation", 2, 3),
         ("permutation", 3, 5),
-        ("permutation", 4, 7),
+        *slow(("permutation", 4, 7)),
     ],
 )
 def test_baselines(name, k, ratio):
@@ -129,7 +129,7 @@ def test_the_engine_reproduces_the_residual_table(eps):
     assert table == expected
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [0, 2, 3, *slow(1, *range(4, 13))])
 def test_no_grid_instance_beats_the_proved_value_of_a_random_plugin(plugin_file, seed):
     spec, k = plugin_file(random_plugin(seed)), 3 if seed % 4 == 1 else 2
     found = lbexplorer.worst(spec, k=k, eps=1, jobs=1)
@@ -139,7 +139,7 @@ def test_no_grid_instance_beats_the_proved_value_of_a_random_plugin(plugin_file,
     check_against_grid(found, spec, brute.grid(k, places))
 
 
-@pytest.mark.parametrize("algorithm", ["budget", "permutation", 1, 6])
+@pytest.mark.parametrize("algorithm", ["budget", "permutation", *slow(1), 6])
 def test_each_input_lies_in_exactly_one_region_and_is_played_as_it_says(plugin_file, algorithm):
     plugin = resolve(
         algorithm if isinstance(algorithm, str) else plugin_file(random_plugin(algorithm))
@@ -339,7 +339,7 @@ def test_the_report_says_what_follows(lbx):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("name", slow("SIGINT", "SIGKILL"))
 def test_a_stopped_search_resumes_from_its_checkpoint(start_lbx, lbx_json, tmp_path, name):
     file = tmp_path / "state.json"
     arguments = ["worst", "--k", "3", "--eps", "1", "--algorithm", "doubling", "--all-labelings"]

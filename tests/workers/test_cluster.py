@@ -39,11 +39,13 @@ def vanished_plugin(tmp_path):
     return plugin
 
 
+@pytest.mark.slow
 def test_worst_runs_on_a_cluster(cluster, vanished_plugin):
     found = lbexplorer.worst(vanished_plugin, k=3, eps=1, scheduler=cluster.scheduler_address)
     assert (found.robustness.value, found.robustness.proved) == (7, True)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 def test_a_sweep_survives_the_loss_of_a_worker(cluster, vanished_plugin):
     arguments = {
@@ -95,6 +97,7 @@ def test_a_worker_with_another_python_or_build_is_refused_by_name():
         require_same(build(), (python, version, "00000000"), "w")
 
 
+@pytest.mark.slow
 def test_the_time_limit_holds_when_every_worker_is_gone(cluster):
     """It empties the cluster, so it comes last."""
     address = cluster.scheduler_address

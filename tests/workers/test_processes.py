@@ -48,6 +48,6 @@ def test_a_plugin_may_print_any_letter_under_a_windows_code_page(plugin_file, mo
 def test_a_stopped_command_leaves_no_folder_behind(start_lbx, tmp_path, monkeypatch, name):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     with start_lbx("worst", "--k", 5, "--eps", 1, "--algorithm", "budget", "--jobs", 1) as process:
-        wait_until(lambda: os.listdir(tmp_path))
+        wait_until(lambda: list(tmp_path.glob("lbx-*")))
         process.send_signal(getattr(signal, name))
     wait_until(lambda: not os.listdir(tmp_path))
