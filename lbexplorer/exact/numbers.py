@@ -102,6 +102,16 @@ class Lent(Fraction):
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
+    # numpy calls these methods, and `sqrt`, on an object.
+    def exp(self) -> float:
+        return math.exp(self)
+
+    def log(self) -> float:
+        return math.log(self)
+
+    def log2(self) -> float:
+        return math.log2(self)
+
 
 class Opaque:
     """A value that stands for many inputs at once. `symbolic` defines what it can do."""
@@ -213,21 +223,12 @@ class Exact(_Absorbing, Lent):  # type: ignore[misc]
         return self._numerator / self._denominator
 
     def sqrt(self) -> Fraction | float:
-        """Exact if it can be. numpy calls this method, and the three below, on an object."""
+        """Exact if it can be."""
         if self._numerator >= 0:
             root = Fraction(math.isqrt(self._numerator), math.isqrt(self._denominator))
             if root * root == self:
                 return scaled(root)
         return math.sqrt(self)
-
-    def exp(self) -> float:
-        return math.exp(self)
-
-    def log(self) -> float:
-        return math.log(self)
-
-    def log2(self) -> float:
-        return math.log2(self)
 
     def __format__(self, specification: str, /) -> str:
         # Before Python 3.12 a fraction takes no format, and debugging prints use them.

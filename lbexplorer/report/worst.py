@@ -1,6 +1,7 @@
 """The report of `lbx worst`."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 from lbexplorer.base.display import beside, equals, readable, rounded_down
 from lbexplorer.base.numbers import decimal_text, exact_text
@@ -87,6 +88,10 @@ def _value_and_status(extreme: Extreme, found: Worst) -> tuple[str, str]:
     return beside(extreme.value, found.lower, 1 + found.eps), status
 
 
+def _best(found: Worst, setting: Setting) -> tuple[Fraction, Fraction] | None:
+    return optimum(found.k, found.eps) if setting == FREE_LINE else None
+
+
 def _conclusion(found: Worst, setting: Setting) -> Iterator[str]:
     consistency = f"{readable(1 + found.eps)}-consistent"
     if found.reason:
@@ -97,6 +102,8 @@ def _conclusion(found: Worst, setting: Setting) -> Iterator[str]:
             f"determines the optimal robustness {setting} at this k and ε: "
             f"{readable(found.lower)}."
         )
+    elif found.consistency.value <= 1 + found.eps and _best(found, setting):
+        yield f"It is {consistency}."
     elif found.consistency.value <= 1 + found.eps and found.robustness.value != float("inf"):
         relation = "is at most" if found.servers else f"lies between {readable(found.lower)} and"
         yield (
@@ -111,7 +118,7 @@ def _conclusion(found: Worst, setting: Setting) -> Iterator[str]:
 def _against_the_best(found: Worst, setting: Setting) -> Iterator[str]:
     if found.optimal:
         return
-    if setting != FREE_LINE or not (best := optimum(found.k, found.eps)):
+    if not (best := _best(found, setting)):
         yield from _from_the_paper(found)
         return
     consistency, value = f"{readable(1 + found.eps)}-consistent", found.robustness.value

@@ -168,17 +168,7 @@ class Symbolic(Unknown):
         return float(self._shown(cause, rewrite))
 
     def sqrt(self) -> Result:
-        """numpy calls this method, and the three below, on an object."""
         return math.sqrt(self)
-
-    def exp(self) -> float:
-        return math.exp(self)
-
-    def log(self) -> float:
-        return math.log(self)
-
-    def log2(self) -> float:
-        return math.log2(self)
 
     def __hash__(self) -> int:  # type: ignore[override]
         if not CONTEXT.dialect.is_rewritten:

@@ -335,7 +335,7 @@ def test_the_report_says_what_follows(lbx):
 
     assert "determines the optimal robustness" in words("3/4")
     assert "labels from left to right" in words("3/4")
-    assert "lies between 65/9 and 9" in words("3/2")
+    assert "any 2.5-consistent algorithm is 65/9" in words("3/2")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
