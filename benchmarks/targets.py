@@ -56,7 +56,7 @@ def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> I
     (folder / "examples").symlink_to(ROOT / "examples")
     cautious = "examples/cautious.py:cautious"
     yield Target(f"worst --k 4 --eps 0.1 --algorithm {cautious}", 4, check=proves("127"))
-    yield Target("worst --k 4 --eps 0.1 --algorithm doubling", 45, check=proves("DOUBLING"))
+    yield Target("worst --k 4 --eps 0.1 --algorithm doubling", 45, check=proves("17"))
     yield Target("worst --k 3 --eps 0.1 --algorithm budget --metric any", 3, check=proves("841"))
     if long:
         yield Target("worst --k 5 --eps 0.1 --algorithm budget", 720, check=proves("336841"))
