@@ -1,6 +1,6 @@
 from lbexplorer.algorithms.follow import follow
 from lbexplorer.algorithms.robust import Robust
-from lbexplorer.algorithms.tracking import Bijection, References
+from lbexplorer.algorithms.tracking import Bijection, Bridge, References
 from lbexplorer.model.kinds import Distance
 from lbexplorer.model.turn import Turn
 
@@ -15,7 +15,8 @@ class Doubling:
 
     def __init__(self) -> None:
         self.totals: list[Distance] = [0, 0]
-        self.limit: Distance = 0
+        # The limit is the larger of these. A search is spared comparing them until it is needed.
+        self.limits: tuple[Distance, ...] = (0,)
         self.tracked = 0
         self.bijection = Bijection()
 
@@ -24,11 +25,20 @@ class Doubling:
             self.references = References(turn, (follow, Robust))
         bridge = self.references.bridge()
         labels = self.references.serve(turn)
-        for side, label in enumerate(labels):
-            self.totals[side] += turn.cost(label)
-        if self.totals[self.tracked] > self.limit:
-            self.limit = max(2 * self.limit, min(self.totals))
-            if self.totals[1 - self.tracked] <= self.limit:
-                self.tracked = 1 - self.tracked
-                self.bijection.switch(bridge.into(self.tracked))
+        own, other = labels[self.tracked], labels[1 - self.tracked]
+        # Shortcut: a switch at the last free move matters only if it leads to another server.
+        if len(turn.free) > 2 or bridge.into(1 - self.tracked).get(own, own) != other:
+            for side, label in enumerate(labels):
+                self.totals[side] += turn.cost(label)
+            self._review(bridge)
         return self.bijection.serve(labels[self.tracked])
+
+    def _review(self, bridge: Bridge) -> None:
+        own, other = self.totals[self.tracked], self.totals[1 - self.tracked]
+        if own <= (limit := max(self.limits)):
+            return
+        doubled = 2 * limit
+        if other <= doubled or other <= own:
+            self.tracked = 1 - self.tracked
+            self.bijection.switch(bridge.into(self.tracked))
+        self.limits = doubled, self.totals[self.tracked]

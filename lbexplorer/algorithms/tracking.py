@@ -23,6 +23,8 @@ class Bridge:
         return self.pairing.match(first - second, second - first)
 
     def into(self, side: int) -> dict[int, int]:
+        if self.first == self.second:
+            return {}
         return self._pairs if side else {b: a for a, b in self._pairs.items()}
 
 

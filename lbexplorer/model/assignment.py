@@ -55,24 +55,35 @@ class Assignment:
 
     def _shortest_paths(self, new: int) -> Paths:
         """Dijkstra's method on the costs less the duals, up to the first free column."""
-        t, row_of, v = self.t, self.row_of, self.column_dual
-        reach = [t * cost - dual for cost, dual in zip(self._costs(new), v, strict=True)]
-        through = [new] * len(v)
+        row_of, through = self.row_of, [new] * len(self.row_of)
         free = [column for column, row in enumerate(row_of) if row < 0]
         taken = [column for column, row in enumerate(row_of) if row >= 0]
+        reach = self._reduced_costs(new)
+        # Of the free columns only the nearest matters, and a search is spared their order.
+        end = min(free, key=reach.__getitem__)
         lengths: dict[int, Distance] = {}
-        while True:
+        while taken:
+            nearest = min(taken, key=reach.__getitem__)
             # Taken columns go first among ties, so every path of the least length is seen.
-            end = min(taken + free, key=reach.__getitem__)
-            lengths[end], row = reach[end], row_of[end]
-            if row < 0:
-                return lengths, through
-            taken.remove(end)
-            base, costs = reach[end] - self.row_dual[row], self._costs(row)
-            for column in taken + free:
-                length = base + t * costs[column] - v[column]
-                if length < reach[column]:
+            if reach[nearest] > reach[end]:
+                break
+            taken.remove(nearest)
+            lengths[nearest], row = reach[nearest], row_of[nearest]
+            base, onward = reach[nearest] - self.row_dual[row], self._reduced_costs(row)
+            for column in taken:
+                if (length := base + onward[column]) < reach[column]:
                     reach[column], through[column] = length, row
+            column = min(free, key=onward.__getitem__)
+            length = base + onward[column]
+            wins_ties = column < end
+            if length <= reach[end] if wins_ties else length < reach[end]:
+                end, reach[column], through[column] = column, length, row
+        lengths[end] = reach[end]
+        return lengths, through
+
+    def _reduced_costs(self, row: int) -> list[Distance]:
+        t, costs = self.t, self._costs(row)
+        return [t * cost - dual for cost, dual in zip(costs, self.column_dual, strict=True)]
 
     def _augment(self, column: int, through: Sequence[int]) -> None:
         while column >= 0:
@@ -141,29 +152,35 @@ class OnlineAssignment:
 
 
 class _InLists(Assignment):
-    """It stores rows of costs or, to save memory on the line, the servers and then each request.
+    """It is given rows of costs or, on the line, the servers and then each request.
 
-    They are integers on a common scale. Symbolic numbers are used as they come.
+    They become integers on a common scale. Symbolic numbers are used as they come.
     """
 
     def __init__(self, columns: int, on_line: bool, t: int) -> None:
         super().__init__(columns, t)
         self._on_line = on_line
+        self._servers: Sequence[Point] = ()
         self._scale = 1
 
     def store(self, values: Sequence[Distance]) -> None:
+        values = self._admitted(values)
+        if not self._on_line:
+            self.rows.append(values)
+        elif not self._servers:
+            self._servers = values
+        else:
+            request: Point = values[0]
+            self.rows.append(tuple([abs(request - server) for server in self._servers]))
+
+    def _admitted(self, values: Sequence[Distance]) -> Sequence[Distance]:
+        """New numbers on a scale to which the old ones move too."""
         if not are_plain(values):
-            self.rows.append(values if self._scale == 1 else [self._scale * v for v in values])
-            return
+            return values if self._scale == 1 else [self._scale * value for value in values]
         factor = lcm(self._scale, common_scale(values)) // self._scale
         if factor > 1:
             self._scale *= factor
+            self._servers = [server * factor for server in self._servers]
             self.rows = [[value * factor for value in row] for row in self.rows]
             self.rescale(factor)
-        self.rows.append(scaled(values, self._scale))
-
-    def _costs(self, row: int) -> Sequence[Distance]:
-        if not self._on_line:
-            return self.rows[row]
-        request: Point = self.rows[row + 1][0]
-        return [abs(request - server) for server in self.rows[0]]
+        return scaled(values, self._scale)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from lbexplorer.algorithms import budget
 from lbexplorer.algorithms.catalogue import BUILTINS, builtin_named
 from lbexplorer.model import pairing
+from lbexplorer.model.turn import Board
 
 DETERMINISTIC = [name for name, builtin in BUILTINS.items() if not builtin.randomised]
 
@@ -104,6 +105,34 @@ def test_doubling_is_within_nine_times_the_cheaper_at_every_scale(instance, powe
     doubling, *references = (brute.cost(scaled, brute.choices(n, scaled, 1)) for n in names)
     assert doubling <= 9 * min(references)
     assert brute.choices("doubling", scaled, 1) == brute.choices("doubling", instance, 1)
+
+
+def plain_doubling(instance):
+    """The documented rule, with no comparison put off or left out."""
+    runs = [brute.choices(name, instance, 1) for name in ("follow", "robust")]
+    ours = {label: label for label in range(len(instance.servers))}
+    matching = pairing.Pairing(Board.start(instance.servers, 1, instance.metric))
+    limit = tracked = 0
+    for t in range(len(instance.requests)):
+        prefix = replace(instance, requests=instance.requests[: t + 1])
+        totals = [brute.cost(prefix, run[: t + 1]) for run in runs]
+        if totals[tracked] > limit:
+            limit = max(2 * limit, min(totals))
+            if totals[1 - tracked] <= limit:
+                tracked, (first, second) = 1 - tracked, (set(run[t:]) for run in runs)
+                pairs = matching.match(first - second, second - first).items()
+                for old, new in (pair if tracked else pair[::-1] for pair in pairs):
+                    ours[new] = ours.pop(old)
+        yield ours.pop(runs[tracked][t])
+
+
+def test_doubling_keeps_to_its_rule():
+    random = Random(4)
+    for _ in range(400):
+        k, reach = random.randint(2, 5), random.choice([4, 30])
+        points = [random.randrange(reach) for _ in range(2 * k)]
+        instance = brute.line(points[:k], points[k:], random.choices(range(k), k=k))
+        assert brute.choices("doubling", instance, 1) == tuple(plain_doubling(instance))
 
 
 @pytest.mark.parametrize(
