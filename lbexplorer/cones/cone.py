@@ -4,11 +4,10 @@ Coordinates are integers, or polynomials in ε whose signs a `Ring` decides.
 """
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
-from itertools import compress
+from dataclasses import dataclass
 from math import gcd
-from operator import and_, mul, not_
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from operator import mul
+from typing import Any, Protocol, TypeAlias
 
 from lbexplorer.cones.edges import MANY_RAYS, few_edges, many_edges
 
@@ -17,11 +16,12 @@ Vector: TypeAlias = tuple[Any, ...]
 # A set of signs is a union of these bits.
 NEGATIVE, ZERO, POSITIVE = 1, 2, 4
 ANY_SIGN = NEGATIVE | ZERO | POSITIVE
+_BOTH_SIDES = NEGATIVE | POSITIVE
 
 
 class Ring(Protocol):
-    def signs(self, values: list[Any]) -> list[int]:
-        """Integers with the signs of these values."""
+    def signs_at(self, form: "Form", vectors: list[Vector]) -> Iterable[int]:
+        """Integers with the signs that the form has at these vectors."""
 
     def blend(self, a: Any, u: Vector, b: Any, v: Vector) -> Vector:
         """A short positive multiple of a·u + b·v."""
@@ -31,8 +31,8 @@ class Ring(Protocol):
 
 
 class Integers:
-    def signs(self, values: list[int]) -> list[int]:
-        return values
+    def signs_at(self, form: "Form", vectors: list[Vector]) -> Iterable[int]:
+        return map(form.__getitem__, vectors)
 
     def blend(self, a: int, u: Vector, b: int, v: Vector) -> Vector:
         return self.cancel([a * x + b * y for x, y in zip(u, v)])
@@ -82,7 +82,8 @@ class Form(dict[Vector, Any]):
         return value
 
 
-class Cone(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Cone:
     """The points Σ (any)·line + Σ (nonnegative)·ray at which no strict constraint is tight.
 
     Each constraint has a bit. `tight[i]` holds those that vanish on `rays[i]`, and `strict`
@@ -100,33 +101,18 @@ class Cone(NamedTuple):
         axes = [tuple(int(i == j) for j in range(dimension)) for i in range(dimension)]
         return Cone(axes, [], [], 0, 1)
 
-    def signs(self, form: Form, ring: Ring = INTEGERS, wanted: int = ZERO) -> int:
-        """The signs that `form` takes on this cone.
-
-        A ZERO that is not taken may be included if that cannot affect whether the sign is `wanted`.
-        """
-        value = form.__getitem__
-        if isinstance(ring, Integers):
-            if any(map(value, self.lines)):
-                return ANY_SIGN
-            signs = list(map(value, self.rays))
-        else:
-            if any(ring.signs(list(map(value, self.lines)))):
-                return ANY_SIGN
-            signs = ring.signs(list(map(value, self.rays)))
-        if not any(signs):
-            return ZERO
-        if min(signs) >= 0:
-            side = POSITIVE
-        elif max(signs) > 0:
+    def signs(self, form: Form, ring: Ring = INTEGERS) -> int:
+        """The signs that `form` takes on this cone."""
+        if any(ring.signs_at(form, self.lines)):
             return ANY_SIGN
-        else:
-            side = NEGATIVE
-        if wanted & (side | ZERO) in (0, side | ZERO):
-            return side | ZERO
+        sides, excluded = 0, self.strict
+        for sign, tight in zip(ring.signs_at(form, self.rays), self.tight):
+            if not sign:
+                excluded &= tight
+            elif (sides := sides | (POSITIVE if sign > 0 else NEGATIVE)) == _BOTH_SIDES:
+                return ANY_SIGN
         # The form vanishes on one face, which counts unless a strict constraint does so too.
-        excluded = reduce(and_, compress(self.tight, map(not_, signs)), self.strict)
-        return side if excluded else side | ZERO
+        return sides if sides and excluded else sides | ZERO
 
     def split(self, form: Form, parts: Sequence[int], ring: Ring = INTEGERS) -> list["Cone"]:
         """The pieces on which `form` has each set of signs. Each must be convex and non-empty."""
@@ -149,25 +135,11 @@ class Cone(NamedTuple):
 
     def _cut(self, form: Form, ring: Ring) -> tuple[Any, ...]:
         """The remaining lines, then (rays, tight) below, on and above the form's hyperplane."""
+        if any(ring.signs_at(form, self.lines)):
+            return self._cut_a_line(form, ring)
         bit, blend = self.next_bit, ring.blend
-        line_signs = ring.signs([form[line] for line in self.lines])
-        if any(line_signs):
-            at = max(i for i, sign in enumerate(line_signs) if sign)
-            up = self.lines[at]
-            down = tuple([-x for x in up])
-            if line_signs[at] < 0:
-                up, down = down, up
-
-            def slide(vector: Vector) -> Vector:
-                return blend(form[up], vector, form[vector], down) if form[vector] else vector
-
-            lines = [slide(line) for i, line in enumerate(self.lines) if i != at]
-            slid = [slide(ray) for ray in self.rays], [tight | bit for tight in self.tight]
-            return lines, ([down], [bit - 1]), slid, ([up], [bit - 1])
-
         below, below_tight, on, on_tight, above, above_tight = [], [], [], [], [], []
-        signs = ring.signs([form[ray] for ray in self.rays])
-        for ray, tight, sign in zip(self.rays, self.tight, signs):
+        for ray, tight, sign in zip(self.rays, self.tight, ring.signs_at(form, self.rays)):
             if sign > 0:
                 above.append(ray)
                 above_tight.append(tight)
@@ -177,13 +149,30 @@ class Cone(NamedTuple):
             else:
                 on.append(ray)
                 on_tight.append(tight | bit)
-        needed = len(form.coefficients) - len(self.lines) - 2
-        edges = few_edges if len(self.rays) < MANY_RAYS else many_edges
-        for i, j, shared in edges(above_tight, below_tight, self.tight, needed):
-            u, v = above[i], below[j]
-            on.append(blend(form[u], v, -form[v], u))
-            on_tight.append(shared | bit)
+        if above and below:
+            needed = len(form.coefficients) - len(self.lines) - 2
+            edges = few_edges if len(self.rays) < MANY_RAYS else many_edges
+            for i, j, shared in edges(above_tight, below_tight, self.tight, needed):
+                u, v = above[i], below[j]
+                on.append(blend(form[u], v, -form[v], u))
+                on_tight.append(shared | bit)
         return self.lines, (below, below_tight), (on, on_tight), (above, above_tight)
+
+    def _cut_a_line(self, form: Form, ring: Ring) -> tuple[Any, ...]:
+        """One line becomes two rays, and all else slides along it onto the hyperplane."""
+        bit, signs = self.next_bit, list(ring.signs_at(form, self.lines))
+        at = max(i for i, sign in enumerate(signs) if sign)
+        up = self.lines[at]
+        down = tuple([-x for x in up])
+        if signs[at] < 0:
+            up, down = down, up
+
+        def slide(vector: Vector) -> Vector:
+            return ring.blend(form[up], vector, form[vector], down) if form[vector] else vector
+
+        lines = [slide(line) for i, line in enumerate(self.lines) if i != at]
+        slid = [slide(ray) for ray in self.rays], [tight | bit for tight in self.tight]
+        return lines, ([down], [bit - 1]), slid, ([up], [bit - 1])
 
     def complete(self, chosen: Sequence[Vector], among: Iterable[Vector]) -> list[Vector] | None:
         """A few rays of `among` whose sum with `chosen` lies in the cone, if there are such."""

@@ -149,6 +149,8 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
     """What an object holds, in a steady order. It is no module, class or function of the user's."""
     if type(value) is tuple or type(value) is list:
         return list(value)
+    if type(value) is dict:
+        return list(itertools.chain.from_iterable(value.items()))
     if is_sealed(value):
         is_number = type(value).__module__ == "numpy" and hasattr(value, "item")
         has_text = isinstance(value, re.Pattern | PurePath | datetime.date | datetime.timedelta)
@@ -224,7 +226,9 @@ def _bit_generator(value: object) -> Any:
 
 def restorers(value: Any, is_own: Callable[[object], bool]) -> Iterator[Restore]:
     """Steps that give an object back its present contents. Those have restorers of their own."""
-    if is_sealed(value) or isinstance(value, types.ModuleType | random.SystemRandom):
+    if type(value) is tuple or is_sealed(value):
+        return
+    if isinstance(value, types.ModuleType | random.SystemRandom):
         return
     if isinstance(value, type):
         if is_own(value):
@@ -256,7 +260,9 @@ def _contents_restorers(
         yield dict_restorer(value)
     elif base is set:
         yield partial(_refill, value, _empty_set, set.update, list(set.__iter__(value)))
-    elif base in (list, deque, bytearray):
+    elif base is list:
+        yield partial(list.__setitem__, value, slice(None), list.copy(value))
+    elif base in (deque, bytearray):
         yield partial(_refill, value, base.clear, base.extend, list(base.__iter__(value)))
     elif base is array.array:
         yield partial(value.__setitem__, slice(None), value[:])

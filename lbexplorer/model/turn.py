@@ -1,7 +1,7 @@
 """What a plugin sees of a game, and the board that deals it one turn at a time."""
 
 from abc import ABC, abstractmethod
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -257,14 +257,13 @@ class Board(NamedTuple):
 
     def after(self, request: Point, prediction: int, choice: int) -> "Board":
         servers, eps, metric, free, row, history, aide = self
-        row = None if row is None else _without(row, row.index(choice))
+        if row is not None:
+            place = row.index(choice)
+            row = row[:place] + row[place + 1 :]
+        place = bisect_left(free, choice)
+        free = free[:place] + free[place + 1 :]
         history += (Move(request, prediction, choice),)
-        free = _without(free, bisect_left(free, choice))
         return Board(servers, eps, metric, free, row, history, aide)
-
-
-def _without(labels: tuple[int, ...], at: int) -> tuple[int, ...]:
-    return labels[:at] + labels[at + 1 :]
 
 
 def new_player(plugin: Target) -> Player:
@@ -280,13 +279,13 @@ def new_player(plugin: Target) -> Player:
 
 def objection(answer: Any, board: Board) -> str | None:
     """Why `answer` is not a legal move, or None if it is one."""
-    k = len(board.servers)
-    if isinstance(answer, bool) or not hasattr(type(answer), "__index__"):
+    if type(answer) is bool or not hasattr(type(answer), "__index__"):
         problem = f"returned {quoted(answer)}, of type {answer.__class__.__name__}, not a label"
-    elif board.free[(at := bisect_left(board.free, int(answer))) : at + 1] == (int(answer),):
+    elif board.free[bisect_right(board.free, label := int(answer)) - 1] == label:
         return None
-    elif 0 <= int(answer) < k:
-        problem = f"returned server {int(answer)}, which is already taken"
+    elif label in range(len(board.servers)):
+        problem = f"returned server {label}, which is already taken"
     else:
-        problem = f"returned {quoted(answer)}, an unknown label (they run from 0 to {k - 1})"
+        last = len(board.servers) - 1
+        problem = f"returned {quoted(answer)}, an unknown label (they run from 0 to {last})"
     return f"{problem}; return an int from turn.free = {quoted(board.free)}"

@@ -51,7 +51,7 @@ class Game:
 
     @property
     def choices(self) -> tuple[int, ...]:
-        return tuple(move.choice for move in self.board.history)
+        return tuple([move.choice for move in self.board.history])
 
     def serve(self, request: Point, prediction: int, chance: Chance | None = None) -> int:
         """Play one move. Without a source of `chance` the plugin must be deterministic."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import islice, permutations
-from math import factorial, prod
+from math import factorial, perm, prod
 
 from lbexplorer.model.kinds import Label
 from lbexplorer.model.setting import FREE_LINE, Setting
@@ -18,6 +18,7 @@ class Cell:
 
     In a `blind` cell the plugin must not look at the predictions, so that one sequence of them
     stands for all. In any metric it gets distances between requests only if it `measures` them.
+    It holds only the games in which the plugin's first choices are the `opening`.
     """
 
     row: tuple[Label, ...]
@@ -26,6 +27,7 @@ class Cell:
     blind: bool = False
     setting: Setting = FREE_LINE
     measures: bool = False
+    opening: tuple[Label, ...] = ()
 
 
 def measuring(cell: Cell, obstacle: str) -> Cell | None:
@@ -48,8 +50,8 @@ def unpredicted(predictions: tuple[Label, ...]) -> Label | None:
 class Cells:
     """Checkpoints count cells in this order, so it must never change.
 
-    A cell fixes all predictions, unless it is `wide`: it then leaves them open, so that
-    the search can merge those that lead to the same state.
+    A cell fixes all predictions, unless it is `wide`: it then fixes the plugin's first choices
+    instead, which never keeps apart two games that the search could have merged.
     """
 
     k: int
@@ -59,19 +61,20 @@ class Cells:
     setting: Setting = FREE_LINE
 
     @property
+    def _opened(self) -> int:
+        """Fixing some choices beforehand keeps a cell small."""
+        return max(1, self.k - (4 if self.setting.servers else 3)) if self.wide else 0
+
+    @property
     def _placed(self) -> int:
-        """Placing some requests beforehand keeps a cell to seconds of work."""
-        if self.setting.any_metric:
+        """So does placing some requests."""
+        if self.wide or self.setting.any_metric:
             return 0
-        if self.wide:
-            return max(1, self.k - (4 if self.setting.servers else 3))
         return max(0, self.k - 5 if self.setting.servers else 2 * self.k - 9)
 
     @property
     def _predicted(self) -> int:
-        if self.blind or not self.wide:
-            return self.k - 1
-        return 1 if self.setting.any_metric else 0
+        return 0 if self.wide and not self.blind else self.k - 1
 
     @property
     def _radices(self) -> list[int]:
@@ -80,18 +83,20 @@ class Cells:
     def __len__(self) -> int:
         # In any metric the labels have no order to vary.
         relabels = self.all_labelings and not self.setting.any_metric
-        return prod(self._radices) * (factorial(self.k) if relabels else 1)
+        rows = factorial(self.k) if relabels else 1
+        return perm(self.k, self._opened) * prod(self._radices) * rows
 
     def __getitem__(self, index: int) -> Cell:
+        labels, fixed = range(self.k), self.setting.servers
+        index, digit = divmod(index, perm(self.k, self._opened))
+        opening = next(islice(permutations(labels, self._opened), digit, None))
         digits = []
         for radix in self._radices:
             index, digit = divmod(index, radix)
             digits.append(digit)
-        labels, fixed = range(self.k), self.setting.servers
         as_given = sorted(labels, key=fixed.__getitem__) if fixed else labels
         row = next(islice(permutations(as_given), index, None))
         # Offset so that the first cell predicts 1, 2, ..., as the paper's adversary does.
         predictions = [(d + i) % self.k for i, d in enumerate(digits[self._placed :], 1)]
-        return Cell(
-            row, tuple(predictions), tuple(digits[: self._placed]), self.blind, self.setting
-        )
+        gaps = tuple(digits[: self._placed])
+        return Cell(row, tuple(predictions), gaps, self.blind, self.setting, opening=opening)

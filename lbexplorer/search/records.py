@@ -1,9 +1,9 @@
 """The highest ratio so far, and a quick test of whether a cone could hold a higher one."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import cache, partial, reduce
+from functools import reduce
 from itertools import compress
 from operator import and_, getitem
 
@@ -21,6 +21,38 @@ Labels = tuple[Label, ...]
 _BELOW, _FREE, _LEVEL, _ABOVE = range(4)
 
 
+class _Ranks(dict[Vector, int]):
+    """Each ray's rank in one game. Cones share most rays, so it is worked out once."""
+
+    def __init__(
+        self,
+        lengths: Callable[[Vector], Lengths],
+        bar: tuple[int, int],
+        choices: Labels,
+        predictions: Labels | None,
+    ) -> None:
+        self._lengths, self._bar = lengths, bar
+        self._choices, self._predictions = choices, predictions
+        self._last = None if predictions is None else unpredicted(predictions)
+
+    def __missing__(self, ray: Vector) -> int:
+        to_server, between, optima = self._lengths(ray)
+        paid, last_moves = sum(map(getitem, to_server, self._choices)), between[self._choices[-1]]
+        endings: Iterable[tuple[int, int]]
+        if self._predictions is None or self._last is None:
+            endings = zip(last_moves, optima, strict=True)
+        else:
+            endings = [(last_moves[self._last], sum(map(getitem, to_server, self._predictions)))]
+        rank, (top, bottom) = _BELOW, self._bar
+        for last_move, opt in endings:
+            cost = paid + last_move
+            lead = cost * bottom - top * opt
+            if lead >= 0:
+                rank = max(rank, _ABOVE if lead else _LEVEL if cost else _FREE)
+        self[ray] = rank
+        return rank
+
+
 class Record:
     def __init__(
         self, geometry: Geometry, lengths: Callable[[Vector], Lengths], floor: Number
@@ -32,45 +64,21 @@ class Record:
     def _set(self, value: Number, attained: bool) -> None:
         self._bar = (1, 0) if value == math.inf else value.as_integer_ratio()
         self._is_attained = attained
-        # Cones share most rays, so each ray is ranked once for each game.
-        self._ranks: dict[tuple[Labels, Labels | None], Callable[[Vector], int]] = {}
+        self._ranks: dict[tuple[Labels, Labels | None], _Ranks] = {}
 
-    def is_threatened(self, choices: Labels, predictions: Labels | None, cone: Cone) -> bool:
+    def is_threatened(self, cone: Cone, choices: Labels, predictions: Labels | None = None) -> bool:
         """Whether the ratio may pass the record here, or reach one that is only approached.
 
         The cost must be linear on the cone. With `predictions`, their cost stands for OPT.
         """
-        rank = self._ranks.get((choices, predictions))
-        if rank is None:
-            rank = self._ranks[choices, predictions] = cache(
-                partial(self._rank, choices, predictions)
-            )
-        ranks = list(map(rank, cone.rays))
-        highest = max(ranks)
+        game = choices, predictions
+        if game not in self._ranks:
+            self._ranks[game] = _Ranks(self._lengths, self._bar, choices, predictions)
+        rank = self._ranks[game].__getitem__
+        highest = max(map(rank, cone.rays))
         if highest == _LEVEL and not self._is_attained:
-            return not reduce(and_, compress(cone.tight, ranks), cone.strict)
+            return not reduce(and_, compress(cone.tight, map(rank, cone.rays)), cone.strict)
         return highest == _ABOVE
-
-    def _rank(self, choices: Labels, predictions: Labels | None, ray: Vector) -> int:
-        to_server, between, optima = self._lengths(ray)
-        paid, from_last = sum(map(getitem, to_server, choices)), between[choices[-1]]
-        if predictions is None:
-            endings = list(zip(from_last, optima, strict=True))
-        else:
-            endings = [
-                (
-                    from_last[unpredicted(predictions) or 0],
-                    sum(map(getitem, to_server, predictions)),
-                )
-            ]
-        rank, (top, bottom) = _BELOW, self._bar
-        for last_move, opt in endings:
-            lead = (paid + last_move) * bottom - top * opt
-            if lead > 0:
-                return _ABOVE
-            if lead == 0:
-                rank = max(rank, _LEVEL if paid + last_move else _FREE)
-        return rank
 
     def consider(
         self, cone: Cone, predictions: Labels, choices: Labels, last: Label, opt: Fraction

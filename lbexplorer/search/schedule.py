@@ -78,7 +78,10 @@ class Search:
         # The wall clock, because workers on other machines must read the same deadline.
         self.deadline = time.time() + time_limit if time_limit else math.inf
         self.vetting = vetted(workers, plugin, cells, eps)
-        self.seeds, self.seeded = workers.submit(plugin, _first_games, cells, eps)()
+        first_games = workers.submit(plugin, _first_games, cells, eps)
+        for _ in range(min(workers.jobs, cells.k) - 1):
+            workers.submit(plugin, _start)
+        self.seeds, self.seeded = first_games()
 
     def exactly(self, path: PathLike | None) -> Searched:
         """First on the chance that the plugin ignores predictions, then in full if it does not."""
@@ -151,6 +154,10 @@ class Search:
             found += wait()
             self.progress(done, _CLIMBS)
         return found
+
+
+def _start(plugin: Plugin) -> None:
+    """A worker that is sent this starts up now, and not when the first cells are waiting."""
 
 
 def _as_first_released(plugin: Plugin, k: int, eps: Fraction) -> tuple[str | None, bool]:

@@ -21,7 +21,7 @@ from lbexplorer.model.kinds import Label
 from lbexplorer.model.turn import LOOKS
 from lbexplorer.referee.game import RandomisedError
 from lbexplorer.referee.pausing import Paused
-from lbexplorer.search.decisions import Fork, Leaf, decision, leaves
+from lbexplorer.search.decisions import Fork, decision, leaves
 from lbexplorer.search.geometry import Fact
 from lbexplorer.search.symbolic_games import SymbolicGames, restricted
 from lbexplorer.symbolic.regions import Obstacle, Path
@@ -50,7 +50,9 @@ class State(NamedTuple):
     predictions: Labels = ()
 
 
-Tree: TypeAlias = Leaf[State | BaseException] | Fork[State | BaseException]
+# A move that leaves the cell's opening leads to None, since another cell has that game.
+Outcome: TypeAlias = State | BaseException | None
+Tree: TypeAlias = Outcome | Fork[Outcome]
 
 
 class Step(NamedTuple):
@@ -71,11 +73,19 @@ class Stage:
     facts: Facts
     steps: list[Step] = field(default_factory=list)
     sequences: set[Labels] = field(default_factory=set)
+    _extended: dict[Labels, list[Labels]] = field(default_factory=dict)
+
+    def extended(self, predictions: Labels) -> list[Labels]:
+        """Its sequences, each followed by one of these predictions that is no repeat."""
+        if predictions not in self._extended:
+            longer = [(*s, p) for s in self.sequences for p in predictions if p not in s]
+            self._extended[predictions] = sorted(longer)
+        return self._extended[predictions]
 
     def broken_by(self, cone: Cone, most: int) -> list[Fact]:
         """Its facts that fail somewhere on the cone, or the first of them past the `most`."""
         facts = reversed(self.facts.items())  # The latest are the likeliest to fail.
-        broken = ((f, signs) for f, signs in facts if cone.signs(f, wanted=signs) & ~signs)
+        broken = ((f, signs) for f, signs in facts if cone.signs(f) & ~signs)
         return list(islice(broken, most + 1))
 
 
@@ -87,6 +97,10 @@ def _facts(step: Step) -> Facts:
     for form, signs in step.path:
         facts[form] = facts.pop(form, ANY_SIGN) & signs
     return facts
+
+
+def _after(step: Step, gaps: Gaps) -> Stage:
+    return Stage(gaps, step.cone, _facts(step), [step], set(step.stage.extended(step.predictions)))
 
 
 def _common(stages: Sequence[Stage]) -> Facts:
@@ -101,6 +115,14 @@ def _common(stages: Sequence[Stage]) -> Facts:
         else:
             common[form] = signs
     return common
+
+
+def _sides(offsets: list[Form]) -> list[Facts]:
+    """For each gap, the signs that a request's offsets have there."""
+    return [
+        {**dict.fromkeys(offsets[:gap], POSITIVE), **dict.fromkeys(offsets[gap:], NEGATIVE | ZERO)}
+        for gap in range(len(offsets) + 1)
+    ]
 
 
 class Stages:
@@ -123,39 +145,35 @@ class Stages:
 
     def last_steps(self) -> Iterator[tuple[Step, Labels]]:
         """Each with the plugin's k choices."""
-        labels, inputs = frozenset(self.games.cell.row), self.games.inputs
+        inputs = self.games.inputs
         level = [(State(()), [Stage((), inputs, {}, sequences={()})])] if inputs else []
-        for _ in range(len(labels) - 2):
+        for _ in range(len(self.games.cell.row) - 2):
             reached: dict[State, dict[Gaps, list[Step]]] = defaultdict(lambda: defaultdict(list))
-            for step, state in self._steps(level):
-                for piece, gap in self.placed(step):
-                    reached[state][*step.stage.gaps, gap].append(piece)
+            for step, gap, state in self._steps(level):
+                reached[state][*step.stage.gaps, gap].append(step)
             level = [
                 group for state, steps in reached.items() for group in self._groups(state, steps)
             ]
-        for step, state in self._steps(level):
-            yield step, (*state.choices, *labels.difference(state.choices))
+        for step, _, state in self._steps(level):
+            yield step, state.choices
 
-    def placed(self, step: Step) -> Iterator[tuple[Step, int]]:
-        """The parts of a step with the request in one gap, so that its costs are linear."""
-        stage, predictions, path, cone = step
-        offsets = self.games.geometry.offsets[len(stage.gaps)]
+    def _placed(self, stage: Stage) -> Iterator[tuple[int, Path, Cone]]:
+        """The parts of a stage with the next request in one gap, so that its costs are linear."""
+        cone, offsets = stage.cone, self.games.geometry.offsets[len(stage.gaps)]
+        path: Path = ()
         for gap, offset in enumerate(offsets):
-            signs = cone.signs(offset, self._ring, ANY_SIGN)
+            signs = cone.signs(offset, self._ring)
             if not signs & POSITIVE:
-                yield Step(stage, predictions, path, cone), gap
+                yield gap, path, cone
                 return
-            if signs & NEGATIVE:
-                left, cone = cone.split(offset, [NEGATIVE, POSITIVE | ZERO], self._ring)
-                yield Step(stage, predictions, (*path, (offset, NEGATIVE)), left), gap
-                path = (*path, (offset, POSITIVE | ZERO))
-        yield Step(stage, predictions, path, cone), len(offsets)
+            if signs != POSITIVE:
+                left, cone = cone.split(offset, [signs & ~POSITIVE, POSITIVE], self._ring)
+                yield gap, (*path, (offset, NEGATIVE | ZERO)), left
+                path = ((offset, POSITIVE),)
+        yield len(offsets), path, cone
 
     def _groups(self, state: State, steps: dict[Gaps, list[Step]]) -> list[Group]:
-        alone = {
-            gaps: [Stage(gaps, s.cone, _facts(s), [s], set(extended(s))) for s in own]
-            for gaps, own in steps.items()
-        }
+        alone = {gaps: [_after(step, gaps) for step in own] for gaps, own in steps.items()}
         if not state.paused:  # Its state is not known, so each game is on its own.
             return [(state, [stage]) for stages in alone.values() for stage in stages]
         return [(state, [stage for stages in alone.values() for stage in self._merged(stages)])]
@@ -196,16 +214,21 @@ class Stages:
                     return None
         return cone, facts
 
-    def _steps(self, level: list[Group]) -> Iterator[tuple[Step, State]]:
+    def _steps(self, level: list[Group]) -> Iterator[tuple[Step, int, State]]:
+        """Each with the gap of its request, and the state that it leads to."""
         for state, stages in level:
-            for tree, predictions in self._decisions(state, *self._cover(stages)).items():
-                for stage in stages:
-                    for path, cone, outcome in leaves(tree, stage.cone, self._ring):
-                        step = Step(stage, predictions, path, cone)
-                        if not isinstance(outcome, State):
-                            self._fail(outcome, step)
-                        yield step, outcome
-                    self._heartbeat()
+            trees = self._decisions(state, *self._cover(stages))
+            sides = _sides(self.games.geometry.offsets[len(state.choices)])
+            for stage in stages:
+                for gap, placing, piece in self._placed(stage):
+                    for tree, predictions in trees.items():
+                        for path, cone, outcome in leaves(tree, piece, sides[gap], self._ring):
+                            step = Step(stage, predictions, placing + path, cone)
+                            if isinstance(outcome, State):
+                                yield step, gap, outcome
+                            elif outcome is not None:
+                                self._fail(outcome, step)
+                self._heartbeat()
 
     def _cover(self, stages: list[Stage]) -> tuple[Cone, Facts]:
         """It may hold inputs that never reach the state, and what happens on those is not used."""
@@ -223,7 +246,7 @@ class Stages:
         trees: dict[Tree, Labels] = {}
         for prediction in predictions:
             LOOKS.move, LOOKS.now, LOOKS.earlier = move, False, False
-            outcomes: dict[Path, State | BaseException] = {}
+            outcomes: dict[Path, Outcome] = {}
             for _ in space.explore(cone, dict(facts)):
                 outcome = self._outcome(state, prediction)
                 outcomes[space.path] = outcome
@@ -236,7 +259,7 @@ class Stages:
             trees[tree] = (*trees.get(tree, ()), prediction)
         return trees
 
-    def _outcome(self, state: State, prediction: Label) -> State | BaseException:
+    def _outcome(self, state: State, prediction: Label) -> Outcome:
         predictions = (*state.predictions, prediction)
         self.games.space.obstacle = None
         try:
@@ -244,17 +267,20 @@ class Stages:
             self.games.serve(game, predictions)
         except (PluginError, RandomisedError, Obstacle) as error:
             return error
-        if len(game.board.free) == 1:
-            return State(game.choices)
+        choices, free, opening = game.choices, game.board.free, self.games.cell.opening
+        if choices[: len(opening)] != opening[: len(choices)]:
+            return None
+        if len(free) == 1:
+            return State(choices + free)
         if not self.pauses:
-            return State(game.choices, None, predictions)
+            return State(choices, None, predictions)
         try:
             paused = Paused(game, self.recalls)
             if paused.key not in self._paused:
                 paused.save()
         except Unrestorable:
             raise NeedsReplays from None
-        return State(game.choices, self._paused.setdefault(paused.key, paused))
+        return State(choices, self._paused.setdefault(paused.key, paused))
 
     def _check_hopes(self) -> None:
         if (LOOKS.earlier and not self.recalls) or (LOOKS.now and self.games.cell.blind):
@@ -297,8 +323,3 @@ class Stages:
             facts = reversed(_facts(step).items()) if len(stage.steps) > 1 else ()
             if part := restricted(cone, facts, self._ring):
                 yield step, part
-
-
-def extended(step: Step) -> list[Labels]:
-    """The sequences of predictions without a repeat that end with this step."""
-    return [(*s, p) for s in step.stage.sequences for p in step.predictions if p not in s]

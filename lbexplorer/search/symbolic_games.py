@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def restricted(cone: Cone, facts: Iterable[Fact], ring: Ring = INTEGERS) -> Cone | None:
     """The part of an integer cone on which the facts hold, if there is any."""
     for form, wanted in facts:
-        signs = cone.signs(form, ring, wanted)
+        signs = cone.signs(form, ring)
         if not signs & wanted:
             return None
         if signs & ~wanted:

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from random import Random
 
 from lbexplorer.base.numbers import Number
-from lbexplorer.cones.cone import POSITIVE, ZERO, Cone
+from lbexplorer.cones.cone import POSITIVE, ZERO
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.search.cells import Cell, measuring, unpredicted
 from lbexplorer.search.findings import Searched
@@ -23,7 +23,6 @@ from lbexplorer.search.stages import (
     NeedsReplays,
     Stages,
     Step,
-    extended,
 )
 from lbexplorer.search.symbolic_games import SymbolicGames, restricted
 from lbexplorer.symbolic.linear import Space, reusable_space
@@ -109,33 +108,27 @@ class _CellSearch:
         return Searched(robustness, consistency, self.games.count, complete)
 
     def _judge(self, step: Step, choices: Labels) -> None:
-        """On each piece the cost is linear and OPT concave, so the rays bound the ratio."""
-        sequences = [] if self.games.cell.blind else sorted(extended(step))
-        for piece, _ in self.stages.placed(step):
-            self._raise_robustness(step, piece.cone, choices)
-            for predictions in sequences:
-                self._raise_consistency(step, piece.cone, choices, predictions)
+        """On a step's cone the cost is linear and OPT concave, so the rays bound the ratio."""
+        if self.robustness.is_threatened(step.cone, choices):
+            self._raise_robustness(step, choices)
+        for predictions in () if self.games.cell.blind else step.stage.extended(step.predictions):
+            if self.consistency.is_threatened(step.cone, choices, predictions):
+                self._raise_consistency(step, choices, predictions)
 
-    def _raise_robustness(self, step: Step, piece: Cone, choices: Labels) -> None:
-        is_threatened = partial(self.robustness.is_threatened, choices, None)
-        for cone, predictions in self.stages.origins(step, piece) if is_threatened(piece) else ():
-            # Finding OPT may order the requests, and so split the cone further.
-            for _ in self.space.explore(cone) if is_threatened(cone) else ():
-                for last, opt in self.geometry.optima():
-                    self.robustness.consider(self.space.cone, predictions, choices, last, opt)
+    def _raise_robustness(self, step: Step, choices: Labels) -> None:
+        for cone, predictions in self.stages.origins(step, step.cone):
+            if self.robustness.is_threatened(cone, choices):
+                # Finding OPT may order the requests, and so split the cone further.
+                for _ in self.space.explore(cone):
+                    for last, opt in self.geometry.optima():
+                        self.robustness.consider(self.space.cone, predictions, choices, last, opt)
 
-    def _raise_consistency(
-        self, step: Step, piece: Cone, choices: Labels, predictions: Labels
-    ) -> None:
-        is_threatened = partial(self.consistency.is_threatened, choices, predictions)
-        if not is_threatened(piece):
-            return
-        for _ in self.space.explore(piece):
+    def _raise_consistency(self, step: Step, choices: Labels, predictions: Labels) -> None:
+        for _ in self.space.explore(step.cone):
             penalties = list(map(self.space.form_of, self.geometry.penalties(predictions)))
-            perfect = restricted(
-                piece, ((penalty, POSITIVE | ZERO) for penalty in penalties), self.space.ring
-            )
-            if perfect and is_threatened(perfect):
+            facts = ((penalty, POSITIVE | ZERO) for penalty in penalties)
+            perfect = restricted(step.cone, facts, self.space.ring)
+            if perfect and self.consistency.is_threatened(perfect, choices, predictions):
                 last, opt = unpredicted(predictions), self.geometry.matching_cost(predictions)
                 assert last is not None
                 for cone, _ in self.stages.origins(step, perfect, predictions):

@@ -2,7 +2,7 @@
 
 import atexit
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -11,7 +11,7 @@ import z3
 from z3.z3num import Numeral, eval_sign_at, isolate_roots
 
 from lbexplorer.base.numbers import exact_text
-from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Vector
+from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form, Vector
 from lbexplorer.symbolic import polynomials
 from lbexplorer.symbolic.linear import Space
 from lbexplorer.symbolic.polynomials import Coefficient, Polynomial
@@ -111,7 +111,10 @@ class ParametricSpace(Space):
         self.ring = self
         self._blends: dict[tuple[object, ...], tuple[Coefficient, Vector]] = {}
 
-    def signs(self, values: list[Coefficient]) -> list[int]:
+    def signs_at(self, form: Form, vectors: list[Vector]) -> list[int]:
+        return self._signs(map(form.__getitem__, vectors))
+
+    def _signs(self, values: Iterable[Coefficient]) -> list[int]:
         assert self.domain
         return [
             x if isinstance(x, int) else self.domain.signs.get(x) or self._sign(x) for x in values
@@ -135,7 +138,7 @@ class ParametricSpace(Space):
             self._blends[key] = polynomials.cancel(total)
         divisor, vector = self._blends[key]
         # The sum is a nonzero vector for every ε here, so its divisor has no root to worry about.
-        return vector if self.signs([divisor])[0] > 0 else tuple([-x for x in vector])
+        return vector if self._signs([divisor])[0] > 0 else tuple([-x for x in vector])
 
     def cancel(self, values: Sequence[Coefficient]) -> Vector:
         return polynomials.cancel(values)[1]

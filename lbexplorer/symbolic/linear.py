@@ -83,10 +83,10 @@ class Space(Regions):
         """`value` as a linear number, if it is one or is a finite known number."""
         if type(value) is Linear:
             return value
-        if (
-            type(value) is Exact
-            or type(value) is int
-            or (type(value) is Fraction and type(value.numerator) is type(value.denominator) is int)
+        if type(value) is int:
+            key = value, 1
+        elif type(value) is Exact or (
+            type(value) is Fraction and type(value.numerator) is type(value.denominator) is int
         ):
             key = value.as_integer_ratio()
         elif isinstance(known := plain(value), Fraction):
@@ -208,6 +208,15 @@ class Symbolic(Unknown):
         return product if power >= 0 else 1 / product
 
 
+def _normalised(coefficients: Vector) -> tuple[Vector, bool]:
+    """The shortest multiple whose last nonzero entry is positive, and whether it is negative."""
+    if not any(coefficients) or any(type(x) is not int for x in coefficients):
+        return coefficients, False
+    is_opposed = next(filter(None, reversed(coefficients))) < 0
+    divisor = -math.gcd(*coefficients) if is_opposed else math.gcd(*coefficients)
+    return tuple([x // divisor for x in coefficients]), is_opposed
+
+
 def _comparison(wanted: int, ordinary: Operation) -> Callable[["Linear", object], bool]:
     mirrored = wanted & ZERO | (wanted & NEGATIVE and POSITIVE) | (wanted & POSITIVE and NEGATIVE)
 
@@ -218,9 +227,9 @@ def _comparison(wanted: int, ordinary: Operation) -> Callable[["Linear", object]
         difference = self._differences.get(other.index)
         if difference is None:
             difference = self._minus(other)
-        if difference._bottom_form is not None and difference._is_flipped():
-            return self.space.holds(difference.form, mirrored)
-        return self.space.holds(difference.form, wanted)
+        if difference._is_opposed if difference._bottom_form is None else difference._opposes():
+            return self.space.holds(difference._normal, mirrored)
+        return self.space.holds(difference._normal, wanted)
 
     return compare
 
@@ -232,12 +241,15 @@ class Linear(Symbolic):
     """
 
     __slots__ = (
-        "_bottom_form", "_differences", "_is_scalar", "_negative", "_products", "_sums", "bottom",
-        "form", "simplest",
+        "_bottom_form", "_differences", "_is_opposed", "_is_scalar", "_negative", "_normal",
+        "_products", "_sums", "bottom", "form", "simplest",
     )  # fmt: skip
     form: Form
     bottom: "Coefficient"
     simplest: Fraction  # The number itself, or a known one if it is constant.
+    # Numbers that are multiples of each other are compared with 0 through one form.
+    _normal: Form
+    _is_opposed: bool  # Whether `form` is a negative multiple of it.
     _bottom_form: Form | None
     _is_scalar: bool
     _negative: Fraction | None
@@ -249,6 +261,8 @@ class Linear(Symbolic):
     def make(space: Space, bottom: "Coefficient", coefficients: Vector) -> "Linear":
         self = Linear.blank(space)
         self.bottom, self.form = bottom, space.form(coefficients)
+        normal, self._is_opposed = _normalised(coefficients)
+        self._normal = space.form(normal)
         self._bottom_form = None if type(bottom) is int else space.scalar(bottom).form
         self._is_scalar = not any(coefficients[1:])
         self.simplest = self
@@ -257,8 +271,10 @@ class Linear(Symbolic):
         self._negative, self._sums, self._differences, self._products = None, {}, {}, {}
         return self
 
-    def _is_flipped(self) -> bool:
-        return self._bottom_form is not None and self.space.holds(self._bottom_form, NEGATIVE)
+    def _opposes(self) -> bool:
+        """Whether the number and its normal form have opposite signs in the current region."""
+        bottom = self._bottom_form
+        return self._is_opposed != (bottom is not None and self.space.holds(bottom, NEGATIVE))
 
     def _plus(self, other: "Linear", sign: int) -> "Linear":
         a, b = other.bottom, sign * self.bottom
@@ -299,8 +315,8 @@ class Linear(Symbolic):
         return self._negative
 
     def __abs__(self) -> Fraction:
-        flipped = self._bottom_form is not None and self._is_flipped()
-        return self if self.space.is_nonnegative(self.form) != flipped else -self
+        opposes = self._is_opposed if self._bottom_form is None else self._opposes()
+        return self if self.space.is_nonnegative(self._normal) != opposes else -self
 
     def __mul__(self, value: object) -> Any:
         other = value if type(value) is Linear else self.space.lift(value)

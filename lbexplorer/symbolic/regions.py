@@ -75,19 +75,22 @@ class Regions:
         """Whether the sign of `form` is among the wanted ones, which form an interval."""
         possible = self.known.get(form, ANY_SIGN)
         if possible & wanted and possible & ~wanted:
-            possible = self.known[form] = self.cone.signs(form, self.ring, wanted)
+            possible = self.known[form] = self.cone.signs(form, self.ring)
             if possible & wanted and possible & ~wanted:
                 return self._split(form, possible, wanted)
         return possible & wanted != 0
 
     def is_nonnegative(self, form: Form) -> bool:
-        """True for ≥ 0 and False for ≤ 0. Where the form is 0 either will do, saving a split."""
+        """True for ≥ 0 and False for ≤ 0. Where the form is 0 either will do, saving a split.
+
+        Ties go left, as they do in a cell's gaps and in `turn.neighbours`, which saves another.
+        """
         possible = self.known.get(form, ANY_SIGN)
         if possible == ANY_SIGN:
-            possible = self.known[form] = self.cone.signs(form, self.ring, ANY_SIGN)
+            possible = self.known[form] = self.cone.signs(form, self.ring)
             if possible == ANY_SIGN:
-                return self._split(form, possible, POSITIVE | ZERO)
-        return not possible & NEGATIVE
+                return self._split(form, possible, POSITIVE)
+        return possible & POSITIVE != 0
 
     def _split(self, form: Form, possible: int, wanted: int) -> bool:
         """Go on in one part, and say whether it is the wanted one."""
@@ -105,12 +108,14 @@ class Regions:
         goes_on = self.dive is None or Random(f"{self.dive}{current_place()}").random() < 0.3
         if not goes_on:
             parts.reverse()
-        cones = self.cone.split(form, [part & possible for part in parts], self.ring)
-        for part, cone in zip(parts[1:], cones[1:], strict=True):
-            known, path = {**self.known, form: part & possible}, (*self.path, (form, part))
-            self.pending.append(Region(cone, known, path, self.choices, self.domain))
+        signs = parts if possible == ANY_SIGN else [part & possible for part in parts]
+        cones = self.cone.split(form, signs, self.ring)
+        for i in range(1, len(parts)):
+            known, path = self.known.copy(), (*self.path, (form, parts[i]))
+            known[form] = signs[i]
+            self.pending.append(Region(cones[i], known, path, self.choices, self.domain))
         self.splits[self.path] = form, parts
-        self.cone, self.known[form] = cones[0], parts[0] & possible
+        self.cone, self.known[form] = cones[0], signs[0]
         self.path += ((form, parts[0]),)
         return goes_on
 

@@ -11,9 +11,12 @@ from samples import ASSIGNMENTS, FRACTION, RESIDUAL, random_plugin, searched, sl
 import lbexplorer
 from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO
 from lbexplorer.cones.supremum import supremum
+from lbexplorer.model.setting import Setting
 from lbexplorer.plugins.naming import resolve
 from lbexplorer.search.cells import Cell, Cells
+from lbexplorer.search.findings import Searched
 from lbexplorer.search.symbolic_games import SymbolicGames
+from lbexplorer.search.worst_case import search_cell
 from lbexplorer.symbolic.linear import Space
 
 
@@ -99,6 +102,24 @@ def test_the_cells_list_every_labeling_prediction_and_gap_once():
     assert len({cells[i] for i in range(len(cells))}) == 5**4 * 6
     cells = Cells(3, all_labelings=True)
     assert len({cells[i] for i in range(len(cells))}) == 6 * 9
+
+
+def test_wide_cells_list_every_labeling_and_opening_once():
+    cells = Cells(5, all_labelings=True, wide=True)
+    listed = sorted((cells[i].row, cells[i].opening) for i in range(len(cells)))
+    assert listed == list(brute.product(*(brute.permutations(range(5), n) for n in (5, 2))))
+
+
+@pytest.mark.slow
+def test_openings_of_any_length_share_out_the_same_games():
+    plugin, eps, fixed = resolve("budget"), Fraction(1), Setting(servers=(0, 1, 3, 7))
+    totals = set()
+    for length in range(4):
+        openings = brute.permutations(range(4), length)
+        cells = (Cell((0, 1, 2, 3), (), (), setting=fixed, opening=o) for o in openings)
+        found = sum((search_cell(plugin, eps, cell) for cell in cells), Searched())
+        totals.add(tuple((f.value, f.attained) for f in (found.robustness, found.consistency)))
+    assert len(totals) == 1
 
 
 @pytest.mark.parametrize("eps", RESIDUAL)
