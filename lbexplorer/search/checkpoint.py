@@ -72,7 +72,10 @@ class Checkpoint:
         robustness, consistency = (_finding(stored[measure]) for measure in _MEASURES)
         searched = Searched(robustness, consistency, stored["regions"])
         cells = replace(start.cells, blind=stored["blind"], wide=stored["wide"])
-        return Progression(cells, stored["cells_done"], searched)
+        done = stored["cells_done"]
+        if stored["schema"] > 1 and stored.get("last_cell") != _last_cell(cells, done):
+            return start  # It counted other cells, so it says nothing about ours.
+        return Progression(cells, done, searched)
 
     def save(self, progression: Progression) -> None:
         cells, cells_done, searched = progression
@@ -84,12 +87,18 @@ class Checkpoint:
             "blind": cells.blind,
             "wide": cells.wide,
             "cells_done": cells_done,
+            "last_cell": _last_cell(cells, cells_done),
             "regions": searched.regions,
             **{measure: _finding_json(getattr(searched, measure)) for measure in _MEASURES},
         }
         write_text(
             self.path, json.dumps({**stored, "checksum": _checksum(stored)}, indent=2) + "\n"
         )
+
+
+def _last_cell(cells: Cells, done: int) -> dict[str, list[int]]:
+    cell = cells[(done - 1) % len(cells)]
+    return {name: list(getattr(cell, name)) for name in ("row", "predictions", "gaps", "opening")}
 
 
 def _digest(text: str) -> str:

@@ -14,7 +14,7 @@ from lbexplorer.workers.pool import Workers
 def answers(
     workers: Workers, plugin: Plugin, question: Question, cells: Cells, deadline: float
 ) -> Iterator[Answer]:
-    vetting = vetted(workers, plugin, cells, question.high)
+    vetting = vetted(workers, plugin, cells, question.high, deadline)
     if vetting.obstacle:
         yield Answer(doubt=f"{plugin.name} {vetting.obstacle}", is_obstacle=True)
         return

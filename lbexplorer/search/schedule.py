@@ -47,10 +47,12 @@ def searchable(algorithm: Algorithm, k: int, setting: Setting) -> Plugin:
     return plugin
 
 
-def vetted(workers: Workers, plugin: Plugin, cells: Cells, eps: Fraction) -> Vetting:
+def vetted(
+    workers: Workers, plugin: Plugin, cells: Cells, eps: Fraction, deadline: float
+) -> Vetting:
     if plugin.builtin:
         return Vetting(None, plugin.source.digest())
-    first = workers.submit(plugin, vet, cells.k, eps, cells.setting)
+    first = workers.submit(plugin, vet, cells.k, eps, cells.setting, deadline)
     twin = workers.submit_twin(plugin, vet, cells.k, None)
     vetting = first().compared_with(twin())
     require_no_coordinates(vetting.obstacle and f"{plugin.name} {vetting.obstacle}")
@@ -77,7 +79,7 @@ class Search:
         self.progress = progress
         # The wall clock, because workers on other machines must read the same deadline.
         self.deadline = time.time() + time_limit if time_limit else math.inf
-        self.vetting = vetted(workers, plugin, cells, eps)
+        self.vetting = vetted(workers, plugin, cells, eps, self.deadline)
         first_games = workers.submit(plugin, _first_games, cells, eps)
         for _ in range(min(workers.jobs, cells.k) - 1):
             workers.submit(plugin, _start)

@@ -1,5 +1,7 @@
 """Checks on a stranger's plugin before an exact search."""
 
+import math
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -51,7 +53,13 @@ def _parts(plugin: Plugin) -> Iterator[Plugin]:
     yield from plugin.source.references if isinstance(plugin.source, Combiner) else [plugin]
 
 
-def vet(plugin: Plugin, k: int, eps: Fraction | None, setting: Setting = FREE_LINE) -> Vetting:
+def vet(
+    plugin: Plugin,
+    k: int,
+    eps: Fraction | None,
+    setting: Setting = FREE_LINE,
+    deadline: float = math.inf,
+) -> Vetting:
     """Read its code and, given an ε, try it on a few regions."""
     obstacle = None
     if isinstance(plugin.source, ProgramSource):
@@ -59,16 +67,20 @@ def vet(plugin: Plugin, k: int, eps: Fraction | None, setting: Setting = FREE_LI
     identity = fingerprint(plugin)
     if isinstance(plugin.source, PythonSource):
         obstacle = plugin.source.load().obstacle
-    return Vetting(obstacle or (eps and _dive(plugin, k, eps, setting)) or None, identity)
+    if eps and not obstacle:
+        obstacle = _dive(plugin, k, eps, setting, deadline)
+    return Vetting(obstacle, identity)
 
 
-def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting) -> str | None:
+def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting, deadline: float) -> str | None:
     """A search meets the deep regions of an endless loop last, so look for them first."""
     cells = Cells(k, False, setting=setting)
     space = Space(dimension(cells[0]))
     try:
         with silenced():
             for seed in range(_DIVES):
+                if time.time() > deadline:
+                    break
                 space.dive = seed
                 next(SymbolicGames(plugin, space, cells[seed % len(cells)]).regions(eps), None)
     except Obstacle as obstacle:

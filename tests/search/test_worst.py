@@ -16,6 +16,7 @@ from lbexplorer.plugins.naming import resolve
 from lbexplorer.search.cells import Cell, Cells
 from lbexplorer.search.findings import Searched
 from lbexplorer.search.symbolic_games import SymbolicGames
+from lbexplorer.search.vetting import vet
 from lbexplorer.search.worst_case import search_cell
 from lbexplorer.symbolic.linear import Space
 
@@ -371,6 +372,27 @@ def test_a_stopped_search_resumes_from_its_checkpoint(start_lbx, lbx_json, tmp_p
         assert "Traceback" not in process.stderr.read()
     assert 0 < json.loads(file.read_text())["cells_done"] < 24
     assert lbx_json(*arguments, "--checkpoint", file) == lbx_json(*arguments)
+
+
+def test_a_checkpoint_that_counted_other_cells_is_searched_again(monkeypatch, tmp_path):
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    question = {"k": 3, "eps": "1/10", "checkpoint": tmp_path / "state.json"}
+    with monkeypatch.context() as patch:
+        patch.setattr(Cells, "__getitem__", lambda cells, i, at=Cells.__getitem__: at(cells, 2 - i))
+        with pytest.raises(KeyboardInterrupt):
+            lbexplorer.worst("budget", progress=stop, **question)
+    assert json.loads(question["checkpoint"].read_text())["cells_done"] == 1
+    counts = []
+    lbexplorer.worst("budget", progress=lambda done, _: counts.append(done), **question)
+    assert counts == [1, 2, 3]
+
+
+def test_trial_games_stop_at_the_time_limit(plugin_file):
+    plugin = resolve(plugin_file(two_servers("int(a) < b")))
+    assert "rounds" in vet(plugin, 2, Fraction(1)).obstacle
+    assert vet(plugin, 2, Fraction(1), deadline=0).obstacle is None
 
 
 def test_a_checkpoint_refuses_what_has_changed(lbx, plugin_file, tmp_path):
