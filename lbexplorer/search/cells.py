@@ -62,8 +62,12 @@ class Cells:
 
     @property
     def _opened(self) -> int:
-        """Fixing some choices beforehand keeps a cell small."""
-        return max(1, self.k - (4 if self.setting.servers else 3)) if self.wide else 0
+        """Fixing some choices beforehand keeps a cell's time and memory small."""
+        if not self.wide:
+            return 0
+        if self.k <= 4:
+            return 1
+        return max(3, self.k - (3 if self.setting.servers else 2))
 
     @property
     def _placed(self) -> int:

@@ -4,6 +4,7 @@ They are subclasses of `Fraction` that have no numerator. Whatever they do not d
 falls through to code that asks for one, and so is reported as an obstacle, never guessed.
 """
 
+import gc
 import math
 import operator
 import threading
@@ -34,7 +35,7 @@ Kind = TypeVar("Kind", bound="Space")
 # A result is known if the unknowns cancel, and a float if it is infinite.
 Result: TypeAlias = Fraction | float
 
-_MAX_REMEMBERED = 2_000_000
+_MAX_REMEMBERED = 750_000
 _MAX_POWER = 64
 _serial = count()
 _local = threading.local()
@@ -126,7 +127,10 @@ def reusable_space(dimension: int, kind: type[Kind]) -> Kind:
     spaces = vars(_local).setdefault("spaces", {})
     space: Kind | None = spaces.get((dimension, kind))
     if space is None or space.size > _MAX_REMEMBERED:
+        is_replaced = space is not None
         space = spaces[dimension, kind] = kind(dimension)
+        if is_replaced:
+            gc.collect()  # A space and its numbers refer to each other.
     return space
 
 

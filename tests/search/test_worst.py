@@ -108,7 +108,7 @@ def test_the_cells_list_every_labeling_prediction_and_gap_once():
 def test_wide_cells_list_every_labeling_and_opening_once():
     cells = Cells(5, all_labelings=True, wide=True)
     listed = sorted((cells[i].row, cells[i].opening) for i in range(len(cells)))
-    assert listed == list(brute.product(*(brute.permutations(range(5), n) for n in (5, 2))))
+    assert listed == list(brute.product(*(brute.permutations(range(5), n) for n in (5, 3))))
 
 
 @pytest.mark.slow
