@@ -7,6 +7,9 @@ certain number of tight constraints, which rules most pairs out at once.
 from collections import defaultdict
 from collections.abc import Iterator
 
+from lbexplorer.base.deadline import check_deadline
+from lbexplorer.base.pulse import PULSE
+
 MANY_RAYS = 60
 
 # The place of a ray on each side, and the constraints that are tight on both.
@@ -31,6 +34,9 @@ def many_edges(above: list[int], below: list[int], every: list[int], needed: int
     """The same, with the rays on each face as the bits of one integer."""
     on_face, below_on_face, edges = _by_face(every), _by_face(below), []
     for i, u in enumerate(above):
+        # With thousands of rays, as in any metric at k = 4, one call can take a minute.
+        PULSE.beat()
+        check_deadline()
         faces = list(_bits(u))
         # missing[n] has the rays that lie off at most n of the faces so far.
         missing = [(1 << len(below)) - 1] * (len(faces) - needed + 1)

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Protocol
 
 from lbexplorer.base.blame import describe
 from lbexplorer.base.errors import InputError, LbxError, PluginError, RuleError, suggest
+from lbexplorer.base.pulse import LOADING, PULSE
 from lbexplorer.model.turn import Target
 from lbexplorer.plugins.arguments import Arguments
 from lbexplorer.plugins.bundle import Bundle, installed_module
-from lbexplorer.plugins.pulse import LOADING, PULSE
 
 if TYPE_CHECKING:
     from lbexplorer.isolation.imports import Imports

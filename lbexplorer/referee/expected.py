@@ -10,11 +10,11 @@ from typing import Self, TypeVar
 
 from lbexplorer.base.blame import describe
 from lbexplorer.base.errors import PluginError
+from lbexplorer.base.pulse import PULSE
 from lbexplorer.chance.draws import Draws, Sampler
 from lbexplorer.chance.expectation import Expectation, Sampling, expectation
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.turn import Factory
-from lbexplorer.plugins.pulse import PULSE
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import Game, insist_on_same, play_through, replays
 

@@ -7,13 +7,13 @@ from functools import partial
 
 from lbexplorer.base.blame import describe
 from lbexplorer.base.errors import InputError, PluginError, RuleError
+from lbexplorer.base.pulse import PULSE
 from lbexplorer.chance.draws import NoChance, TooManyOutcomes
 from lbexplorer.exact.numbers import exact
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.kinds import Distance, Point
 from lbexplorer.model.metrics import LINE, Metric
 from lbexplorer.model.turn import Board, Chance, Player, Turn, new_player, objection
-from lbexplorer.plugins.pulse import PULSE
 from lbexplorer.plugins.sources import Plugin, ProgramSource
 from lbexplorer.referee.aide import GameAide
 

@@ -1,11 +1,11 @@
 """Deciding bounds on one cell for a whole range of ε."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from lbexplorer.base.deadline import Overdue, allowing, check_deadline, seconds_left
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.numbers import Number, ratio_of
 from lbexplorer.model.instance import Instance
@@ -73,7 +73,15 @@ class Answer:
 def decide_cell(
     plugin: Plugin, question: Question, cell: Cell, seconds: float = math.inf
 ) -> Answer:
-    deadline, answer = time.monotonic() + seconds, Answer()
+    try:
+        with allowing(seconds):
+            return _decide(plugin, question, cell)
+    except Overdue:
+        return Answer(doubt="the time limit was reached")
+
+
+def _decide(plugin: Plugin, question: Question, cell: Cell) -> Answer:
+    answer = Answer()
     space = reusable_space(dimension(cell), ParametricSpace)
     eps, domain = space.scalar(EPS), Domain.half_open(question.low, question.high)
     games = SymbolicGames(plugin, space, cell)
@@ -90,7 +98,7 @@ def decide_cell(
         if question.export:
             answer.problems.append(problem)
         if question.solver_seconds is not None and not (answer.doubt or answer.unconfirmed):
-            verdict = decide(problem, min(question.solver_seconds, deadline - time.monotonic()))
+            verdict = decide(problem, min(question.solver_seconds, seconds_left()))
             if verdict == "sat":
                 answer.doubt = "z3 disputes a step of the proof, which is a fault in lbx"
             elif verdict != "unsat":
@@ -107,16 +115,14 @@ def decide_cell(
             if wanted:
                 paths.append(space.path)
                 discharge(obligations.region(space.path, space.known, choices))
-            if time.monotonic() > deadline:
-                answer.doubt = "the time limit was reached"
-                break
+            check_deadline()
         else:
             answer.obligations += 1
             if wanted:
                 discharge(obligations.coverage(paths))
     except Obstacle as obstacle:
         if wider := measuring(cell, str(obstacle)):
-            return decide_cell(plugin, question, wider, deadline - time.monotonic())
+            return _decide(plugin, question, wider)
         answer.doubt, answer.is_obstacle = f"{plugin.name} {obstacle}", True
     return answer
 

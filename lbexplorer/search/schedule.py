@@ -5,26 +5,23 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from random import Random
 
-from lbexplorer.adversaries.catalogue import ADVERSARIES
 from lbexplorer.algorithms.catalogue import optimal_on
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import Number, exact_text
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.setting import FREE_LINE, Setting
+from lbexplorer.model.setting import Setting
 from lbexplorer.plugins.naming import Algorithm, is_randomised, require_fit, resolve
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import RandomisedError
 from lbexplorer.referee.quiet import silenced
-from lbexplorer.scoring.duel import play_tree
 from lbexplorer.search.cells import Cell, Cells
 from lbexplorer.search.checkpoint import Checkpoint, Progression
-from lbexplorer.search.embedding import on_servers
 from lbexplorer.search.extremes import Worst, replayed
-from lbexplorer.search.findings import CLOSENESS, Searched
-from lbexplorer.search.numeric import climb, random_instance, witness
+from lbexplorer.search.findings import Searched
+from lbexplorer.search.first_games import first_games
+from lbexplorer.search.numeric import climb
 from lbexplorer.search.vetting import Vetting, is_copied, vet
 from lbexplorer.search.worst_case import LOOKED, search_cell
 from lbexplorer.symbolic.sites import NEEDS_COORDINATES
@@ -34,6 +31,7 @@ from lbexplorer.workers.pool import Progress, Workers
 
 _CLIMBS = 32
 _NUMERIC_SECONDS = 20.0
+_NUMERIC_SHARE = 0.1
 _SECONDS_BETWEEN_SAVES = 1.0
 
 
@@ -78,12 +76,14 @@ class Search:
         self.workers, self.plugin, self.cells, self.eps = workers, plugin, cells, eps
         self.progress = progress
         # The wall clock, because workers on other machines must read the same deadline.
-        self.deadline = time.time() + time_limit if time_limit else math.inf
+        self.end = time.time() + time_limit if time_limit else math.inf
+        # An unfinished exact search may have found little, so some time is kept for climbing.
+        self.deadline = self.end - min(_NUMERIC_SECONDS, _NUMERIC_SHARE * (time_limit or 0))
         self.vetting = vetted(workers, plugin, cells, eps, self.deadline)
-        first_games = workers.submit(plugin, _first_games, cells, eps)
+        played = workers.submit(plugin, first_games, cells, eps)
         for _ in range(min(workers.jobs, cells.k) - 1):
             workers.submit(plugin, _start)
-        self.seeds, self.seeded = first_games()
+        self.seeds, self.seeded = played()
 
     def exactly(self, path: PathLike | None) -> Searched:
         """First on the chance that the plugin ignores predictions, then in full if it does not."""
@@ -147,15 +147,19 @@ class Search:
             return self.vetting.fingerprint, True
         return self.workers.submit(self.plugin, _as_first_released, self.cells.k, self.eps)()
 
-    def numerically(self) -> Searched:
-        deadline = time.time() + _NUMERIC_SECONDS if self.deadline == math.inf else self.deadline
+    def numerically(self, progress: Progress) -> Searched:
+        deadline = time.time() + _NUMERIC_SECONDS if self.end == math.inf else self.end
         task = (self.eps, self.seeds, self.cells, deadline)
         waits = [self.workers.submit(self.plugin, _climb, n, *task) for n in range(_CLIMBS)]
         found = Searched()
         for done, wait in enumerate(waits, 1):
             found += wait()
-            self.progress(done, _CLIMBS)
+            progress(done, _CLIMBS)
         return found
+
+
+def _unseen(done: float, total: float) -> None:
+    """Progress that is not shown."""
 
 
 def _start(plugin: Plugin) -> None:
@@ -169,39 +173,6 @@ def _as_first_released(plugin: Plugin, k: int, eps: Fraction) -> tuple[str | Non
         return None, False
     with silenced():
         return former.checkpoint_fingerprint(plugin), former.means_the_same(plugin, k, eps)
-
-
-def _first_games(plugin: Plugin, cells: Cells, eps: Fraction) -> tuple[list[Instance], Searched]:
-    """Inputs on the line from which to climb, and what they witness."""
-    k, setting = cells.k, cells.setting
-    if setting == FREE_LINE:
-        return _against_the_paper(plugin, k, eps)
-    hits = tuple(map(Fraction, range(k)))
-    seeds = [Instance(hits, hits, tuple(range(k)))]
-    seeds += [random_instance(k, Random(seed), cells.all_labelings) for seed in range(6)]
-    if setting.servers:
-        seeds = [on_servers(seed, setting.servers, cells.all_labelings) for seed in seeds]
-        seeds[0] = replace(seeds[0], requests=seeds[0].servers, predictions=tuple(range(k)))
-    return seeds, sum((witness(plugin, seed, eps, setting) for seed in seeds), Searched())
-
-
-def _against_the_paper(plugin: Plugin, k: int, eps: Fraction) -> tuple[list[Instance], Searched]:
-    """The games that the paper's trees produce, worst first, and what they witness."""
-    hits = tuple(map(Fraction, range(k)))
-    with silenced():
-        results = [
-            play_tree(plugin, name, tree, replay=False)
-            for name, adversary in ADVERSARIES.items()
-            if adversary.trees and adversary.applies(k, eps, Fraction(1))
-            for tree in adversary.trees(k, eps, CLOSENESS)
-        ]
-        results.sort(key=lambda result: result.ratio, reverse=True)
-        seeds = [
-            *(result.instance for result in results[:6]),
-            Instance(hits, hits, tuple(range(k))),
-        ]
-        perfect = [r.instance for r in results if r.verdict == "inconsistent"][:1]
-        return seeds, sum((witness(plugin, seed, eps) for seed in (*seeds, *perfect)), Searched())
 
 
 def _search_cell(
@@ -237,16 +208,16 @@ def find_worst(
     checkpoint: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Worst:
-    search = Search(workers, plugin, cells, eps, time_limit, progress or (lambda *_: None))
+    search = Search(workers, plugin, cells, eps, time_limit, progress or _unseen)
     found, setting = search.exactly(checkpoint), cells.setting
-    reason: str | None
+    reason = None
     if found.obstacle:
         reason = f"{plugin.name} {found.obstacle}"
         require_no_coordinates(reason)
-        found = search.numerically()
-    else:
-        reason = None if found.complete else "the time limit was reached"
-    found += search.seeded if reason else Searched()
+        found = search.numerically(search.progress) + search.seeded
+    elif not found.complete:
+        reason = "the time limit was reached"
+        found += search.numerically(_unseen) + search.seeded
     robustness, consistency = workers.submit(
         plugin, replayed, found, eps, reason is None, setting
     )()

@@ -7,13 +7,14 @@ stages, and the move is then laid over each stage.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice
 from random import Random
 from typing import NamedTuple, NoReturn, TypeAlias
 
+from lbexplorer.base.deadline import check_deadline
 from lbexplorer.base.errors import PluginError
 from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Cone, Form
 from lbexplorer.isolation.objects import Unrestorable
@@ -126,21 +127,11 @@ def _sides(offsets: list[Form]) -> list[Facts]:
 
 
 class Stages:
-    """Unless the plugin `recalls` earlier predictions, states that differ only in them are one.
+    """Unless the plugin `recalls` earlier predictions, states that differ only in them are one."""
 
-    `heartbeat` is called after every move.
-    """
-
-    def __init__(
-        self,
-        games: SymbolicGames,
-        eps: Fraction,
-        recalls: bool,
-        pauses: bool,
-        heartbeat: Callable[[], None],
-    ) -> None:
+    def __init__(self, games: SymbolicGames, eps: Fraction, recalls: bool, pauses: bool) -> None:
         self.games, self.eps, self.recalls, self.pauses = games, eps, recalls, pauses
-        self._heartbeat, self._ring = heartbeat, games.space.ring
+        self._ring = games.space.ring
         self._paused: dict[Hashable, Paused] = {}
 
     def last_steps(self) -> Iterator[tuple[Step, Labels]]:
@@ -182,6 +173,7 @@ class Stages:
         done: list[Stage] = []
         while waiting:
             stage = waiting.pop()
+            check_deadline()
             for other in done:
                 if union := self._union(stage, other):
                     done.remove(other)
@@ -228,7 +220,7 @@ class Stages:
                                 yield step, gap, outcome
                             elif outcome is not None:
                                 self._fail(outcome, step)
-                self._heartbeat()
+                check_deadline()
 
     def _cover(self, stages: list[Stage]) -> tuple[Cone, Facts]:
         """It may hold inputs that never reach the state, and what happens on those is not used."""
@@ -251,7 +243,6 @@ class Stages:
                 outcome = self._outcome(state, prediction)
                 outcomes[space.path] = outcome
                 self._check_hopes()
-                self._heartbeat()
             tree = decision(space.splits, outcomes)
             is_forgotten = move + 2 == len(cell.row) or (self.pauses and not self.recalls)
             if is_forgotten and not LOOKS.now:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from lbexplorer.base.deadline import check_deadline
 from lbexplorer.base.errors import PluginError
 from lbexplorer.cones.cone import INTEGERS, Cone, Ring
 from lbexplorer.cones.supremum import total
@@ -74,6 +75,7 @@ class SymbolicGames:
                 raise
         finally:
             CONTEXT.search = None
+            check_deadline()  # A move that it cut short counts for nothing, however it ended.
         if space.obstacle:
             raise Obstacle(space.obstacle)
 

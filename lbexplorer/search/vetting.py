@@ -3,9 +3,11 @@
 import math
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from lbexplorer.base.deadline import Overdue, allowing, check_deadline
 from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.combiners import Combiner
 from lbexplorer.plugins.sources import Plugin, ProgramSource, PythonSource, Shipped
@@ -77,10 +79,9 @@ def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting, deadline: flo
     cells = Cells(k, False, setting=setting)
     space = Space(dimension(cells[0]))
     try:
-        with silenced():
+        with silenced(), suppress(Overdue), allowing(deadline - time.time()):
             for seed in range(_DIVES):
-                if time.time() > deadline:
-                    break
+                check_deadline()
                 space.dive = seed
                 next(SymbolicGames(plugin, space, cells[seed % len(cells)]).regions(eps), None)
     except Obstacle as obstacle:

@@ -2,7 +2,6 @@
 
 import gc
 import math
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,6 +9,7 @@ from fractions import Fraction
 from functools import cache
 from random import Random
 
+from lbexplorer.base.deadline import Overdue, allowing
 from lbexplorer.base.numbers import Number
 from lbexplorer.cones.cone import POSITIVE, ZERO
 from lbexplorer.plugins.sources import Plugin
@@ -31,10 +31,6 @@ from lbexplorer.symbolic.regions import Obstacle
 LOOKED = "looks at the predictions"
 
 
-class _OutOfTime(Exception):
-    pass
-
-
 def search_cell(
     plugin: Plugin,
     eps: Fraction,
@@ -42,22 +38,26 @@ def search_cell(
     floors: tuple[Number, Number] = (Fraction(1), Fraction(1)),
     seconds: float = math.inf,
 ) -> Searched:
-    """Ratios below the `floors` of robustness and consistency, reached elsewhere, are skipped.
+    """Ratios below the `floors` of robustness and consistency, reached elsewhere, are skipped."""
+    try:
+        with allowing(seconds), _collecting_seldom():
+            return _hopefully(plugin, eps, cell, floors)
+    except Overdue:
+        return Searched(complete=False)
 
-    It first hopes that games can be paused, and that earlier predictions go unread. Where the
-    plugin proves a hope wrong, the search starts again without it.
+
+def _hopefully(
+    plugin: Plugin, eps: Fraction, cell: Cell, floors: tuple[Number, Number]
+) -> Searched:
+    """It first hopes that games can be paused, and that earlier predictions go unread.
+
+    Where the plugin proves a hope wrong, the search starts again without it.
     """
-    deadline, recalls, pauses = time.monotonic() + seconds, False, True
-
-    def check_time() -> None:
-        if time.monotonic() > deadline:
-            raise _OutOfTime
-
+    recalls, pauses = False, True
     while True:
         games = SymbolicGames(plugin, reusable_space(dimension(cell), Space), cell)
         try:
-            with _collecting_seldom():
-                return _CellSearch(Stages(games, eps, recalls, pauses, check_time), floors).run()
+            return _CellSearch(Stages(games, eps, recalls, pauses), floors).run()
         except LookedAtPredictions:
             if cell.blind:
                 return Searched(complete=False, obstacle=LOOKED)
@@ -98,7 +98,7 @@ class _CellSearch:
                     origin = self.stages.random_origin(step, step.cone, random)
                     self.games.replay(*origin, self.stages.eps, choices)
                 self._judge(step, choices)
-        except _OutOfTime:
+        except Overdue:
             complete = False
         robustness, consistency = self.robustness.best, self.consistency.best
         if self.games.cell.blind and robustness:

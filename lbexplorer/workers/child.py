@@ -13,8 +13,8 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, NoReturn
 
+from lbexplorer.base import pulse
 from lbexplorer.base.errors import LbxError
-from lbexplorer.plugins import pulse
 
 IDLE_SECONDS = 120
 

@@ -16,8 +16,8 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from lbexplorer.base import pulse
 from lbexplorer.base.errors import PluginError
-from lbexplorer.plugins import pulse
 from lbexplorer.workers.build import build, require_same
 from lbexplorer.workers.child import IDLE_SECONDS, kill_descendants
 

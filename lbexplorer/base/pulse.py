@@ -7,7 +7,7 @@ LOADING = -1
 
 
 class Pulse:
-    """`cells[0]` counts calls into the plugin; `cells[1]` is the move in progress, or 0."""
+    """`cells[0]` counts calls and beats; `cells[1]` is the move in progress, or 0."""
 
     def __init__(self, memory: bytearray | mmap) -> None:
         self.cells = memoryview(memory).cast("q")
@@ -16,6 +16,10 @@ class Pulse:
         cells = self.cells
         cells[0] += 1
         cells[1] = move
+
+    def beat(self) -> None:
+        """lbx itself is at work within the move, and the plugin must not be timed out for that."""
+        self.cells[0] += 1
 
     def leave(self) -> None:
         self.cells[1] = 0

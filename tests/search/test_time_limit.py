@@ -1,0 +1,72 @@
+"""What a search that runs out of time has found, and that it never passes for a finished one."""
+
+import math
+from fractions import Fraction
+from types import SimpleNamespace
+
+import brute
+import pytest
+
+import lbexplorer
+from lbexplorer.base import deadline
+from lbexplorer.base.pulse import PULSE
+from lbexplorer.cones.edges import many_edges
+from lbexplorer.model.setting import Setting
+from lbexplorer.plugins.naming import resolve
+from lbexplorer.readers.formula import Formula
+from lbexplorer.search.cells import Cells
+from lbexplorer.search.findings import Searched
+from lbexplorer.search.first_games import first_games
+from lbexplorer.search.for_all_eps import Question, decide_cell
+from lbexplorer.search.schedule import Search
+from lbexplorer.search.worst_case import search_cell
+
+ANY = Setting(any_metric=True)
+SQUARE = ([0b0011, 0b0110], [0b1100, 0b1001], [0b0011, 0b0110, 0b1100, 0b1001], 1)
+
+
+def test_any_metric_starts_from_the_papers_bound():
+    _, found = first_games(resolve("budget"), Cells(4, False, setting=ANY), Fraction(1, 10))
+    assert found.robustness.instance.metric.name == "matrix"
+    assert 16840 < brute.ratio(found.robustness.instance, found.robustness.choices) < 16841
+
+
+def test_an_unfinished_search_climbs(monkeypatch):
+    monkeypatch.setattr(Search, "exactly", lambda *_: Searched(complete=False))
+    found = lbexplorer.worst("greedy", servers=[0, 1, 2], eps=1, time_limit=1000)
+    assert (found.robustness.proved, found.reason) == (False, "the time limit was reached")
+    assert 6.9 < found.robustness.value <= 7
+
+
+def test_a_long_cut_is_not_charged_to_the_plugin_and_ends_at_the_deadline():
+    before = PULSE.cells[0]
+    assert len(many_edges(*SQUARE)) == 2
+    assert PULSE.cells[0] > before
+    with deadline.allowing(-1), pytest.raises(deadline.Overdue):
+        many_edges(*SQUARE)
+
+
+def catches_everything(turn):
+    try:
+        return min(turn.free, key=turn.cost)
+    except BaseException:
+        return turn.free[-1]
+
+
+@pytest.mark.parametrize("algorithm", ["greedy", catches_everything])
+@pytest.mark.parametrize("looks", [1, 3, 10, 30])
+def test_a_move_that_is_cut_short_proves_nothing(monkeypatch, algorithm, looks):
+    def running_out():
+        times = iter([0] * looks)
+        clock = SimpleNamespace(monotonic=lambda: next(times, math.inf))
+        monkeypatch.setattr(deadline, "time", clock)
+
+    monkeypatch.setattr("lbexplorer.cones.cone.MANY_RAYS", 0)
+    plugin, cell = resolve(algorithm), Cells(3, False)[0]
+    running_out()
+    found = search_cell(plugin, Fraction(1), cell, seconds=1)
+    assert (found.complete, found.obstacle) == (False, None)
+    running_out()
+    question = Question(Fraction(0), Fraction(1), Formula.parse("7", 3), None, None, False)
+    answer = decide_cell(plugin, question, cell, seconds=1)
+    assert (answer.doubt, answer.counterexample) == ("the time limit was reached", None)
