@@ -41,9 +41,10 @@ def test_an_unfinished_search_climbs(monkeypatch):
 def test_a_long_cut_is_not_charged_to_the_plugin_and_ends_at_the_deadline():
     before = PULSE.cells[0]
     assert len(many_edges(*SQUARE)) == 2
-    assert PULSE.cells[0] > before
+    after = PULSE.cells[0]
     with deadline.allowing(-1), pytest.raises(deadline.Overdue):
         many_edges(*SQUARE)
+    assert before < after == PULSE.cells[0]
 
 
 def catches_everything(turn):
