@@ -70,8 +70,7 @@ class _Restricted(Assignment):
 
 
 def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
-    asked = [(edge.ask.request, edge.ask.prediction) for edge in path]
-    instance = tree.instance([*asked, *finish.requests])
+    instance = tree.instance_at(path, finish)
     scale = common_scale((*instance.servers, *instance.requests))
     servers = scaled(instance.servers, scale)
     if len(servers) ** 2 * max(map(abs, servers)).bit_length() > _MAX_WORK:

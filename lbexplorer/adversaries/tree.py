@@ -58,6 +58,10 @@ class Tree:
         positions, predictions = zip(*requests, strict=True)
         return Instance(self.servers, positions, predictions)
 
+    def instance_at(self, path: Iterable["Edge"], finish: Finish) -> Instance:
+        asked = [(edge.ask.request, edge.ask.prediction) for edge in path]
+        return self.instance([*asked, *finish.requests])
+
 
 @dataclass(frozen=True)
 class Edge:

@@ -61,8 +61,7 @@ def _every_play(k: int, eps: Fraction) -> Iterator[Instance]:
     for _, tree in _trees(k, eps):
         for path, node in walk(tree):
             if isinstance(node, Finish):
-                asked = [(edge.ask.request, edge.ask.prediction) for edge in path]
-                yield tree.instance([*asked, *node.requests])
+                yield tree.instance_at(path, node)
 
 
 def _hits(servers: tuple[Fraction, ...]) -> Instance:
