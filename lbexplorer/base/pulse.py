@@ -1,13 +1,19 @@
-"""Two counters that tell a supervising process whether a plugin is thinking, and on which move."""
+"""Counters that tell a supervising process whether a plugin is thinking, and on which move."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from mmap import mmap
 
-SIZE = 16
+SIZE = 24
 LOADING = -1
 
 
 class Pulse:
-    """`cells[0]` counts calls and beats; `cells[1]` is the move in progress, or 0."""
+    """Three counters in memory that two processes can share.
+
+    `cells[0]` counts the calls of the plugin. `cells[1]` is the move in progress, `LOADING`, or 0
+    between calls. `cells[2]` is above 0 while lbx does work of its own inside a call.
+    """
 
     def __init__(self, memory: bytearray | mmap) -> None:
         self.cells = memoryview(memory).cast("q")
@@ -17,12 +23,20 @@ class Pulse:
         cells[0] += 1
         cells[1] = move
 
-    def beat(self) -> None:
-        """lbx itself is at work within the move, and the plugin must not be timed out for that."""
-        self.cells[0] += 1
-
     def leave(self) -> None:
         self.cells[1] = 0
+
+    @contextmanager
+    def own_work(self) -> Iterator[None]:
+        """Pause the plugin's clock while lbx works inside a move. Uses of this may be nested.
+
+        The block must run none of the plugin's code, because nothing in it is ever timed out.
+        """
+        self.cells[2] += 1
+        try:
+            yield
+        finally:
+            self.cells[2] -= 1
 
 
 # A worker process points this at memory that its supervisor can read.

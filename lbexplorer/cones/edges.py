@@ -30,13 +30,13 @@ def few_edges(above: list[int], below: list[int], every: list[int], needed: int)
     return edges
 
 
+@PULSE.own_work()
 def many_edges(above: list[int], below: list[int], every: list[int], needed: int) -> list[Edge]:
     """The same, with the rays on each face as the bits of one integer."""
     on_face, below_on_face, edges = _by_face(every), _by_face(below), []
     for i, u in enumerate(above):
         # With thousands of rays, as in any metric at k = 4, one call can take a minute.
         check_deadline()
-        PULSE.beat()  # Not past the deadline, or a plugin that retries would never be stopped.
         faces = list(_bits(u))
         # missing[n] has the rays that lie off at most n of the faces so far.
         missing = [(1 << len(below)) - 1] * (len(faces) - needed + 1)

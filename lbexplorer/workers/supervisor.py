@@ -74,10 +74,13 @@ class _Process:
                 reply = self._replies.get(timeout=_POLL_SECONDS)
                 break
             except Empty:
-                calls, move = self._pulse.cells
+                calls, move, paused = self._pulse.cells
             # Counting polls, not the clock, keeps a suspended laptop from looking like a hang.
             limit = max(timeout, SECONDS_TO_LOAD) if move == pulse.LOADING else timeout
-            patience = patience - _POLL_SECONDS if move and calls == seen else limit
+            if not move or calls != seen:
+                patience = limit
+            elif not paused:
+                patience -= _POLL_SECONDS
             seen = calls
             if patience <= 0:
                 doing = "was still loading" if move == pulse.LOADING else "gave no answer"

@@ -38,13 +38,12 @@ def test_an_unfinished_search_climbs(monkeypatch):
     assert 6.9 < found.robustness.value <= 7
 
 
-def test_a_long_cut_is_not_charged_to_the_plugin_and_ends_at_the_deadline():
-    before = PULSE.cells[0]
+def test_a_long_cut_ends_at_the_deadline_and_leaves_the_plugins_clock_as_it_was():
+    before = list(PULSE.cells)
     assert len(many_edges(*SQUARE)) == 2
-    after = PULSE.cells[0]
     with deadline.allowing(-1), pytest.raises(deadline.Overdue):
         many_edges(*SQUARE)
-    assert before < after == PULSE.cells[0]
+    assert list(PULSE.cells) == before
 
 
 def catches_everything(turn):
