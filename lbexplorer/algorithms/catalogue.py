@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TypeAlias
 
 from lbexplorer.base.numbers import exact_text, parse_number
+from lbexplorer.base.pulse import PULSE
 from lbexplorer.theory import formulas, randomised
 from lbexplorer.theory.best import best_bounds
 from lbexplorer.theory.known import upper_bound
@@ -63,7 +64,8 @@ class Builtin:
     def load(self) -> Callable[..., object]:
         module, name = self.target.split(":")
         home = module if "." in module else f"algorithms.{module}"
-        plugin: Callable[..., object] = getattr(import_module(f"lbexplorer.{home}"), name)
+        with PULSE.own_work():
+            plugin: Callable[..., object] = getattr(import_module(f"lbexplorer.{home}"), name)
         if self.servers and isinstance(plugin, type):
             return type(name, (plugin,), {"servers": self.servers})
         return plugin

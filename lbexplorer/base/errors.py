@@ -26,6 +26,10 @@ class PluginError(LbxError):
         return f"{self.algorithm}{when}: {self.problem}"
 
 
+class WorkerError(LbxError):
+    """lbx could not get a task done in a worker process. This says nothing about the plugin."""
+
+
 class RuleError(Exception):
     """A fault found inside a plugin's move. The referee adds the plugin's name and the move."""
 

@@ -13,10 +13,12 @@ class Pulse:
 
     `cells[0]` counts the calls of the plugin. `cells[1]` is the move in progress, `LOADING`, or 0
     between calls. `cells[2]` is above 0 while lbx does work of its own inside a call.
+    `trouble` describes a failure of that work, and is not shared.
     """
 
     def __init__(self, memory: bytearray | mmap) -> None:
         self.cells = memoryview(memory).cast("q")
+        self.trouble: str | None = None
 
     def enter(self, move: int) -> None:
         cells = self.cells
@@ -30,11 +32,15 @@ class Pulse:
     def own_work(self) -> Iterator[None]:
         """Pause the plugin's clock while lbx works inside a move. Uses of this may be nested.
 
-        The block must run none of the plugin's code, because nothing in it is ever timed out.
+        The block must run none of the plugin's code, because nothing in it is ever timed out. If it
+        runs out of memory or disk, or cannot import a library, the task ends in a `WorkerError`.
         """
         self.cells[2] += 1
         try:
             yield
+        except (MemoryError, ImportError, OSError) as error:
+            self.trouble = f"{type(error).__name__}: {error}".removesuffix(": ")
+            raise
         finally:
             self.cells[2] -= 1
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import tomlkit
 
-from lbexplorer.base.errors import InputError, PluginError
+from lbexplorer.base.errors import InputError, LbxError, PluginError
 from lbexplorer.base.files import PathLike, write_text
 from lbexplorer.base.interrupts import Interrupted
 from lbexplorer.base.numbers import exact_text
@@ -129,7 +129,7 @@ def _check(scenario: Scenario, update: bool) -> Outcome:
         records, errors = command.execute(**scenario.parameters)
     except PluginError as error:
         records, errors = [], [error]
-    except InputError as error:
+    except LbxError as error:
         return _invalid(scenario.path, f"{scenario.path}: {error}", time.monotonic() - started)
     tested = {test.field for expectation in scenario.expectations for test in expectation.tests}
     implied = {name: value for name, value in command.implied.items() if name not in tested}

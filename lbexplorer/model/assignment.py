@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from math import lcm
 from typing import TYPE_CHECKING, TypeAlias
 
+from lbexplorer.base.pulse import PULSE
 from lbexplorer.model.kinds import Distance, Point
 from lbexplorer.model.metrics import Metric
 from lbexplorer.model.scaling import are_plain, common_scale, scaled
@@ -133,7 +134,8 @@ class OnlineAssignment:
         if len(servers) < WORTH_ARRAYS:
             self._assignment = _InLists(len(servers), self._on_line, t)
         else:
-            from lbexplorer.model import large_assignment
+            with PULSE.own_work():
+                from lbexplorer.model import large_assignment
 
             self._assignment = large_assignment.InArrays(len(servers), self._on_line, t)
         if self._on_line:
@@ -141,9 +143,10 @@ class OnlineAssignment:
 
     def add(self, request: Point) -> int:
         distance, servers = self._metric.distance, self._servers
-        row = [request] if self._on_line else [distance(request, server) for server in servers]
-        self._assignment.store(row)
-        return self._assignment.add_row()
+        with PULSE.own_work():
+            row = [request] if self._on_line else [distance(request, server) for server in servers]
+            self._assignment.store(row)
+            return self._assignment.add_row()
 
     @property
     def labels(self) -> tuple[int, ...]:

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
+from lbexplorer.base.pulse import PULSE
 from lbexplorer.model.assignment import Assignment, solve
 from lbexplorer.model.first_optimum import first_optimum
 from lbexplorer.model.kinds import Distance, Label
@@ -32,16 +33,19 @@ class Pairing:
         self._in_label_order = board.left_to_right == board.free
 
     def match(self, left: Collection[Label], right: Collection[Label]) -> dict[Label, Label]:
-        return dict(sorted(self._pairs(left, right, None)))
+        with PULSE.own_work():
+            return dict(sorted(self._pairs(left, right, None)))
 
     def partner(self, left: Collection[Label], right: Collection[Label], label: Label) -> Label:
         """The member of `left` that is paired with `label` of `right`."""
-        return next(a for a, b in self._pairs(left, right, label) if b == label)
+        with PULSE.own_work():
+            return next(a for a, b in self._pairs(left, right, label) if b == label)
 
     def joins(self, left: Collection[Label], right: Collection[Label], a: Label, b: Label) -> bool:
         """Whether `a` is the partner of `b`. On the line, a no is found sooner than the partner."""
         if self._on_line and not self._in_label_order and len(left) > _FEW:
-            return (a, b) in self._line.pairs(left, right, b, suitor=a)
+            with PULSE.own_work():
+                return (a, b) in self._line.pairs(left, right, b, suitor=a)
         return self.partner(left, right, b) == a
 
     def stands_alone(self, label: Label) -> bool:

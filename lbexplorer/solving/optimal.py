@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import ClassVar
 
 from lbexplorer.base.errors import InputError, RuleError
+from lbexplorer.base.pulse import PULSE
 from lbexplorer.model.setting import Setting
 from lbexplorer.model.turn import Turn
 from lbexplorer.solving.bracket import DEFAULT_PRECISION
@@ -75,7 +76,8 @@ def _inside(cone: LostCone, lengths: Sequence[Fraction], paid: Fraction) -> bool
 @lru_cache(2**14)
 def _cones(line: Line, eps: Fraction, state: State) -> list[LostCone]:
     """All but the ceiling, which no play reaches."""
-    return [cone for cone in lost_cones(line, _table(line, eps), state) if cone.threat]
+    with PULSE.own_work():
+        return [cone for cone in lost_cones(line, _table(line, eps), state) if cone.threat]
 
 
 @lru_cache(8)

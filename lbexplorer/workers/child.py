@@ -14,9 +14,14 @@ from queue import Empty, SimpleQueue
 from typing import IO, NoReturn
 
 from lbexplorer.base import pulse
-from lbexplorer.base.errors import LbxError
+from lbexplorer.base.errors import LbxError, WorkerError
 
+# A worker on a cluster is not told if the lbx that it works for is killed, so it leaves when idle.
 IDLE_SECONDS = 120
+_TROUBLE = (
+    "lbx's own work failed in a worker process ({}); check that the machine has free memory and "
+    "disk space and that lbx is installed properly, then try again"
+)
 
 
 def serve(scratch: str) -> None:
@@ -24,6 +29,7 @@ def serve(scratch: str) -> None:
     tasks_in, results_out = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Or the plugin would seem to have raised.
     sys.set_int_max_str_digits(0)
     tempfile.tempdir = scratch
     tasks: SimpleQueue[bytes] = SimpleQueue()
@@ -41,17 +47,23 @@ def serve(scratch: str) -> None:
 
 
 def _attempt(task: bytes) -> tuple[bool, object]:
+    pulse.PULSE.trouble = None
     try:
         function, arguments = pickle.loads(task)
-        return True, function(*arguments)
+        reply = True, function(*arguments)
     except LbxError as error:
-        return False, error
+        reply = False, error
+    except MemoryError:
+        reply = False, WorkerError(_TROUBLE.format("MemoryError"))
     except Exception:
-        return False, RuntimeError(f"in a worker process:\n{traceback.format_exc()}")
+        reply = False, RuntimeError(f"in a worker process:\n{traceback.format_exc()}")
+    if pulse.PULSE.trouble:  # The plugin may have caught the exception, or been blamed for it.
+        return False, WorkerError(_TROUBLE.format(pulse.PULSE.trouble))
+    return reply
 
 
 def _listen(stream: IO[bytes], tasks: "SimpleQueue[bytes]", scratch: str) -> None:
-    """Reading on a thread lets a busy worker notice that its supervisor was killed."""
+    """Tasks are read on a thread, because on Windows a read from a pipe cannot time out."""
     try:
         while True:
             tasks.put(pickle.load(stream))
@@ -59,18 +71,36 @@ def _listen(stream: IO[bytes], tasks: "SimpleQueue[bytes]", scratch: str) -> Non
         _leave(scratch)
 
 
-def kill_descendants(pid: int) -> None:
+def _leave(scratch: str) -> NoReturn:
+    shutil.rmtree(scratch, ignore_errors=True)
+    kill_with_programs(os.getpid())
+    os._exit(0)
+
+
+def guard(pid: int, scratch: str) -> None:
+    """Wait until the supervisor is gone, then end its worker and remove the worker's folder.
+
+    This runs in a process of its own, because no thread of a worker can act while the worker is
+    in a long call into C. The supervisor holds the other end of standard input and never writes.
+    """
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.stdin.read()
+    kill_with_programs(pid)
+    shutil.rmtree(scratch, ignore_errors=True)
+
+
+def kill_with_programs(pid: int) -> None:
+    """Kill a worker and the programs that it started."""
     import psutil
 
     with suppress(psutil.Error):
-        for process in psutil.Process(pid).children(recursive=True):
+        worker = psutil.Process(pid)
+        for process in worker.children(recursive=True):
             with suppress(psutil.Error):
                 process.kill()
-
-
-def _leave(scratch: str) -> NoReturn:
-    kill_descendants(os.getpid())
-    shutil.rmtree(scratch, ignore_errors=True)
+        if sys.platform == "win32":
+            worker.kill()
+            worker.wait()  # Until then its files cannot be removed.
     if sys.platform != "win32":
-        os.killpg(0, signal.SIGKILL)  # Our own group: this process and any exec: program.
-    os._exit(0)
+        with suppress(OSError):  # The worker's group also holds programs whose parent has died.
+            os.killpg(pid, signal.SIGKILL)

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.workers.build import build, require_same
-from lbexplorer.workers.supervisor import end_session, supervised
+from lbexplorer.workers.supervisor import ATTEMPTS, end_session, supervised
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -107,11 +107,13 @@ class Workers:
 
         job = (self._session, tenant, name, self._timeout, cloudpickle.dumps((function, arguments)))
         if self._client:
-            future = self._client.submit(supervised, *job, build(), pure=False)
-            return partial(self._from_dask, future)
+            submit = partial(self._client.submit, supervised, *job, build(), pure=False)
+            return partial(self._from_dask, submit(), submit)
         return self._threads.submit(supervised, *job).result
 
-    def _from_dask(self, future: "Future") -> Any:
+    def _from_dask(
+        self, future: "Future", submit: Callable[[], "Future"], attempts: int = ATTEMPTS
+    ) -> Any:
         from concurrent.futures import CancelledError
 
         from distributed import KilledWorker
@@ -123,6 +125,9 @@ class Workers:
                     raise NoWorkersError
             return future.result()
         except (KilledWorker, CancelledError, OSError) as error:
+            # Dask gives up on a task that was on several lost workers, even if it only waited.
+            if isinstance(error, KilledWorker) and attempts > 1:
+                return self._from_dask(submit(), submit, attempts - 1)
             raise InputError(
                 f"the Dask cluster lost a task ({type(error).__name__}); restart it and resume"
             ) from None
