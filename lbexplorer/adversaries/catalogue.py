@@ -12,16 +12,20 @@ from lbexplorer.adversaries.tree import Tree
 from lbexplorer.adversaries.two_scale import two_scale
 from lbexplorer.theory.first_use import geometric_size
 
-# A family of k inputs of k requests, each enumerated over its random draws, grows fast.
+# An oblivious family has k inputs of k requests, and each is played for every outcome of the draws.
 MAX_OBLIVIOUS_K = 500
 
 
 @dataclass(frozen=True)
 class Adversary:
-    """It has either `trees`, from (k, ε, slack), or an oblivious `family`, from (k, ε, δ).
+    """An adversary that can be named, and the values of k, ε and δ for which it `applies`.
 
-    A `universal` adversary proves its bound for every (1+ε)-consistent algorithm. `k` and `eps`
-    are set if it is made for one value only.
+    An adaptive adversary has `trees`, a function of k, ε and the slack that returns one tree for
+    each of its cases. An oblivious one has `family`, a function of k, ε and δ that returns fixed
+    inputs.
+
+    A `universal` adversary forces its bound on every (1+ε)-consistent algorithm; the others are
+    made for A_ε. `k` and `eps` are set if the adversary exists for one value only.
     """
 
     name: str

@@ -3,47 +3,51 @@
 import json
 import os
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from lbexplorer.adversaries.catalogue import Adversary
-from lbexplorer.adversaries.outline import Vertex
+from lbexplorer.adversaries.outline import Vertex, forced_ratio
 from lbexplorer.adversaries.tree import Ask, Finish, Node, Tree
 from lbexplorer.base.display import short
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike, check_writable, write_text
 from lbexplorer.base.numbers import exact_text
-from lbexplorer.certificate import checker
+from lbexplorer.certificate import checker, upper_checker
 from lbexplorer.certificate.checker import Checked
 
 VERSION = 1
 
 
-def read_certificate(
-    source: PathLike | Mapping[str, object], progress: Callable[[int, int], None] | None = None
-) -> tuple[object, Checked]:
-    if is_upper(source):
-        raise InputError(
-            f"{source} is an upper certificate, which holds no adversary; name another"
-        )
+@contextmanager
+def reading(source: PathLike | Mapping[str, object]) -> Iterator[None]:
+    """Turn either checker's complaint that it cannot read `source` into a message for the user."""
     try:
-        certificate = source if isinstance(source, Mapping) else checker.load(os.fspath(source))
-        return certificate, checker.check(certificate, progress)
-    except checker.UnreadableError as error:
-        raise unreadable(source, error) from None
+        yield
+    except (checker.UnreadableError, upper_checker.UnreadableError) as error:
+        name = "this" if isinstance(source, Mapping) else source
+        raise InputError(
+            f"cannot read {name} as a certificate: {error}; "
+            "lbx tree and lbx solve write one with --out"
+        ) from None
 
 
-def unreadable(source: PathLike | Mapping[str, object], error: Exception) -> InputError:
-    name = "this" if isinstance(source, Mapping) else source
-    return InputError(
-        f"cannot read {name} as a certificate: {error}; lbx tree and lbx solve write one with --out"
-    )
+def _read_lower(path: PathLike) -> tuple[object, Checked]:
+    if is_upper(path):
+        raise InputError(f"{path} is an upper certificate, which holds no adversary; name another")
+    with reading(path):
+        certificate = checker.load(os.fspath(path))
+        return certificate, checker.check(certificate)
 
 
 def is_upper(source: PathLike | Mapping[str, object]) -> bool:
-    """Which checker to ask. A file is not parsed, so that the right one can say what ails it."""
+    """Tell whether this is meant as an upper certificate, and so which checker should read it.
+
+    A file is only searched for the keys, not parsed. If it is broken, the right checker says how.
+    """
     if isinstance(source, Mapping):
         return "nodes" not in source and ("states" in source or source.get("kind") == "upper")
     if not os.path.isfile(source):
@@ -60,16 +64,15 @@ def is_upper(source: PathLike | Mapping[str, object]) -> bool:
 def certificate_of(
     tree: Tree, vertices: list[Vertex], bound: Fraction | None = None
 ) -> dict[str, object]:
-    """A checked certificate, by default for the least ratio among the forced leaves."""
-    if bound is None:
-        bound = Fraction(
-            min(v.leaf.ratio for v in vertices if v.leaf and v.leaf.verdict == "forced")
-        )
+    """Write a tree as a certificate, and have the checker confirm it.
+
+    Unless a `bound` is given, it claims the highest one that the tree forces.
+    """
     certificate: dict[str, object] = {
         "schema": VERSION,
         "k": len(tree.servers),
         "eps": exact_text(tree.eps),
-        "bound": exact_text(bound),
+        "bound": exact_text(bound or forced_ratio(vertices)),
         "servers": list(map(exact_text, tree.servers)),
         "nodes": [_node_json(vertex, vertices) for vertex in vertices],
     }
@@ -100,12 +103,15 @@ def _node_json(vertex: Vertex, vertices: list[Vertex]) -> dict[str, object]:
 
 
 def certificate_at(path: PathLike) -> Checked | None:
-    """What writing a certificate there would replace. Any other kind of file is refused."""
+    """Check the lower certificate that writing to `path` would replace, if there is one.
+
+    A file that is not a lower certificate is refused, so that it is never overwritten.
+    """
     check_writable(path)
     if not os.path.isfile(path) or not os.path.getsize(path):
         return None
     try:
-        return read_certificate(path)[1]
+        return _read_lower(path)[1]
     except InputError:
         kind = "a lower certificate" if is_upper(path) else "a certificate"
         raise InputError(f"{path} exists and is not {kind}; name another file") from None
@@ -125,21 +131,23 @@ def check_replaceable(path: PathLike) -> None:
 
 
 def write_certificate(certificate: Mapping[str, object], path: PathLike) -> None:
-    """One line for each node, so that people can read and compare them."""
-    head = [
-        f' "{key}": {json.dumps(value)},' for key, value in certificate.items() if key != "nodes"
-    ]
-    nodes = certificate["nodes"]
-    assert isinstance(nodes, list)
-    lines = ",\n".join(f"  {json.dumps(node)}" for node in nodes)
-    text = "\n".join(["{", *head, ' "nodes": [', lines, " ]", "}\n"])
+    text = certificate_text(certificate, "nodes", json.dumps)
     if len(text) > checker.MAX_BYTES:
         raise InputError(f"the certificate would exceed {checker.MAX_BYTES >> 20} MiB; lower k")
     write_text(path, text)
 
 
+def certificate_text(
+    certificate: Mapping[str, Any], long_list: str, dumps: Callable[[object], str]
+) -> str:
+    """Write JSON that people can read and compare: the claim, then `long_list`, an item a line."""
+    head = [f' "{key}": {dumps(value)},' for key, value in certificate.items() if key != long_list]
+    lines = ",\n".join(f"  {dumps(item)}" for item in certificate[long_list])
+    return "\n".join(["{", *head, f' "{long_list}": [', lines, " ]", "}\n"])
+
+
 def adversary_from_file(path: str) -> Adversary:
-    certificate, checked = read_certificate(path)
+    certificate, checked = _read_lower(path)
     if not checked.valid:
         raise InputError(
             f"{path} is not a valid certificate: at node {checked.node}, {checked.fault}; "

@@ -16,7 +16,12 @@ _MAX_WORK = 2 * 10**8  # k² times the bits in a position
 
 
 def verdict_of(instance: Instance, ratio: Number, eps: Fraction, aim: Verdict) -> Verdict:
-    """The verdict follows from the finished game; the tree's aim decides only what is left."""
+    """Judge a finished game.
+
+    A game that shows the algorithm to be unbounded or inconsistent gets that verdict. Any other is
+    "forced" if the adversary's `aim` at this leaf was to force a ratio, and "escaped" if it was
+    not.
+    """
     if ratio == float("inf"):
         return "unbounded"
     if ratio > 1 + eps and instance.has_perfect_predictions():
@@ -26,9 +31,11 @@ def verdict_of(instance: Instance, ratio: Number, eps: Fraction, aim: Verdict) -
 
 @dataclass(frozen=True)
 class Leaf:
-    """`ratio` is the least over all matchings that agree with the path, as `potentials` prove.
+    """The end of one path through a tree, and the best that an algorithm can do there.
 
-    `choices` is one that has this ratio, or empty if no matching agrees with the path.
+    `ratio` is the least cost/OPT of any matching that agrees with the path, and `choices` is a
+    matching with that ratio, or empty if none agrees. `potentials` are the servers' dual values,
+    from which the checker confirms that no matching is cheaper.
     """
 
     instance: Instance
@@ -54,7 +61,8 @@ class _Restricted(Assignment):
         for row, request in enumerate(requests):
             hit = alone_at.get(request)
             if hit is not None and self.row_of[hit] < 0 and hit in options[row]:
-                # Shortcut: the search would end here at once, and change no dual.
+                # The request lies on a free server. `add_row` would match the two and leave every
+                # dual value as it is, so skip its search.
                 self.row_of[hit] = row
                 self.column_of.append(hit)
                 self.row_dual.append(0)
@@ -70,6 +78,7 @@ class _Restricted(Assignment):
 
 
 def evaluate(tree: Tree, path: Sequence[Edge], finish: Finish) -> Leaf:
+    """Find the cheapest way to play the input that ends at `finish`, among those along `path`."""
     instance = tree.instance_at(path, finish)
     scale = common_scale((*instance.servers, *instance.requests))
     servers = scaled(instance.servers, scale)

@@ -14,7 +14,11 @@ from lbexplorer.theory.first_use import Scales
 
 @dataclass(frozen=True)
 class Family:
-    """`stated` is the theorem's own figure, which may be weaker than `bound`."""
+    """The inputs of an oblivious adversary.
+
+    `bound` is the best robustness that a consistent algorithm can have on them. `stated` is the
+    figure in the paper's theorem, which may be weaker.
+    """
 
     k: int
     scales: Scales
@@ -26,7 +30,11 @@ class Family:
         return self.scales.best_ratio(self.eps)
 
     def instances(self) -> dict[str, Instance]:
-        """The perfect stopping instances P_j, then the terminal one, each after its padding."""
+        """Return the inputs by name: the paper's stopping instances P_j, and then the terminal one.
+
+        If k is larger than the construction needs, each input begins with requests that lie on the
+        spare servers and use them up.
+        """
         core = (Fraction(0), *self.scales.servers)
         n = len(core) - 1
         servers = (*core, *(core[-1] + i for i in range(1, self.k - n)))
@@ -61,7 +69,7 @@ class Family:
                 return turn.prediction if turn.prediction in turn.free else turn.free[0]
 
             def merge_key(self) -> None:
-                """The free servers are all the state there is."""
+                """It remembers nothing, so games with the same free servers may be merged."""
 
         return Mixture
 

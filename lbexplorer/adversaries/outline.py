@@ -1,4 +1,4 @@
-"""A whole tree as a list of nodes, with what each leaf proves."""
+"""An adversary's whole tree as a flat list of vertices, with what each leaf proves."""
 
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
@@ -10,10 +10,14 @@ from lbexplorer.adversaries.tree import Ask, Tree, walk
 
 @dataclass
 class Vertex:
-    """The algorithm gets here from `parent` by taking one of `options`, after `depth` requests.
+    """One node of the tree. `parent` and `children` are indices into the list of vertices.
 
-    An inner vertex has a `request` and `prediction`; a `leaf` completes the instance. The vertex
-    is `named` unless it answers "any other server". `why` words the argument for a request.
+    The algorithm gets here from `parent` by taking one of the servers in `options`, and has then
+    served `depth` requests. `named` is False if this vertex is the tree's answer to "any other
+    server".
+
+    An inner vertex has the next `request` and its `prediction`, and `why` puts the reason for that
+    request into words. At a `leaf` the rest of the input is fixed.
     """
 
     parent: int | None
@@ -28,7 +32,7 @@ class Vertex:
 
 
 def outline(tree: Tree, progress: Callable[[float, float], None] | None = None) -> list[Vertex]:
-    """Parents come before their children, and the root is first."""
+    """List every vertex of the tree, with the root first and each parent before its children."""
     nodes = list(walk(tree))
     vertices: list[Vertex] = []
     ancestors: list[int] = []
@@ -49,7 +53,13 @@ def outline(tree: Tree, progress: Callable[[float, float], None] | None = None) 
     return vertices
 
 
+def forced_ratio(vertices: list[Vertex]) -> Fraction:
+    """Return the ratio that the tree forces on every consistent algorithm."""
+    return Fraction(min(v.leaf.ratio for v in vertices if v.leaf and v.leaf.verdict == "forced"))
+
+
 def path_of(vertices: list[Vertex], choices: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the vertices that an algorithm passes if it takes these servers, in this order."""
     path = [0]
     for choice in choices:
         path += [i for i in vertices[path[-1]].children if choice in vertices[i].options]
@@ -73,9 +83,10 @@ def branches_by_size(
 
 
 def by_nearest_servers(vertices: list[Vertex], servers: Sequence[Fraction]) -> set[int]:
-    """The vertices reached by taking only the nearest free server on the left or on the right.
+    """Return the vertices that an algorithm can reach if it never skips a free server.
 
-    A branch that stands for several servers leaves open which are free, so all below it are kept.
+    Such an algorithm takes the nearest free server on the left or on the right. After a branch that
+    stands for several servers we cannot tell which are free, so everything below it is included.
     """
     reached, open_ended = {0}, set[int]()
     for index, vertex in enumerate(vertices):

@@ -1,8 +1,11 @@
-"""Proposition 26: every arrangement of the residual configuration, each pushed to its worst.
+"""Proposition 26: the inputs on three servers that the paper's proof for A_ε leaves open.
 
-The first request is at 0, with W to its left and P to its right. Once the order of the six points
-is fixed, the configuration is a cone on which cost and OPT are linear, so the worst positions
-are computed, not guessed.
+The first request is at 0. Its predicted server P is on its right, but A_ε takes W, on its left. The
+third server is U. A_ε then takes P for the second request, and U for the third.
+
+We try every order of these six points on the line. For one order, the gaps between neighbouring
+points at which A_ε plays like this form a cone, and on it the cost and OPT are linear. So the worst
+positions can be computed exactly. Orders are grouped into *cases*, and each case gets one tree.
 """
 
 from collections.abc import Iterator
@@ -29,7 +32,11 @@ def residual(k: int, eps: Fraction, slack: Fraction) -> list[Tree]:
 
 
 def _case(order: str) -> str:
-    """The order-preserving partners of the requests, then where U and the second request lie."""
+    """Name the case of an order, as in "PWU U<W r2<W".
+
+    The three letters are the optimum's servers for the three requests. The second part says where U
+    lies, and the third where the second request lies.
+    """
     servers = [point for point in order if point in "WUP"]
     requests = [point for point in order if point in "123"]
     partners = "".join(servers[requests.index(request)] for request in "123")
@@ -39,6 +46,8 @@ def _case(order: str) -> str:
 
 
 def _worst_of(order: str, eps: Fraction) -> Supremum | None:
+    """Return the supremum of cost/OPT for this order, or None if A_ε never plays this way."""
+
     def length(*terms: tuple[Fraction | int, str]) -> list[Fraction | int]:
         """The linear form Σ weight·d(a, b), from pairs (weight, "ab")."""
         spans = [(weight, range(*sorted(map(order.index, pair)))) for weight, pair in terms]
@@ -65,7 +74,8 @@ def _worst_of(order: str, eps: Fraction) -> Supremum | None:
 
 
 def _tree(eps: Fraction, slack: Fraction, case: str, found: Supremum, order: str) -> Tree:
-    # The step is scaled against the shortest gap, so every length changes by a small fraction.
+    # The supremum lies on the cone's boundary, so move a little way inside. The distance is a
+    # share of the shortest gap, so that no length changes by more than a small fraction.
     shortest = min(gap for gap in found.peak if gap)
     gaps = found.point(slack * shortest / max(1, sum(found.step)))
     origin = sum(gaps[: order.index("1")])

@@ -13,10 +13,11 @@ Request: TypeAlias = tuple[Fraction, int]
 
 @dataclass(frozen=True)
 class Ask:
-    """A request whose answer matters.
+    """An inner node: the adversary makes this request, and what it does next depends on the answer.
 
-    Children are built on demand, since a tree on k servers holds k² requests in all. `otherwise`
-    answers every server that `branches` does not name.
+    `branches` has the next node for some of the servers that the algorithm may take, and
+    `otherwise` the one for all other servers. Both are functions, so that a node is built only when
+    it is reached: a whole tree on k servers holds k² requests. `why` explains the request in words.
     """
 
     request: Fraction
@@ -34,7 +35,10 @@ class Ask:
 
 @dataclass(frozen=True)
 class Finish:
-    """The remaining (request, prediction) pairs, which no longer depend on the algorithm."""
+    """A leaf: the remaining requests and their predictions, which are the same for every answer.
+
+    `aim` is the verdict that the adversary expects here, and `why` explains it in words.
+    """
 
     requests: tuple[Request, ...]
     aim: Verdict
@@ -46,7 +50,11 @@ Node: TypeAlias = Ask | Finish
 
 @dataclass(frozen=True)
 class Tree:
-    """`bound` is the ratio that the construction approaches; `case` tells sibling trees apart."""
+    """An adaptive adversary for these servers.
+
+    `bound` is the ratio that it approaches as the slack goes to 0. If an adversary has several
+    trees, `case` is the name of this one.
+    """
 
     eps: Fraction
     servers: tuple[Fraction, ...]
@@ -65,7 +73,7 @@ class Tree:
 
 @dataclass(frozen=True)
 class Edge:
-    """A step down a tree: the algorithm takes one of `labels`, the only one if it is `named`."""
+    """An answer to `ask`: the algorithm takes one of `labels`. A `named` branch has just one."""
 
     ask: Ask
     labels: tuple[int, ...]
@@ -95,5 +103,5 @@ def walk(tree: Tree) -> Iterator[tuple[tuple[Edge, ...], Node]]:
 
 
 def exact_hits(servers: tuple[Fraction, ...], labels: Iterable[int]) -> tuple[Request, ...]:
-    """Requests on these servers, truthfully predicted."""
+    """Make one request exactly on each of these servers, with that server as its prediction."""
     return tuple((servers[label], label) for label in labels)

@@ -22,7 +22,11 @@ class Approximate(Fraction):
 
 
 class Draws:
-    """Checks each draw and turns it into a list of (outcome, probability) for `_settle`."""
+    """The source of `turn.flip` and `turn.pick`. A subclass decides the outcomes, in `_settle`.
+
+    `count` is the number of draws so far that had more than one possible outcome. `exact` becomes
+    False once a probability may have been rounded.
+    """
 
     def __init__(self) -> None:
         self.exact = True
@@ -52,6 +56,7 @@ class Draws:
         return options[self._settle([p for _, p in options])][0]
 
     def _settle(self, probabilities: list[Fraction]) -> int:
+        """Return the index of the outcome that happens."""
         raise NotImplementedError
 
     def _fraction(self, value: object) -> Fraction:
@@ -60,8 +65,8 @@ class Draws:
             return Fraction(int(value.numerator), int(value.denominator))
         if isinstance(value, str):
             raise TypeError(f"a probability must be a number, not the text {quoted(value)}")
-        # A short float was typed, and 0.1 means 1/10; a long one was computed and rounded.
-        # Rounding also makes 0.0 and, as a probability, 1.0.
+        # We take a short float to be typed by the user, so that 0.1 means exactly 1/10, and a long
+        # one to be computed and rounded. A 0.0, or a probability of 1.0, may be rounded too.
         self.exact &= len(str(value)) <= _LONGEST_TYPED_FLOAT and bool(value != 0)
         return Fraction(str(value))
 
@@ -76,7 +81,10 @@ class Sampler(Draws):
 
 
 class Scout(Sampler):
-    """Takes every outcome of a draw with equal chance. `odds` is 1 in how many its path had."""
+    """Takes all outcomes of a draw equally often, in order to estimate how many games there are.
+
+    The game that it played had a chance of 1 in `odds`.
+    """
 
     odds = 1
 
@@ -86,11 +94,14 @@ class Scout(Sampler):
 
 
 class TooManyOutcomes(BaseException):
-    """Enumeration is hopeless. It is no `Exception`, so that it passes through a plugin."""
+    """There are too many outcomes to enumerate. A plugin's `except Exception` lets this pass."""
 
 
 class Script(Draws):
-    """Repeats the given draws, then takes the first outcome of each new one."""
+    """Replays earlier draws, and takes the first outcome of each further one.
+
+    `steps` has, for each draw, the index of the outcome taken and the probabilities of all.
+    """
 
     def __init__(self, steps: list[tuple[int, list[Fraction]]]) -> None:
         super().__init__()

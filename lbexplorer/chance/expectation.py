@@ -32,7 +32,7 @@ class Run(Protocol):
         """Serve the next request and return its cost."""
 
     def most(self) -> Fraction:
-        """No outcome costs more than this in all."""
+        """Return an upper bound on the total cost, whatever is drawn."""
 
     def fork(self) -> Self: ...
 
@@ -42,7 +42,11 @@ class Run(Protocol):
 
 @dataclass(frozen=True)
 class Sampling:
-    """Past `max_outcomes` outcomes, or live states if they merge, draw `samples` games instead."""
+    """When to give up on an exact expectation, and how to sample instead.
+
+    If there are more than `max_outcomes` games, `samples` of them are drawn. Games that have
+    reached the same state count as one, if the algorithm allows them to be merged.
+    """
 
     max_outcomes: int = 2_000
     samples: int = 1_000
@@ -55,10 +59,11 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Expectation:
-    """`choices` is set if nothing was random.
+    """An expected cost, and how it was found. `choices` is set if nothing was drawn at random.
 
-    If sampled, `interval` is an approximate 95% confidence interval. `floor` then is a lower
-    bound that fails with probability under 1e-9 for any distribution, and is fit to accuse with.
+    A sampled cost has an approximate 95% confidence `interval`. It also has a `floor`, a lower
+    bound that is wrong with probability under 1e-9 whatever the distribution. Only the floor is
+    safe enough for saying that an algorithm broke its guarantee.
     """
 
     cost: Fraction
@@ -70,6 +75,7 @@ class Expectation:
 
 
 def expectation(start: Callable[[], Run], length: int, sampling: Sampling) -> Expectation:
+    """Find the expected cost of `length` steps of a run made by `start`, exactly if feasible."""
     enumerate_ = _merged if start().mergeable else _replayed
     try:
         return enumerate_(start, length, sampling.max_outcomes)
@@ -83,8 +89,10 @@ def _whole_run(start: Callable[[], Run], length: int, chance: Draws) -> tuple[Ru
 
 
 def _replayed(start: Callable[[], Run], length: int, cap: int) -> Expectation:
-    # Of at most `cap` outcomes, those this unlikely hold under 1/50 of the probability. So six
-    # in a row show, but for a chance of 1e-10, that enumerating would be wasted work.
+    """Play the whole game again for each sequence of draws, if there are at most `cap`."""
+    # First see whether enumerating can succeed. If there are at most `cap` games, a scout ends in
+    # one with odds over 50·cap less than once in 50 tries. So if six scouts in a row do, there are
+    # more than `cap` games, except with a probability under 1e-10.
     for seed in range(6):
         scout = Scout(Random(seed))
         run, cost = _whole_run(start, length, scout)
@@ -97,7 +105,7 @@ def _replayed(start: Callable[[], Run], length: int, cap: int) -> Expectation:
     total, exact = Fraction(0), True
     games = outcomes(partial(_whole_run, start, length))
     for count, ((_, cost), script) in enumerate(games, 1):
-        # Each of this game's draws has another outcome still to come.
+        # A game with n draws shows that there are more than n games.
         if max(count, script.count) > cap:
             raise TooManyOutcomes
         exact &= script.exact
@@ -107,6 +115,8 @@ def _replayed(start: Callable[[], Run], length: int, cap: int) -> Expectation:
 
 
 def _merged(start: Callable[[], Run], length: int, cap: int) -> Expectation:
+    """Advance all outcomes together, one request at a time, and merge those in the same state."""
+
     def advance(run: Run, script: Script) -> tuple[Run, Fraction]:
         branch = run.fork()
         return branch, branch.step(script)
@@ -146,10 +156,12 @@ def _sampled(start: Callable[[], Run], length: int, sampling: Sampling) -> Expec
 
 
 def _betting_floor(costs: list[float]) -> float:
-    """The largest mean that these nonnegative samples rule out.
+    """Return the largest mean that these nonnegative samples show to be too low.
 
-    If the mean is at most m, staking a share of one's wealth on cost/m is no better than fair,
-    so by Markov's inequality the wealth reaches `_ODDS` with probability under 1/`_ODDS`.
+    To test a mean m, imagine a gambler who bets a fixed share of their wealth on each sample, and
+    gets back cost/m times the stake. If the true mean is at most m, the bet is at best fair. By
+    Markov's inequality the wealth then grows `_ODDS`-fold with probability under 1/`_ODDS`. So if
+    it does grow that much, m is too low. We try several shares, and bisect on m.
     """
     counts, low, high = Counter(costs), 0.0, 1.0
     for _ in range(20):
@@ -160,7 +172,7 @@ def _betting_floor(costs: list[float]) -> float:
 
 
 def _rounded(value: Fraction) -> Fraction:
-    """An inexact value cut to a fixed number of significant bits, or it would grow unchecked."""
+    """Round an inexact value to a fixed number of bits, or its digits would grow at every step."""
     size = value.numerator.bit_length() - value.denominator.bit_length()
     unit = Fraction(2) ** (size - _BITS)
     return round(value / unit) * unit

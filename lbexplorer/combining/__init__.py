@@ -1,1 +1,1 @@
-"""Mixes two online algorithms, blind to the problem they solve."""
+"""Mixes two online algorithms, whatever problem they solve."""

@@ -1,4 +1,9 @@
-"""The randomised combiner, written against the switching assumptions (Definition 1)."""
+"""The randomised combiner, for any problem that meets the paper's Definition 1.
+
+It runs two deterministic algorithms, the *references* X and Y, and at any time imitates one of
+them. That one is its *mode*. A mixing rule says how likely the mode Y should be, given what the
+references have paid so far, and the combiner switches at random just often enough to match it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,10 +17,10 @@ X, Y = 0, 1
 
 
 class Tracker(Protocol):
-    """A problem's side of Definition 1, for one request."""
+    """What a problem must provide for one request: properties (S) and (T) of Definition 1."""
 
     def serve(self, mode: int) -> int:
-        """(S): act on the request for no more than that reference pays, amortised."""
+        """(S): serve the request, at an amortised cost of at most what that reference pays."""
 
     def switch(self, mode: int, served: bool) -> None:
         """(T): start tracking that reference, before or after the request is served."""
@@ -23,9 +28,10 @@ class Tracker(Protocol):
 
 @dataclass(frozen=True)
 class Plan:
-    """What is the same in every outcome: the references' costs, and the probability of mode Y.
+    """The part of the combiner's state that does not depend on its draws.
 
-    `marginals` holds it before the request, while serving it, and after it.
+    `totals` has the costs of X and Y so far. `marginals` has the probability of mode Y before the
+    latest request, while that is served, and after it.
     """
 
     totals: tuple[Fraction, Fraction] = (Fraction(0), Fraction(0))
@@ -57,7 +63,11 @@ def combine(
 
 
 def _must_switch(mode: int, old: Fraction, new: Fraction, flip: Callable[[Fraction], bool]) -> bool:
-    """The maximal coupling: only the mode that loses probability moves, and by just that much."""
+    """Draw whether to switch, so that the probability of mode Y goes from `old` to `new`.
+
+    This is the paper's maximal coupling. Only the mode that becomes less likely is ever left, and
+    with just the probability that makes up the difference.
+    """
     had, keeps = (old, new) if mode == Y else (1 - old, 1 - new)
     if keeps >= had:
         return False

@@ -14,9 +14,11 @@ _GUARD_BITS = 192
 
 @dataclass(frozen=True)
 class Rule:
-    """F(z) = log(offset + slope·z)/L, clipped to [0, 1]: the probability of tracking Y at X/Y = z.
+    """A mixing rule: the probability F(z) of imitating Y when the costs have the ratio X/Y = z.
 
-    The cost is at most `factor`·Y. It is at most (1+ε)·X where Y ≤ c·X; always, if `c` is None.
+    F(z) = log(offset + slope·z)/length, clipped to [0, 1]. The combiner then pays at most
+    `factor`·Y. It also pays at most (1+ε)·X on inputs with Y ≤ c·X, or on all inputs if `c` is
+    None.
     """
 
     offset: int
@@ -39,6 +41,7 @@ class Rule:
             return to_fraction(self._integral(*map(to_mpf, (*top, y, dy))))
 
     def _integral(self, top: mpf, d_top: mpf, bottom: mpf, d_bottom: mpf) -> mpf | int:
+        """Integrate F over s from 0 to 1, in pieces on which it is 0, 1 or not clipped."""
         length = to_mpf(self.length)
         cap = mpmath.exp(length)
         cuts = {mpf(0), mpf(1)}
@@ -61,12 +64,15 @@ class Rule:
 
 
 def _mean_log(start: mpf, growth: mpf) -> mpf:
-    """The mean of log over [start, start + growth], in a form that does not cancel."""
+    """The mean of log over [start, start + growth], written to lose no digits if growth is tiny."""
     h = growth / start
     return mpmath.log(start) + ((1 + 1 / h) * mpmath.log1p(h) - 1 if h else 0)
 
 
 def _precision(*costs: Fraction) -> int:
-    """An error in a probability is multiplied by the largest cost, and compared with the least."""
+    """Return the bits to compute with, which is more if the costs differ widely in size.
+
+    An error in a probability is multiplied by the largest cost, and must stay far below the least.
+    """
     sizes = [c.numerator.bit_length() - c.denominator.bit_length() for c in costs if c]
     return _GUARD_BITS + max(sizes) - min(sizes)

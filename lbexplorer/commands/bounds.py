@@ -12,10 +12,11 @@ from lbexplorer.theory.known import DETERMINISTIC, Statement, randomised_stateme
 
 @dataclass(frozen=True)
 class Bound:
-    """`value` is a formula in `eps`, as text, when no ε was given.
+    """One bound from the paper. If no ε was given, `value` is a formula in `eps`, as text.
 
-    `side` is "lower", "upper" or "exact" for the optimal robustness, "algorithm"
-    for a ratio that A_ε reaches, and "factor" for a combiner's constant.
+    `side` is "lower", "upper" or "exact" for a bound on the best possible robustness, "algorithm"
+    for a ratio that A_ε reaches, and "factor" for a combiner's constant. The field `exact` is False
+    if `value` only approximates an irrational number.
     """
 
     name: str
@@ -30,10 +31,11 @@ class Bound:
 
 @dataclass(frozen=True)
 class Bounds:
-    """`lower` and `upper` are the paper's bracket of the best deterministic robustness on the line.
+    """What is known about the best robustness of a deterministic algorithm on the line.
 
-    `best_lower` and `best_upper` also use lbx's certified results, and monotonicity in k and ε.
-    `commands` derive the certified ones again.
+    By the paper alone it lies from `lower` to `upper`. `best_lower` and `best_upper` also use lbx's
+    certified results, and bounds for other values of k and ε that carry over. `commands` has the
+    commands that produce the certificates used.
     """
 
     k: int
@@ -52,14 +54,25 @@ class Bounds:
 
     @property
     def known_exactly(self) -> bool:
-        """Whether the paper's two meet; without an ε, for every small enough ε."""
+        """Whether the paper's bounds are equal. With no ε, whether they are for all small ε."""
         return self.lower == self.upper
 
 
 def bounds(
     *, k: int, eps: NumberLike | None = None, c: NumberLike = 2, delta: NumberLike = "1/2"
 ) -> Bounds:
-    """Every bound that applies. `c` belongs to the combiners, and `delta` to Theorem 49.
+    """Evaluate every bound of the paper that applies at this k and ε.
+
+    Args:
+        k: The number of servers.
+        eps: The ε in (1+ε)-consistent. Without it, each bound is a formula in `eps`, as text.
+        c: The constant of the combiners of Theorems 37 and 38, which keep their consistency on
+            inputs where the second algorithm pays at most c times as much as the first.
+        delta: The δ of Theorem 49, where each server is 1 + δ times as far out as the one before.
+
+    Returns:
+        The paper's `lower` and `upper` bound on the best deterministic robustness on the line, the
+        `best_lower` and `best_upper` that lbx knows, and each single statement in `bounds`.
 
     >>> bounds(k=4, eps="0.1").lower
     Fraction(16841, 1)
@@ -79,7 +92,7 @@ def bounds(
             return Bounds(*stated, *floor, rows[0].value, "certificate", (tight.command,))
         return Bounds(*stated, *floor, best.value, best.theorem, ())
     k, slack = parse_k_eps(k, eps)
-    rows = [_row(s, s.value(k, slack)) for s in statements if s.applies(k, slack)]
+    rows = [_row(s, s.value(k, slack), s.rational) for s in statements if s.applies(k, slack)]
     upper, theorem = upper_bound(k, slack) or (None, None)
     low, high = best_bounds(k, slack)
     commands = tuple(dict.fromkeys(known.command for known in (low, high) if known.command))
@@ -87,14 +100,5 @@ def bounds(
     return Bounds(*paper, low.value, low.source, high.value, high.source, commands)
 
 
-def _row(s: Statement, value: Fraction | str, exact: bool = False) -> Bound:
-    return Bound(
-        name=s.name,
-        theorem=s.theorem,
-        side=s.side,
-        metric=s.metric,
-        randomised=s.randomised,
-        range=s.eps.text,
-        value=value,
-        exact=exact or s.rational,
-    )
+def _row(s: Statement, value: Fraction | str, exact: bool) -> Bound:
+    return Bound(s.name, s.theorem, s.side, s.metric, s.randomised, s.eps.text, value, exact)

@@ -22,7 +22,16 @@ class Catalogue:
 
 
 def catalogue() -> Catalogue:
-    """The built-in algorithms, those installed as entry points, and the adversaries."""
+    """List the algorithms and adversaries that other functions accept by name.
+
+    Returns:
+        `algorithms`, which has the built-in ones and those installed as entry points, and
+        `adversaries`. Each entry has a `name`, a `kind`, its `source`, and its `guarantee` in
+        words.
+
+    >>> catalogue().adversaries[0].name
+    'prefix'
+    """
     algorithms = [
         Entry(b.name, "randomised" if b.randomised else "deterministic", b.source, b.summary)
         for b in (*BUILTINS.values(), *ON_REQUEST.values())

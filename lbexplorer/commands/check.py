@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 
-from lbexplorer.adversaries.certified import is_upper, read_certificate, unreadable
+from lbexplorer.adversaries.certified import is_upper, reading
 from lbexplorer.base.files import PathLike
 from lbexplorer.certificate import checker, upper_checker
 from lbexplorer.workers.pool import Progress
@@ -12,12 +12,23 @@ from lbexplorer.workers.pool import Progress
 def check(
     certificate: PathLike | Mapping[str, object], *, progress: Progress | None = None
 ) -> checker.Checked | upper_checker.Checked:
-    """Verify a lower or an upper certificate, given as a file or as its parsed JSON."""
-    if not is_upper(certificate):
-        return read_certificate(certificate, progress)[1]
-    try:
-        if isinstance(certificate, Mapping):
-            return upper_checker.check(certificate, progress)
-        return upper_checker.check(upper_checker.load(os.fspath(certificate)), progress)
-    except upper_checker.UnreadableError as error:
-        raise unreadable(certificate, error) from None
+    """Check whether a lower or an upper certificate proves its claim.
+
+    Args:
+        certificate: The path of a certificate, or its JSON as a dictionary.
+        progress: A function that is called now and then with the work done and the total work.
+
+    Returns:
+        The claim (`k`, `eps` and `bound`), and whether the certificate is `valid`. If it is not,
+        `fault` says what is wrong, and `node` (lower) or `step` (upper) says where. A file that
+        cannot be read as a certificate raises `InputError` instead.
+
+    >>> check(tree("prefix", k=2, eps=1).certificate()).valid
+    True
+    """
+    judge = upper_checker if is_upper(certificate) else checker
+    with reading(certificate):
+        if not isinstance(certificate, Mapping):
+            certificate = judge.load(os.fspath(certificate))
+        checked: checker.Checked | upper_checker.Checked = judge.check(certificate, progress)
+    return checked

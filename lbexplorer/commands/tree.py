@@ -19,9 +19,11 @@ from lbexplorer.workers.pool import Progress, Workers
 
 @dataclass(frozen=True)
 class Outline:
-    """`path` lists the vertices that the algorithm's `game` passes through, if there is one.
+    """An adversary's whole tree, as a list of `vertices` with the root first.
 
-    A `universal` tree beats every (1+ε)-consistent algorithm, and so has a certificate.
+    `bound` is the ratio that the tree approaches. A `universal` tree forces it on every
+    (1+ε)-consistent algorithm, and so has a certificate. If an algorithm has played against the
+    tree, `game` is that game, and `path` lists the vertices that it passed.
     """
 
     adversary: str
@@ -37,7 +39,7 @@ class Outline:
     _tree: Tree = field(repr=False, compare=False)
 
     def certificate(self) -> dict[str, Any]:
-        """The JSON document that `check` verifies."""
+        """Return the tree as a lower certificate: a dictionary that `check` accepts."""
         if not self.universal:
             raise InputError(
                 f"{self.adversary} targets one algorithm, so it has no certificate; "
@@ -57,7 +59,23 @@ def tree(
     timeout: float = 10.0,
     progress: Progress | None = None,
 ) -> Outline:
-    """Every node of an adversary's tree. Of several cases, the worst unless `case` names one.
+    """Build an adaptive adversary's whole tree, and find what each of its leaves proves.
+
+    Args:
+        adversary: The name of an adaptive adversary, or the path of a lower certificate.
+        k: The number of servers. It may be left out if the adversary exists for one k only.
+        eps: The ε in (1+ε)-consistent. It may be left out for a certificate.
+        algorithm: An algorithm to play against the tree, as a name, a file, a function or a class.
+        case: Which tree to build, if the adversary has several, as `residual` does. The default is
+            the worst one for `algorithm`, or else the one with the highest bound.
+        slack: How far the adversary stays from its limit positions, as a share, so that its
+            inequalities are strict. With less slack it comes closer to its bound.
+        timeout: The seconds that the algorithm may take for one move.
+        progress: A function that is called now and then with the work done and the total work.
+
+    Returns:
+        The tree, with its `servers`, its `vertices`, the `bound` that it approaches, and the
+        algorithm's `game` and `path`. Its method `certificate()` gives a proof of what it forces.
 
     >>> check(tree("prefix", k=3, eps=1).certificate()).valid
     True
@@ -69,7 +87,8 @@ def tree(
     k, eps = settle_size([chosen], k, eps, settings.delta)
     trees = {t.case: t for t in chosen.trees(parse_k(k, MAX_K), eps, settings.slack)}
     if case is not None and case not in trees:
-        mend = suggest(case, trees) if len(trees) > 1 else "leave it out"
+        explained = f"{suggest(case, trees)} (without --case, lbx tree explains such names)"
+        mend = explained if len(trees) > 1 else "leave it out"
         raise InputError(f"{chosen.name} has no case {quoted(case)}; {mend}")
     game = None
     if algorithm is not None:

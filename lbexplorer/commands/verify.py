@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Verified:
-    """`method` is "symbolic identity", "symbolic inequality", "induction" or "listed values"."""
+    """One claim about the paper's algebra, and whether it `holds`.
+
+    `method` is "symbolic identity", "symbolic inequality", "induction" or "listed values".
+    """
 
     name: str
     theorem: str
@@ -15,11 +18,16 @@ class Verified:
 
 
 class Verification(tuple[Verified, ...]):
-    """A tuple like any other, with a name by which a notebook can display it."""
+    """The tuple that `verify` returns. It has a class of its own so that notebooks can show it."""
 
 
 def verify() -> tuple[Verified, ...]:
-    """Derive each closed form from its construction, and compare it with the stated formula."""
+    """Derive each of the paper's closed forms with sympy, and compare it with the stated formula.
+
+    Returns:
+        One entry for each claim, with its `name`, the `theorem` that it comes from, its
+        `statement`, the `method` of checking it, and whether it `holds`.
+    """
     from lbexplorer.theory.claims import CLAIMS
 
     return Verification(

@@ -1,9 +1,9 @@
-"""Is some mixture of a matrix's rows nonnegative? Either answer comes with its evidence.
+"""Decide whether some mixture of a matrix's rows has no negative entry, with evidence either way.
 
-By Ville's theorem, either nonnegative weights on the rows, not all 0, make every column's sum at
-least 0, or weights on the columns make every row's sum negative. The simplex method finds them in
-integers. The matrices have about ten columns, where a call to an LP library would cost more than
-the solution, and would not be exact.
+A *mixture* is a sum of the rows with nonnegative weights that are not all 0. By Ville's theorem,
+either such a mixture exists, or there are weights on the columns that make every row's sum
+negative. The simplex method finds the one or the other, in integers. We do not call an LP library,
+because it would not be exact, and with about ten columns the call would cost more than the work.
 """
 
 from collections.abc import Sequence
@@ -14,9 +14,10 @@ _GREEDY_PIVOTS = 40
 
 
 class Mixture(NamedTuple):
-    """Weights by row, under which the `level` columns have the same sum, the least of any.
+    """Weights on the rows, by row number, under which no column has a negative sum.
 
-    There are as many such columns as rows, and they fix the weights up to a common factor.
+    The columns in `level` share the least sum. There are as many of them as there are weights, so
+    the equations "these sums are equal" determine the weights up to a common factor.
     """
 
     weights: dict[int, int]
@@ -55,6 +56,7 @@ def mix(matrix: Sequence[Sequence[int]]) -> Mixture | Obstacle:
 
 
 def _leaving(tableau: list[list[int]], column: int, basic: list[int]) -> int:
+    """Choose the pivot row by the ratio test. In a tie, the lowest name leaves the basis."""
     best, top, bottom = -1, 1, 0
     for i, name in enumerate(basic):
         entry = tableau[i][column]
@@ -66,7 +68,10 @@ def _leaving(tableau: list[list[int]], column: int, basic: list[int]) -> int:
 
 
 def _pivot(tableau: list[list[int]], row: int, column: int, scale: int) -> int:
-    """Edmonds' integer pivot: the entries are `scale` times the true ones. Gives the next scale."""
+    """Pivot in integers, by Edmonds' method, and return the new scale.
+
+    The tableau holds the true entries times `scale`, so every division here is exact.
+    """
     source = tableau[row]
     pivot = source[column]
     for i, old in enumerate(tableau):

@@ -1,10 +1,10 @@
-"""What screens, figures and the page say alike about games and trees."""
+"""The wording about games and trees that the terminal, the figures and the page have in common."""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from lbexplorer.adversaries.leaves import Leaf
-from lbexplorer.adversaries.outline import Vertex
+from lbexplorer.adversaries.outline import Vertex, forced_ratio
 from lbexplorer.base.display import beside, decimal, readable, rounded_down
 from lbexplorer.base.numbers import decimal_text
 from lbexplorer.commands.tree import Outline
@@ -14,10 +14,12 @@ _LONGEST_LIST = 4
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 RESIDUAL_CASES = (
-    "The first request is at 0, and budget takes server W on its left in place of the predicted P; "
-    "U is the third server. A name gives the optimum's servers for the three requests, then where "
-    "U lies, then where the second request r2 lies."
+    "In a case such as PWU U<W r2<W, the first request is at 0. Its predicted server P is on its "
+    "right, budget takes W on its left, and U is the third server. PWU means that the optimum "
+    "gives P, W and U to the three requests in turn. U<W means that U lies left of W, and r2<W "
+    "that the second request does."
 )
+SKIPPED_MOVES = "Moves past a nearer free server are not drawn."
 
 
 def verdict_terms(verdicts: Iterable[str], eps: Fraction | None) -> list[tuple[str, str]]:
@@ -27,14 +29,18 @@ def verdict_terms(verdicts: Iterable[str], eps: Fraction | None) -> list[tuple[s
         "forced": "Not caught inconsistent, but its robustness is at least this.",
         "unbounded": "Paid where the optimum is free, so it is not robust at all.",
         "inconsistent": f"Paid over {allowed}·OPT although the predictions were perfect.",
-        "escaped": "Left a trap that is made for budget, so no bound follows.",
+        "escaped": "Did not play like budget, for which this adversary is made.",
     }
     found = set(verdicts)
     return [(verdict, meaning) for verdict, meaning in meanings.items() if verdict in found]
 
 
 def telling_games(results: Sequence[Result]) -> list[Result]:
-    """For each algorithm, its worst game with each kind of failure, or else just its worst."""
+    """Choose the games that say most about each algorithm.
+
+    These are its worst inconsistent game and its worst unbounded one. If it has neither, it is its
+    worst game.
+    """
     chosen = []
     for name in dict.fromkeys(result.algorithm for result in results):
         own = sorted((r for r in results if r.algorithm == name), key=lambda r: -r.ratio)
@@ -63,18 +69,33 @@ def title(tree: Outline) -> str:
     return f"{name} at k = {tree.k}, ε = {readable(tree.eps)}"
 
 
+def introduction(tree: Outline) -> str:
+    return f"The adversary {title(tree)}. {claim(tree)}"
+
+
+def case_note(tree: Outline) -> list[str]:
+    """Explain the name of the tree's case, if its title has one."""
+    return [RESIDUAL_CASES] if tree.case else []
+
+
+def servers_at(servers: Iterable[Fraction]) -> str:
+    return f"The servers, from label 0, are at {', '.join(map(readable, servers))}."
+
+
 def claim(tree: Outline) -> str:
     if not tree.universal:
         return f"It is made for budget, whose ratio it drives towards {readable(tree.bound)}."
-    ratios = [v.leaf.ratio for v in tree.vertices if v.leaf and v.leaf.verdict == "forced"]
     who = f"every deterministic {readable(1 + tree.eps)}-consistent algorithm"
-    if min(ratios, default=tree.bound) >= tree.bound:
+    if forced_ratio(tree.vertices) >= tree.bound:
         return f"It forces {who} to a ratio of at least {rounded_down(tree.bound)}."
     return f"In the limit, it forces {who} to a ratio of {readable(tree.bound)}."
 
 
 def leaf_ratio(tree: Outline, leaf: Leaf) -> str:
-    """Rounded down, since it is a lower bound, unless that would hide an excess over 1+ε."""
+    """Write a leaf's ratio. It is a lower bound, so it is rounded down.
+
+    An inconsistent leaf's ratio is instead written so that it visibly exceeds 1 + ε.
+    """
     ratio = beside(leaf.ratio, tree.bound, 1 + tree.eps)
     if leaf.verdict == "inconsistent":
         return f"{beside(leaf.ratio, 1 + tree.eps)} > {readable(1 + tree.eps)}"
@@ -88,6 +109,7 @@ def edge_label(vertex: Vertex) -> str:
 
 
 def vertex_lines(tree: Outline, vertex: Vertex) -> list[str]:
+    """Describe a vertex in words, for the terminal, DOT and TikZ."""
     if not (leaf := vertex.leaf):
         assert vertex.request is not None
         return [
@@ -105,12 +127,12 @@ def vertex_lines(tree: Outline, vertex: Vertex) -> list[str]:
 
 
 def edge_mark(vertex: Vertex) -> str:
-    """`edge_label` for a drawing, which has little room."""
+    """Label an edge as briefly as possible, for a figure or the page."""
     return server_name(vertex.options[0]) if len(vertex.options) == 1 else "other"
 
 
 def box_lines(tree: Outline, vertex: Vertex) -> list[str]:
-    """`vertex_lines` for a drawing."""
+    """Describe a vertex in symbols such as r₁ and s₀, to fit a box in a figure or on the page."""
 
     def place(position: Fraction) -> str:
         """Four digits, unless that would hide how it lies to the nearest server."""

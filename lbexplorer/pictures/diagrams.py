@@ -1,16 +1,19 @@
 """An adversary's tree in DOT and in TikZ."""
 
+from textwrap import wrap
+
 from lbexplorer.adversaries.outline import branches_by_size
 from lbexplorer.base import escaping
 from lbexplorer.commands.tree import Outline
-from lbexplorer.pictures.captions import edge_label, title, vertex_lines
+from lbexplorer.pictures.captions import case_note, edge_label, title, vertex_lines
 from lbexplorer.pictures.figures import FILLS
 
 _COLUMN_CM, _ROW_CM, _LARGEST_CM = 7.0, 1.15, 500
 
 
-def _caption(tree: Outline) -> str:
-    return title(tree) + (f"; bold is the path of {tree.game.algorithm}" if tree.game else "")
+def _caption(tree: Outline) -> list[str]:
+    path = f"; bold is the path of {tree.game.algorithm}" if tree.game else ""
+    return [*wrap(" ".join(case_note(tree)), 90), title(tree) + path]
 
 
 def dot(tree: Outline) -> str:
@@ -19,7 +22,7 @@ def dot(tree: Outline) -> str:
 
     lines = [
         "digraph adversary {",
-        f"  graph [{label(_caption(tree))}, labelloc=t];",
+        f"  graph [{label(*_caption(tree))}, labelloc=t];",
         '  node [shape=box, style="rounded,filled", fillcolor=white];',
     ]
     for i, vertex in enumerate(tree.vertices):
@@ -44,8 +47,9 @@ def tikz(tree: Outline) -> str:
         r"font=\footnotesize,",
         f"  every node/.style={{scale={shrink:.3f}}},",
         "  box/.style={draw, rounded corners=2pt, align=left, anchor=west}]",
-        rf"\node[anchor=west] at (0,-0.8) {{{escaping.latex(_caption(tree))}}};",
     ]
+    for i, text in enumerate(reversed(_caption(tree))):
+        lines.append(rf"\node[anchor=west] at (0,{-0.8 - 0.4 * i:.1f}) {{{escaping.latex(text)}}};")
     for i, vertex in enumerate(tree.vertices):
         bold = ", very thick" if i in tree.path else ""
         fill = f", fill={vertex.leaf.verdict}" if vertex.leaf else ""
@@ -65,7 +69,7 @@ def tikz(tree: Outline) -> str:
 
 
 def _layout(tree: Outline) -> dict[int, tuple[int, float]]:
-    """(column, row) as in the terminal: side branches step right, and the main one goes down."""
+    """Give each vertex a column and a row. Side branches go right, and the largest goes down."""
     places: dict[int, tuple[int, float]] = {}
     branches = branches_by_size(tree.vertices)
     pending, row = [(0, 0, False)], -1.0

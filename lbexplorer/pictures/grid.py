@@ -12,10 +12,10 @@ class Cell(NamedTuple):
 
 
 def cells(vertices: list[Vertex], shown: Container[int] | None = None) -> dict[int, Cell]:
-    """The largest branch goes on downwards, and the others step to the right.
+    """Give each vertex a column and a row. The largest branch goes down, and the others go right.
 
-    So the paper's trees, which are one long line of play with a leaf at each step, have two
-    columns at every k. Each leaf has a row of its own.
+    The paper's trees are one long line of play with a leaf at each step, so they take two columns
+    at every k. Each leaf has a row of its own.
     """
     branches = branches_by_size(vertices, shown)
     places: dict[int, Cell] = {}

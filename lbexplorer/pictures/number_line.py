@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from textwrap import fill
+from textwrap import fill, wrap
 from typing import TYPE_CHECKING, Literal
 
 from lbexplorer.base.display import beside, decimal, readable, told_apart
 from lbexplorer.base.numbers import Number
 from lbexplorer.model.instance import Instance
-from lbexplorer.pictures.captions import request_name, server_name, telling_games
+from lbexplorer.pictures.captions import RESIDUAL_CASES, request_name, server_name, telling_games
 from lbexplorer.pictures.figures import COLOURS, Item, canvas, check_size, plain, spread
 
 if TYPE_CHECKING:
@@ -33,7 +33,10 @@ _SHIFT = 0.13  # Of a row: the algorithm's arrow runs above it, and the optimum'
 
 @dataclass(frozen=True)
 class Panel:
-    """Without `choices` the algorithm drew at random, and `cost` is its expectation."""
+    """One game in a figure. If the algorithm drew at random, there are no `choices`.
+
+    `cost` is then its expected cost.
+    """
 
     who: str
     outcome: str
@@ -59,7 +62,8 @@ def run_figure(run: "Run", every_game: bool = False) -> "Figure":
         key = game.adversary, game.case, game.instance, game.choices, game.cost
         alike.setdefault(key, []).append(game)
     panels = [game_panel(own[0], run.eps, [g.algorithm for g in own]) for own in alike.values()]
-    return _figure(panels, run.eps)
+    has_cases = any(own[0].adversary == "residual" for own in alike.values())
+    return _figure(panels, run.eps, RESIDUAL_CASES if has_cases else "")
 
 
 def worst_figure(found: "Worst") -> "Figure":
@@ -80,15 +84,16 @@ def panel_height(k: int) -> float:
     return 1.45 + _ROW_INCHES * min(k, _MOST_LABELS)
 
 
-def _figure(panels: Sequence[Panel], eps: Fraction) -> "Figure":
+def _figure(panels: Sequence[Panel], eps: Fraction, note: str = "") -> "Figure":
     k, panels = len(panels[0].instance.servers), spread(panels, MAX_PANELS)
     check_size(k)
     narrow = k <= 4
     columns = 2 if len(panels) > 3 or (narrow and len(panels) == 2) else 1
     rows = math.ceil(len(panels) / columns)
     width = (3.7 if columns > 1 else 4.8) if narrow else 6.5
-    with canvas(width * columns, panel_height(k) * rows + 0.55) as figure:
-        figure.suptitle(f"k = {k}, ε = {readable(eps)}", size=9)
+    notes = wrap(note, int(width * columns * 13))
+    with canvas(width * columns, panel_height(k) * rows + 0.55 + 0.15 * len(notes)) as figure:
+        figure.suptitle("\n".join([f"k = {k}, ε = {readable(eps)}", *notes]), size=9)
         for number, panel in enumerate(panels, 1):
             draw_panel(figure.add_subplot(rows, columns, number), panel, width)
         add_key(figure, "outside lower center")
@@ -217,7 +222,10 @@ def _side_by_side(servers: Sequence[Fraction], at: dict[Fraction, float]) -> lis
 
 
 def _compressed(points: Sequence[Fraction]) -> list[float]:
-    """Gaps from 1 to 2 units wide, by the logarithm of their length."""
+    """Place the points so that every gap is visible, however much their lengths differ.
+
+    The shortest gap is drawn 1 unit wide and the longest 2, with a logarithmic scale in between.
+    """
     gaps = [b - a for a, b in pairwise(points)]
     logs = [math.log(gap.numerator) - math.log(gap.denominator) for gap in gaps]
     low, high = min(logs, default=0), max(logs, default=0)

@@ -24,10 +24,12 @@ from lbexplorer.model.instance import Instance
 from lbexplorer.pictures import captions
 from lbexplorer.pictures.grid import cells
 
-# Up to here all k! plays are totalled. Past it the page has each move's cost and each leaf's least.
+# With up to this many servers, the page holds the total of each of the k! plays. With more, it has
+# only the cost of each move and the least cost at each leaf.
 _MOST_SERVERS_TOTALLED = 6
-_BRIEF = 4  # Digits under a server. Pointing at it shows more.
-_CLEARANCE = 0.18  # Of the gap between two servers, so that near one does not look like on it.
+_BRIEF = 4  # The digits of a position under a server. Pointing at it shows more.
+# A request is drawn at least this share of a gap away from a server, unless it lies on the server.
+_CLEARANCE = 0.18
 
 
 def page(tree: Outline) -> str:
@@ -40,7 +42,7 @@ def page(tree: Outline) -> str:
     )
     return Template(part("page.html")).substitute(
         title=html.escape(printable(captions.title(tree))),
-        claim=html.escape(captions.claim(tree)),
+        claim=html.escape(" ".join([captions.claim(tree), *captions.case_note(tree)])),
         allowed=html.escape(readable(1 + tree.eps)),
         style=part("page.css"),
         script=part("page.js"),
@@ -49,7 +51,11 @@ def page(tree: Outline) -> str:
 
 
 def _data(tree: Outline) -> dict[str, object]:
-    """Requests name their position by its index in `points`, since most positions recur."""
+    """Collect all that the page's script shows.
+
+    Most positions occur many times, so each is listed once in `points`, and requests give its
+    index.
+    """
     leaves = [vertex.leaf for vertex in tree.vertices if vertex.leaf]
     positions = sorted({request for leaf in leaves for request in leaf.instance.requests})
     index_of = {position: index for index, position in enumerate(positions)}
@@ -113,7 +119,7 @@ def _texts(position: Fraction) -> dict[str, str]:
 
 
 def _optimum(instance: Instance) -> Sequence[int]:
-    """The predictions where they are perfect, since that is the point of such a leaf."""
+    """Return the optimal matching to draw. If the predictions are one, show them."""
     return instance.predictions if instance.has_perfect_predictions() else instance.optimum()
 
 
@@ -142,17 +148,18 @@ def _summaries(vertices: Sequence[Vertex]) -> list[tuple[Number | None, Leaf | N
 
 
 def _threat(tree: Outline, vertex: Vertex, least: Number | None) -> Iterator[str]:
+    """Say what the adversary can force from an inner vertex, and why it makes this request."""
     if tree.universal and least is not None:
         yield f"From here every consistent play ends with cost ≥ {rounded_down(least)}·OPT."
     elif tree.universal:
         yield "From here every play is inconsistent, or pays where OPT = 0."
-    # A certificate's nodes have no argument but their leaves.
+    # Only the paper's adversaries explain their requests. A certificate has nothing to add.
     if vertex.why and tree.adversary in ADVERSARIES:
         yield vertex.why()
 
 
 def _verdict(tree: Outline, leaf: Leaf) -> Iterator[str]:
-    """What happened, the inequality, and what follows."""
+    """Explain a leaf in three lines: how the input ends, the inequality, and what it proves."""
     cost, opt = leaf.instance.cost(leaf.choices), leaf.instance.opt()
     allowed = readable(1 + tree.eps)
     least = f"Whoever gets here pays at least {rounded_down(cost)}."

@@ -42,13 +42,15 @@ _UNBOUNDED: Style = {"marker": r"$\infty$", "ls": "", "ms": 8, "mew": 0.2}
 _LOWER: Style = {"color": "k", "lw": 0.9, "zorder": 4}
 _UPPER: Style = {"color": "k", "lw": 0.9, "ls": "--", "zorder": 4}
 _OPTIMUM: Style = {"color": "#F0E442", "lw": 5, "marker": "o", "ms": 4, "zorder": 1.5}
-_LANE = 0.055  # Of a panel's height, for each algorithm that fails somewhere.
+# An algorithm that is inconsistent or unbounded somewhere gets a lane above the panel, in which
+# those points are marked. A lane takes this share of the panel's height.
+_LANE = 0.055
 _MOST_MARKERS = 25
 _MOST_BAND_POINTS, _FILLING, _MOST_SERVERS_FILLED_IN = 200, 120, 60
 
 
 class Point(NamedTuple):
-    """`height` is log10 of the ratio, which a float can hold when the ratio itself is too large."""
+    """One row of a sweep. `height` is log10 of its ratio, since the ratio may overflow a float."""
 
     series: str
     k: int
@@ -225,7 +227,7 @@ def _draw_panel(
 
 
 def _filled_in(marks: list[Point]) -> list[Point]:
-    """More values of ε, so that the bounds bend where they do and not where the sweep looked."""
+    """Add values of ε between those of the sweep, so that the bounds are drawn as smooth curves."""
     first, last = marks[0], marks[-1]
     if (
         first.k != last.k
@@ -242,20 +244,16 @@ def _filled_in(marks: list[Point]) -> list[Point]:
 def _mark_failures(
     axes: "Axes", at: Mapping[float, Point], every: int, lane: float, colour: str
 ) -> None:
-    """Above the scale, since on it an inconsistent algorithm's small ratio would look best."""
+    """Mark failures in a lane above the panel.
+
+    On the scale itself, the small ratio of an inconsistent algorithm would make it look the best.
+    """
     for unbounded, look in ((False, _INCONSISTENT), (True, _UNBOUNDED)):
         xs = [x for x, point in at.items() if (point.height == math.inf) == unbounded][::every]
         if not xs:
             continue  # An empty line outside the axes would upset the layout.
-        placed = axes.get_xaxis_transform()
-        axes.plot(
-            xs,
-            [lane] * len(xs),
-            transform=placed,
-            clip_on=False,
-            scaley=False,
-            **(look | {"color": colour}),
-        )
+        placed, style = axes.get_xaxis_transform(), look | {"color": colour}
+        axes.plot(xs, [lane] * len(xs), transform=placed, clip_on=False, scaley=False, **style)
 
 
 def _shade_lanes(axes: "Axes", count: int) -> None:
@@ -271,7 +269,7 @@ def _shade_lanes(axes: "Axes", count: int) -> None:
 
 
 def _plain_ticks(axis: "Axis", low: float, high: float) -> None:
-    """On a log scale, 2, 5 and 10 rather than 2×10⁰, and powers only for what is large or tiny."""
+    """Label a log scale 2, 5, 10 rather than 2×10⁰, unless the numbers are large or tiny."""
     from matplotlib.ticker import LogLocator, MaxNLocator
 
     axis.set_minor_formatter("")

@@ -47,14 +47,8 @@ def tree_figure(tree: Outline) -> "Figure":
         left = (width - drawn) / 2
         axes.set(xlim=(-left, width - left), ylim=(rows * _ROW, -top))
         axes.set_axis_off()
-        axes.text(
-            0.1 - left,
-            0.05 - top,
-            "\n".join(map(plain, caption)),
-            size=8,
-            va="top",
-            linespacing=1.3,
-        )
+        heading = "\n".join(map(plain, caption))
+        axes.text(0.1 - left, 0.05 - top, heading, size=8, va="top", linespacing=1.3)
         for index, cell in places.items():
             _draw_vertex(axes, tree, index, cell, texts[index], box)
             if (parent := tree.vertices[index].parent) is not None:
@@ -79,7 +73,8 @@ def _shown(tree: Outline) -> set[int]:
 
 
 def _caption(tree: Outline, shown: set[int]) -> Iterator[str]:
-    yield f"The adversary {captions.title(tree)}. {captions.claim(tree)}"
+    yield captions.introduction(tree)
+    yield from captions.case_note(tree)
     distinct = sorted(set(tree.servers))
     positions = dict(zip(distinct, told_apart(distinct), strict=True))
     servers = [
@@ -90,7 +85,7 @@ def _caption(tree: Outline, shown: set[int]) -> Iterator[str]:
     yield (
         "An arrow is the server that the algorithm takes, and a leaf has its least cost/OPT."
         + (f" Blue is the path of {tree.game.algorithm}." if tree.game else "")
-        + (" Moves past a nearer free server are not drawn." * (len(shown) < len(tree.vertices)))
+        + (f" {captions.SKIPPED_MOVES}" * (len(shown) < len(tree.vertices)))
     )
 
 

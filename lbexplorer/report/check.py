@@ -23,7 +23,10 @@ def check_report(checked: checker.Checked | upper_checker.Checked) -> Report:
     if checked.valid:
         lines = [f"Valid: {claim(checked)}", comparison(checked.k, checked.eps, checked.bound)]
         if checked.bound <= 1 + checked.eps:
-            lines.append("It holds without predictions too: a lower ratio would be consistent.")
+            lines.append(
+                "The bound also holds without predictions, because any algorithm with a lower "
+                f"ratio would be {readable(1 + checked.eps)}-consistent."
+            )
     else:
         lines = [f"Invalid at node {checked.node}: {checked.fault}."]
     return Report(record, [record], lines)
@@ -37,6 +40,7 @@ def claim(checked: checker.Checked) -> str:
 
 
 def comparison(k: int, eps: Fraction, bound: Fraction) -> str:
+    """Say how a certified lower bound compares with the paper's L_k."""
     try:
         lower = lower_bound(*parse_k_eps(k, eps))
     except InputError:
@@ -90,7 +94,11 @@ def _upper_report(checked: upper_checker.Checked) -> Report:
 
 
 def _is_lower_bound(k: int, top: Sequence[int], bottom: Sequence[int]) -> bool:
-    """Polynomials that agree at more points than their degree are equal."""
+    """Tell whether the quotient of these polynomials is L_k(ε).
+
+    It is enough to compare at a few points: polynomials that agree at more points than their degree
+    are equal.
+    """
 
     def at(terms: Sequence[int], eps: Fraction) -> Fraction:
         return sum((a * eps**i for i, a in enumerate(terms)), Fraction(0))
@@ -100,6 +108,8 @@ def _is_lower_bound(k: int, top: Sequence[int], bottom: Sequence[int]) -> bool:
 
 
 def _formula(top: Sequence[int], bottom: Sequence[int]) -> str:
+    """Write a quotient of polynomials in eps, whose coefficients run from the constant up."""
+
     def text(terms: Sequence[int]) -> str:
         powers = ["1", "eps", *(f"eps^{i}" for i in range(2, len(terms)))]
         parts = [

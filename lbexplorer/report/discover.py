@@ -8,7 +8,7 @@ from lbexplorer.report.formats import Report
 from lbexplorer.scoring.fields import number_fields
 
 
-def discover_report(found: Discovery, saved: str) -> Report:
+def discover_report(found: Discovery, saved: str = "") -> Report:
     numbers = {"eps": found.eps, "bound": found.bound, "lower": found.lower, "high": found.high}
     rest = {"beats_paper": found.bound > found.lower, "rounds": found.rounds}
     checked = Checked(found.k, found.eps, found.bound, valid=True)

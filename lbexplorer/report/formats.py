@@ -1,4 +1,4 @@
-"""A command's result, and its renderings."""
+"""A command's report, and how it is written in each output format."""
 
 import html
 import json
@@ -16,9 +16,12 @@ _LONGEST_LATEX_CELL = 32
 
 @dataclass(frozen=True)
 class Report:
-    """`document` is the JSON and `records` the CSV; the other fields are plain text for people.
+    """What a command has to say, in a form from which every format can be written.
 
-    In the terminal, a `drawing` takes the table's place. `terms` explain the words in either.
+    `document` becomes the JSON, and `records` the rows of the CSV. The other fields are plain text
+    for people, shown in this order: the `intro`, a table of `columns` and `rows`, the `terms` that
+    explain its words, and the `notes`. The terminal and notebooks show a `drawing` in place of the
+    table, if there is one.
     """
 
     document: Mapping[str, object]

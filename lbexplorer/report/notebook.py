@@ -1,6 +1,7 @@
-"""Results in IPython and Jupyter: the tables of the terminal, and the pictures of --plot.
+"""Results in IPython and Jupyter, shown with the terminal's tables and the pictures of --plot.
 
-The shell is told how to display each class, so that results need know nothing of reports.
+We register a formatter for each class with the shell, rather than give the classes `_repr_html_`.
+That way the results do not have to import the reports.
 """
 
 import sys
@@ -9,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import is_dataclass, replace
 from fractions import Fraction
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Protocol
 
 from lbexplorer.base.errors import InputError
@@ -22,6 +24,22 @@ if TYPE_CHECKING:
 _MOST_SERVERS_DRAWN = 12
 _MOST_ROWS = 200
 _DPI = 110
+# The report of each class of result. They are named as text so that only those in use are imported.
+_REPORTS = {
+    "Bounds": "theory:bounds_report",
+    "Catalogue": "theory:catalogue_report",
+    "Checked": "check:check_report",
+    "Discovery": "discover:discover_report",
+    "Outline": "tree:tree_report",
+    "Play": "play:play_report",
+    "Proof": "prove:prove_report",
+    "Regression": "regress:regress_report",
+    "Run": "run:run_report",
+    "Solution": "solve:solve_report",
+    "Sweep": "sweep:sweep_report",
+    "Verification": "theory:verify_report",
+    "Worst": "worst:worst_report",
+}
 
 
 class _Printer(Protocol):
@@ -29,7 +47,7 @@ class _Printer(Protocol):
 
 
 def register() -> None:
-    """Cover the result classes that are imported by now. A user's own formatters stay."""
+    """Register formatters for the classes imported so far, unless the user has their own."""
     shell = sys.modules["IPython"].get_ipython()
     if shell is None:
         return
@@ -99,43 +117,11 @@ def _rendered(report: "Report", output_format: str) -> str:
 
 
 def _report(result: object) -> "Report | None":
-    """None for a part of a result, which keeps its repr."""
-    if isinstance(result, Fraction):
-        return None
-    from lbexplorer.report import (
-        check,
-        discover,
-        play,
-        prove,
-        regress,
-        run,
-        solve,
-        sweep,
-        theory,
-        tree,
-        worst,
-    )
-
-    reports: dict[str, Callable[..., Report]] = {
-        "batch.regress.Regression": regress.regress_report,
-        "batch.sweep.Sweep": sweep.sweep_report,
-        "certificate.checker.Checked": check.check_report,
-        "certificate.upper_checker.Checked": check.check_report,
-        "commands.bounds.Bounds": theory.bounds_report,
-        "commands.catalogue.Catalogue": theory.catalogue_report,
-        "commands.discover.Discovery": lambda found: discover.discover_report(found, ""),
-        "commands.prove.Proof": prove.prove_report,
-        "commands.run.Run": run.run_report,
-        "commands.solve.Solution": solve.solve_report,
-        "commands.tree.Outline": tree.tree_report,
-        "commands.verify.Verification": theory.verify_report,
-        "scoring.scorecard.Play": play.play_report,
-        "search.extremes.Worst": worst.worst_report,
-    }
+    """Return the report of a command's result, or None for any other object."""
     kind = type(result)
-    make = reports.get(f"{kind.__module__}.{kind.__name__}".removeprefix("lbexplorer."))
-    if make is None:
+    if not kind.__module__.startswith("lbexplorer.") or kind.__name__ not in _REPORTS:
         return None
+    make: Callable[[object], Report] = resolve_name(f"{__package__}.{_REPORTS[kind.__name__]}")
     # The command line sends these to standard error, which a displayed result does not have.
     report, errors = make(result), dict.fromkeys(map(str, getattr(result, "errors", ())))
     return replace(report, notes=[*report.notes, *(f"Error: {error}" for error in errors)])

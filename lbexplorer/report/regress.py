@@ -12,11 +12,7 @@ from lbexplorer.report.formats import Report
 
 def regress_report(regression: Regression) -> Report:
     def described(mismatch: Mismatch) -> dict[str, str]:
-        return {
-            "subject": mismatch.subject,
-            "expected": mismatch.expected,
-            "actual": mismatch.actual,
-        }
+        return {name: getattr(mismatch, name) for name in ("subject", "expected", "actual")}
 
     outcomes = regression.scenarios
     passed = sum(outcome.passed for outcome in outcomes)

@@ -10,6 +10,7 @@ from lbexplorer.base.display import beside, equals, in_full, readable
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.solve import Solution
 from lbexplorer.model.setting import Setting
+from lbexplorer.pictures import captions
 from lbexplorer.report.check import servers_text
 from lbexplorer.report.formats import Report
 from lbexplorer.report.tree import drawing, leaf_terms, tree_report
@@ -56,11 +57,8 @@ def solve_report(found: Solution) -> Report:
     elif tree:
         document["adversary"] = tree_report(tree).document
         source = "The adversary of Theorem 13" if tree.adversary == "prefix" else "This adversary"
-        intro += [
-            "",
-            f"{source} forces at least {in_full(tree.bound)}. "
-            f"The servers, from label 0, are at {', '.join(map(readable, tree.servers))}.",
-        ]
+        forces = f"{source} forces at least {in_full(tree.bound)}."
+        intro += ["", f"{forces} {captions.servers_at(tree.servers)}"]
         shown = (
             by_nearest_servers(tree.vertices, tree.servers) if tree.adversary != "prefix" else None
         )
@@ -68,13 +66,13 @@ def solve_report(found: Solution) -> Report:
         leaves = (v.leaf for i, v in enumerate(tree.vertices) if shown is None or i in shown)
         terms = leaf_terms((leaf.verdict for leaf in leaves if leaf), found.eps)
         if shown is not None and len(shown) < len(tree.vertices):
-            notes.append("Moves past a nearer free server do no better, and are not drawn.")
+            notes.append(f"{captions.SKIPPED_MOVES} They do no better.")
         if not found.files:
             notes.append("The tree has passed the checker.")
     if found.metric == "any" and found.status == "proved":
         notes.append("The upper bound rests on z3 alone, and has no certificate.")
     elif found.high and found.status == "proved" and not found.files:
-        notes.append("The upper bound is the solver's own; --out DIR certifies and checks it.")
+        notes.append("The upper bound was not checked; --out DIR writes its proof and checks it.")
     if found.files:
         notes.append(f"Checked and written: {', '.join(map(str, found.files))}.")
         notes += [

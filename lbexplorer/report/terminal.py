@@ -13,11 +13,11 @@ _WORD = re.compile(r"[a-zA-Z]{4}")
 # What a line's continuation is indented by: a tree's stems, a step's number, or a label.
 _MARGIN = re.compile(r" +[a-zA-Z][\w ]*?  +|[ │]*(?:[├└]─ |▼ |\d+\. )?")
 _RELATION = re.compile(r" ([=≈<>≤≥]) ")
-_GLUE = "\0"  # Printable text has none.
+_GLUE = "\0"  # Stands for a space at which no line may break. Printable text never contains it.
 
 
 def wrapped(text: str, width: int, margin: str = "") -> list[str]:
-    """A relation stays on one line with its two sides, if they fit."""
+    """Wrap a text. A relation such as "a ≤ b" is kept on one line if it fits."""
 
     def lines(words: str) -> list[str]:
         found = textwrap.wrap(
@@ -42,12 +42,16 @@ def glossary(terms: Sequence[tuple[str, str]], width: int) -> Iterator[str]:
 
 
 def is_prose(cells: Sequence[str]) -> bool:
-    """Whether a column may wrap. Its title comes first."""
+    """Tell whether a column holds words, and so may be wrapped. The first cell is its title."""
     return max(map(len, cells)) > _NARROWEST_PROSE and any(map(_WORD.search, cells[1:]))
 
 
 def table(titles: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> Iterator[str]:
-    """If it is too wide, its first column becomes headings; failing that, each cell has a line."""
+    """Lay out a table in the first of three ways that fits the width.
+
+    The first is an ordinary table. In the second, the values of the first column become headings
+    above their rows. In the third, each cell has a line of its own.
+    """
     columns = list(zip(titles, *rows, strict=True))
     if widths := _widths(columns, width):
         yield from _ruled(titles, [line for row in rows for line in _lines(row, widths)], widths)
@@ -75,7 +79,10 @@ def _lines(row: Sequence[str], widths: Sequence[int]) -> Iterator[str]:
 
 
 def _widths(columns: Sequence[Sequence[str]], screen: int) -> list[int] | None:
-    """Columns of prose give way from the left, down to their longest word."""
+    """Choose the columns' widths, or return None if they cannot fit the screen.
+
+    Columns of prose are narrowed, from left to right, but never below their longest word.
+    """
     widths = [max(map(cell_len, cells)) for cells in columns]
     excess = sum(widths) + len(_GAP) * (len(columns) - 1) - screen
     for i, cells in enumerate(columns):

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from fractions import Fraction
 
 from lbexplorer.base.display import in_full, readable, rounded_down, rounded_up
-from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.bounds import Bound, Bounds
 from lbexplorer.commands.catalogue import Catalogue
 from lbexplorer.commands.verify import Verified
@@ -40,25 +39,9 @@ _ENTRIES = (
 
 
 def bounds_report(found: Bounds) -> Report:
-    def text(value: Fraction | str | None) -> str | None:
-        return exact_text(value) if isinstance(value, Fraction) else value
-
-    document = {
-        "k": found.k,
-        "eps": text(found.eps),
-        "lower": text(found.lower),
-        "upper": text(found.upper),
-        "upper_theorem": found.upper_theorem,
-        "known_exactly": found.known_exactly,
-        "best_lower": text(found.best_lower),
-        "best_lower_source": found.best_lower_source,
-        "best_upper": text(found.best_upper),
-        "best_upper_source": found.best_upper_source,
-        "commands": found.commands,
-        "c": text(found.c),
-        "delta": text(found.delta),
-        "bounds": [_bound_fields(bound, decimals=False) for bound in found.bounds],
-    }
+    document = {**vars(found), "known_exactly": found.known_exactly}
+    document |= number_fields({n: v for n, v in document.items() if isinstance(v, Fraction)})
+    document["bounds"] = [_bound_fields(bound, decimals=False) for bound in found.bounds]
     head = {name: document[name] for name in ("k", "eps", "c", "delta")}
     records = [{**head, **_bound_fields(bound, decimals=True)} for bound in found.bounds]
     rows = [

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
 
 from lbexplorer.adversaries.outline import Vertex, branches_by_size
-from lbexplorer.base.display import beside, readable
+from lbexplorer.base.display import beside
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.commands.tree import Outline
 from lbexplorer.pictures import captions
@@ -31,14 +31,10 @@ def tree_report(tree: Outline) -> Report:
             for record, v in zip(records, tree.vertices, strict=True)
         ],
     }
-    intro = [
-        f"The adversary {captions.title(tree)}. {captions.claim(tree)}",
-        f"The servers, from label 0, are at {', '.join(map(readable, tree.servers))}.",
-    ]
+    intro = [captions.introduction(tree), captions.servers_at(tree.servers)]
     verdicts = (vertex.leaf.verdict for vertex in tree.vertices if vertex.leaf)
     terms, notes = leaf_terms(verdicts, tree.eps), []
-    if tree.case:
-        terms.append(("case", captions.RESIDUAL_CASES))
+    terms += [("case", note) for note in captions.case_note(tree)]
     if game := tree.game:
         ratio = beside(game.ratio, tree.bound, 1 + tree.eps)
         notes.append(f"* marks the path of {game.algorithm}: {game.verdict}, ratio {ratio}.")
@@ -69,7 +65,7 @@ def _record(tree: Outline, index: int, vertex: Vertex) -> dict[str, object]:
 
 
 def leaf_terms(verdicts: Iterable[str], eps: Fraction | None) -> list[tuple[str, str]]:
-    """Without `eps` there are no predictions, and so nothing to be consistent with."""
+    """Explain the words in a drawn tree. With no `eps`, the game has no predictions."""
     plain = [("forced", "The algorithm's competitive ratio is at least this.")]
     return [
         ("takes", "The algorithm's move, by the label of its server."),

@@ -11,12 +11,14 @@ from lbexplorer.combining.combiner import Plan, X, combine
 from lbexplorer.combining.rules import Rule
 from lbexplorer.tasks.system import TaskSystem
 
-# The states so far, as nested (earlier, latest) pairs.
+# The states so far, as nested (earlier, latest) pairs. Forks share them, so a fork copies nothing.
 _Trail: TypeAlias = "tuple[_Trail, int] | None"
 
 
 @dataclass
 class _TaskRun:
+    """A combiner part-way through the tasks. It is both a `Run` and the combiner's `Tracker`."""
+
     system: TaskSystem
     references: Sequence[Sequence[int]]
     plans: Sequence[Plan]
@@ -31,7 +33,7 @@ class _TaskRun:
         return self.references[mode][self.done]
 
     def switch(self, mode: int, served: bool) -> None:
-        """Nothing moves until the next task: the potential is the distance to the reference."""
+        """Do nothing: the next `serve` moves to the new reference's state, and pays for it then."""
 
     def step(self, chance: Draws) -> Fraction:
         old = self.state

@@ -35,11 +35,15 @@ class TaskSystem:
             work = self.spread(served)
 
     def spread(self, served: Sequence[Number]) -> list[Number]:
-        """The work function: the same, with a free choice of where to move afterwards."""
+        """Return the work function: the least cost of serving the tasks and then ending anywhere.
+
+        It has one entry for each state in which the algorithm may end.
+        """
         finite = [(state, cost) for state, cost in enumerate(served) if cost != math.inf]
         return [min(cost + row[state] for state, cost in finite) for row in self.distances]
 
     def optimum(self) -> tuple[int, ...]:
+        """Return the states of a cheapest schedule, traced backwards from the last task."""
         states: list[int] = []
         for served in reversed(list(self.arrivals())):
             onward = self.distances[states[-1]] if states else (Fraction(0),) * len(served)

@@ -1,4 +1,4 @@
-"""The few sympy tools on which the claims rest. Each answers True only when it has a proof."""
+"""The sympy tools with which the claims are checked. Each returns True only if it has a proof."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 Method = Literal["symbolic identity", "symbolic inequality", "induction", "listed values"]
 # A comparison that sympy cannot decide stays a `Boolean` other than true, and fails its claim.
-Step: TypeAlias = bool | Boolean
+Truth: TypeAlias = bool | Boolean
 
 eps, x = sympy.symbols("eps x", positive=True)
 k = Symbol("k", integer=True, positive=True)
@@ -20,36 +20,30 @@ u, v, w = sympy.symbols("u v w", nonnegative=True)
 
 @dataclass(frozen=True)
 class Claim:
-    """`steps` yields one truth value for each step of the argument.
-
-    `subjects` names the formulas that the claim is about, as "module.function".
-    """
+    """A piece of the paper's algebra. `steps` yields a truth value for each of its steps."""
 
     name: str
     theorem: str
     method: Method
     statement: str
-    subjects: tuple[str, ...]
-    steps: Callable[[], Iterable[Step]]
+    steps: Callable[[], Iterable[Truth]]
 
     def holds(self) -> bool:
         return all(step is True or step is sympy.true for step in self.steps())
 
 
-def claim(
-    name: str, theorem: str, method: Method, subjects: str
-) -> Callable[[Callable[[], Iterable[Step]]], Claim]:
-    """Turn a generator of steps into a `Claim`, stated by the first paragraph of its docstring."""
+def claim(theorem: str, method: Method) -> Callable[[Callable[[], Iterable[Truth]]], Claim]:
+    """Make a `Claim` from a generator of truth values.
 
-    def make(steps: Callable[[], Iterable[Step]]) -> Claim:
+    The claim takes its name from the generator, and its statement from the first paragraph of the
+    generator's docstring. `lbx verify` prints both.
+    """
+
+    def make(steps: Callable[[], Iterable[Truth]]) -> Claim:
         statement = " ".join((steps.__doc__ or "").split("\n\n")[0].split())
-        return Claim(name, theorem, method, statement, tuple(subjects.split()), steps)
+        return Claim(steps.__name__.replace("_", "-"), theorem, method, statement, steps)
 
     return make
-
-
-def claims_in(namespace: dict[str, object]) -> tuple[Claim, ...]:
-    return tuple(value for value in namespace.values() if isinstance(value, Claim))
 
 
 def same(a: Expr, b: Expr) -> bool:
@@ -61,7 +55,11 @@ def same(a: Expr, b: Expr) -> bool:
 
 
 def _split_power(power: Pow) -> Expr:
-    """(a/b)^(k+n) as (a/b)^n·a^k/b^k, where each irreducible factor's power is a new symbol."""
+    """Rewrite (a/b)^(k+n) as (a/b)^n·a^k/b^k, with a new symbol for each power such as a^k.
+
+    sympy does not simplify powers with symbolic exponents reliably. After this step they are plain
+    symbols, so an identity between them is one between polynomials.
+    """
     constant, variable = power.exp.as_coeff_Add()
     times, variable = variable.as_coeff_Mul()
     result = power.base**constant

@@ -1,4 +1,4 @@
-"""What a formula may ask of its numbers: fractions, sympy expressions or mpmath reals."""
+"""Types for formulas that work on fractions, on sympy expressions and on mpmath reals alike."""
 
 from collections.abc import Callable
 from typing import Protocol, Self, TypeAlias, TypeVar

@@ -1,24 +1,28 @@
 """The best known bounds on R_k(ε), the least robustness on the line.
 
-R_k(ε) does not rise with ε, since a consistent algorithm stays so for a larger ε. It does not fall
-with k, since a first request on an extra server takes that server out of the game.
+They combine the paper's theorems and lbx's certified results with two facts. R_k(ε) does not rise
+with ε, because an algorithm that is consistent for one ε is consistent for any larger one. And it
+does not fall with k, because an adversary with an extra server can request that server first, and
+then play the smaller game.
 """
 
 from collections.abc import Iterator
 from fractions import Fraction
+from operator import attrgetter
 from typing import NamedTuple
 
 from lbexplorer.theory import formulas
 from lbexplorer.theory.certified import RESULTS, Result
 from lbexplorer.theory.known import upper_bound
 
-# Where the paper's upper bounds end, and the next one may be higher. The end of Theorem 25 is left
-# out: a certificate goes beyond it.
+# The paper's upper bounds hold up to these values of ε. Just past one of them the next theorem may
+# be weaker, and then the bound at the end itself is better. Theorem 25 also ends, at √13 - 3, but a
+# certificate covers more than it does.
 _PAPER_ENDS = (Fraction(1), Fraction(2))
 
 
 class Known(NamedTuple):
-    """`command` derives the value again, if it rests on a certificate."""
+    """A bound and where it comes from. If that is a certificate, `command` produces it."""
 
     value: Fraction
     source: str
@@ -26,10 +30,10 @@ class Known(NamedTuple):
 
 
 def best_bounds(k: int, eps: Fraction) -> tuple[Known, Known]:
-    """Of equal bounds, the paper's is named."""
+    """Return the best lower and the best upper bound. In a tie the paper gets the credit."""
     lows = [Known(formulas.lower_bound(k, eps), "Theorem 13"), *_certified_lows(k, eps)]
     highs = [*_paper_highs(k, eps), *_certified_highs(k, eps)]
-    return max(lows, key=_value), min(highs, key=_value)
+    return max(lows, key=attrgetter("value")), min(highs, key=attrgetter("value"))
 
 
 def optimum(k: int, eps: Fraction) -> tuple[Fraction, Fraction] | None:
@@ -41,6 +45,7 @@ def optimum(k: int, eps: Fraction) -> tuple[Fraction, Fraction] | None:
 
 
 def tight_for_small_eps(k: int) -> Result | None:
+    """Return the certified result that R_k = L_k for all small ε, if there is one for this k."""
     return next((result for result in RESULTS if result.k == k and result.tight_up_to), None)
 
 
@@ -48,11 +53,7 @@ def paper_upper(k: int, eps: Fraction | None, *, on_line: bool = True) -> Fracti
     """The least upper bound that needs no certificate. With no ε, there are no predictions."""
     if eps is None:
         return Fraction(formulas.classical_ratio(k))
-    return min(map(_value, _paper_highs(k, eps, on_line)))
-
-
-def _value(known: Known) -> Fraction:
-    return known.value
+    return min(known.value for known in _paper_highs(k, eps, on_line))
 
 
 def _paper_highs(k: int, eps: Fraction, on_line: bool = True) -> Iterator[Known]:
@@ -74,6 +75,6 @@ def _certified_highs(k: int, eps: Fraction) -> Iterator[Known]:
         if result.tight_up_to:
             value = formulas.lower_bound(k, min(eps, result.tight_up_to))
             yield Known(value, result.source(k, eps), result.command)
-        # Without predictions, a ratio of at most 1 + ε is consistent by itself.
+        # An algorithm without predictions is also (1+ε)-consistent once its ratio is at most 1 + ε.
         elif result.high and eps >= (result.eps or result.high - 1):
             yield Known(result.high, result.source(k, eps), result.command)

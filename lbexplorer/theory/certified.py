@@ -19,7 +19,7 @@ class Result:
     tight_up_to: Fraction | None = None
 
     def source(self, k: int, eps: Fraction) -> str:
-        """How it bears on this k and ε."""
+        """Name this result as a source for k and ε, giving its own k and ε where they differ."""
         at = min(eps, self.tight_up_to) if self.tight_up_to else self.eps
         words = [
             *([f"at k = {self.k}"] if k != self.k else []),

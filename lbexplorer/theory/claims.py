@@ -1,10 +1,11 @@
 """All the claims that `lbx verify` checks, in the paper's order within each part."""
 
 from lbexplorer.theory import combiner_claims, lower_claims, oblivious_claims, upper_claims
+from lbexplorer.theory.algebra import Claim
 
-CLAIMS = (
-    *lower_claims.CLAIMS,
-    *upper_claims.CLAIMS,
-    *oblivious_claims.CLAIMS,
-    *combiner_claims.CLAIMS,
+CLAIMS = tuple(
+    value
+    for module in (lower_claims, upper_claims, oblivious_claims, combiner_claims)
+    for value in vars(module).values()
+    if isinstance(value, Claim)
 )

@@ -11,13 +11,14 @@ import sympy
 from sympy import Expr, exp, log
 
 from lbexplorer.theory import randomised as r
-from lbexplorer.theory.algebra import Step, claim, claims_in, eps, root, same
+from lbexplorer.theory.algebra import Truth, claim, eps, root, same
 from lbexplorer.theory.arithmetic import Constant
 
 z, c, length = sympy.symbols("z c L", positive=True)
 
 
 def _coefficients(rule: Expr) -> tuple[Expr, Expr]:
+    """Return a(z) and b(z) of Lemma 50 for the mixing rule F."""
     slope = rule.diff(z)
     return 1 - rule + (1 + z) * slope, rule + z * (1 + z) * slope
 
@@ -33,9 +34,10 @@ def _factor(
 
 
 def _with_symbolic_length(factor: Constant[Expr], stated_length: Constant[Expr]) -> Expr:
-    """The factor in terms of the symbol L.
+    """Write a combiner's stated factor in terms of the symbol L, as the paper does.
 
-    Each logarithm stands as a symbol, and one of them (or else ε) is traded for L.
+    The stated length is linear in its logarithms. So treat each logarithm as a symbol, solve
+    "stated length = L" for one of them (or for ε, if there are none), and substitute the solution.
     """
     logs: dict[Expr, Expr] = defaultdict(sympy.Dummy)
     lib = SimpleNamespace(log=logs.__getitem__, exp=exp)
@@ -56,10 +58,8 @@ _SHIFTED = log(1 + eps * z) / length
 _TRUNCATED = log(z / c) / length  # c stands for r
 
 
-@claim(
-    "log-potentials", "Lemmas 51, 52", "symbolic identity", "randomised.kappa randomised.log_length"
-)
-def log_potentials() -> Iterator[Step]:
+@claim("Lemmas 51, 52", "symbolic identity")
+def log_potentials() -> Iterator[Truth]:
     """φ - z·φ' = -b, φ(1/c) = 0, a + φ' rises to 1 + ε, and g' = 2/(L(1+z))."""
     a, b = _coefficients(_LOG)
     phi = (2 * z * log(z) - (z + 1) * log(1 + z) + r.kappa(c, sympy) * z) / length
@@ -70,14 +70,14 @@ def log_potentials() -> Iterator[Step]:
     yield same(_slope_of_g(_LOG), 2 / (length * (1 + z)))
 
 
-@claim("log-factor", "Theorem 37", "symbolic identity", "randomised.log_factor")
-def log_factor() -> Iterator[Step]:
+@claim("Theorem 37", "symbolic identity")
+def log_factor() -> Iterator[Truth]:
     """g(Z) = M = 1 + 2(e^L - 1)/L."""
     yield from _factor(_LOG, exp(length) - 1, r.log_factor, r.log_length)
 
 
-@claim("shifted-potentials", "Theorem 38", "symbolic identity", "randomised.shifted_length")
-def shifted_potentials() -> Iterator[Step]:
+@claim("Theorem 38", "symbolic identity")
+def shifted_potentials() -> Iterator[Truth]:
     """φ - z·φ' = -b, φ(1/c) = 0, a + φ' rises to 1 + ε, and g' = 2ε(1+z)/(L(1+εz)²)."""
     a, b = _coefficients(_SHIFTED)
     integral = -log(1 + eps * z) / z + 2 * eps * log(z) + (1 - 2 * eps) * log(1 + eps * z)
@@ -91,14 +91,14 @@ def shifted_potentials() -> Iterator[Step]:
     yield same(_slope_of_g(_SHIFTED), 2 * eps * (1 + z) / (length * (1 + eps * z) ** 2))
 
 
-@claim("shifted-factor", "Theorem 38", "symbolic identity", "randomised.shifted_factor")
-def shifted_factor() -> Iterator[Step]:
+@claim("Theorem 38", "symbolic identity")
+def shifted_factor() -> Iterator[Truth]:
     """g(Z) = M_hat = 1 + 2εZ(1+Z)/(L·e^L)."""
     yield from _factor(_SHIFTED, (exp(length) - 1) / eps, r.shifted_factor, r.shifted_length)
 
 
-@claim("truncated-potentials", "Theorem 39", "symbolic identity", "randomised.truncated_length")
-def truncated_potentials() -> Iterator[Step]:
+@claim("Theorem 39", "symbolic identity")
+def truncated_potentials() -> Iterator[Truth]:
     """Between r and Z, φ - z·φ' = -b, φ(r) = 0, a + φ' = 1 + ε, and g is constant."""
     a, b = _coefficients(_TRUNCATED)
     integral = (log(z) - (log(z / c) + 2) / z) / length
@@ -108,21 +108,16 @@ def truncated_potentials() -> Iterator[Step]:
     yield same(_slope_of_g(_TRUNCATED), 0)
 
 
-@claim(
-    "truncated-factor",
-    "Theorem 39",
-    "symbolic identity",
-    "randomised.truncated_factor randomised.baseline_factor",
-)
-def truncated_factor() -> Iterator[Step]:
+@claim("Theorem 39", "symbolic identity")
+def truncated_factor() -> Iterator[Truth]:
     """g(Z) = M_r = 1 + 2(1+Z)/L, which is M_0 at r = 2/ε; and M_0/e^(2/ε) → 2e."""
     yield from _factor(_TRUNCATED, c * exp(length), r.truncated_factor, r.truncated_length)
     yield same(r.truncated_factor(2 / eps, eps, sympy), r.baseline_factor(eps, sympy))
     yield sympy.limit(r.baseline_factor(eps, sympy) / exp(2 / eps), eps, 0) == 2 * sympy.E
 
 
-@claim("upper-rate", "Corollary 53", "symbolic identity", "randomised.shifted_length")
-def upper_rate() -> Iterator[Step]:
+@claim("Corollary 53", "symbolic identity")
+def upper_rate() -> Iterator[Truth]:
     """ε·log M_0 → 2, and ε·log M_hat → 2 for every c.
 
     M_hat - 1 is 2·e^L/(εL) times a factor that tends to 1.
@@ -134,6 +129,3 @@ def upper_rate() -> Iterator[Step]:
     rest = (1 - small) * (1 - small + eps * small)
     factor = _with_symbolic_length(r.shifted_factor, r.shifted_length)
     yield same(factor - 1, 2 * exp(length) / (eps * length) * rest)
-
-
-CLAIMS = claims_in(globals())

@@ -1,4 +1,8 @@
-"""The input family of Lemma 45 to Theorem 49, and the best mixture of the H_i on it."""
+"""The input family of Lemma 45 to Theorem 49, and the best randomised algorithm against it.
+
+The paper's H_i is the deterministic algorithm that first uses the server at 0 at stage i. The best
+randomised algorithm draws one of the H_i, with the probabilities of `Scales.greedy_vector`.
+"""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +20,7 @@ class Scales:
 
     @property
     def requests(self) -> tuple[Fraction, ...]:
-        """b_1, ..., b_n."""
+        """The requests b_1, ..., b_n: first x, and then one on each server but the last."""
         return (self.x, *self.servers[:-1])
 
     def greedy_vector(self, eps: Fraction) -> list[Fraction]:

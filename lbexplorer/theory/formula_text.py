@@ -26,7 +26,7 @@ def lower_bound_is_confirmed() -> bool:
 
 
 def formula_text(statement: Statement, k: int) -> str:
-    """A formula in `eps`. For many servers it keeps the letter k, and names P_t."""
+    """Write a bound as a formula in `eps`. If that would be very long, k stays a letter in it."""
     if k > _LONGEST_SUM and statement.formula is formulas.recurrence_robustness:
         return "1 + 2*P(k - 1, 2/eps)"
     if k > _LONGEST_SUM and statement.formula is formulas.lower_bound:

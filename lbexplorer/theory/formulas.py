@@ -47,7 +47,7 @@ def deviation_ratio(x: Real) -> Real:
 
 
 def following_ratio(x: Real) -> Real:
-    """The same, after taking 1."""
+    """Servers at 0 and 1, request x predicted to 1: the worst ratio after taking 1."""
     return (2 - x) / x
 
 
@@ -67,11 +67,13 @@ def two_scale_point(eps: Real) -> Real:
 
 
 def two_scale_bound(eps: Real) -> Real:
+    """The lower bound of Proposition 17."""
     c = 1 + eps
     return (3 + c) / (c - 1)
 
 
 def gamma(eps: Real) -> Real:
+    """γ of Theorem 21: the factor by which the cost of A_ε can grow with each request."""
     return 2 + 4 / eps
 
 
@@ -107,7 +109,7 @@ def three_server_margin(eps: Real) -> Real:
 
 
 def critical_eps(lib: Library[Real]) -> Real:
-    """ε*."""
+    """ε* = √13 - 3, up to which Theorem 25 holds."""
     return lib.sqrt(13) - 3
 
 
@@ -117,6 +119,7 @@ def endpoint_position(eps: Real) -> Real:
 
 
 def endpoint_ratio(eps: Real) -> Real:
+    """The ratio that Remark 29 drives A_ε towards."""
     return 1 + 12 / eps
 
 

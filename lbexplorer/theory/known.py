@@ -16,16 +16,23 @@ Side = Literal["lower", "upper", "exact", "algorithm", "factor"]
 
 @dataclass(frozen=True)
 class Range:
+    """The values of k and ε for which a theorem holds, as words and as a test."""
+
     text: str
     holds: Callable[[int, Fraction], bool]
 
 
 @dataclass(frozen=True)
 class Statement:
-    """A bound on the optimal robustness, unless `side` says otherwise.
+    """One bound from the paper.
 
-    An "algorithm" figure concerns A_ε alone, and a "factor" multiplies a reference's cost.
-    `formula` takes (k, ε), and also mpmath or sympy if the bound is not `rational`.
+    `side` is "lower", "upper" or "exact" for a bound on the best possible robustness. It is
+    "algorithm" for a ratio that concerns A_ε alone, and "factor" for the number by which a combiner
+    may multiply the cost of an algorithm that it combines.
+
+    `formula` takes k and ε. If the bound is not `rational`, it also takes the module, mpmath or
+    sympy, that supplies its irrational functions. `k` is set if the bound is for one k only, and
+    `proved_by_lbx` marks what the paper only conjectures.
     """
 
     name: str
@@ -121,9 +128,9 @@ def randomised_statements(c: Fraction, delta: Fraction) -> tuple[Statement, ...]
 
 
 def upper_bound(k: int, eps: Fraction, *, on_line: bool = True) -> tuple[Fraction, str] | None:
-    """The least robustness that the paper proves for A_ε, and where.
+    """Return the least robustness that the paper proves for A_ε, and the theorem that proves it.
 
-    The one irrational bound is left out: Lemma 32 is never worse.
+    The irrational bound of Corollary 22 is left out, because Lemma 32 is never worse.
     """
     found = [
         (s.value(k, eps), s.theorem)

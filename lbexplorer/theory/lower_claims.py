@@ -6,30 +6,14 @@ import sympy
 from sympy import Expr
 
 from lbexplorer.theory import formulas as f
-from lbexplorer.theory.algebra import (
-    Step,
-    at_most,
-    claim,
-    claims_in,
-    eps,
-    k,
-    matching_cost,
-    root,
-    same,
-    x,
-)
+from lbexplorer.theory.algebra import Truth, at_most, claim, eps, k, matching_cost, root, same, x
 
 s, t = sympy.symbols("s t", positive=True)
 _BOTH_CASES = (eps, sympy.Integer(2))  # At ε = 2 the geometric sum takes its other branch.
 
 
-@claim(
-    "two-server-suprema",
-    "Theorem 11",
-    "symbolic inequality",
-    "formulas.deviation_ratio formulas.following_ratio",
-)
-def two_server_suprema() -> Iterator[Step]:
+@claim("Theorem 11", "symbolic inequality")
+def two_server_suprema() -> Iterator[Truth]:
     """Over all second requests, the ratios peak at (1+x)/(1-x) and (2-x)/x."""
     first = 1 / (1 + s)
 
@@ -43,13 +27,8 @@ def two_server_suprema() -> Iterator[Step]:
         yield at_most(1 / ratio(second), f.following_ratio(first))
 
 
-@claim(
-    "two-server-threshold",
-    "Theorem 11",
-    "symbolic identity",
-    "formulas.threshold_point formulas.two_server_value",
-)
-def two_server_threshold() -> Iterator[Step]:
+@claim("Theorem 11", "symbolic identity")
+def two_server_threshold() -> Iterator[Truth]:
     """Deviating is consistent up to x_ε = ε/(2+ε), where following costs (4+ε)/ε."""
     threshold = root(f.deviation_ratio(x), 1 + eps, x)
     yield same(threshold, f.threshold_point(eps))
@@ -57,8 +36,8 @@ def two_server_threshold() -> Iterator[Step]:
     yield same(f.lower_bound(2, eps), f.two_server_value(eps))
 
 
-@claim("prefix-recurrence", "Theorem 13", "induction", "formulas.next_position formulas.position")
-def prefix_recurrence() -> Iterator[Step]:
+@claim("Theorem 13", "induction")
+def prefix_recurrence() -> Iterator[Truth]:
     """The farthest server that still forces a move is b_j = x + q·b_(j-1), with its closed form.
 
     Leaving the prediction at stage j costs 2·b_(j-1) on top of OPT = b_j - x.
@@ -69,8 +48,8 @@ def prefix_recurrence() -> Iterator[Step]:
         yield same(f.position(k + 1, x, e), f.next_position(f.position(k, x, e), x, e))
 
 
-@claim("prefix-limit", "Theorem 13", "induction", "formulas.lower_bound formulas.leading_term")
-def prefix_limit() -> Iterator[Step]:
+@claim("Theorem 13", "induction")
+def prefix_limit() -> Iterator[Truth]:
     """As x falls to x_ε, (2·b_(k-1) - x)/x tends to L_k = 1 + 4/ε + ... + 2^k/ε^(k-1)."""
     for e in _BOTH_CASES:
         ratio = (2 * f.position(k - 1, x, e) - x) / x
@@ -79,13 +58,8 @@ def prefix_limit() -> Iterator[Step]:
         yield same(f.lower_bound(k + 1, e) - f.lower_bound(k, e), f.leading_term(k + 1, e))
 
 
-@claim(
-    "consistency-three",
-    "Corollary 16",
-    "symbolic identity",
-    "formulas.lower_bound formulas.classical_ratio",
-)
-def consistency_three() -> Iterator[Step]:
+@claim("Corollary 16", "symbolic identity")
+def consistency_three() -> Iterator[Truth]:
     """L_k(2) = 2k - 1, directly and as the limit of the closed form."""
     yield same(f.lower_bound(k, sympy.Integer(2)), f.classical_ratio(k))
     top, bottom = sympy.together(f.lower_bound(k, 2 / s)).as_numer_denom()
@@ -93,13 +67,8 @@ def consistency_three() -> Iterator[Step]:
     yield same((top.diff(s) / bottom.diff(s)).subs(s, 1), f.classical_ratio(k))  # L'Hôpital
 
 
-@claim(
-    "two-scale-limit",
-    "Proposition 17",
-    "symbolic identity",
-    "formulas.two_scale_point formulas.two_scale_bound",
-)
-def two_scale_limit() -> Iterator[Step]:
+@claim("Proposition 17", "symbolic identity")
+def two_scale_limit() -> Iterator[Truth]:
     """The second move is forced up to w = 4/(1+c), where the ratio is (3+c)/(c-1)."""
     w = 1 + 1 / (1 + s)
     deviating = matching_cost((1, w, 2), (1, 2, 0)) / matching_cost((1, w, 2), (0, 1, 2))
@@ -109,13 +78,8 @@ def two_scale_limit() -> Iterator[Step]:
     yield same(forced.subs(s, limit), f.two_scale_bound(eps))
 
 
-@claim(
-    "endpoint",
-    "Remark 29",
-    "symbolic identity",
-    "formulas.endpoint_position formulas.endpoint_ratio",
-)
-def endpoint() -> Iterator[Step]:
+@claim("Remark 29", "symbolic identity")
+def endpoint() -> Iterator[Truth]:
     """A_ε rejects U up to b = 6/ε, where its ratio is 1 + 12/ε; this exceeds L_3 for ε > 1."""
     west, middle, predicted = -1, 1, 1 + s
 
@@ -130,6 +94,3 @@ def endpoint() -> Iterator[Step]:
     opt = matching_cost(requests, (middle, west, predicted))
     yield same((cost / opt).subs(s, limit), f.endpoint_ratio(eps))
     yield same(f.endpoint_ratio(eps) - f.lower_bound(3, eps), 8 * (eps - 1) / eps**2)
-
-
-CLAIMS = claims_in(globals())

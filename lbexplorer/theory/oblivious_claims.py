@@ -8,18 +8,13 @@ import sympy
 from lbexplorer.theory import first_use
 from lbexplorer.theory import formulas as f
 from lbexplorer.theory import randomised as r
-from lbexplorer.theory.algebra import Step, at_most, claim, claims_in, eps, k, root, same, u, v, x
+from lbexplorer.theory.algebra import Truth, at_most, claim, eps, k, root, same, u, v, x
 
 z, delta, p = sympy.symbols("z delta p", positive=True)
 
 
-@claim(
-    "random-two-value",
-    "Theorem 34",
-    "symbolic identity",
-    "randomised.two_server_value randomised.two_server_request randomised.following_probability",
-)
-def random_two_value() -> Iterator[Step]:
+@claim("Theorem 34", "symbolic identity")
+def random_two_value() -> Iterator[Truth]:
     """Consistency forces the ratio 1 + 1/ε at x = ε/(1+ε), and the stated rule never exceeds it."""
     request = r.two_server_request(eps)
     least = root(p + (1 - p) * f.deviation_ratio(request), 1 + eps, p)
@@ -36,13 +31,8 @@ def random_two_value() -> Iterator[Step]:
         yield same(2 - ratio, (1 - z) ** 2 / (1 + z**2))
 
 
-@claim(
-    "random-fixed-k",
-    "Theorem 35",
-    "symbolic inequality",
-    "randomised.fixed_k_bound randomised.fixed_k_growth",
-)
-def random_fixed_k() -> Iterator[Step]:
+@claim("Theorem 35", "symbolic inequality")
+def random_fixed_k() -> Iterator[Truth]:
     """All predictions are followed with probability over 5/8, which gives the stated bound."""
     growth = r.fixed_k_growth(k + 1, eps)
     yield same(growth.subs(eps, 1 / (8 * (k + 1))), 2)
@@ -53,8 +43,8 @@ def random_fixed_k() -> Iterator[Step]:
     yield same(followed * growth ** (k - 1) / (2 * eps), r.fixed_k_bound(k + 1, eps))
 
 
-@claim("greedy-mixture", "Theorem 48", "listed values", "randomised.capacity")
-def greedy_mixture() -> Iterator[Step]:
+@claim("Theorem 48", "listed values")
+def greedy_mixture() -> Iterator[Truth]:
     """The greedy vector is optimal, by an exact dual: ε in {1, 1/2, 1/10, 1/25} with δ = 1/2,
     and ε = 1/(8k) for k from 2 to 6."""
     half = Fraction(1, 2)
@@ -87,13 +77,8 @@ def _is_optimal(scales: first_use.Scales, e: Fraction) -> Iterator[bool]:
     yield dual == scales.best_ratio(e) * scales.x
 
 
-@claim(
-    "random-geometric",
-    "Theorem 49",
-    "symbolic inequality",
-    "randomised.geometric_bound randomised.geometric_depth",
-)
-def random_geometric() -> Iterator[Step]:
+@claim("Theorem 49", "symbolic inequality")
+def random_geometric() -> Iterator[Truth]:
     """Greedy fills L stages of capacity εδ/2, which gives the ratio 2ε((1+δ)^L - 1) - 1."""
     half = sympy.Rational(1, 2)
     first, later = r.capacity(sympy.Integer(1), half, eps), r.capacity((1 + delta) * x, x, eps)
@@ -105,13 +90,10 @@ def random_geometric() -> Iterator[Step]:
     )
 
 
-@claim("lower-rate", "Theorem 36", "symbolic identity", "randomised.geometric_depth")
-def lower_rate() -> Iterator[Step]:
+@claim("Theorem 36", "symbolic identity")
+def lower_rate() -> Iterator[Truth]:
     """ε·log of that ratio tends to 2·log(1+δ)/δ, and this to 2 as δ → 0."""
     depth = r.geometric_depth(eps, delta)
     yield same(r.geometric_bound(k, eps, delta) + 2 * eps + 1, 2 * eps * (1 + delta) ** k)
     rate = sympy.limit(eps * (sympy.log(2 * eps) + depth * sympy.log(1 + delta)), eps, 0)
     yield sympy.limit(rate, delta, 0) == 2
-
-
-CLAIMS = claims_in(globals())

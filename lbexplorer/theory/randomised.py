@@ -15,7 +15,10 @@ def two_server_request(eps: Real) -> Real:
 
 
 def following_probability(z: Number, eps: Number) -> tuple[Number, Number]:
-    """Theorem 34 follows the prediction with the larger of these, so they need an order."""
+    """Return two probabilities. The algorithm of Theorem 34 follows the prediction with the larger.
+
+    The caller takes the maximum, because sympy symbols cannot be compared.
+    """
     return 1 / (1 + z**2), 1 - eps * z / 2
 
 
@@ -46,6 +49,7 @@ def geometric_bound(depth: Count, eps: Real, delta: Real) -> Real:
 
 
 def kappa(c: Real, lib: Library[Real]) -> Real:
+    """κ(c), the constant in the length L of Theorem 37."""
     return 2 * lib.log(c) + (c + 1) * lib.log(1 + 1 / c)
 
 

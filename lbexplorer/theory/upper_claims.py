@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr
 
 from lbexplorer.theory import formulas as f
-from lbexplorer.theory.algebra import Step, at_most, claim, claims_in, eps, k, same, u, v, w
+from lbexplorer.theory.algebra import Truth, at_most, claim, eps, k, same, u, v, w
 
 q, total, spent, e1, e2 = sympy.symbols("q T sigma e1 e2", positive=True)
 _SMALL = 1 / (1 + u)  # Every ε in (0, 1].
@@ -20,22 +20,22 @@ def _after_one_more(cost: Expr, e: Expr) -> Expr:
     return cost + 2 / e * (1 + cost) + (1 + 2 / e) * cost
 
 
-@claim("gamma", "Theorem 21", "symbolic identity", "formulas.gamma")
-def gamma() -> Iterator[Step]:
+@claim("Theorem 21", "symbolic identity")
+def gamma() -> Iterator[Truth]:
     """The per-step bound sums to T_t ≤ γ·T_(t-1) + 2/ε, with γ = 2 + 4/ε."""
     yield same(_after_one_more(total, eps), f.gamma(eps) * total + 2 / eps)
 
 
-@claim("general-robustness", "Theorem 21", "induction", "formulas.general_robustness")
-def general_robustness() -> Iterator[Step]:
+@claim("Theorem 21", "induction")
+def general_robustness() -> Iterator[Truth]:
     """The stated robustness is 1 + 2·T_(k-1), where T_1 = 2/ε."""
     yield same(f.general_robustness(2, eps), 1 + 2 * (2 / eps))
     before = (f.general_robustness(k + 1, eps) - 1) / 2
     yield same(f.general_robustness(k + 2, eps), 1 + 2 * _after_one_more(before, eps))
 
 
-@claim("simple-robustness", "Theorem 21", "induction", "formulas.simple_robustness")
-def simple_robustness() -> Iterator[Step]:
+@claim("Theorem 21", "induction")
+def simple_robustness() -> Iterator[Truth]:
     """For ε ≤ 1 that robustness is at most (6/ε)^(k-1)."""
     yield same(f.simple_robustness(2, eps), 6 / eps)
     yield same(f.simple_robustness(k + 1, eps), 6 / eps * f.simple_robustness(k, eps))
@@ -43,13 +43,8 @@ def simple_robustness() -> Iterator[Step]:
     yield at_most(1 + 2 * _after_one_more(total, _SMALL), 6 / _SMALL * (1 + 2 * total))
 
 
-@claim(
-    "three-server-bound",
-    "Theorem 24",
-    "symbolic inequality",
-    "formulas.three_server_robustness formulas.three_server_robustness_wide",
-)
-def three_server_bound() -> Iterator[Step]:
+@claim("Theorem 24", "symbolic inequality")
+def three_server_bound() -> Iterator[Truth]:
     """The first two requests give 1 + 12/ε + 8/ε² for ε ≤ 1, and 1 + 16/ε + 8/ε² up to ε = 2."""
     first, excess = q * e1, 2 * e1
     reach = e2 + first + e1
@@ -65,13 +60,8 @@ def three_server_bound() -> Iterator[Step]:
         yield at_most(cost, stated(2 / q) * (e1 + e2))
 
 
-@claim(
-    "critical-eps",
-    "Theorem 25",
-    "symbolic identity",
-    "formulas.critical_eps formulas.three_server_margin",
-)
-def critical_eps() -> Iterator[Step]:
+@claim("Theorem 25", "symbolic identity")
+def critical_eps() -> Iterator[Truth]:
     """The last branch needs q² ≥ 3q + 1, which holds exactly for ε ≤ ε* = √13 - 3."""
     last_branch = _three_server_branches(q)[-1]
     yield same((q**2 * e1 + q * e2 - last_branch) / e1, f.three_server_margin(2 / q))
@@ -95,8 +85,8 @@ def _three_server_branches(q: Expr) -> list[Expr]:
     ]
 
 
-@claim("three-server-branches", "Theorem 25", "symbolic inequality", "formulas.three_server_value")
-def three_server_branches() -> Iterator[Step]:
+@claim("Theorem 25", "symbolic inequality")
+def three_server_branches() -> Iterator[Truth]:
     """For ε ≤ ε* every branch has a_2 ≤ q²·e_1 + q·e_2, and the total is at most L_3."""
     large = sympy.radsimp(2 / f.critical_eps(sympy)) + u
     for second in _three_server_branches(large):
@@ -107,13 +97,8 @@ def three_server_branches() -> Iterator[Step]:
     yield same(f.three_server_value(eps), f.lower_bound(3, eps))
 
 
-@claim(
-    "polynomials",
-    "Theorem 31",
-    "symbolic identity",
-    "formulas.next_cost_polynomial formulas.next_excess_polynomial formulas.recurrence_robustness",
-)
-def polynomials() -> Iterator[Step]:
+@claim("Theorem 31", "symbolic identity")
+def polynomials() -> Iterator[Truth]:
     """The recurrences of P_t and Q_t collect the bounds on cost and excess from Lemma 30."""
     reach = total + 1
     predicted = q * reach + q / 2 * spent
@@ -128,8 +113,8 @@ def polynomials() -> Iterator[Step]:
         )
 
 
-@claim("closed-form", "Lemma 32", "induction", "formulas.closed_form_robustness")
-def closed_form() -> Iterator[Step]:
+@claim("Lemma 32", "induction")
+def closed_form() -> Iterator[Truth]:
     """For q ≥ 2 and μ = q + 3, P_t ≤ μ^t and Q_t ≤ β·μ^t."""
     large = 2 + u
     mu = large + 3
@@ -141,8 +126,8 @@ def closed_form() -> Iterator[Step]:
     yield same(f.closed_form_robustness(k + 1, 2 / q), 1 + 2 * (q + 3) ** k)
 
 
-@claim("leading-coefficient", "Theorem 31", "induction", "formulas.leading_term")
-def leading_coefficient() -> Iterator[Step]:
+@claim("Theorem 31", "induction")
+def leading_coefficient() -> Iterator[Truth]:
     """As ε → 0, both L_k and 1 + 2·P_(k-1) are asymptotic to 2^k/ε^(k-1).
 
     With P_t ~ q^t and Q_t ~ 2·q^(t-1), which hold at t = 1, the same follows at t + 1.
@@ -165,8 +150,8 @@ def leading_coefficient() -> Iterator[Step]:
     yield same(share, q / (q - 1) - (q + 1) / (2 * (q - 1) * q**k))
 
 
-@claim("uniform-range", "Corollary 22", "symbolic inequality", "formulas.uniform_robustness")
-def uniform_range() -> Iterator[Step]:
+@claim("Corollary 22", "symbolic inequality")
+def uniform_range() -> Iterator[Truth]:
     """For ε ≤ 1/(k-1), Lemma 32 is at most 1 + e^(3/2)·2^k/ε^(k-1)."""
     leading = f.leading_term(k + 1, eps)
     yield same((f.closed_form_robustness(k + 1, eps) - 1) / leading, (1 + 3 * eps / 2) ** k)
@@ -175,6 +160,3 @@ def uniform_range() -> Iterator[Step]:
     yield at_most(exponent.subs(eps, _SMALL / k), exponent.subs(eps, 1 / k))
     factor = sympy.exp(exponent.subs(eps, 1 / k))
     yield same(f.uniform_robustness(k + 1, eps, sympy), 1 + factor * leading)
-
-
-CLAIMS = claims_in(globals())

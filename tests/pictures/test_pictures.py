@@ -170,3 +170,13 @@ def test_an_inconsistent_ratio_is_kept_off_the_scale_and_ticks_are_plain():
     labels = {label.get_text() for label in axes.get_yticklabels(which="both")}
     assert "6" in labels
     assert not any("10^" in label for label in labels)
+
+
+def test_every_drawing_of_a_residual_case_explains_its_name(lbx, tmp_path):
+    question = ("--eps", "3/4", "--adversary", "residual", "--algorithm", "budget")
+    outs = [tmp_path / f"tree.{suffix}" for suffix in ("html", "dot", "tex")]
+    plots = [tmp_path / "tree.svg", tmp_path / "run.svg"]
+    lbx("tree", *question, *(f"--out={out}" for out in outs), "--plot", plots[0])
+    lbx("run", *question, "--plot", plots[1])
+    for file in (*outs, *plots):
+        assert "In a case such as PWU" in file.read_text(encoding="utf-8")

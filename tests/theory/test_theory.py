@@ -7,8 +7,40 @@ import lbexplorer
 from lbexplorer.theory import algebra, formulas, randomised
 from lbexplorer.theory.claims import CLAIMS
 
-MODULES = {"formulas": formulas, "randomised": randomised}
-SUBJECTS = [(claim, subject) for claim in CLAIMS for subject in claim.subjects]
+MODULES = {"f": formulas, "r": randomised}
+# The formulas that each claim is about. It must fail if any of them is changed.
+ABOUT = {
+    "two-server-suprema": "f.deviation_ratio f.following_ratio",
+    "two-server-threshold": "f.threshold_point f.two_server_value",
+    "prefix-recurrence": "f.next_position f.position",
+    "prefix-limit": "f.lower_bound f.leading_term",
+    "consistency-three": "f.lower_bound f.classical_ratio",
+    "two-scale-limit": "f.two_scale_point f.two_scale_bound",
+    "endpoint": "f.endpoint_position f.endpoint_ratio",
+    "gamma": "f.gamma",
+    "general-robustness": "f.general_robustness",
+    "simple-robustness": "f.simple_robustness",
+    "three-server-bound": "f.three_server_robustness f.three_server_robustness_wide",
+    "critical-eps": "f.critical_eps f.three_server_margin",
+    "three-server-branches": "f.three_server_value",
+    "polynomials": "f.next_cost_polynomial f.next_excess_polynomial f.recurrence_robustness",
+    "closed-form": "f.closed_form_robustness",
+    "leading-coefficient": "f.leading_term",
+    "uniform-range": "f.uniform_robustness",
+    "random-two-value": "r.two_server_value r.two_server_request r.following_probability",
+    "random-fixed-k": "r.fixed_k_bound r.fixed_k_growth",
+    "greedy-mixture": "r.capacity",
+    "random-geometric": "r.geometric_bound r.geometric_depth",
+    "lower-rate": "r.geometric_depth",
+    "log-potentials": "r.kappa r.log_length",
+    "log-factor": "r.log_factor",
+    "shifted-potentials": "r.shifted_length",
+    "shifted-factor": "r.shifted_factor",
+    "truncated-potentials": "r.truncated_length",
+    "truncated-factor": "r.truncated_factor r.baseline_factor",
+    "upper-rate": "r.shifted_length",
+}
+SUBJECTS = [(claim, subject) for claim in CLAIMS for subject in ABOUT[claim.name].split()]
 
 
 def test_every_claim_holds_and_gives_its_method(lbx_json):
@@ -46,12 +78,12 @@ def test_every_formula_is_the_subject_of_a_claim():
         for name, value in vars(module).items()
         if getattr(value, "__module__", "") == module.__name__ and name[0] != "_"
     }
-    assert all(claim.subjects for claim in CLAIMS)
-    assert functions - {subject for _, subject in SUBJECTS} == {"formulas.geometric_sum"}
+    assert list(ABOUT) == [claim.name for claim in CLAIMS]
+    assert functions - {subject for _, subject in SUBJECTS} == {"f.geometric_sum"}
 
 
 def test_a_failed_claim_exits_1(lbx, monkeypatch):
-    perturb(monkeypatch, "formulas.gamma")
+    perturb(monkeypatch, "f.gamma")
     assert "FAILS" in lbx("verify", status=1).stdout
 
 
