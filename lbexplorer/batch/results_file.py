@@ -1,15 +1,22 @@
-"""A sweep's file. Rows are only appended, so whatever survives a kill is a prefix of the whole."""
+"""A sweep's file, which a kill never damages.
+
+New rows are appended, so the rows that survive a kill are the first ones of the sweep. To replace
+rows, a copy of the file is written and then moved into its place.
+"""
 
 import codecs
 import csv
 import json
 import os
+import sys
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import IO, Any, Self, TypeAlias
 
 from lbexplorer.base.errors import InputError
-from lbexplorer.base.files import PathLike, check_writable
+from lbexplorer.base.files import PathLike, check_writable, replacing
 from lbexplorer.base.text import csv_text
 
 Row: TypeAlias = dict[str, Any]
@@ -17,6 +24,8 @@ Row: TypeAlias = dict[str, Any]
 VERSION = 1
 _SUFFIXES = {".csv": True, ".jsonl": False, ".ndjson": False}
 _LONGEST_LINE = 2**22
+_MOST_UNSAVED_ROWS = 50_000
+_WORK_PER_COPY = 20
 
 
 class ResultsFile:
@@ -40,38 +49,51 @@ class ResultsFile:
         self._started = False
 
     def __enter__(self) -> Self:
-        try:
-            self._file = open(self.path, "a+b")
-        except OSError as error:
-            raise InputError(f"cannot write {self.path}: {error.strerror}") from None
-        import portalocker
-
-        try:
-            portalocker.lock(self._file, portalocker.LOCK_EX | portalocker.LOCK_NB)
-        except portalocker.AlreadyLocked:
-            self._file.close()
-            raise InputError(f"another sweep is writing {self.path}; wait for it") from None
-        except (portalocker.LockException, OSError):
-            pass  # Some network file systems have no locks.
+        self._file = self._open()
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._file.close()
 
-    def kept(self) -> Iterator[Row]:
-        """The complete rows that a resumed sweep keeps."""
-        if not self._resume:
-            return
-        self._file.seek(0)
-        opening = self._encode([]) or b'{"schema"'
+    def _open(self) -> IO[bytes]:
+        try:
+            file = open(self.path, "a+b")  # noqa: SIM115
+        except OSError as error:
+            raise InputError(f"cannot write {self.path}: {error.strerror}") from None
+        import portalocker
+
+        try:
+            portalocker.lock(file, portalocker.LOCK_EX | portalocker.LOCK_NB)
+            # Another sweep may have replaced the file since we opened it.
+            is_ours = os.path.samestat(os.fstat(file.fileno()), os.stat(self.path))
+        except portalocker.AlreadyLocked:
+            is_ours = False
+        except (portalocker.LockException, OSError):
+            is_ours = True  # Some network file systems have no locks.
+        if not is_ours:
+            file.close()
+            raise InputError(f"another sweep is writing {self.path}; wait for it")
+        return file
+
+    def rows(self) -> Iterator[Row]:
+        """The complete rows that the file holds, if the sweep is resumed."""
+        self._started = False
+        for number, line in self._lines() if self._resume else ():
+            if row := self._decode(line.removeprefix(codecs.BOM_UTF8), number):
+                yield row
+
+    def _lines(self) -> Iterator[tuple[int, bytes]]:
+        """Each line that is complete and not blank, with its number."""
+        self._whole = self._file.seek(0)
+        opening = csv_text([self._columns]).encode() if self._is_csv else b'{"schema"'
         for number, data in enumerate(iter(lambda: self._file.readline(_LONGEST_LINE), b""), 1):
             line = data.removeprefix(codecs.BOM_UTF8)
             if not line.endswith(b"\n") and len(data) < _LONGEST_LINE:
                 if self._whole or opening.startswith(line[: len(opening)]):
                     return  # Cut short by a kill.
                 raise self._foreign(number)
-            if line.strip() and (row := self._decode(line, number)):
-                yield row
+            if line.strip():
+                yield number, data
             self._whole += len(data)
 
     def _decode(self, line: bytes, number: int) -> Row | None:
@@ -110,6 +132,35 @@ class ResultsFile:
             self._started = True
         except OSError as error:
             raise InputError(f"cannot write {self.path}: {error.strerror}; then --resume") from None
+
+    def replace(self, rows: Iterable[tuple[int, Row]]) -> None:
+        """Put each row in the place of the one with its index, which counts from 0.
+
+        The rows may take hours to arrive, so they are saved as they come. Each save copies the
+        whole file, and the saves are spaced so that they take a small share of the time.
+        """
+        unsaved: dict[int, bytes] = {}
+        next_save = 0.0
+        try:
+            for index, row in rows:
+                unsaved[index] = self._encode([row])
+                if (now := time.monotonic()) > next_save or len(unsaved) >= _MOST_UNSAVED_ROWS:
+                    self._copy_with(unsaved)
+                    unsaved.clear()
+                    next_save = now + _WORK_PER_COPY * (time.monotonic() - now)
+        finally:
+            if unsaved and not self._file.closed:
+                self._copy_with(unsaved)
+
+    def _copy_with(self, lines: Mapping[int, bytes]) -> None:
+        first_index = -1 if self._is_csv else 0  # The header is not a row.
+        with closing(self._file) as old:
+            with replacing(self.path) as scratch, open(scratch, "wb") as copy:
+                for index, (_, line) in enumerate(self._lines(), first_index):
+                    copy.write(lines.get(index, line))
+                if sys.platform == "win32":  # It cannot replace a file that is open.
+                    old.close()
+            self._file = self._open()
 
     def _encode(self, rows: Iterable[Mapping[str, object]]) -> bytes:
         if not self._is_csv:

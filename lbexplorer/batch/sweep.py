@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby, islice
+from itertools import chain, compress, groupby, islice
 
 from lbexplorer.adversaries.catalogue import Adversary
 from lbexplorer.base.errors import InputError, PluginError
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import NumberLike
 from lbexplorer.batch.results_file import ResultsFile, Row
-from lbexplorer.batch.resuming import checked_rows, identify
+from lbexplorer.batch.resuming import Resumption
 from lbexplorer.batch.sweep_plan import COLUMNS, Job, Plan
 from lbexplorer.chance.expectation import Sampling
 from lbexplorer.plugins.naming import Algorithm
@@ -31,13 +31,18 @@ _MOVES_PER_TASK = 500
 
 @dataclass(frozen=True)
 class Sweep:
-    """`rows` is filled unless they went to a file. `errors` samples the `failed` rows' messages."""
+    """The outcome of a sweep of `total` rows. `rows` holds them, unless they went to a file.
+
+    Of the rows that the file held before, `resumed` were kept and `recomputed` were replaced.
+    `failed` rows record a plugin's failure, and `errors` has the last few of their messages.
+    """
 
     total: int
     resumed: int
     failed: int
     errors: tuple[str, ...]
     rows: tuple[Row, ...]
+    recomputed: int = 0
 
 
 def sweep(
@@ -103,7 +108,6 @@ def sweep(
         workers = stack.enter_context(
             Workers(timeout=timeout, jobs=jobs, scheduler=scheduler, time_limit=time_limit)
         )
-        pending = iter(plan)
 
         def compute(jobs: Iterator[Job]) -> Iterator[list[Row]]:
             if measure == "worst":
@@ -114,14 +118,22 @@ def sweep(
                 return solved_rows(workers, jobs, time_limit)
             return _played(workers, jobs, settings)
 
-        identify(workers, plan)
-        if file:
-            kept = stack.enter_context(file).kept()
-            for row in checked_rows(workers, plan, kept, pending, compute, str(out)):
-                note(row)
-        resumed = done
+        resumption = Resumption(workers, plan)
+        doubts = resumption.doubts(stack.enter_context(file).rows(), str(out)) if file else b""
+        resumed = doubts.count(0)
+
+        def recomputed() -> Iterator[Row]:
+            for number, row in enumerate(chain.from_iterable(compute(compress(plan, doubts))), 1):
+                yield row
+                if progress:
+                    progress(resumed + number, total)
+
         try:
-            for batch in compute(pending):
+            if file:
+                file.replace(zip(compress(range(total), doubts), recomputed(), strict=True))
+                for row in file.rows():
+                    note(row)
+            for batch in compute(islice(plan, len(doubts), None)):
                 if file:
                     file.append(batch)
                 else:
@@ -136,7 +148,7 @@ def sweep(
             if not out:
                 raise
             raise KeyboardInterrupt(f"interrupted; add --resume to complete {out}") from None
-    return Sweep(total, resumed, failed, tuple(errors), tuple(rows))
+    return Sweep(total, resumed, failed, tuple(errors), tuple(rows), doubts.count(1))
 
 
 def _played(workers: Workers, jobs: Iterator[Job], settings: Settings) -> Iterator[list[Row]]:

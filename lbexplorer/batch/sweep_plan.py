@@ -1,6 +1,7 @@
 """Which rows a sweep has, in what order, and with what columns."""
 
 import hashlib
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -29,6 +30,7 @@ from lbexplorer.solving import posing
 from lbexplorer.theory.first_use import geometric_size
 
 MAX_ROWS = 10_000_000
+PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
 def _with_twins(*names: str) -> list[str]:
@@ -117,7 +119,9 @@ class Plan:
             a and (a.k or a.name == "random-geometric") for a in self.adversaries
         ):
             raise InputError("k is missing; give it as in --k 2..8")
-        self.fingerprints: dict[str, str] = {}
+        # By name, a digest of each user's plugin as it is after loading, if there is a steady one.
+        self.loaded: dict[str, str] = {}
+        self._digests = {plugin.name: plugin.source.digest() for plugin in self.plugins}
         # Stored files carry a hash of this text, so its form must not change.
         sampling = settings.sampling
         draws = f"{sampling.max_outcomes} {sampling.samples} {sampling.seed}"
@@ -147,7 +151,7 @@ class Plan:
 
     def __iter__(self) -> Iterator[Job]:
         for plugin in self.plugins:
-            fingerprint = self.fingerprints.get(plugin.name) or self.first_fingerprint(plugin)
+            fingerprint = self._present_fingerprint(plugin)
             for adversary in self.adversaries:
                 if is_randomised(plugin) and not (adversary and adversary.family):
                     continue
@@ -158,14 +162,19 @@ class Plan:
                         if fits and (not adversary or adversary.applies(size, eps, self.delta)):
                             yield Job(plugin, adversary, fingerprint, size, eps)
 
-    def identify(self, plugin: Plugin, loaded: str) -> None:
-        """A user's plugin is known by its code and its state at load."""
-        self.fingerprints[plugin.name] = self._fingerprint("g", loaded)
+    def _present_fingerprint(self, plugin: Plugin) -> str:
+        if plugin.name in self.loaded:
+            return f"{self.fingerprint(plugin, 'h')}-py{PYTHON}"
+        return self.fingerprint(plugin, "f" if plugin.builtin else "i")
 
-    def first_fingerprint(self, plugin: Plugin) -> str:
-        """That of a built-in, or of any plugin in a file from version 0.1.0."""
-        return self._fingerprint("f", plugin.source.digest())
+    def fingerprint(self, plugin: Plugin, letter: str) -> str:
+        """A letter, and a hash of the plugin and the settings. The letter says who wrote the row.
 
-    def _fingerprint(self, letter: str, text: str) -> str:
-        # The letter keeps spreadsheets from reading it as a number.
+        - f: any version, for a built-in. Versions 0.1.0 and 0.2.0, for a user's plugin that they
+          knew by its files alone.
+        - g: version 0.2.0, for a user's plugin that it knew by its code and its state at load.
+        - h: like g, from a later version. In a row, the version of Python follows the hash.
+        - i: a later version, for a user's plugin that fails to load or loads differently each time.
+        """
+        text = (self.loaded if letter in ("g", "h") else self._digests).get(plugin.name)
         return letter + hashlib.sha256(f"{text} {self._salt}".encode()).hexdigest()[:11]

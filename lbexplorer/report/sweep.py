@@ -22,12 +22,15 @@ _SOLVED_TERMS = (
 
 
 def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
-    summary = {"total": sweep.total, "resumed": sweep.resumed, "failed": sweep.failed, "out": out}
+    summary = {
+        "total": sweep.total,
+        "resumed": sweep.resumed,
+        "failed": sweep.failed,
+        "out": out,
+        "recomputed": sweep.recomputed,
+    }
     if not sweep.rows:
-        size = counted(sweep.total, "row")
-        kept = f", of which {sweep.resumed:,} were there already" if sweep.resumed else ""
-        failed = [f"{sweep.failed:,} of them record a plugin's failure."] if sweep.failed else []
-        return Report(summary, [summary], [f"{out or 'The file'} holds {size}{kept}.", *failed])
+        return Report(summary, [summary], _about_file(sweep, out or "The file"))
     document = {**summary, "rows": sweep.rows}
     if "tight" in sweep.rows[0]:
         columns, rows = ["k", "ε", "low", "high", "L_k", "tight"], list(map(_solved, sweep.rows))
@@ -52,6 +55,19 @@ def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
     return Report(
         document, sweep.rows, [" ".join(intro)] if intro else [], columns, table, terms=terms
     )
+
+
+def _about_file(sweep: Sweep, name: str) -> list[str]:
+    kept = f", of which {sweep.resumed:,} were there already" if sweep.resumed else ""
+    lines = [f"{name} holds {counted(sweep.total, 'row')}{kept}."]
+    if sweep.failed:
+        lines.append(f"{sweep.failed:,} of them record a plugin's failure.")
+    if sweep.recomputed:
+        lines.append(
+            f"lbx computed {counted(sweep.recomputed, 'stored row')} again, because the stored "
+            "results could have been wrong."
+        )
+    return lines
 
 
 def _eps(eps: Number) -> str:

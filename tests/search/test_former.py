@@ -1,5 +1,6 @@
 """Version 0.1.0 stored a proved 7 for a plugin that kept a flag from game to game."""
 
+import csv
 import shutil
 from pathlib import Path
 
@@ -18,10 +19,8 @@ def test_its_checkpoint_is_searched_again():
     assert (found.robustness.value, found.robustness.proved) == (241, True)
 
 
-def test_its_sweep_is_not_continued():
-    before = Path("sweep.csv").read_bytes()
-    with pytest.raises(lbexplorer.InputError, match="not what the plugin gives now"):
-        lbexplorer.sweep(
-            measure="worst", k=3, eps=1, algorithms="mine.py:plugin", out="sweep.csv", resume=True
-        )
-    assert Path("sweep.csv").read_bytes() == before
+def test_its_sweep_is_computed_again():
+    question = {"measure": "worst", "k": 3, "eps": 1, "algorithms": "mine.py:plugin"}
+    sweep = lbexplorer.sweep(out="sweep.csv", resume=True, **question)
+    (row,) = csv.DictReader(Path("sweep.csv").read_text().splitlines())
+    assert (sweep.resumed, sweep.recomputed, row["robustness"]) == (0, 1, "241")

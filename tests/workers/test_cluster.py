@@ -49,7 +49,9 @@ def test_worst_runs_on_a_cluster(cluster, vanished_plugin):
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-def test_a_sweep_survives_the_loss_of_a_worker(cluster, vanished_plugin):
+def test_a_sweep_survives_the_loss_of_a_worker(cluster, vanished_plugin, monkeypatch):
+    # Dask then gives up on the lost tasks at once, and lbx must submit them again.
+    monkeypatch.setattr(cluster.scheduler, "allowed_failures", 0)
     arguments = {
         "k": "2..7",
         "eps": "0.01..1",

@@ -185,3 +185,16 @@ def test_solving_the_game_for_a_shadow_is_not_charged_to_the_plugin(plugin_file)
     spec = plugin_file("def plugin(turn):\n    return turn.shadow('optimal').choice")
     run = lbexplorer.run(k=3, eps=3, algorithms=spec, adversaries="prefix", timeout=0.2)
     assert run.errors == ()
+
+
+@pytest.mark.slow
+def test_endless_comparisons_time_out_at_four_servers_in_any_metric(plugin_file):
+    spec = plugin_file("""
+        import itertools
+        def plugin(turn):
+            for n in itertools.count():
+                weighted = sum(turn.cost(s) * (n * (s + 3) ** 3 % 17 - 8) for s in turn.free)
+                weighted < turn.distance(turn.servers[n % 4], turn.servers[n // 4 % 4])
+    """)
+    with pytest.raises(lbexplorer.PluginError, match="move 1: timed out"):
+        lbexplorer.worst(spec, k=4, eps=1, metric="any", timeout=0.2, jobs=1)
