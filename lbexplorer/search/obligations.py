@@ -11,12 +11,14 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import count
 
-import z3
-
+from lbexplorer.base.deferring import interrupts_deferred
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form
 from lbexplorer.symbolic.polynomials import Coefficient
 from lbexplorer.symbolic.regions import Path
+
+with interrupts_deferred():  # z3 ignores every exception while it loads its library.
+    import z3
 
 _LINEAR = "QF_LRA"
 _LONGEST_SECONDS = 2**21  # z3 counts milliseconds in 32 bits.

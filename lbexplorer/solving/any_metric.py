@@ -9,14 +9,14 @@ on a server.
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from fractions import Fraction
 from itertools import combinations, permutations
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-import z3
-
+from lbexplorer.base.deferring import interrupts_deferred
 from lbexplorer.base.files import PathLike
 from lbexplorer.solving.bracket import Bracket
 from lbexplorer.solving.checkpoint import Checkpoint
@@ -25,7 +25,13 @@ from lbexplorer.solving.game import Labels
 from lbexplorer.solving.metric_tree import MetricTree
 from lbexplorer.theory.formulas import lower_bound
 
+with interrupts_deferred():  # z3 ignores every exception while it loads its library.
+    import z3
+
+Answer = TypeVar("Answer")
+
 _SHORT_DENOMINATOR = 100
+_SECONDS_BETWEEN_LOOKS = 0.05
 
 
 class Ending(NamedTuple):
@@ -60,21 +66,38 @@ class MetricSearch(Bracket[Script]):
         return (is_long and self._scripts(rough, effort)) or self._scripts(bound, effort)
 
     def _scripts(self, bound: Fraction, effort: Effort) -> list[Script]:
-        formula = _Formula(self.k, self._nodes, self.eps, bound)
-        options = [[formula.won(play, ending) for ending in self._endings] for play in self._plays]
-        if (model := formula.solved(list(map(z3.Or, options)), effort.deadline)) is None:
-            return []
-        holding = ([z3.is_true(model.eval(won, True)) for won in own] for own in options)
-        return [tuple(self._endings[own.index(True)] for own in holding)]
+        def find(formula: _Formula) -> list[Script]:
+            options = [[formula.won(play, end) for end in self._endings] for play in self._plays]
+            if (model := formula.solved(list(map(z3.Or, options)), effort.deadline)) is None:
+                return []
+            holding = ([z3.is_true(model.eval(won, True)) for won in own] for own in options)
+            return [tuple(self._endings[own.index(True)] for own in holding)]
+
+        return self._ask(bound, find)
 
     def wins(self, plan: Script, bound: Fraction, effort: Effort) -> bool:
-        return self._played(plan, bound, effort.deadline)[1] is not None
+        return self._ask(
+            bound, lambda formula: self._played(formula, plan, effort.deadline) is not None
+        )
 
-    def _played(
-        self, plan: Script, bound: Fraction, deadline: float
-    ) -> tuple["_Formula", z3.ModelRef | None]:
-        formula = _Formula(self.k, self._nodes, self.eps, bound)
-        return formula, formula.solved(list(map(formula.won, self._plays, plan)), deadline)
+    def _played(self, formula: "_Formula", plan: Script, deadline: float) -> z3.ModelRef | None:
+        return formula.solved(list(map(formula.won, self._plays, plan)), deadline)
+
+    def _ask(self, bound: Fraction, question: Callable[["_Formula"], Answer]) -> Answer:
+        """Put a question to a new formula. The answer must hold none of z3's objects.
+
+        z3 would lose a Ctrl-C, so it works in another thread while this one watches for that.
+        """
+        with interrupts_deferred() as interrupts, ThreadPoolExecutor(1) as thread:
+            context = [z3.Context()]  # In a list, so that it is freed before the block ends.
+            job = thread.submit(
+                lambda: question(_Formula(self.k, self._nodes, self.eps, bound, context[0]))
+            )
+            while wait([job], _SECONDS_BETWEEN_LOOKS).not_done:
+                if interrupts:
+                    context[0].interrupt()
+            context.clear()
+        return job.result()
 
     def forced(self, plan: Script, bound: Fraction) -> Fraction:
         return self._tree(plan, bound).bound
@@ -83,7 +106,13 @@ class MetricSearch(Bracket[Script]):
         return self._tree(self.plan, self.beaten) if self.plan and self.beaten else None
 
     def _tree(self, plan: Script, bound: Fraction) -> MetricTree:
-        formula, model = self._played(plan, bound, math.inf)
+        tree = self._ask(bound, lambda formula: self._read_tree(formula, plan))
+        if tree.bound <= bound:
+            raise RuntimeError("z3's tree does not force its bound when it is replayed")
+        return tree
+
+    def _read_tree(self, formula: "_Formula", plan: Script) -> MetricTree:
+        model = self._played(formula, plan, math.inf)
         assert model is not None
 
         def row(distances: Sequence[z3.ArithRef]) -> tuple[Fraction, ...]:
@@ -95,10 +124,7 @@ class MetricSearch(Bracket[Script]):
 
         asks = {before: (row(formula.away[before]), prediction(before)) for before in self._nodes}
         lasts = {play: ending.matching[-1] for play, ending in zip(self._plays, plan, strict=True)}
-        tree = MetricTree.replayed(tuple(map(row, formula.apart)), asks, lasts, self.eps)
-        if tree.bound <= bound:
-            raise RuntimeError("z3's tree does not force its bound when it is replayed")
-        return tree
+        return MetricTree.replayed(tuple(map(row, formula.apart)), asks, lasts, self.eps)
 
     @contextmanager
     def saved_in(self, path: PathLike | None) -> Iterator[None]:
@@ -115,9 +141,17 @@ class MetricSearch(Bracket[Script]):
 class _Formula:
     """The unknowns of a tree, and what makes them a metric."""
 
-    def __init__(self, k: int, nodes: list[Labels], eps: Fraction | None, bound: Fraction) -> None:
-        context, labels = z3.Context(), range(k)
+    def __init__(
+        self,
+        k: int,
+        nodes: list[Labels],
+        eps: Fraction | None,
+        bound: Fraction,
+        context: z3.Context,
+    ) -> None:
+        labels = range(k)
         self._solver = z3.SolverFor("QF_LRA", ctx=context)
+        self._solver.set("ctrl_c", False)  # Or z3 would take the signal away from Python.
         self._bound, self._consistency = (
             z3.RealVal(str(x), context) for x in (bound, 1 + (eps or 0))
         )
@@ -160,6 +194,6 @@ class _Formula:
         if deadline < math.inf:
             self._solver.set("timeout", min(max(1, int(1000 * (deadline - time.time()))), 2**31))
         answer = self._solver.check()
-        if answer == z3.unknown:  # z3 takes Ctrl-C for itself, and gives up.
-            raise OutOfTimeError if time.time() > deadline - 0.01 else KeyboardInterrupt
+        if answer == z3.unknown:
+            raise OutOfTimeError
         return self._solver.model() if answer == z3.sat else None
