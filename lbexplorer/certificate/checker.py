@@ -14,6 +14,7 @@ that every matching which agrees with its path either breaks consistency or has 
 import json
 import math
 import re
+import signal
 import sys
 from collections.abc import Callable
 from decimal import Decimal
@@ -239,4 +240,6 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    if hasattr(signal, "SIGPIPE"):  # A closed pipe must not give status 1, which means invalid.
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     sys.exit(main(sys.argv[1:]))

@@ -1,14 +1,18 @@
 """The `lbx` command group: lazy loading, and errors as one line with an exit status."""
 
 import io
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
 from lbexplorer import __version__
-from lbexplorer.base.errors import LbxError, PluginError, suggest
+from lbexplorer.base.deferring import interrupts_deferred
+from lbexplorer.base.errors import InputError, LbxError, PluginError, suggest
 from lbexplorer.base.text import printable
 
 # Each lives in lbexplorer.cli.<name>, as `command`.
@@ -32,10 +36,17 @@ COMMANDS = {
 class _Commands(click.Group):
     def main(self, *arguments: Any, **settings: Any) -> Any:
         sys.set_int_max_str_digits(0)
+        # A stream is None if it was closed before lbx started, as by 2>&-.
+        sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-        return super().main(*arguments, **settings)
+        with _exit_status_for_errors():
+            return super().main(*arguments, **settings)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _exit_status_for_errors():  # --help and --version print from here.
+            return super().parse_args(ctx, args)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -55,7 +66,8 @@ class _Commands(click.Group):
             if ctx.resilient_parsing:
                 return None
             ctx.fail(f"there is no command {cmd_name!r}; {suggest(cmd_name, COMMANDS)}")
-        command: click.Command = import_module(f"lbexplorer.cli.{cmd_name}").command
+        with interrupts_deferred():
+            command: click.Command = import_module(f"lbexplorer.cli.{cmd_name}").command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -63,20 +75,39 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> object:
+        with _exit_status_for_errors():
+            try:
+                return super().invoke(ctx)
+            except click.UsageError as error:
+                raise InputError(" ".join(error.format_message().split())) from None
+
+
+@contextmanager
+def _exit_status_for_errors() -> Iterator[None]:
+    """Left to itself, click would exit with 1, which here means that a claim is false."""
+    try:
+        yield
+    except LbxError as error:
+        _stop(str(error), 3 if isinstance(error, PluginError) else 2)
+    except BrokenPipeError as error:
+        # Ctrl-C also ends the program that reads the output, perhaps before the last report.
+        _stop(None, 130 if isinstance(error.__context__, KeyboardInterrupt) else 141)
+    except OSError as error:
+        _stop(f"{error}; check the disk and the output's destination", 2)
+    except KeyboardInterrupt as interrupt:
+        _stop(str(interrupt) or "interrupted", 130)
+
+
+def _stop(message: str | None, status: int) -> NoReturn:
+    if message is not None:
+        with suppress(OSError):
+            click.echo(f"Error: {printable(message)}", err=True)
+    for stream in (sys.stdout, sys.stderr):
         try:
-            return super().invoke(ctx)
-        except click.UsageError as error:
-            message, status = " ".join(error.format_message().split()), 2
-        except LbxError as error:
-            message, status = str(error), 3 if isinstance(error, PluginError) else 2
-        except BrokenPipeError:
-            raise
-        except OSError as error:
-            message, status = f"{error}; check the disk and the output's destination", 2
-        except KeyboardInterrupt as interrupt:
-            message, status = str(interrupt) or "interrupted", 130
-        click.echo(f"Error: {printable(message)}", err=True)
-        ctx.exit(status)
+            stream.flush()
+        except OSError:  # Python would try again as it exits, and then change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
