@@ -1,10 +1,11 @@
 """What all pictures share: file types, and saving without a display."""
 
 import io
+import os
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -58,6 +59,23 @@ def check_picture(path: PathLike | None, k: int | None) -> None:
         check_size(k)
 
 
+def load_matplotlib() -> None:
+    """Import matplotlib, which by itself fails if MPLBACKEND names a backend that it lacks.
+
+    A notebook hands that variable to every program it starts. Our pictures need no backend, but
+    the caller's own plots may, so one that exists is still selected.
+    """
+    if "matplotlib" in sys.modules or not (backend := os.environ.get("MPLBACKEND")):
+        return
+    del os.environ["MPLBACKEND"]
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = backend
+
+
 @contextmanager
 def _styled() -> Iterator[None]:
     """matplotlib reads its settings both while a figure is made and while it is saved."""
@@ -75,6 +93,7 @@ def _styled() -> Iterator[None]:
 @contextmanager
 def canvas(width: float, height: float) -> Iterator["Figure"]:
     """A figure of so many inches, to be drawn within the block."""
+    load_matplotlib()
     from matplotlib.figure import Figure
 
     with _styled():

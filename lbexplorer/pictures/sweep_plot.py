@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict
 from lbexplorer.base.display import readable
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.numbers import Number, parse_number
-from lbexplorer.pictures.figures import COLOURS, FILLS, canvas, plain, spread
+from lbexplorer.pictures.figures import COLOURS, FILLS, canvas, load_matplotlib, plain, spread
 from lbexplorer.theory.best import optimum
 from lbexplorer.theory.formulas import lower_bound
 from lbexplorer.theory.known import upper_bound
@@ -154,6 +154,7 @@ def _styles(points: Sequence[Point]) -> dict[str, Style]:
 
 
 def _key(points: Sequence[Point], styles: dict[str, Style], oblivious: bool) -> list["Line2D"]:
+    load_matplotlib()
     from matplotlib.lines import Line2D
 
     on_scale = {point.series for point in points if not point.fails}
