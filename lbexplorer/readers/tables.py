@@ -32,11 +32,7 @@ def read_sheet(
     """The rows of a text table, a TSPLIB file or a list in JSON."""
     text, guessed = read_legacy_text(path, encoding)
     if tsplib.is_tsplib(text):
-        return (
-            tsplib.weight_sheet(path, text, max_rows)
-            if distances
-            else tsplib.node_sheet(path, text)
-        )
+        return (tsplib.weight_sheet if distances else tsplib.node_sheet)(path, text)
     if Path(path).suffix.lower() in (".json", ".geojson") or _JSON_OPENING.match(text):
         sheet = record_sheet(path, parse_json(text, path))
         if distances and sheet.rows[0].cells[0] == "V1":

@@ -7,6 +7,7 @@ from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import exact_text, parse_number
 from lbexplorer.readers.cells import is_number
+from lbexplorer.readers.matrices import MAX_POINTS
 from lbexplorer.readers.sheets import Row, Sheet
 
 _SECTION = re.compile(r"^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION[ \t:]*$", re.MULTILINE)
@@ -17,6 +18,17 @@ _LISTED = {
     **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (-1,)),
     **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), (0, 1)),
     **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), (-1, 0)),
+}
+# What each EDGE_WEIGHT_TYPE measures, by its first word. The rest is 2D, 3D or a variant's name.
+_WEIGHT_TYPES = {
+    "EUC": "is euclidean, rounded to whole numbers",
+    "CEIL": "is euclidean, rounded up",
+    "FLOOR": "is euclidean, rounded down",
+    "MAN": "is manhattan, rounded to whole numbers",
+    "ATT": "is euclidean divided by √10 and rounded up, so euclidean is about 3.16 times as long",
+    "GEO": "is great-circle in whole km, on a slightly different globe",
+    "GEOM": "is great-circle in whole metres rather than km, on a slightly different globe",
+    "EXPLICIT": "takes distances from the EDGE_WEIGHT_SECTION; give the file as --matrix for those",
 }
 
 
@@ -34,24 +46,30 @@ def node_sheet(path: PathLike, text: str) -> Sheet:
             "or check that the file is whole"
         )
     titles = ["id", "x", "y", "z"][: len(rows[0].cells)]
-    note = f"{path} was read as TSPLIB. Distances follow --metric, without TSPLIB's rounding."
-    if _field(text, "EDGE_WEIGHT_TYPE") == "GEO":
+    kind = _field(text, "EDGE_WEIGHT_TYPE").upper()
+    family = kind.partition("_")[0]
+    meaning = _WEIGHT_TYPES.get(family, "has no --metric here; give its distances as --matrix")
+    note = f"{path} was read as TSPLIB, but distances follow --metric."
+    if kind:
+        note += f" Its EDGE_WEIGHT_TYPE, {kind}, {meaning}."
+    if family in ("GEO", "GEOM"):
         titles = ["id", "latitude", "longitude"]
+    if family == "GEO":
         note += " Its degrees and minutes were turned into degrees."
         for line, cells, _ in rows:
             cells[1:] = [_degrees(cell, f"{path}, row {line}") for cell in cells[1:]]
     return Sheet(path, [Row(0, titles), *rows], headed=True, notes=[note])
 
 
-def weight_sheet(path: PathLike, text: str, max_points: int) -> Sheet:
+def weight_sheet(path: PathLike, text: str) -> Sheet:
     """A square table under a header of the nodes' numbers, from 1."""
     weights = [cell for row in _section(text, "EDGE_WEIGHT_SECTION") for cell in row.cells]
     size, layout = _field(text, "DIMENSION"), _field(text, "EDGE_WEIGHT_FORMAT")
     if not weights:
         raise InputError(f"{path} is a TSPLIB file of coordinates; give it as --servers")
-    if layout not in _LISTED or not re.fullmatch("[0-9]{1,9}", size) or int(size) > max_points:
+    if layout not in _LISTED or not re.fullmatch("[0-9]{1,9}", size) or int(size) > MAX_POINTS:
         raise InputError(
-            f"{path} needs a DIMENSION of up to {max_points:,} and an EDGE_WEIGHT_FORMAT such as "
+            f"{path} needs a DIMENSION of up to {MAX_POINTS:,} and an EDGE_WEIGHT_FORMAT such as "
             "FULL_MATRIX; or save its distances as a square CSV table"
         )
     n, listed = int(size), _LISTED[layout]

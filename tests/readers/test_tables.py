@@ -230,6 +230,31 @@ def test_tsplib_gives_latitude_first_in_degrees_and_minutes():
 
 
 @pytest.mark.parametrize(
+    ("kind", "london", "paris"),
+    [
+        ("GEOM", "51.5074 -0.1278", "48.8566 2.3522"),
+        ("geom_meeus", "51.5074 -0.1278", "48.8566 2.3522"),
+        ("GEO", "51.30 -0.08", "48.51 2.21"),
+        ("GEO_MEEUS", "51.30 -0.08", "48.51 2.21"),
+    ],
+)
+def test_london_is_344_km_from_paris_in_each_geographic_type(kind, london, paris):
+    files = (f"EDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1 {at}\n" for at in (london, paris))
+    assert lbexplorer.play(read(*files, metric="great-circle")).opt == pytest.approx(344, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "note"),
+    [("ATT", "divided by √10"), ("MAN_2D", "is manhattan"), ("CEIL_2D", "rounded up"),
+     ("MAX_2D", "has no --metric"), ("XRAY1", "has no --metric"), ("EXPLICIT", "as --matrix")],
+)  # fmt: skip
+def test_a_note_says_how_tsplib_would_measure(kind, note):
+    instance = read(tsplib(kind), metric="euclidean")
+    assert instance.servers == POINTS
+    assert note in notes(instance)
+
+
+@pytest.mark.parametrize(
     ("name", "spelling"),
     [("Zürich", "Zu\u0308rich"), ("A B", "A\u00a0B"), ("A B", "A  B"), ("101", "101.0"),
      ("100000", "1e+05"), ("A1", "Ａ１")],
