@@ -54,9 +54,9 @@ class _Arguments(TypedDict):
 )
 @click.option("--encoding", metavar="NAME", help="Of the tables that are not Unicode, as cp1251.")
 @click.option("--metric", metavar="NAME", help="line, manhattan, euclidean or great-circle.")
-@click.option("--matrix", metavar="FILE.csv", help="Distances between named points, as the metric.")
+@click.option("--matrix", metavar="FILE.csv", help="A matrix of distances, or a list of roads.")
 @click.option(
-    "--shortest-paths", is_flag=True, help="Make a matrix a metric by taking shortest paths."
+    "--shortest-paths", is_flag=True, help="Measure along the shortest paths in --matrix."
 )
 @click.option(
     "--predictions",

@@ -12,6 +12,9 @@ _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
 _NUMBER = re.compile(
     r"[+\-−]?([0-9]+(\.[0-9]*|,[0-9]+)?|[.,][0-9]+)([eE][+-]?[0-9]+)?( ?/ ?[0-9.]+)?"
 )
+_ZERO = re.compile(
+    r"[+\-−]?(0+[.,]?0*(e[+-]?0+)?|0?[.,]0{6,}[0-9]*|[0-9.,]+e-0*([7-9]|[1-9][0-9]+))", re.I
+)
 _MISSING = re.compile(
     r"|[+-]?(nan|inf|infinity)|<?na>?|n/a|null|none|[-?]|#n/a|#[a-z/0]+[!?]", re.I
 )
@@ -20,6 +23,11 @@ _INVISIBLE = dict.fromkeys(map(ord, "\0\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text))
+
+
+def is_zero(text: str) -> bool:
+    """Whether it is 0, or as tiny as what arithmetic on floats leaves of a 0."""
+    return bool(_ZERO.fullmatch(text))
 
 
 def is_missing(text: str) -> bool:

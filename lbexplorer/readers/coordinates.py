@@ -16,9 +16,7 @@ from lbexplorer.readers.cells import (
 )
 from lbexplorer.readers.points import make_point
 from lbexplorer.readers.tables import Table
-from lbexplorer.readers.titles import axis_of
-
-_SUMS, _MEANS = ("total", "totals", "grand total", "sum"), ("average", "mean")
+from lbexplorer.readers.titles import MEANS, SUMS, axis_of
 
 
 def default_columns(
@@ -99,11 +97,11 @@ def _beware_of_totals(table: Table, numbers: list[tuple[Fraction, ...]]) -> None
     called = {}
     for at in {*range(len(numbers))[:1], *range(len(numbers))[-3:]}:
         words = {title_key(cell).rstrip(":") for cell in table.rows[at].cells}
-        if word := next((word for word in (*_SUMS, *_MEANS) if word in words), None):
+        if word := next((word for word in (*SUMS, *MEANS) if word in words), None):
             called[at] = word
     others = [point for at, point in enumerate(numbers) if at not in called]
     for at, word in sorted(called.items()) if others else ():
-        kind, share = ("sum", 1) if word in _SUMS else ("mean", len(others))
+        kind, share = ("sum", 1) if word in SUMS else ("mean", len(others))
         expected = [sum(column, Fraction(0)) / share for column in zip(*others, strict=True)]
         agree = list(map(_rounds_to, expected, numbers[at]))
         where = f"{table.path}, row {table.rows[at].line}"

@@ -14,6 +14,7 @@ from lbexplorer.readers.rounding import decimal_scale, rounding_unit
 MAX_POINTS = 1_000
 
 Integers: TypeAlias = list[list[int]]
+Entries: TypeAlias = list[list[Fraction | None]]
 
 
 def matrix_metric(

@@ -1,7 +1,6 @@
 """A file of distances, and the names of its points. Its shape tells whether it has a header."""
 
 import re
-from fractions import Fraction
 from typing import NamedTuple
 
 from lbexplorer.base.errors import InputError, quoted
@@ -15,7 +14,9 @@ from lbexplorer.readers.cells import (
     is_missing,
     is_number,
 )
-from lbexplorer.readers.matrices import MAX_POINTS, matrix_metric
+from lbexplorer.readers.matrices import MAX_POINTS, Entries, matrix_metric
+from lbexplorer.readers.matrix_shapes import is_matrix, refuse_extras
+from lbexplorer.readers.roads import MAX_ROADS, read_roads, road_table
 from lbexplorer.readers.sheets import Sheet
 from lbexplorer.readers.tables import Table, read_sheet
 
@@ -28,11 +29,26 @@ class MatrixFile(NamedTuple):
 
 
 def read_matrix(path: PathLike, encoding: str | None, shortest_paths: bool) -> MatrixFile:
-    sheet = read_sheet(path, MAX_POINTS, encoding, distances=True)
+    """A square matrix, or a list of roads."""
+    sheet = read_sheet(path, MAX_ROADS, encoding, distances=True)
+    if not is_matrix(sheet) and (roads := road_table(sheet)):
+        names, rows, source = read_roads(roads, shortest_paths)
+        known = Names(names, path)
+    else:
+        known, rows, source = _read_square(sheet, shortest_paths)
+    sheet.rows.clear()  # A million cells of text take more memory than the game.
+    metric = matrix_metric(rows, known.names, str(path), shortest_paths, sheet.notes)
+    description = f"distances between {len(rows):,} points from {path}, {source}"
+    return MatrixFile(metric, known, sheet, description)
+
+
+def _read_square(sheet: Sheet, with_gaps: bool) -> tuple[Names, Entries, str]:
+    path = sheet.path
     height, width = len(sheet.rows), max(len(row.cells) for row in sheet.rows)
     first = sheet.rows[0].cells
     if height > MAX_POINTS + 1:
         raise InputError(f"{path} has more than {MAX_POINTS:,} rows, which is the limit; use fewer")
+    refuse_extras(sheet)
     # The corner of a bare matrix is a distance, and anything else there begins a header.
     headed = height == width + 1 or (height == width and not is_number(first[0]))
     n = height - headed
@@ -59,14 +75,10 @@ def read_matrix(path: PathLike, encoding: str | None, shortest_paths: bool) -> M
                     "its #; if not, delete it"
                 )
             known.add(name, place)
-
-    rows = _entries(table, columns, shortest_paths)
-    del table, sheet.rows[:]  # A million cells of text take more memory than the game.
-    metric = matrix_metric(rows, names, str(path), shortest_paths, sheet.notes)
-    return MatrixFile(metric, known, sheet, f"distances between {n:,} points from {path}, {source}")
+    return known, _entries(table, columns, with_gaps), source
 
 
-def _entries(table: Table, columns: list[int], with_gaps: bool) -> list[list[Fraction | None]]:
+def _entries(table: Table, columns: list[int], with_gaps: bool) -> Entries:
     texts = list(zip(*map(table.texts, columns), strict=True))
     gaps = {text for row in texts for text in row if is_missing(text)} if with_gaps else ()
     values = table.values(columns, skip=gaps)
@@ -107,5 +119,6 @@ def _as_r_title(name: str) -> str:
 def _not_square(path: PathLike, height: int, width: int) -> InputError:
     return InputError(
         f"{path} has {height} rows and {width} columns; it must be square, with one row and one "
-        "column for each point, apart from a header and a first column that name the points alike"
+        "column for each point, apart from a header and a first column that name the points alike. "
+        "A list of roads needs a header that calls its columns from, to and length"
     )

@@ -1,4 +1,5 @@
 import io
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -163,3 +164,44 @@ def test_roads_are_closed_under_shortest_paths_on_request(unit):
 def test_points_that_no_road_joins_are_named():
     with pytest.raises(lbexplorer.InputError, match="no path joins a and c"):
         read("a", "b", ",a,b,c\na,0,1,\nb,1,0,\nc,,,0\n", shortest_paths=True)
+
+
+NAMED = pd.DataFrame(D, ABC, ABC)
+WITH_ROW = pd.concat([NAMED, NAMED.sum().to_frame("Total").T])
+WITH_COLUMN = NAMED.assign(people=[70, 80, 90])
+WITH_BOTH = WITH_ROW.assign(Total=WITH_ROW.sum(axis=1))
+
+
+@pytest.mark.parametrize("shortest_paths", [False, True])
+@pytest.mark.parametrize(
+    ("matrix", "extra"),
+    [
+        (WITH_ROW.to_csv(), "row 5 ('Total') is"),
+        (WITH_ROW.iloc[[3, 0, 1, 2]].to_csv(), "row 2 ('Total') is"),
+        (WITH_ROW.rename({"Total": ""}).to_csv(), "row 5 is"),
+        (WITH_ROW.to_csv(header=False), "row 4 ('Total') is"),
+        (WITH_ROW.to_csv(index=False), "row 5 is"),
+        (WITH_ROW.to_csv(index=False, header=False), "row 4 is"),
+        (NAMED.to_csv() + "Source: a survey\n", "row 5 ('Source: a survey') is"),
+        (WITH_COLUMN.to_csv(), "column 5 ('people') is"),
+        (WITH_COLUMN[["people", "c", "a", "b"]].to_csv(), "column 2 ('people') is"),
+        (WITH_COLUMN[["a", "people", "b", "c"]].to_csv(index=False), "column 2 ('people') is"),
+        (WITH_COLUMN.to_csv().replace(",people", ""), "column 5 is"),
+        (WITH_COLUMN.to_csv(header=False), "column 5 is"),
+        (WITH_COLUMN.to_csv(index=False, header=False), "column 4 is"),
+        (NAMED.assign(remark="ok").to_csv(index=False), "column 4 ('remark') is"),
+        (pd.DataFrame(D).assign(sum=[6, 5, 9]).to_csv(), "column 5 ('sum') is"),
+        (WITH_BOTH.to_csv(), "row 5 ('Total') and column 5 ('Total') are"),
+        (WITH_BOTH.to_csv().replace(",20", ","), "row 5 ('Total') and column 5 ('Total') are"),
+    ],
+)
+def test_an_extra_row_or_column_is_named(matrix, extra, shortest_paths):
+    with pytest.raises(lbexplorer.InputError, match=re.escape(f": {extra} extra")):
+        read("a", "b", matrix, shortest_paths=shortest_paths)
+
+
+@pytest.mark.parametrize("diagonal", ["0", ""])
+def test_a_point_may_be_called_total(diagonal):
+    names = ["a", "All Saints", "Total"]
+    matrix = pd.DataFrame(D, names, names).to_csv().replace("0", diagonal)
+    assert lbexplorer.play(read("a", "Total", matrix, shortest_paths=True)).opt == 5
