@@ -10,11 +10,11 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate, count, pairwise
-from math import floor
 from operator import mul
 from typing import NamedTuple
 
 from lbexplorer.adversaries.tree import Ask, Finish, Node, Tree
+from lbexplorer.base.simplest import simplest_between
 from lbexplorer.solving.game import State
 from lbexplorer.solving.lost import LostCone, Question
 from lbexplorer.solving.plans import Plan, opening, threatened
@@ -111,13 +111,3 @@ def _place(
         if vanish and min(margins(request)) > 0:
             return request
     return None
-
-
-def simplest_between(low: Fraction, high: Fraction) -> Fraction:
-    """A fraction of least denominator strictly between the two."""
-    whole = floor(low)
-    if whole + 1 < high:
-        return Fraction(whole + 1)
-    if low == whole:
-        return whole + Fraction(1, floor(1 / (high - whole)) + 1)
-    return whole + 1 / simplest_between(1 / (high - whole), 1 / (low - whole))

@@ -1,31 +1,39 @@
-"""Polynomials in ε, and the values of ε at which they vanish."""
+"""Polynomials in ε as the certificate for a range needs them: their signs, and their roots.
+
+The arithmetic is that of `symbolic/polynomials.py`. A root is a `Cut`: either a fraction, or a
+narrow interval around it together with a polynomial that rises through 0 there. That form can be
+saved, sent to a worker, and checked without a computer algebra system.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache, reduce
-from typing import NamedTuple
+from functools import cache
+from math import gcd
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from sympy.polys.matrices import DomainMatrix
-from sympy.polys.rings import PolyElement
 
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.certificate.upper_checker import Cut
+from lbexplorer.cones.cone import Vector
 from lbexplorer.readers.formula import Formula
+from lbexplorer.symbolic.polynomials import RING, Coefficient, cancel, element_of, wrap
 
-RING, EPS = sympy.ring("eps", sympy.ZZ)
+Terms: TypeAlias = tuple[int, ...]  # A polynomial's coefficients, from the constant upwards.
 
-# Each irrational root is enclosed this tightly, so that enclosures compare as the roots do.
+# The interval around an irrational root is this narrow, so we may sort roots by their intervals.
+# Should two of them ever overlap, the checker refuses the certificate.
 _WIDTH = sympy.QQ(1, 10**40)
 
 
-class SpecialError(Exception):
-    """A polynomial happens to vanish at the sample, which therefore speaks for no range."""
+class UnluckySampleError(Exception):
+    """The sample ε is itself a root, so what holds there need not hold on either side of it."""
 
 
 class Span(NamedTuple):
-    """Every ε above `low`, up to `high`."""
+    """The values of ε with `low` < ε ≤ `high`."""
 
     low: Cut
     high: Cut
@@ -36,95 +44,92 @@ class Span(NamedTuple):
     def meet(self, other: "Span") -> "Span":
         return Span(max(self.low, other.low), min(self.high, other.high))
 
-    def around(self, eps: Fraction, polynomials: Iterable[PolyElement]) -> "Span":
-        """The part of this span in which each polynomial has the sign that it has at `eps`."""
+    def around(self, eps: Fraction, polynomials: Iterable[Coefficient]) -> "Span":
+        """Shrink this span around `eps` until none of the polynomials changes sign in it."""
         span = self
-        for polynomial in polynomials:
-            if not polynomial.is_ground:
-                span = span.between(eps, roots(terms(polynomial.primitive()[1])))
+        for own in map(terms, polynomials):
+            if len(own) > 1:
+                divisor = gcd(*own)  # Dividing by it changes no root, and saves work in `roots`.
+                span = span.between(eps, roots(tuple(a // divisor for a in own)))
         return span
 
     def between(self, eps: Fraction, cuts: Sequence[Cut]) -> "Span":
-        """The part of this span from the last of these ascending cuts below `eps` to the next."""
+        """Shrink this span to the nearest of these ascending cuts on each side of `eps`."""
         at = bisect_left(cuts, eps, key=lambda cut: cut.high)
         if at < len(cuts) and cuts[at].low <= eps:
-            raise SpecialError
+            raise UnluckySampleError
         return Span(max([self.low, *cuts[:at][-1:]]), min([self.high, *cuts[at : at + 1]]))
 
 
-@lru_cache(2**17)
-def roots(coefficients: tuple[int, ...]) -> list[Cut]:
-    """The positive roots, ascending. A number has one Cut, whichever polynomial it came from."""
+@cache
+def roots(coefficients: Terms) -> list[Cut]:
+    """Return the positive roots in ascending order.
+
+    We factor first, so that one number always gets the same `Cut`, whatever it is a root of.
+    """
     if min(coefficients) >= 0 or max(coefficients) <= 0:
         return []
-    factors = polynomial(coefficients).factor_list()[1]
-    return sorted(cut for factor, _ in factors for cut in _roots_of_irreducible(terms(factor)))
+    factors = element_of(polynomial(coefficients)).factor_list()[1]
+    return sorted(cut for factor, _ in factors for cut in _roots_of_irreducible(wrap(factor)))
 
 
-@lru_cache(2**17)
-def _roots_of_irreducible(coefficients: tuple[int, ...]) -> list[Cut]:
-    if len(coefficients) == 2:
-        root = Fraction(-coefficients[0], coefficients[1])
+@cache
+def _roots_of_irreducible(own: Coefficient) -> list[Cut]:
+    if len(terms(own)) == 2:
+        root = -Fraction(*terms(own))
         return [Cut(root, root)] if root > 0 else []
-    own, cuts = polynomial(coefficients), []
-    for ends in RING.dup_isolate_real_roots_sqf(own, eps=_WIDTH, inf=0, fast=True):
+    cuts = []
+    for ends in RING.dup_isolate_real_roots_sqf(element_of(own), eps=_WIDTH, inf=0, fast=True):
         low, high = (Fraction(int(end.numerator), int(end.denominator)) for end in ends)
-        cuts.append(Cut(low, high, terms(own if value(own, high) > 0 else -own)))
+        cuts.append(Cut(low, high, terms(own if values([own], high)[0] > 0 else -own)))
     return cuts
 
 
-def polynomial(coefficients: Iterable[int]) -> PolyElement:
-    return RING.from_list(list(coefficients)[::-1])
+@cache
+def polynomial(coefficients: Terms) -> Coefficient:
+    return wrap(RING.from_list(list(coefficients[::-1])))
 
 
-def terms(element: PolyElement) -> tuple[int, ...]:
-    """The coefficients, from the constant upwards."""
-    return tuple(map(int, element.to_dense()[::-1]))
+@cache
+def terms(value: Coefficient) -> Terms:
+    return tuple(map(int, element_of(value).to_dense()[::-1]))
 
 
-def value(element: PolyElement, eps: Fraction) -> int:
-    """A number with the sign that the polynomial has at `eps`."""
-    return values([element], eps)[0]
-
-
-def values(elements: Sequence[PolyElement], eps: Fraction) -> tuple[int, ...]:
-    """The values at `eps`, all times one positive number."""
+def values(polynomials: Sequence[Coefficient], eps: Fraction) -> tuple[int, ...]:
+    """Return the values at `eps`, all multiplied by one positive number that makes them whole."""
     top, bottom = eps.as_integer_ratio()
-    degree = max((power for element in elements for (power,) in element), default=0)
-    powers = [top**i * bottom ** (degree - i) for i in range(degree + 1)]
-    return tuple(sum(int(a) * powers[i] for (i,), a in element.items()) for element in elements)
+    rows = list(map(terms, polynomials))
+    size = max(map(len, rows), default=0)
+    powers = [top**i * bottom ** (size - 1 - i) for i in range(size)]
+    return tuple(sum(map(int.__mul__, row, powers)) for row in rows)
 
 
-def cancelled(elements: Sequence[PolyElement], eps: Fraction) -> tuple[PolyElement, ...]:
-    """Without their common factor, and with the last that is not 0 positive at `eps`."""
-    divisor = reduce(PolyElement.gcd, sorted(filter(None, elements), key=len))
-    reduced = [element.exquo(divisor) for element in elements]
-    sign = value([*filter(None, reduced)][-1], eps)
+def cancelled(polynomials: Sequence[Coefficient], eps: Fraction) -> Vector:
+    """Divide by the common factor, with the sign that makes the last nonzero one positive."""
+    reduced = cancel(polynomials)[1]
+    sign = values([*filter(None, reduced)], eps)[-1]
     if not sign:
-        raise SpecialError
-    return tuple(element if sign > 0 else -element for element in reduced)
+        raise UnluckySampleError
+    return tuple(value if sign > 0 else -value for value in reduced)
 
 
-def kernel(rows: list[list[PolyElement]], width: int) -> list[PolyElement]:
-    """A vector that all rows annihilate. There is one fewer of them than `width`."""
+def kernel(rows: Sequence[Sequence[Coefficient]]) -> list[Coefficient]:
+    """Solve n homogeneous linear equations in n + 1 unknowns, with one row for each equation."""
     if not rows:
-        return [RING.one]
-    return list(DomainMatrix(rows, (len(rows), width), RING.to_domain()).nullspace().to_list()[0])
+        return [1]
+    entries = [list(map(element_of, row)) for row in rows]
+    matrix = DomainMatrix(entries, (len(rows), len(rows) + 1), RING.to_domain())
+    return list(map(wrap, matrix.nullspace().to_list()[0]))
 
 
-def as_fraction(formula: Formula, span: Span) -> tuple[PolyElement, PolyElement]:
-    """The formula as numerator and denominator, the latter positive on the span."""
-    eps, high = RING.symbols[0], span.high.low
-    expression = sympy.cancel(sympy.sympify(formula.at(eps)))
+def as_fraction(formula: Formula, span: Span) -> Vector:
+    """Write the formula as a numerator and a denominator that is positive on the span."""
+    expression = sympy.cancel(sympy.sympify(formula.at(RING.symbols[0])))
     if not expression.has(sympy.zoo, sympy.nan):
-        top, bottom = (
-            sympy.Poly(part, eps, domain=sympy.QQ) for part in sympy.fraction(expression)
-        )
-        (top_unit, top), (bottom_unit, bottom) = top.clear_denoms(), bottom.clear_denoms()
-        top, bottom = RING(top.as_expr() * bottom_unit), RING(bottom.as_expr() * top_unit)
+        quotient = RING.to_field().from_expr(expression)
+        top, bottom = wrap(quotient.numer), wrap(quotient.denom)
         if not any(span.low < cut <= span.high for cut in roots(terms(bottom))):
-            top, bottom = cancelled([top, bottom], high)
-            return top, bottom
+            return cancelled([top, bottom], span.high.low)
     raise InputError(
         f"the formula {quoted(formula.text, 60)} divides by zero in this range; "
         "mend it or narrow the range"

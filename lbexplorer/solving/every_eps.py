@@ -12,8 +12,6 @@ from functools import partial
 from random import Random
 from typing import NamedTuple, TypeVar
 
-from sympy.polys.rings import PolyElement
-
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.certificate.upper_checker import Cut
@@ -21,7 +19,7 @@ from lbexplorer.cones.mixture import Mixture
 from lbexplorer.readers.formula import Formula
 from lbexplorer.solving import cuts, upper
 from lbexplorer.solving.checkpoint import Checkpoint
-from lbexplorer.solving.cuts import Span, SpecialError
+from lbexplorer.solving.cuts import Span, Terms, UnluckySampleError
 from lbexplorer.solving.effort import Effort, check_time
 from lbexplorer.solving.game import Line, State, split
 from lbexplorer.solving.lost import (
@@ -34,12 +32,12 @@ from lbexplorer.solving.lost import (
     primitive,
 )
 from lbexplorer.solving.step import Case, step
+from lbexplorer.symbolic.polynomials import element_of
 
 Item = TypeVar("Item")
-Terms = tuple[int, ...]
 Weights = tuple[tuple[tuple[int, Terms], ...], ...]  # For each goal, (premise, weight) pairs.
 
-_MOST_SPECIAL_SAMPLES = 50
+_MOST_UNLUCKY_SAMPLES = 50
 
 
 class StoredCone(NamedTuple):
@@ -75,13 +73,12 @@ class Claim:
 def settle(claim: Claim, effort: Effort, path: PathLike | None) -> dict[str, object] | Fraction:
     """A certificate that has yet to be checked, or an ε at which the claim fails."""
     line, layers = claim.line, claim.line.layers(predictions=True)
+    top, bottom = (element_of(cuts.polynomial(p)).as_expr() for p in (claim.top, claim.bottom))
     question = {
         "k": str(line.k),
         "servers": line.name,
         "eps": f"{claim.span.low.low}..{claim.span.high.low}",
-        "bound": str(
-            cuts.polynomial(claim.top).as_expr() / cuts.polynomial(claim.bottom).as_expr()
-        ),
+        "bound": str(top / bottom),
     }
     checkpoint = Checkpoint(path, question, State, Solved, StoredCone, Span, Cut, Case)
     saved = checkpoint.load()
@@ -122,8 +119,8 @@ def _solve(
         eps = _sample(gap, random)
         try:
             part = sweep.part(eps, gap, deadline)
-        except SpecialError:
-            if (misses := misses + 1) > _MOST_SPECIAL_SAMPLES:
+        except UnluckySampleError:
+            if (misses := misses + 1) > _MOST_UNLUCKY_SAMPLES:
                 return Solved([], [])  # The checker will find the gap.
             left.append(gap)
             continue
@@ -216,7 +213,7 @@ class _Sweep:
                 lifted, reach = self._projection(premises, threat.segment, cone, eps)
                 span = span.meet(reach)
             else:
-                lifted = LostCone(0, tuple(tuple(map(cuts.RING, form)) for form in cone.forms))
+                lifted = cone
             cones.append(lifted)
         targets = self._listed(state.blind, eps) if self.inherited else []
         targets += range(len(self.inherited), len(cones))
@@ -275,12 +272,12 @@ class _Sweep:
         found = where.implies([_at(form, eps) for form in forms], _at(goal, eps))
         assert isinstance(found, Mixture)
         used = [forms[i] for i in found.weights]
-        columns: list[tuple[PolyElement, ...]] = list(zip(*where.margins(used, goal), strict=True))
+        columns = list(zip(*where.margins(used, goal), strict=True))
         level = [
             [a - b for a, b in zip(columns[i], columns[found.level[0]], strict=True)]
             for i in found.level[1:]
         ]
-        weights = cuts.cancelled(cuts.kernel(level, len(used)), eps)
+        weights = cuts.cancelled(cuts.kernel(level), eps)
         sums = (sum(w * a for w, a in zip(weights, column, strict=True)) for column in columns)
         span = self._range.around(eps, [*weights, *sums])
         known.append(

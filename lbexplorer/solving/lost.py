@@ -12,12 +12,13 @@ from fractions import Fraction
 from functools import lru_cache
 from math import gcd
 from operator import mul
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from lbexplorer.cones.mixture import Mixture, Obstacle, mix
 from lbexplorer.solving.game import Labels, Line, Move, State, Vector, split
 
-Form: TypeAlias = tuple[int, ...]  # (*a, c), for c·paid > a·lengths
+# The inequality c·paid > a·lengths, as (*a, c). On a range of ε its entries may be polynomials.
+Form: TypeAlias = tuple[Any, ...]
 
 
 class Threat(NamedTuple):
@@ -61,7 +62,7 @@ class Question:
         return LostCone(0, (beyond(self.line, state, factor.numerator, factor.denominator),))
 
 
-def beyond(line: Line, state: State, top: int, bottom: int) -> Form:
+def beyond(line: Line, state: State, top: Any, bottom: Any) -> Form:
     """The form of "paid > top/bottom·OPT" in a finished game."""
     return (*(top * abs(edges) for edges in line.flow(state.gaps, state.taken)), bottom)
 

@@ -1,7 +1,6 @@
 """Sets of values of ε, split by the signs of polynomials. z3 does the real algebra."""
 
 import atexit
-import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
@@ -11,6 +10,7 @@ import z3
 from z3.z3num import Numeral, eval_sign_at, isolate_roots
 
 from lbexplorer.base.numbers import exact_text
+from lbexplorer.base.simplest import simplest_between
 from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form, Vector
 from lbexplorer.symbolic import polynomials
 from lbexplorer.symbolic.linear import Space
@@ -91,16 +91,8 @@ def _simplest_between(low: Numeral, high: Numeral) -> Fraction:
         digits = 8
         while (a := _fraction(low.upper(digits))) >= (b := _fraction(high.lower(digits))):
             digits *= 2
-        _between[key] = _simplest(a, b), low, high  # Holding them keeps their ids their own.
+        _between[key] = simplest_between(a, b), low, high  # Kept alive, so no id is reused.
     return _between[key][0]
-
-
-def _simplest(low: Fraction, high: Fraction | None) -> Fraction:
-    """The simplest fraction strictly between two, by continued fractions. None is infinity."""
-    whole = math.floor(low)
-    if high is None or whole + 1 < high:
-        return Fraction(whole + 1)
-    return whole + 1 / _simplest(1 / (high - whole), 1 / (low - whole) if low > whole else None)
 
 
 class ParametricSpace(Space):

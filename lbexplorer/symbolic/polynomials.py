@@ -16,7 +16,7 @@ from lbexplorer.cones.cone import Vector
 
 Coefficient: TypeAlias = "int | Polynomial"
 
-_RING, _EPS = sympy.ring("eps", sympy.ZZ)
+RING, _EPS = sympy.ring("eps", sympy.ZZ)
 
 
 class Polynomial:
@@ -37,16 +37,22 @@ class Polynomial:
 
     def __add__(self, other: Coefficient) -> Coefficient:
         if other not in self._sums:
-            self._sums[other] = _wrap(self.element + _element(other))
+            self._sums[other] = wrap(self.element + element_of(other))
         return self._sums[other]
 
     def __mul__(self, other: Coefficient) -> Coefficient:
         if other not in self._products:
-            self._products[other] = _wrap(self.element * _element(other))
+            self._products[other] = wrap(self.element * element_of(other))
         return self._products[other]
 
     def __neg__(self) -> Coefficient:
         return self * -1
+
+    def __sub__(self, other: Coefficient) -> Coefficient:
+        return self + -other
+
+    def __rsub__(self, other: int) -> Coefficient:
+        return -self + other
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -56,11 +62,12 @@ _polynomial = cache(Polynomial)
 EPS = _polynomial(_EPS)
 
 
-def _element(value: Coefficient) -> PolyElement:
-    return _RING(value) if isinstance(value, int) else value.element
+def element_of(value: Coefficient) -> PolyElement:
+    return RING(value) if isinstance(value, int) else value.element
 
 
-def _wrap(element: PolyElement) -> Coefficient:
+def wrap(element: PolyElement) -> Coefficient:
+    """Return a polynomial of sympy's as an `int` if it is constant, or else as a `Polynomial`."""
     return int(element.LC) if element.is_ground else _polynomial(element)
 
 
@@ -68,12 +75,12 @@ def _wrap(element: PolyElement) -> Coefficient:
 def _gcd(a: Coefficient, b: Coefficient) -> Coefficient:
     if isinstance(a, int) and isinstance(b, int):
         return gcd(a, b)
-    return _wrap(_element(a).gcd(_element(b)))
+    return wrap(element_of(a).gcd(element_of(b)))
 
 
 @cache
 def _quotient(a: Coefficient, b: Coefficient) -> Coefficient:
-    return _wrap(_element(a).exquo(_element(b)))
+    return wrap(element_of(a).exquo(element_of(b)))
 
 
 def cancel(values: Sequence[Coefficient]) -> tuple[Coefficient, Vector]:

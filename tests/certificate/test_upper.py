@@ -230,7 +230,7 @@ def test_signs_of_polynomials_agree_with_sympy():
 
     numbers = list(map(exact, ends))
     for _ in range(60):
-        product = cuts.RING(random.choice([1, -1]))
+        product = random.choice([1, -1])
         for factor in random.choices(factors, k=random.randint(1, 3)):
             product *= cuts.polynomial(factor)
         first = random.randrange(len(ends) - 1)
