@@ -5,9 +5,9 @@ from random import Random
 
 import pytest
 
+from lbexplorer.isolation.output import silenced
 from lbexplorer.model.setting import FREE_LINE
 from lbexplorer.plugins.naming import resolve
-from lbexplorer.referee.quiet import silenced
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.findings import Searched
 from lbexplorer.search.vetting import vet

@@ -10,6 +10,7 @@ from lbexplorer.algorithms.mixing import Shape, make_rule
 from lbexplorer.algorithms.permutation import Permutation
 from lbexplorer.algorithms.tracking import Bijection, Bridge, References
 from lbexplorer.combining.combiner import Plan, X, combine
+from lbexplorer.model.numbers import plain
 from lbexplorer.model.turn import Target, Turn
 
 
@@ -27,7 +28,9 @@ class _Course:
 
     def __init__(self, first: Turn, player: "Combine") -> None:
         self._references = References(first, player.references)
-        self._rule = make_rule(player.shape, first.eps, player.c, player.r)
+        # A reference that needs floats makes ε one.
+        eps = Fraction(plain(first.eps) or 0)
+        self._rule = make_rule(player.shape, eps, player.c, player.r)
         self._bridge = self._references.bridge()
         self._stages: list[_Stage] = []
 

@@ -58,30 +58,29 @@ def plugin_frames(stack: Iterable[tuple[FrameType, int]]) -> list[tuple[FrameTyp
     return own or foreign[:1]
 
 
-def place(filename: str, line: int | None) -> str:
+@cache
+def _short(filename: str, folder: str) -> Path:
     path = Path(filename)
-    if path.is_relative_to(Path.cwd()):
-        path = path.relative_to(Path.cwd())
-    return f"{path}, line {line}"
+    return path.relative_to(folder) if path.is_relative_to(folder) else path
+
+
+def place(filename: str, line: int | None) -> str:
+    return f"{_short(filename, os.getcwd())}, line {line}"
+
+
+def where_raised(error: BaseException) -> str:
+    frames = plugin_frames(traceback.walk_tb(error.__traceback__))
+    return f" ({place(frames[-1][0].f_code.co_filename, frames[-1][1])})" if frames else ""
 
 
 def describe(error: BaseException) -> str:
     """What a plugin raised, and where."""
-    frames = plugin_frames(traceback.walk_tb(error.__traceback__))
-    where = f" ({place(frames[-1][0].f_code.co_filename, frames[-1][1])})" if frames else ""
+    where = where_raised(error)
     if isinstance(error, SyntaxError) and error.filename:
         return f"raised SyntaxError: {error.msg} ({place(error.filename, error.lineno)})"
     if isinstance(error, SystemExit):
         return f"tried to exit with status {error.code!r}{where}; return a label instead"
     summary = traceback.format_exception_only(error)[0].strip()
-    if frames and any(words in summary for words in ("dtype('O')", "input types", "of ufunc")):
-        where += "; distances are exact fractions, which this routine does not take: "
-        if "linear_sum_assignment" in frames[-1][0].f_code.co_names:
-            where += ASSIGNMENT_ADVICE
-        else:
-            where += (
-                "use lists and the math module, or numpy.float64 of each and do without a proof"
-            )
     return f"raised {summary[:300]}{where}"
 
 

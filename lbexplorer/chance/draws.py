@@ -60,7 +60,7 @@ class Draws:
         raise NotImplementedError
 
     def _fraction(self, value: object) -> Fraction:
-        if isinstance(value, Rational) and not getattr(value, "has_met_float", False):
+        if isinstance(value, Rational) and not isinstance(value, float):
             self.exact &= not isinstance(value, Approximate)
             return Fraction(int(value.numerator), int(value.denominator))
         if isinstance(value, str):

@@ -72,6 +72,7 @@ class Expectation:
     interval: tuple[Fraction, Fraction] | None = None
     choices: tuple[int, ...] | None = None
     floor: Fraction | None = None
+    notes: tuple[str, ...] = ()
 
 
 def expectation(start: Callable[[], Run], length: int, sampling: Sampling) -> Expectation:

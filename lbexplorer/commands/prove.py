@@ -31,7 +31,8 @@ MAX_K_FIXED = 7
 class Proof:
     """The claim concerns every ε in (low, high]. `rechecked` says that z3 confirmed each step.
 
-    If obligations were asked for, `exported` says whether there was a whole set to write.
+    If obligations were asked for, `exported` says whether there was a whole set to write. `notes`
+    say if the plugin computes in floats, or drew from a seeded generator.
     """
 
     status: Literal["proved", "refuted", "unknown"]
@@ -49,6 +50,7 @@ class Proof:
     exported: bool | None
     metric: str = "line"
     servers: tuple[Fraction, ...] | None = None
+    notes: tuple[str, ...] = ()
 
 
 def prove(
@@ -109,6 +111,7 @@ def prove(
             total.doubt = total.doubt or answer.doubt
             total.unconfirmed = total.unconfirmed or answer.unconfirmed
             total.counterexample = answer.counterexample
+            total.notes = tuple(dict.fromkeys(total.notes + answer.notes))
             if progress:
                 progress(done, len(cells))
             if answer.counterexample or answer.is_obstacle:
@@ -134,6 +137,7 @@ def prove(
         exported=exported if smt2 else None,
         metric="any" if setting.any_metric else "line",
         servers=setting.servers,
+        notes=() if reason else total.notes,
     )
 
 

@@ -1,1 +1,1 @@
-"""Makes everyday Python compute exactly with distances."""
+"""Follows everyday Python through a search, and refuses what it cannot follow."""

@@ -1,42 +1,58 @@
-"""What the numbers and the rewritten code need to know about the move being played."""
+"""What the hooks in a plugin's code know about the search that is running it."""
 
-from typing import NoReturn, Protocol
+from typing import Any, NoReturn, Protocol
+
+from lbexplorer.base.blame import current_place
+from lbexplorer.model.numbers import Lent, Opaque
+
+
+class Obstacle(BaseException):
+    """The search cannot follow the plugin. It is no `Exception`, so it passes through a plugin."""
 
 
 class Search(Protocol):
-    """An exact search, as a plugin's code meets it."""
-
+    # The first reason to give up. It is kept, so a plugin that catches the exception hides nothing.
+    obstacle: str | None
+    # Whether an unknown number has been hashed, so that dicts and sets need watching.
     has_hashed: bool
-    # Set when a move depends on the history of a set, which pausing a game would lose.
+    # Whether a move has depended on the history of a set, which pausing a game would lose.
     needs_replays: bool
+    # Whether numbers have been compared that Python would have rounded to floats.
+    reads_floats: bool
 
-    def refuse(self, cause: str, rewrite: str) -> NoReturn:
-        """End the search for a proof."""
 
+class Unknown(Lent, Opaque):
+    """A number that depends on the input. `symbolic` defines its arithmetic."""
 
-class Dialect:
-    """How one plugin's code meets numbers. This one suits the built-ins."""
+    __slots__ = ()
 
-    # Whether what plain Python would hold in a float must be a real one.
-    in_floats = False
-    # Whether all of its code is rewritten, so that its use of dicts and sets can be watched.
-    is_rewritten = True
+    def converted(self, kind: type) -> Any:
+        """The same number as Python would hold it in another type, such as `float`."""
+        raise NotImplementedError
 
-    def is_printing(self) -> bool:
-        """Whether the values being computed now can only end up in its debugging output."""
-        return False
+    def exact_root(self) -> Any:
+        """The number's square root if it is a square for every input, and otherwise None."""
+        return None
 
 
 class _Context:
-    """A process plays one move at a time."""
+    """A process plays one move at a time, so one context serves it."""
 
-    def __init__(self) -> None:
-        self.dialect = Dialect()
-        self.search: Search | None = None
-        # Set whenever a distance may have been rounded to a float, and cleared by whoever asks.
-        self.rounded = False
-        # The same for a fraction that stands in for a float.
-        self.scaled = False
+    search: Search | None = None
+    # Whether all of the plugin's code has hooks. Code without source has none.
+    is_hooked = True
+    # While a function that writes text is running: the opaque values that it has written.
+    written: list[object] | None = None
+    # Whether a numpy function is running that may put unknown floats into an array of objects.
+    is_in_numpy = False
 
 
 CONTEXT = _Context()
+
+
+def refuse(cause: str, rewrite: str, where: str | None = None) -> NoReturn:
+    """Give up the search, and name the plugin's line that is running, or the place `where`."""
+    reason = f"{cause}{current_place() if where is None else where}; {rewrite}"
+    if CONTEXT.search:
+        reason = CONTEXT.search.obstacle = CONTEXT.search.obstacle or reason
+    raise Obstacle(reason)

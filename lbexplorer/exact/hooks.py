@@ -1,29 +1,39 @@
-"""What rewritten code calls. Each hook returns the value that it was given, or an equal one."""
+"""What a plugin's code calls once `rewriting` has put the hooks into it."""
 
+import dis
+import operator
+import traceback
 from collections.abc import Callable
 from functools import partial
-from types import CodeType, FunctionType, MethodType
+from types import CodeType, FunctionType, MethodType, TracebackType
 from typing import Any, TypeVar
 
 from lbexplorer.base.blame import PACKAGE, is_library
-from lbexplorer.exact.context import CONTEXT
-from lbexplorer.exact.numbers import Lent, Opaque
-from lbexplorer.exact.stand_ins import stand_in
-from lbexplorer.exact.tables import TABLES, check_keys, check_order, watched_call
+from lbexplorer.base.pulse import PULSE
+from lbexplorer.exact import tables
+from lbexplorer.exact.blurred import TEXT, Blurred, written_out
+from lbexplorer.exact.context import CONTEXT, refuse
+from lbexplorer.exact.stand_ins import CLOCKS, STAND_INS
+from lbexplorer.exact.tables import TABLES, check_keys, check_order
+from lbexplorer.exact.text import written as written
+from lbexplorer.isolation.objects import CACHE
+from lbexplorer.isolation.snapshot import is_followed
+from lbexplorer.model.numbers import Lent, Opaque
 
 Value = TypeVar("Value")
+Function = Callable[..., Any]
 
 # They see no order and make no table, or they read their caller's frame.
 _UNWATCHED = frozenset(map(id, (
-    abs, all, any, bool, dir, eval, exec, globals, isinstance, len, locals, print, range, sum,
-    super, vars,
+    abs, all, any, bool, dir, eval, exec, globals, len, locals, range, round, sum, super, vars,
 )))  # fmt: skip
-_LENT = (Lent, Opaque)
+# What these return calls its function later, when no hook is watching.
+_LAZY = ("builtins.map", "builtins.filter", "itertools.", "_functools.")
 _is_direct: dict[CodeType, bool] = {}
 _left: dict[int, Any] = {}
 
 
-def callee(function: Callable[..., Any]) -> Callable[..., Any]:
+def callee(function: Function) -> Function:
     """The function to call in place of this one."""
     inner = function.__func__ if type(function) is MethodType else function
     if type(inner) is FunctionType:
@@ -35,33 +45,105 @@ def callee(function: Callable[..., Any]) -> Callable[..., Any]:
             )
         if _is_direct[code]:
             return function
-    elif id(function) in _UNWATCHED:
+    elif id(function) in _UNWATCHED or _is_users_object(function):
         return function
-    function, search = stand_in(function), CONTEXT.search
-    if search is None or _is_users_object(function):
-        return function
-    return partial(watched_call, search, function)
+    elif type(function) is partial:
+        return partial(callee(function.func), *function.args, **function.keywords)
+    if CONTEXT.search or _title(function) in CLOCKS:
+        return partial(_library_call, function)
+    return function
 
 
 def _is_users_object(function: object) -> bool:
     """Whether calling it runs Python code that is watched in its turn, or only stores values."""
     method = function.__init__ if isinstance(function, type) else type(function).__call__  # type: ignore[misc]
-    if type(function).__name__ == "_lru_cache_wrapper":
-        method = function.__wrapped__  # type: ignore[attr-defined]
     if isinstance(function, type) and hasattr(function, "_fields"):
         return True
     return type(method) is FunctionType and not is_library(method.__code__.co_filename)
 
 
+def _title(function: object) -> str:
+    """Such as "math.sqrt", "str.join" or "numpy.ufunc"."""
+    named = function if hasattr(function, "__qualname__") else type(function)
+    owner = getattr(function, "__self__", None)
+    module = getattr(named, "__module__", None)
+    if type(owner).__module__.startswith("numpy"):
+        module = "numpy"
+    return f"{module}.{named.__qualname__}" if module else named.__qualname__
+
+
+def _library_call(function: Function, /, *given: Any, **options: Any) -> Any:
+    title = "" if type(function) is CACHE else _title(function)
+    if title.startswith(_LAZY):
+        given = tuple(callee(x) if callable(x) else x for x in given)
+    if options.get("key") and callable(options["key"]):
+        options["key"] = callee(options["key"])
+    if function is setattr:
+        changed(*given[:2])
+    outer, CONTEXT.written = CONTEXT.written, None
+    try:
+        if title in STAND_INS:
+            return STAND_INS[title](function, *given, **options)
+        if title.startswith(("numpy", "scipy")):
+            with PULSE.own_work():
+                from lbexplorer.exact import arrays
+            return arrays.call(function, *map(iterated, given), **options)
+        return tables.watched_call(function, given, options)
+    finally:
+        CONTEXT.written = outer
+
+
+def modulo(a: Any, b: Any) -> Any:
+    """`a % b`"""
+    return written(operator.mod, a, b) if type(a) is str else a % b
+
+
+def text(value: Value) -> Value:
+    """What the plugin's own `__repr__` returns, which must be a real string."""
+    return written_out(value, TEXT) if type(value) is Blurred else value
+
+
+def changed(owner: Value, name: str) -> Value:
+    """`owner.name = ...`"""
+    if CONTEXT.search and not is_followed(owner, name):
+        refuse(
+            f"sets the attribute {name} on an object of a library, where lbx cannot restore it",
+            "keep that state in a variable or an object of your own",
+        )
+    return owner
+
+
+class _Catching:
+    """It surrounds code whose exceptions the plugin may catch.
+
+    A `TypeError` may mean only that an operation does not take the numbers of a search. A plugin
+    that caught it would go another way than it does in a single game.
+    """
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType) -> None:
+        if CONTEXT.search and isinstance(error, TypeError | RecursionError | MemoryError):
+            *_, (frame, _) = traceback.walk_tb(trace)
+            instruction = dis.opname[frame.f_code.co_code[frame.f_lasti]]
+            if is_library(frame.f_code.co_filename) or instruction != "RAISE_VARARGS":
+                refuse(
+                    f"may catch a {type(error).__name__} that only the search's numbers cause",
+                    "keep to adding, scaling and comparing distances there",
+                )
+
+
+catching = _Catching()
+
+
 def iterated(value: Value) -> Value:
-    if CONTEXT.search:
-        check_order(CONTEXT.search, value)
+    check_order(value)
     return value
 
 
-def built(table: Any) -> Any:
-    if CONTEXT.search:
-        check_keys(CONTEXT.search, table)
+def built(table: Value) -> Value:
+    check_keys(table)
     return table
 
 
@@ -73,37 +155,36 @@ def left(site: int, value: Value) -> Value:
 
 def key(site: int, value: Value) -> Value:
     """`left[value]`"""
-    if CONTEXT.search and isinstance(_left[site], TABLES):
-        check_keys(CONTEXT.search, _left[site], [value])
+    if isinstance(_left[site], TABLES):
+        check_keys(_left[site], [value])
     return value
 
 
 def container(site: int, value: Value) -> Value:
     """`left in value`"""
-    if CONTEXT.search and isinstance(value, TABLES):
-        check_keys(CONTEXT.search, value, [_left[site]])
+    if isinstance(value, TABLES):
+        check_keys(value, [_left[site]])
     return value
 
 
 def operand(site: int, value: Value) -> Value:
     """`left & value`, and the other operators that compare the keys of two tables."""
-    if CONTEXT.search and isinstance(value, TABLES) and isinstance(_left[site], TABLES):
-        check_keys(CONTEXT.search, _left[site], value)
+    if isinstance(value, TABLES) and isinstance(_left[site], TABLES):
+        check_keys(_left[site], value)
     return value
 
 
 def twin(site: int, value: Value) -> Value:
     """`left is value`"""
-    if CONTEXT.search and isinstance(value, _LENT) and isinstance(_left[site], _LENT):
-        CONTEXT.search.refuse("compares two numbers with `is`", "compare them with ==")
+    if isinstance(value, Lent | Opaque) and isinstance(_left[site], Lent | Opaque):
+        refuse("compares two numbers with `is`", "compare them with ==")
     return value
 
 
 def update(target: object, value: Value) -> Value:
     """`target += value`, and the like."""
-    if CONTEXT.search:
-        if isinstance(target, TABLES) and isinstance(value, TABLES):
-            check_keys(CONTEXT.search, target, value)
-        elif isinstance(target, list):
-            check_order(CONTEXT.search, value)
+    if isinstance(target, TABLES) and isinstance(value, TABLES):
+        check_keys(target, value)
+    elif isinstance(target, list):
+        check_order(value)
     return value

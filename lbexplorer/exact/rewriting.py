@@ -1,110 +1,46 @@
-"""Compiling a user's source with the hooks in it. Lines, names and control flow stay as written."""
+"""Compiling a user's source with the hooks in it, for a search alone.
 
-import __future__
+Lines, names and control flow stay as written. `f(x)` becomes `__lbx__.callee(f)(x)`, and the other
+hooks surround their expressions in the same way.
+"""
 
 import ast
 import builtins
 import copy
 import re
-import warnings
-from collections.abc import Iterator
-from functools import cached_property, lru_cache
 from itertools import count
-from types import CodeType
 
 from lbexplorer.exact import hooks
+from lbexplorer.isolation.scripts import Script
 
 # Every module sees the builtins, however it was made.
 builtins.__lbx__ = hooks  # type: ignore[attr-defined]
 
-_FUTURE = __future__.annotations.compiler_flag
 _SET_OPERATORS = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Sub, ast.Add)
 _ORDER_BLIND = frozenset({"all", "any", "frozenset", "max", "min", "set", "sorted", "sum"})
+_WRITE_TEXT = ("__format__", "__repr__", "__str__")
 _sites = count()
 
 
-class Script:
-    """The text of a file or of a notebook's cell."""
-
-    def __init__(self, filename: str, text: str) -> None:
-        self.filename, self.text = filename, text
-        with warnings.catch_warnings(action="ignore"):
-            self.tree, spare = ast.parse(text, filename), ast.parse(text, filename)
+class HookedScript(Script):
+    def prepared(self, tree: ast.Module) -> ast.Module:
         # numba compiles a function's bytecode, and would not know the hooks.
-        self.is_hooked = not re.search(r"^\s*(import|from) numba\b", text, re.MULTILINE)
-        self.code = self._compile(_with_hooks(spare) if self.is_hooked else spare)
-
-    @staticmethod
-    @lru_cache(maxsize=256)
-    def of(filename: str, text: str) -> "Script":
-        return Script(filename, text)
-
-    def _compile(self, tree: ast.Module, flags: int = 0) -> CodeType:
-        with warnings.catch_warnings(action="ignore"):
-            flags |= ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
-            code: CodeType = compile(tree, self.filename, "exec", flags, dont_inherit=True)
-        return code
-
-    def rewritten(self, code: CodeType) -> CodeType | None:
-        """The hooked twin of code in memory, if this text is indeed its source."""
-        if any("@pytest_ar" in inner.co_names for inner in with_nested(code)):
-            # pytest has rewritten its assertions, so only its place can tell.
-            twins = [c for c in _peers(self.code, code) if c.co_freevars == code.co_freevars]
-            return twins[0] if len(twins) == 1 else None
-        flags = code.co_flags & _FUTURE
-        # A notebook compiles each statement alone, which can change the bytecode.
-        for trees in ([self.tree], [ast.Module([node], []) for node in self.tree.body]):
-            peers = [c for tree in trees for c in _peers(self._compile(tree, flags), code)]
-            twins = _peers(self.code, code)
-            if code in peers and len(peers) == len(twins):
-                return twins[peers.index(code)]
-        return None
-
-    def source_of(self, code: CodeType) -> str | None:
-        """Text that identifies hooked code from this script, on any Python."""
-        peers = _peers(self.code, code)
-        if code not in peers:
-            return None
-        first = code.co_firstlineno
-        last = self._last_lines.get(first, first)
-        return f"{peers.index(code)} {self._lines[first - 1 : last]}"
-
-    @cached_property
-    def _lines(self) -> list[str]:
-        return self.text.split("\n")
-
-    @cached_property
-    def _last_lines(self) -> dict[int, int]:
-        """For each line, where the longest definition that starts on it ends."""
-        ends: dict[int, int] = {}
-        for node in ast.walk(self.tree):
-            if isinstance(node, ast.stmt | ast.expr):
-                first = min(n.lineno for n in (node, *getattr(node, "decorator_list", ())))
-                ends[first] = max(ends.get(first, 0), node.end_lineno or 0)
-        return ends
-
-
-def with_nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from with_nested(constant)
-
-
-def _peers(module: CodeType, code: CodeType) -> list[CodeType]:
-    """The functions of a module that have this one's name and line, as lambdas may."""
-    place = code.co_qualname, code.co_firstlineno
-    return [c for c in with_nested(module) if (c.co_qualname, c.co_firstlineno) == place]
-
-
-def _with_hooks(tree: ast.Module) -> ast.Module:
-    _Hooks().visit(tree)
-    return ast.fix_missing_locations(tree)
+        self.is_hooked = not re.search(r"^\s*(import|from) numba\b", self.text, re.MULTILINE)
+        if self.is_hooked:
+            _Hooks().visit(tree)
+        return ast.fix_missing_locations(tree)
 
 
 def _hook(name: str, *arguments: ast.expr) -> ast.expr:
-    function = ast.Attribute(ast.Name("__lbx__", ast.Load()), name, ast.Load())
-    return ast.copy_location(ast.Call(function, list(arguments), []), arguments[-1])
+    return ast.copy_location(ast.Call(_named(name), list(arguments), []), arguments[-1])
+
+
+def _named(name: str) -> ast.expr:
+    return ast.Attribute(ast.Name("__lbx__", ast.Load()), name, ast.Load())
+
+
+def _method_of(text: str, name: str) -> ast.expr:
+    return ast.Attribute(ast.Constant(text), name, ast.Load())
 
 
 def _pair(name: str, a: ast.expr, b: ast.expr) -> tuple[ast.expr, ast.expr]:
@@ -122,19 +58,29 @@ class _Hooks(ast.NodeTransformer):
     """Only what runs inside a function is hooked, as no distance exists while a module loads."""
 
     def __init__(self) -> None:
-        self._inside = False
+        self._function: str | None = None
         self._unordered: set[ast.comprehension] = set()
 
     def visit(self, node: ast.AST) -> ast.AST:
-        if isinstance(node, ast.pattern | ast.arg):
+        if isinstance(node, ast.pattern | ast.arg) or getattr(node, "name", "") == "__hash__":
             return node
-        if isinstance(node, ast.FunctionDef | ast.Lambda | ast.GeneratorExp) and not self._inside:
-            self._inside = True
-            node = self.visit(node)
-            self._inside = False
+        if isinstance(node, ast.FunctionDef | ast.Lambda | ast.GeneratorExp):
+            outer, self._function = self._function, getattr(node, "name", "")
+            node = self._visit_inside(node)
+            self._function = outer
             return node
-        if not self._inside:
-            return self.generic_visit(node)
+        if self._function is not None:
+            return self._visit_inside(node)
+        if (
+            isinstance(node, ast.Assign)
+            and isinstance(node.value, ast.Call)
+            and not node.value.args
+        ):
+            self._visit_inside(node.value)  # It may read the clock, as START = time.time() does.
+            return node
+        return self.generic_visit(node)
+
+    def _visit_inside(self, node: ast.AST) -> ast.AST:
         self._note_unordered(node)
         # These are read before their parts are hooked.
         annotations = {n: getattr(node, n) for n in ("annotation", "returns") if hasattr(node, n)}
@@ -173,6 +119,24 @@ class _Hooks(ast.NodeTransformer):
             case ast.BinOp() if isinstance(node.op, _SET_OPERATORS):
                 if not _is_never_a_table(node.left) and not _is_never_a_table(node.right):
                     node.left, node.right = _pair("operand", node.left, node.right)
+            case ast.BinOp(op=ast.Mod()):
+                return _hook("modulo", node.left, node.right)
+            case ast.FormattedValue():
+                conversion = f"!{chr(node.conversion)}" if node.conversion > 0 else ""
+                template = _method_of(f"{{{conversion}:{{}}}}", "format")
+                spec = node.format_spec or ast.copy_location(ast.Constant(""), node)
+                return _hook("written", template, node.value, spec)
+            case ast.JoinedStr():
+                pieces = ast.copy_location(ast.List(node.values, ast.Load()), node)
+                return _hook("written", _method_of("", "join"), pieces)
+            case ast.Return() if node.value and self._function in _WRITE_TEXT:
+                node.value = _hook("text", node.value)
+            case ast.Attribute(ctx=ast.Store()) if getattr(node.value, "id", "") != "self":
+                name = ast.copy_location(ast.Constant(node.attr), node)
+                node.value = _hook("changed", node.value, name)
+            case ast.Try() | ast.TryStar() | ast.With():
+                guard = ast.With([ast.withitem(_named("catching"))], node.body)
+                node.body = [ast.copy_location(guard, node.body[0])]
             case ast.Compare():
                 _hook_comparisons(node)
         return node

@@ -1,148 +1,156 @@
-"""Exact versions of the library functions that would turn a distance into a float.
+"""What a search calls in place of a library's function, where that could not take an unknown.
 
-Each takes the original as its first argument, and leaves to it every call without a distance.
+Each stand-in takes the original as its first argument, and leaves to it every call on known values.
 """
 
+import math
 import sys
-from abc import ABCMeta
+import time
 from collections.abc import Callable, Iterable
-from fractions import Fraction
-from functools import partial
-from numbers import Rational
-from types import BuiltinFunctionType, FunctionType
 from typing import Any, TypeAlias
 
-from lbexplorer.exact import arrays
-from lbexplorer.exact.context import CONTEXT
-from lbexplorer.exact.numbers import Lent, Opaque, ScaledFloat, Unknown, is_lent, plain, scaled
+from lbexplorer.exact import text
+from lbexplorer.exact.blurred import CLOCK, INEXACT, ROUNDING, Blurred, blurred, with_examples
+from lbexplorer.exact.context import Unknown, refuse
+from lbexplorer.exact.tables import has_fixed_hash
+from lbexplorer.model.numbers import Exact, Opaque, ScaledFloat
 
 Function: TypeAlias = Callable[..., Any]
 
-
-_NAMED = (BuiltinFunctionType, FunctionType, type, ABCMeta)
-
-
-def _as_float(value: Any) -> Any:
-    """The same value, marked as one that plain Python would hold in a float."""
-    if isinstance(value, Unknown):
-        return value
-    number = plain(value)
-    return scaled(number) if isinstance(number, Fraction) else number
+_LARGEST_EXPONENT = math.log(sys.float_info.max)
 
 
-def _fraction(top: Any, bottom: Any = 1) -> Any:
-    if type(top) is ScaledFloat:
-        return top.exact
-    if not isinstance(top, Rational) or not isinstance(bottom, Rational):
-        raise TypeError("both arguments should be Rational instances")
-    return top / bottom
+def _float(value: Any) -> Any:
+    return value.converted(float) if isinstance(value, Unknown) else float(value)
+
+
+def _exactly(version: Function) -> Function:
+    """The `version` computes the result, and a call on examples tells which type it has."""
+
+    def call(original: Function, *given: Any, **options: Any) -> Any:
+        is_data = given and isinstance(given[0], Iterable) and not isinstance(given[0], str)
+        given = (list(given[0]), *given[1:]) if is_data else given
+        opaque: list[Any] = []
+        examples, named_examples = with_examples((given, options), opaque)
+        if not opaque or not all(isinstance(value, Unknown) for value in opaque):
+            return original(*given, **options)
+        kind = type(original(*examples, **named_examples))
+        result = version(*given, **options)
+        return result.converted(kind) if isinstance(result, Unknown) else kind(result)
+
+    return call
 
 
 def _isclose(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0) -> bool:
-    if not all(is_lent(x) or isinstance(plain(x), Fraction) for x in (a, b)):
+    if not all(isinstance(x, Unknown) or math.isfinite(x) for x in (a, b)):
         return False
-    a, b = _as_float(a), _as_float(b)
+    a, b = _float(a), _float(b)
     gap = abs(a - b)
     return bool(gap <= abs_tol or gap <= rel_tol * abs(a) or gap <= rel_tol * abs(b))
 
 
-def _numpy_isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8) -> bool:
-    if not all(is_lent(x) or isinstance(plain(x), Fraction) for x in (a, b)):
-        return False
-    return bool(abs(a - b) <= atol + rtol * abs(_as_float(b)))
-
-
 def _copysign(size: Any, sign: Any) -> Any:
-    return _as_float(abs(size) if sign >= 0 else -abs(size))
+    if not isinstance(sign, Unknown):
+        return abs(size) * math.copysign(1, sign)
+    if type(sign.example) not in (Exact, ScaledFloat) and sign == 0:
+        refuse("takes the sign of a float that may be 0.0 or -0.0", "compare the number with 0")
+    return abs(size) if sign >= 0 else -abs(size)
 
 
-def _unless_in_floats(version: Function) -> Function:
-    def call(original: Function, *given: object, **options: object) -> object:
-        if CONTEXT.dialect.in_floats:
-            return original(*given, **options)
-        return version(original, *given, **options)
-
-    return call
+def _mean(data: Any) -> Any:
+    return sum(data) / len(data)
 
 
-def _on_scalars(version: Function) -> Function:
-    def call(original: Function, *arguments: object, **options: object) -> object:
-        scalars = all(is_lent(x) or plain(x) is not None for x in arguments)
-        lent = any(map(is_lent, (*arguments, *options.values())))
-        return (version if scalars and lent else original)(*arguments, **options)
+def _inexactly(harmless_on: Function | None) -> Function:
+    """A function with a blurred result. It raises unless it is `harmless_on` its argument."""
 
-    return call
-
-
-def _on_data(version: Function) -> Function:
-    def call(
-        original: Function, data: Iterable[object], *rest: object, **options: object
-    ) -> object:
-        data = list(data)
-        if rest or options or not any(map(is_lent, data)):
-            return original(data, *rest, **options)
-        first = next(filter(is_lent, data))
-        # Starting from a lent zero keeps floats at the front from being added up as floats.
-        return version(sum(data, 0 * first), len(data))  # type: ignore[arg-type, operator]
+    def call(original: Function, *given: Any) -> Any:
+        if not any(isinstance(value, Opaque) for value in given):
+            return original(*given)
+        if harmless_on and any(isinstance(value, Opaque) for value in given[1:]):
+            return original(*given)
+        if harmless_on and not harmless_on(given[0]):
+            return original(1000 if original is math.exp else -1)
+        return blurred(INEXACT, original, *given)
 
     return call
 
 
-def _type(original: Function, *arguments: object) -> object:
-    if len(arguments) == 1 and is_lent(arguments[0]):
-        return Fraction if isinstance(arguments[0], Lent) else float
-    if len(arguments) == 1 and isinstance(arguments[0], Opaque):
-        return arguments[0].__class__
-    return original(*arguments)
+def _sqrt(original: Function, value: Any) -> Any:
+    root = value.exact_root() if isinstance(value, Unknown) else None
+    return _inexactly(lambda x: x >= 0)(original, value) if root is None else _float(root)
 
 
-def _map(original: Function, function: Function, *iterables: object, **options: object) -> object:
-    return original(stand_in(function), *iterables, **options)
+def _number(original: Function, *given: Any) -> Any:
+    """`float` and `int`."""
+    value = given[0] if len(given) == 1 else None
+    if isinstance(value, Unknown) and original is float:
+        return _float(value)
+    if isinstance(value, Unknown) or (type(value) is Blurred and not isinstance(value, str)):
+        return blurred(ROUNDING, original, value)
+    return original(*given)
 
 
-def _dumps(original: Function, *values: object, **options: object) -> object:
-    return original(*values, **{"default": float, **options})
+def _isinstance(original: Function, value: Any, kinds: Any) -> Any:
+    return original(value.example if isinstance(value, Opaque) else value, kinds)
 
 
-_VERSIONS: dict[tuple[str, str], Function] = {
-    ("builtins", "float"): _unless_in_floats(_on_scalars(_as_float)),
-    ("builtins", "map"): _map,
-    ("builtins", "type"): _type,
-    ("fractions", "Fraction"): _on_scalars(_fraction),
-    ("json", "dumps"): _dumps,
-    ("math", "copysign"): _on_scalars(_copysign),
-    ("math", "fabs"): _on_scalars(lambda x: _as_float(abs(x))),
-    ("math", "fsum"): _on_data(lambda total, count: _as_float(total)),
-    ("math", "isclose"): _on_scalars(_isclose),
-    ("math", "isfinite"): _on_scalars(lambda x: True),
-    ("math", "isinf"): _on_scalars(lambda x: False),
-    ("math", "isnan"): _on_scalars(lambda x: False),
-    ("math", "pow"): _on_scalars(lambda x, y: _as_float(x) ** y),
-    ("math", "sqrt"): _unless_in_floats(_on_scalars(lambda x: x.sqrt())),
-    ("numpy", "isclose"): _on_scalars(_numpy_isclose),
-    ("statistics", "fmean"): _on_data(lambda total, count: _as_float(total / count)),
-    ("statistics", "mean"): _on_data(lambda total, count: total / count),
+def _type(original: Function, *given: Any, **options: Any) -> Any:
+    if len(given) != 1 or not type(given[0]).__module__.startswith("lbexplorer"):
+        return original(*given, **options)
+    kind = type(getattr(given[0], "example", given[0]))
+    if kind in (Exact, ScaledFloat):
+        refuse("asks for the exact type of a number, which is one of lbx's own", "use isinstance")
+    return kind
+
+
+def _hash(original: Function, value: object) -> Any:
+    if not has_fixed_hash(value):
+        refuse("uses hash() on something other than labels", "break ties by label")
+    return original(value)
+
+
+def read_clock(original: Function, *given: Any, **options: Any) -> Any:
+    return blurred(CLOCK, original, *given, **options)
+
+
+CLOCKS = frozenset({
+    "date.today", "datetime.now", "datetime.today", "datetime.utcnow",
+    *(f"time.{name}" for name in dir(time) if name != "sleep"),
+})  # fmt: skip
+_LOGGING = ("critical", "debug", "error", "exception", "info", "log", "warn", "warning")
+
+# By the function's module and qualified name. A method of a compiled type has no module.
+STAND_INS: dict[str, Function] = {
+    "builtins.float": _number,
+    "builtins.hash": _hash,
+    "builtins.int": _number,
+    "builtins.isinstance": _isinstance,
+    "builtins.type": _type,
+    "fractions.Fraction": _exactly(lambda top, bottom=1: top / bottom),
+    "math.copysign": _exactly(_copysign),
+    "math.exp": _inexactly(lambda x: x <= _LARGEST_EXPONENT),
+    "math.fabs": _exactly(abs),
+    "math.fsum": _exactly(sum),
+    "math.isclose": _exactly(_isclose),
+    "math.isfinite": _exactly(lambda x: True),
+    "math.isinf": _exactly(lambda x: False),
+    "math.isnan": _exactly(lambda x: False),
+    "math.pow": lambda _, x, y: _float(x) ** y if isinstance(x, Unknown) else math.pow(x, y),
+    "math.sqrt": _sqrt,
+    "statistics.fmean": _exactly(_mean),
+    "statistics.mean": _exactly(_mean),
+    **{f"math.{name}": _inexactly(lambda x: x > 0) for name in ("log", "log10", "log2")},
+    **{f"math.{name}": _inexactly(None) for name in ("atan", "cos", "hypot", "sin", "tanh")},
+    **dict.fromkeys(CLOCKS, read_clock),
+    **{f"builtins.{name}": text.written for name in ("ascii", "format", "repr", "str")},
+    **dict.fromkeys(("json.dumps", "pprint.pformat", "str.format", "str.join"), text.written),
+    **dict.fromkeys(("builtins.print", "pprint.pp", "pprint.pprint"), text.printed),
+    "TextIOWrapper.write": text.printed,
+    "_warnings.warn": text.written,
+    **{
+        f"logging.{owner}{name}": text.logged
+        for owner in ("", "Logger.", "LoggerAdapter.")
+        for name in _LOGGING
+    },
 }
-for _name in ("array", "asarray"):
-    _VERSIONS["numpy", _name] = _unless_in_floats(arrays.from_data)
-for _name in ("around", "round"):
-    _VERSIONS["numpy", _name] = _unless_in_floats(arrays.rounded)
-for _name in ("empty", "full", "ones", "zeros"):
-    _VERSIONS["numpy", _name] = _unless_in_floats(arrays.blank)
-_LIBRARIES = {name: [home for home, n in _VERSIONS if n == name] for _, name in _VERSIONS}
-
-
-def stand_in(function: Function) -> Function:
-    """The exact version of a library's function, or else the function itself."""
-    kind = type(function)
-    if kind.__name__ == "ufunc" and not CONTEXT.dialect.in_floats:
-        return partial(arrays.elementwise, function)
-    if kind not in _NAMED and kind.__name__ != "_ArrayFunctionDispatcher":
-        return function
-    name = function.__name__
-    if name == "astype" and type(getattr(function, "__self__", None)).__name__ == "ndarray":
-        return partial(_unless_in_floats(arrays.as_type), function)
-    for library in _LIBRARIES.get(name, ()):
-        if getattr(sys.modules.get(library), name, None) is function:
-            return partial(_VERSIONS[library, name], function)
-    return function

@@ -1,13 +1,14 @@
 """The random generators of `random` and numpy, as one plugin sees them.
 
-A seeded generator is state like any other. A draw from an unseeded one would make the plugin
-randomised behind the referee's back, so it is a fault.
+A seeded generator is state like any other, and a draw from it is noted for the report. A draw
+from an unseeded one would make the plugin randomised behind the referee's back, so it is a fault.
+The generators are only watched: every draw gives what it gives in Python.
 """
 
 import os
 import random
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, wraps
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -24,7 +25,8 @@ _NUMPY_MAKERS = (
     "SFC64",
 )  # fmt: skip
 _TWISTER_BYTES = 4 * 625  # 624 words, and the place among them.
-_GO_BETWEENS = ("random", "secrets", __name__)
+_MOST_WATCHED = 16  # A plugin may make a new generator in every game.
+_GO_BETWEENS = ("random", "secrets", "lbexplorer.exact", __name__)
 
 
 class Seeds(NamedTuple):
@@ -43,9 +45,18 @@ class Generators:
         _watch_python()
         self.seeds = Seeds()
         self.fault: str | None = None
+        self.has_drawn = False
         # numpy's generators are compiled, so a draw shows only as a change of state.
         self.unseeded: dict[BitGenerator, tuple[object, str]] = {}
+        self.seeded: dict[BitGenerator, object] = {}
         self._shared_mark: object = None
+
+    def watch(self, values: Iterable[object]) -> None:
+        """Notice draws from those of these values that are seeded generators of numpy."""
+        for value in values:
+            bits = bit_generator(value)
+            if bits and bits not in self.unseeded and not self.has_drawn:
+                self.seeded[bits] = _mark(bits)
 
     def enter(self) -> None:
         self._outer, Generators.active = Generators.active, self
@@ -57,6 +68,7 @@ class Generators:
             if self.seeds.numpy:
                 _numpy_shared().set_state(self.seeds.numpy)
             self.mark_numpy(unseeded=self.seeds.numpy is None)
+            self.seeded = {bits: _mark(bits) for bits in list(self.seeded)[-_MOST_WATCHED:]}
 
     def leave(self) -> None:
         Generators.active = self._outer
@@ -69,13 +81,18 @@ class Generators:
 
     def mark_numpy(self, unseeded: bool) -> None:
         self._shared_mark = _mark(_numpy_shared()._bit_generator) if unseeded else None
+        self.seeded.pop(_numpy_shared()._bit_generator, None)
+        self.watch([] if unseeded else [_numpy_shared()])
 
     def check_numpy(self) -> None:
+        if any(_mark(bits) != mark for bits, mark in self.seeded.items()):
+            self.has_drawn, self.seeded = True, {}
         if self._shared_mark and self._shared_mark != _mark(_numpy_shared()._bit_generator):
             self.blame("numpy.random", "")
         for bits, (mark, where) in list(self.unseeded.items()):
             if bits.seed_seq is None:  # RandomState.seed has seeded it since.
                 del self.unseeded[bits]
+                self.has_drawn = True
             elif _mark(bits) != mark:
                 del self.unseeded[bits]
                 self.blame("a numpy generator", where)
@@ -90,7 +107,7 @@ def _users_place(directly: bool) -> str | None:
     """The line of the plugin that led here; with `directly`, only if no library lies between."""
     frame: Any = sys._getframe(1)
     while frame and is_library(frame.f_code.co_filename):
-        if directly and frame.f_globals.get("__name__") not in _GO_BETWEENS:
+        if directly and not frame.f_globals.get("__name__", "").startswith(_GO_BETWEENS):
             return None
         frame = frame.f_back
     return frame and f" ({place(frame.f_code.co_filename, frame.f_lineno)})"
@@ -118,6 +135,8 @@ def _watch_python() -> None:
                 where = _users_place(directly=is_system)
                 if where or not is_system:
                     raise RuleError(Generators.active.blame("the module random", where or ""))
+            elif Generators.active and not Generators.active.has_drawn:
+                Generators.active.has_drawn = _users_place(directly=True) is not None
             return method(self, *arguments)
 
         return draw
@@ -132,6 +151,14 @@ def _watch_python() -> None:
 
 def _numpy_shared() -> Any:
     return sys.modules["numpy.random"].mtrand._rand
+
+
+def bit_generator(value: object) -> Any:
+    """The source of bits behind one of numpy's generators, or None for any other value."""
+    if not type(value).__module__.startswith("numpy.random"):
+        return None
+    bits = getattr(value, "_bit_generator", value)
+    return bits if hasattr(bits, "seed_seq") else None
 
 
 def _mark(bits: "BitGenerator") -> object:
@@ -176,15 +203,17 @@ def _lacks_seed(given: tuple[object, ...], options: dict[str, object]) -> bool:
 
 
 def _numpy_making(maker: Any) -> object:
-    """A maker of generators that notes the unseeded ones. A class still works in `isinstance`."""
+    """A maker of generators that has them watched. A class still works in `isinstance`."""
 
     def make(*given: object, **options: object) -> object:
         made = maker(*given, **options)
-        if Generators.active and _lacks_seed(given, options) and (where := _users_place(True)):
-            bits = getattr(made, "_bit_generator", made)
-            if not hasattr(bits, "seed_seq"):
-                raise RuleError(Generators.active.blame("numpy.random", where))
-            Generators.active.unseeded[bits] = _mark(bits), where
+        active, where = Generators.active, _users_place(directly=True)
+        if active and where and not _lacks_seed(given, options):
+            active.watch([made])
+        elif active and where:
+            if not (bits := bit_generator(made)):
+                raise RuleError(active.blame("numpy.random", where))
+            active.unseeded[bits] = _mark(bits), where
         return made
 
     if not isinstance(maker, type):

@@ -1,4 +1,4 @@
-"""A plugin's own modules, which no other plugin sees, compiled with the hooks in them."""
+"""A plugin's own modules, and its own loggers, which no other plugin sees."""
 
 import builtins
 import importlib
@@ -7,12 +7,14 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from lbexplorer.base.blame import is_library
-from lbexplorer.exact.rewriting import Script
+from lbexplorer.base.blame import is_generated, is_library
 from lbexplorer.isolation import generators
+from lbexplorer.isolation.objects import is_compiled
+from lbexplorer.isolation.output import new_loggers, use_loggers
+from lbexplorer.isolation.scripts import Script
 
 # A helper called queue.py goes under another name, so that libraries still get the real one.
 _ALIAS = "lbx_local_"
@@ -23,21 +25,24 @@ class Imports:
     """Between `enter` and `leave`, these modules are in `sys.modules` and their path is in force.
 
     `files` gives the contents of some files by path, whatever is on the disk by now. The installed
-    `package` counts as the plugin's own. Without `hooks`, the source is compiled as it is.
+    `package` counts as the plugin's own. `script` is the class that compiles its source.
     """
+
+    active: "Imports | None" = None
 
     def __init__(
         self,
         folders: Sequence[str] = (),
         files: Mapping[str, bytes] | None = None,
         package: str = "",
-        hooks: bool = True,
+        script: type[Script] = Script,
     ) -> None:
         self.modules: dict[str, ModuleType] = {}
         self.scripts: dict[str, Script] = {}
         self.path = [*folders, *sys.path]
+        self._first_path, self.loggers = list(self.path), new_loggers()
         self._folders, self._files = list(folders), dict(files or {})
-        self._package, self._hooks = package, hooks
+        self._package, self.script = package, script
         self._names: set[str] = set()
         self._clashes = {
             name: folder
@@ -49,15 +54,21 @@ class Imports:
         if _Finder not in sys.meta_path:
             sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder)
 
+    def reset(self) -> None:
+        """Prepare for a fresh load."""
+        self.modules, self.path, self.loggers = {}, list(self._first_path), new_loggers()
+
     def enter(self) -> None:
-        self._outer = _Finder.imports, sys.path
-        _Finder.imports, sys.path = self, self.path
+        self._outer_loggers = use_loggers(self.loggers)
+        self._outer = Imports.active, sys.path
+        Imports.active, sys.path = self, self.path
         self._hidden = {name: sys.modules.pop(name) for name in self._names if name in sys.modules}
         sys.modules.update(self.modules)
 
     def leave(self) -> None:
+        use_loggers(self._outer_loggers)
         self.path = sys.path
-        _Finder.imports, sys.path = self._outer
+        Imports.active, sys.path = self._outer
         self.modules = {name: sys.modules.pop(name) for name in self._names if name in sys.modules}
         sys.modules.update(self._hidden)
 
@@ -89,9 +100,12 @@ class Imports:
             data = self._files[file] if file in self._files else Path(file).read_bytes()
             is_utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
             text = data.decode("utf-16") if is_utf16 else importlib.util.decode_source(data)
-            self.scripts[file] = Script.of(file, text.replace("\r\n", "\n"))
-        script = self.scripts[file]
-        return script.code if self._hooks else compile(script.text, file, "exec", dont_inherit=True)
+            self.scripts[file] = self.script.of(file, text.replace("\r\n", "\n"))
+        return self.scripts[file].code
+
+    def is_hooked(self, function: FunctionType) -> bool:
+        script = self.scripts.get(function.__code__.co_filename)
+        return bool(script and script.is_hooked and script.source_of(function.__code__))
 
     def import_for(
         self,
@@ -110,15 +124,26 @@ class Imports:
         is_itself = Path((importer or {}).get("__file__") or "").stem == top
         return f"{_ALIAS}{name}" if top in self._clashes and not level and not is_itself else name
 
-    def is_own(self, name: str, importer: Mapping[str, Any]) -> bool:
+    def is_own_import(self, name: str, importer: Mapping[str, Any]) -> bool:
         """Whether an absolute import would give one of the plugin's modules. It runs nothing."""
         top = self._aliased(name, importer, 0).partition(".")[0]
         if top not in sys.modules:
             importlib.util.find_spec(top)
         return top in self._names
 
-    def owns(self, module_name: str) -> bool:
-        return module_name in self._names
+    def is_own(self, value: object) -> bool:
+        """Whether a function, class or module is the user's and not a library's."""
+        if isinstance(value, FunctionType):
+            file = value.__code__.co_filename
+            is_users = file in self.scripts or not is_library(file)
+            return is_users and not is_generated(value.__code__)
+        if isinstance(value, ModuleType):
+            return value.__name__ in self._names or value.__name__ not in sys.modules
+        if not isinstance(value, type) or is_compiled(value):
+            return False
+        home = value.__module__
+        file = str(getattr(sys.modules.get(home), "__file__", None) or "")
+        return home == "__main__" or home in self._names or not file or not is_library(file)
 
     def find(self, name: str, path: Sequence[str] | None) -> ModuleSpec | None:
         if name in sys.stdlib_module_names:
@@ -148,8 +173,8 @@ def _modules_in(folder: str) -> list[str]:
 
 class _Loader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
-        assert _Finder.imports
-        _Finder.imports.run_file(self.path, module)
+        assert Imports.active
+        Imports.active.run_file(self.path, module)
 
 
 class _NumpyRandomLoader(SourceFileLoader):
@@ -159,13 +184,11 @@ class _NumpyRandomLoader(SourceFileLoader):
 
 
 class _Finder:
-    imports: Imports | None = None
-
     @classmethod
     def find_spec(
         cls, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        spec = cls.imports.find(name, path) if cls.imports else None
+        spec = Imports.active.find(name, path) if Imports.active else None
         if spec and spec.origin and name == "numpy.random":
             spec.loader = _NumpyRandomLoader(name, spec.origin)
         return spec

@@ -5,7 +5,6 @@ import datetime
 import gc
 import io
 import itertools
-import logging
 import operator
 import random
 import re
@@ -23,8 +22,8 @@ from pathlib import PurePath
 from typing import Any, TypeAlias
 
 from lbexplorer.base.blame import is_generated, is_installed
-from lbexplorer.exact.numbers import Lent, Opaque, ScaledFloat
-from lbexplorer.isolation.generators import SHARED
+from lbexplorer.isolation.generators import SHARED, bit_generator
+from lbexplorer.model.numbers import Lent, Opaque, ScaledFloat
 from lbexplorer.model.turn import Turn
 
 Restore: TypeAlias = Callable[[], object]
@@ -36,8 +35,7 @@ CONTAINERS = frozenset({tuple, list, dict, set})
 CACHE = type(cache(abs))
 # They are never looked into: nothing in them can change a move.
 _SEALED = (
-    Lent, Opaque, ScaledFloat, Turn, logging.Logger, logging.Handler, re.Pattern, PurePath,
-    LockType, RLock,
+    Lent, Opaque, ScaledFloat, Turn, re.Pattern, PurePath, LockType, RLock,
     datetime.date, datetime.timedelta, types.CodeType, types.GenericAlias, types.UnionType,
     types.GetSetDescriptorType, types.MemberDescriptorType, types.MethodDescriptorType,
     types.WrapperDescriptorType, types.ClassMethodDescriptorType,
@@ -120,6 +118,12 @@ def is_sealed(value: object) -> bool:
     )
 
 
+def holds_attributes(value: object) -> bool:
+    """Whether a plugin can set attributes on this object, though its contents are not walked."""
+    is_whole = isinstance(value, types.ModuleType | type | types.FunctionType) or is_sealed(value)
+    return is_whole and hasattr(value, "__dict__")
+
+
 def _shared_numpy() -> object:
     module = sys.modules.get("numpy.random.mtrand")
     return module and module._rand
@@ -191,7 +195,7 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
         return [] if vars(value).get("unseeded") else [*named, str(value.getstate())]
     if base.__module__ == "numpy" and base.__name__ == "ndarray":
         return [*named, *_array_contents(value)]
-    if bits := _bit_generator(value):
+    if bits := bit_generator(value):
         return [str(value.get_state(legacy=False) if hasattr(value, "get_state") else bits.state)]
     if base is object:
         return named
@@ -215,13 +219,6 @@ def _array_contents(value: Any) -> list[object]:
     if not hasattr(value.base, "ctypes"):
         return [str(layout), value.base, *data]
     return [str([*layout, value.ctypes.data - value.base.ctypes.data]), value.base, *data]
-
-
-def _bit_generator(value: object) -> Any:
-    if not type(value).__module__.startswith("numpy.random"):
-        return None
-    bits = getattr(value, "_bit_generator", value)
-    return bits if hasattr(bits, "seed_seq") else None
 
 
 def restorers(value: Any, is_own: Callable[[object], bool]) -> Iterator[Restore]:
@@ -283,7 +280,7 @@ def _contents_restorers(
     elif base.__module__ == "numpy" and base.__name__ == "ndarray":
         if value.flags.writeable:
             yield partial(sys.modules["numpy"].copyto, value, value.copy())
-    elif bits := _bit_generator(value):
+    elif bits := bit_generator(value):
         if hasattr(value, "set_state"):  # It also holds the spare half of a pair of normals.
             yield partial(value.set_state, value.get_state(legacy=False))
         else:

@@ -6,20 +6,21 @@ the plugin's file, such as plotting code or a second algorithm, is left out.
 
 import builtins
 import dis
+import logging
 import sys
 from collections import deque
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from types import CodeType, FunctionType, ModuleType
 from typing import NamedTuple
 
-from lbexplorer.base.blame import is_generated, is_library
-from lbexplorer.exact.numbers import Opaque
-from lbexplorer.exact.rewriting import with_nested
 from lbexplorer.isolation import objects
 from lbexplorer.isolation.imports import Imports
+from lbexplorer.isolation.output import is_outlet
+from lbexplorer.isolation.scripts import with_nested
+from lbexplorer.model.numbers import Opaque
 
 # With these, code can get at names that it does not mention.
 _ANY_ATTRIBUTE = frozenset({"__dict__", "attrgetter", "dir", "getattr", "methodcaller", "vars"})
@@ -51,7 +52,7 @@ class Mentions:
     imports: list[tuple[str, int, tuple[str, ...], Place]] = field(default_factory=list)
     names: set[str] = field(default_factory=set)
     stored: set[str] = field(default_factory=set)
-    identity_tests: list[Place] = field(default_factory=list)
+    statements: list[tuple[str, Place]] = field(default_factory=list)  # Each `is` and `except`.
 
 
 @cache
@@ -75,34 +76,43 @@ def mentions_in(function: CodeType, filename: str) -> Mentions:
             elif step.opname == "IMPORT_NAME":
                 found.imports.append((step.argval, steps[i - 2].argval, before.argval or (), place))
             elif step.opname == "IS_OP" and "CONST" not in before.opname:
-                found.identity_tests.append(place)
+                found.statements.append(("`is`", place))
+            elif step.opname == "PUSH_EXC_INFO":
+                found.statements.append(("`try` or `with`", place))
     return found
 
 
 class Reach:
-    """`parts` lists each object found, in a steady order, with the objects that it leads to."""
+    """`parts` lists each object found, in a steady order, with the objects that it leads to.
+
+    A plugin that uses the module logging reaches all of its loggers, unless `with_loggers` is off.
+    """
 
     def __init__(
-        self, imports: Imports, roots: Iterable[object], unread: Container[str] = ()
+        self, imports: Imports, roots: Iterable[object], with_loggers: bool = True
     ) -> None:
-        self.imports, self._unread = imports, unread
+        self.imports, self._with_loggers = imports, with_loggers
+        self.is_own = imports.is_own
         self.parts: dict[int, tuple[object, list[object]]] = {}
         self.functions: list[FunctionType] = []
         self.namespaces: dict[int, dict[str, object]] = {}
         self.uses: list[Use] = []
-        self._own_classes: dict[int, bool] = {}
         self.names = set(_CALLED_BY_OTHERS)
         self._queue: deque[tuple[object, Place | None]] = deque((root, None) for root in roots)
-        self._holders: list[tuple[object, Place | None]] = []
+        # The modules, classes and library objects whose attributes count only if they are named.
+        self.holders: list[tuple[object, Place | None]] = []
         followed: set[tuple[int, str]] = set()
         while self._queue:
             while self._queue:
                 self._visit(*self._queue.popleft())
-            for holder, place in self._holders:
+            for holder, place in self.holders:
                 for name, value in self._members(holder):
                     if (id(holder), name) not in followed:
                         followed.add((id(holder), name))
                         self._lead(holder, [name, value], place)
+            logs = with_loggers and any(use.library == "logging" for use in self.uses)
+            if logs and id(imports.loggers) not in self.parts:
+                self._queue.append((imports.loggers, None))
 
     def mentions(self) -> Iterator[tuple[FunctionType, Mentions]]:
         for function in self.functions:
@@ -113,32 +123,6 @@ class Reach:
         if "setattr" in self.names:
             return {name for name in self.names if name.isidentifier()}
         return {name for _, found in self.mentions() for name in found.stored}
-
-    def is_own(self, value: object) -> bool:
-        """Whether a function, class or module is the user's and not a library's."""
-        if isinstance(value, FunctionType):
-            file = value.__code__.co_filename
-            is_users = file in self.imports.scripts or not is_library(file)
-            return is_users and not is_generated(value.__code__)
-        if isinstance(value, ModuleType):
-            name = value.__name__
-            return self.imports.owns(name) or name not in sys.modules
-        if not isinstance(value, type):
-            return False
-        if id(value) not in self._own_classes:
-            self._own_classes[id(value)] = self._is_own_class(value)
-        return self._own_classes[id(value)]
-
-    def _is_own_class(self, value: type) -> bool:
-        if objects.is_compiled(value):
-            return False
-        home = sys.modules.get(value.__module__)
-        is_homeless = value.__module__ == "__main__" or not getattr(home, "__file__", None)
-        return (
-            is_homeless
-            or self.imports.owns(value.__module__)
-            or not is_library(str(getattr(home, "__file__", "")))
-        )
 
     def _lead(self, holder: object, values: Iterable[object], place: Place | None) -> None:
         values = list(values)
@@ -155,24 +139,24 @@ class Reach:
                     self._lead(value, objects.contents(value, self.is_own), place)
             return
         is_own = self.is_own(value)
-        if not is_own and not self.is_own(type(value)):
+        if not is_own and not self.is_own(type(value)) and not is_outlet(value):
             self.uses.append(Use(*objects.library_of(value), place))
         if id(value) in self.parts:
             return
         self.parts[id(value)] = value, []
         if isinstance(value, ModuleType | type):
-            self._holders.append((value, place))
+            self.holders.append((value, place))
             if is_own and isinstance(value, type):
                 self._lead(value, [*value.__bases__, type(value)], place)
             elif is_own:
                 self.namespaces[id(vars(value))] = vars(value)
         elif is_own and isinstance(value, FunctionType):
             self._function(value)
-        else:
+        elif self._with_loggers or not isinstance(value, logging.Logger):
             own_type = [type(value)] if self.is_own(type(value)) else []
             self._lead(value, [*own_type, *objects.contents(value, self.is_own)], place)
-            if isinstance(value, FunctionType) and self.functions:
-                self._holders.append((value, place))
+            if objects.holds_attributes(value) and self.functions:
+                self.holders.append((value, place))
 
     def _members(self, holder: object) -> Iterator[tuple[str, object]]:
         is_own = self.is_own(holder)
@@ -208,14 +192,12 @@ class Reach:
         held = (function.__defaults__, function.__kwdefaults__, vars(function))
         self._lead(function, [*held, *(function.__closure__ or ())], start)
         for name, place in found.globals:
-            if name in self._unread and type(namespace.get(name)) is float:
-                continue
             self._lead(function, [name, namespace.get(name, vars(builtins).get(name, ...))], place)
         if not found.names.isdisjoint(_ANY_GLOBAL):
             everything = [value for name, value in namespace.items() if not name.startswith("__")]
             self._lead(function, [*everything, *self.imports.modules.values()], start)
         for name, level, members, place in found.imports:
-            if level or self.imports.is_own(name, namespace):
+            if level or self.imports.is_own_import(name, namespace):
                 # Importing it now makes it part of the state at load.
                 with suppress(Exception):
                     module = self.imports.import_for(name, namespace, None, members, level)

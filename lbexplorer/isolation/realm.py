@@ -4,126 +4,144 @@ That state is put back in place, which is quick. If some of it cannot be, as wit
 plugin is loaded afresh for each game.
 """
 
-import io
-from collections.abc import Callable
-from contextlib import redirect_stderr, redirect_stdout, suppress
+import copy
+import gc
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from functools import cached_property
 from types import ModuleType
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from lbexplorer.base.blame import current_frames
 from lbexplorer.base.errors import RuleError
-from lbexplorer.exact.context import CONTEXT, Dialect
-from lbexplorer.exact.output import Fate, Flow
-from lbexplorer.exact.rewriting import with_nested
-from lbexplorer.isolation import audit
+from lbexplorer.base.pulse import LOADING, PULSE
+from lbexplorer.chance.draws import TooManyOutcomes
 from lbexplorer.isolation.generators import Generators, Seeds
 from lbexplorer.isolation.imports import Imports
 from lbexplorer.isolation.objects import Unrestorable
+from lbexplorer.isolation.output import silenced
 from lbexplorer.isolation.reach import Reach
-from lbexplorer.isolation.resident import Resident
-from lbexplorer.isolation.snapshot import Snapshot, fingerprint
-from lbexplorer.model.turn import Factory, Made, Player, Target, new_player
+from lbexplorer.isolation.snapshot import Snapshot, fingerprint, follow_libraries, tidy_libraries
+from lbexplorer.model.kinds import Label
+from lbexplorer.model.turn import Factory, Made, Player, Target, Turn, new_player
 
 
-class State(NamedTuple):
+class Saved(NamedTuple):
     snapshot: Snapshot
     seeds: Seeds
     modules: dict[str, ModuleType]
 
 
-class Realm(Factory, Dialect):
-    """`load` runs the plugin's code, and returns what plays. A realm holds one game at a time."""
+class Realm(Factory):
+    """`load` runs the plugin's code, and returns what plays. A realm holds one game at a time.
 
-    def __init__(self, imports: Imports, load: Callable[[Imports], Target]) -> None:
-        self._imports, self._load, self._path = imports, load, list(imports.path)
+    If it is to load the plugin `afresh` for every game, it relies on no snapshot.
+    """
+
+    def __init__(
+        self, imports: Imports, load: Callable[[Imports], Target], afresh: bool = False
+    ) -> None:
+        self.imports, self._load = imports, load
         self._start()
+        self.at_load = self.reach()
         with self:
-            reach = self._reach = Reach(imports, [self.target])
-            self._flow = Flow(imports.scripts.values())
-            self.is_rewritten = audit.is_rewritten(reach)
-            self._unread = audit.unread_names(reach, self._flow)
-        self.fingerprint = self.present_fingerprint()
-        self._at_load: State | None = None
+            follow_libraries(self.at_load)
+            self.fingerprint = "" if afresh else fingerprint(self.at_load)
+        self._generators.watch(value for value, _ in self.at_load.parts.values())
+        self._saved: Saved | None = None
         with suppress(Unrestorable):
-            self._at_load = self.save(reach)
+            self._saved = None if afresh else self.save(self.at_load)
 
     def _start(self) -> None:
-        self._imports.modules, self._imports.path = {}, list(self._path)
+        tidy_libraries()
+        self.imports.reset()
         self._generators = Generators()
+        self.target: Target = Factory
+        gc.collect(0)  # This closes any file that the last load opened.
         with self:
-            self.target = self._load(self._imports)
+            self.target = self._load(self.imports)
+
+    @property
+    def has_drawn(self) -> bool:
+        """Whether the plugin has drawn from a seeded generator since it was loaded."""
+        return self._generators.has_drawn
 
     def __enter__(self) -> None:
-        self._outer, CONTEXT.dialect = CONTEXT.dialect, self
-        self._imports.enter()
+        self.imports.enter()
         self._generators.enter()
 
     def __exit__(self, *exception: object) -> None:
         self._generators.leave()
-        self._imports.leave()
-        CONTEXT.dialect = self._outer
+        self.imports.leave()
         if self._generators.fault:
             raise RuleError(self._generators.fault)
 
     def reach(self, *others: object) -> Reach:
         """All that it holds now, and that these others do."""
         with self:
-            return Reach(
-                self._imports, [self.target, self._generators.seeds, *others], self._unread
-            )
+            return Reach(self.imports, [self.target, self._generators.seeds, *others])
 
-    def save(self, reach: Reach) -> State:
+    def save(self, reach: Reach) -> Saved:
         """It raises `Unrestorable` if some of the state cannot be put back."""
         with self:
-            return State(Snapshot(reach), self._generators.seeds, dict(self._imports.modules))
+            return Saved(Snapshot(reach), self._generators.seeds, dict(self.imports.modules))
 
-    def restore(self, state: State) -> None:
-        state.snapshot.restore()
-        self._generators.seeds, self._imports.modules = state.seeds, state.modules
+    def restore(self, saved: Saved) -> None:
+        saved.snapshot.restore()
+        self._generators.seeds, self.imports.modules = saved.seeds, saved.modules
 
-    def new_player(self) -> Resident:
-        return Resident(self)
-
-    def fresh_player(self) -> Player:
-        if self._at_load:
-            self.restore(self._at_load)
+    def new_player(self) -> "Resident":
+        if self._saved:
+            self.restore(self._saved)
         else:
-            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            move = PULSE.cells[1]
+            PULSE.enter(LOADING)
+            with silenced():
                 self._start()
+            PULSE.enter(move)
         with self:
-            return new_player(self.target)
+            return Resident(self, new_player(self.target))
 
     @property
     def mergeable(self) -> bool:
         """What a shadow remembers is in no `merge_key`."""
         maker = self.target.maker if isinstance(self.target, Made) else self.target
         has_key = isinstance(maker, type) and hasattr(maker, "merge_key")
-        return has_key and self._at_load is not None and "shadow" not in self._reach.names
+        return has_key and self._saved is not None and "shadow" not in self.at_load.names
 
     def present_fingerprint(self) -> str:
         reach = self.reach()
         with self:
             return fingerprint(reach)
 
-    def floats(self) -> list[float]:
-        """Those in its code and its data."""
-        codes = (code for f in self._reach.functions for code in with_nested(f.__code__))
-        groups = (
-            *(parts for _, parts in self._reach.parts.values()),
-            *(c.co_consts for c in codes),
-        )
-        return [value for group in groups for value in group if type(value) is float]
-
     @cached_property
-    def obstacle(self) -> str | None:
-        """Why no search can prove anything about it, if that shows in its code."""
-        with self:
-            return next(audit.obstacles(self._reach, self._flow), None)
+    def is_hooked(self) -> bool:
+        """Whether all of the plugin's functions were compiled with a search's hooks."""
+        return all(map(self.imports.is_hooked, self.at_load.functions))
 
-    def is_printing(self) -> bool:
-        for depth, frame in enumerate(current_frames() if self.is_rewritten else ()):
-            fate = self._flow.fate_of_line(frame.f_code.co_filename, frame.f_lineno, depth > 0)
-            if fate is not Fate.RETURNED:
-                return fate is Fate.SHOWN
-        return False
+
+class Resident:
+    """One game's player, which moves inside its realm."""
+
+    def __init__(self, realm: Realm, player: Player) -> None:
+        self.realm, self.player = realm, player
+        self._paused: Saved | None = None
+
+    def __call__(self, turn: Turn) -> Label:
+        if self._paused:
+            self.realm.restore(self._paused)
+            self._paused = None
+        with self.realm:
+            return self.player(turn)
+
+    def merge_key(self) -> Hashable:
+        """It ends a move of a game that may branch, so the state is saved for the branches."""
+        with self.realm:
+            key: Hashable = self.player.merge_key()  # type: ignore[attr-defined]
+        try:
+            self._paused = self.realm.save(self.realm.reach(self.player))
+        except Unrestorable:
+            raise TooManyOutcomes from None
+        return key
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return copy.copy(self)

@@ -20,11 +20,11 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from lbexplorer.base.blame import is_generated, is_library
-from lbexplorer.exact.rewriting import Script, with_nested
 from lbexplorer.isolation.generators import SHARED
 from lbexplorer.isolation.imports import Imports
 from lbexplorer.isolation.objects import CACHE
 from lbexplorer.isolation.reach import Reach
+from lbexplorer.isolation.scripts import Script, with_nested
 from lbexplorer.isolation.snapshot import fingerprint
 from lbexplorer.model.turn import Target
 
@@ -56,7 +56,7 @@ def pack(target: Target) -> Parcel:
         return Parcel(None, named, None, tuple(own))
     if copied == named:
         return Parcel(None, named, None, tuple(own))
-    reach = Reach(_InMemory(own), [target])
+    reach = Reach(_InMemory(own), [target], with_loggers=False)
     is_as_saved = all(_is_as_saved(f.__code__) for f in reach.functions if f.__module__ in own)
     return Parcel(
         copied, named, fingerprint(reach, by_place=True) if is_as_saved else None, tuple(own)
@@ -70,7 +70,8 @@ def unpack(parcel: Parcel, imports: Imports) -> Target:
     with suppress(Exception):
         if parcel.expected:
             target = _unpacked(parcel.named, imports)
-            if fingerprint(Reach(imports, [target]), by_place=True) == parcel.expected:
+            reach = Reach(imports, [target], with_loggers=False)
+            if fingerprint(reach, by_place=True) == parcel.expected:
                 return target
     imports.forget()
     return _unpacked(parcel.copied, imports)
@@ -87,7 +88,7 @@ def _is_as_saved(code: CodeType) -> bool:
     linecache.checkcache(file := code.co_filename)
     try:
         return is_generated(code) or bool(
-            Script.of(file, "".join(linecache.getlines(file))).rewritten(code)
+            Script.of(file, "".join(linecache.getlines(file))).twin_of(code)
         )
     except (SyntaxError, ValueError):
         return False
@@ -100,7 +101,7 @@ class _InMemory(Imports):
         super().__init__()
         self._names = set(own)
 
-    def is_own(self, name: str, importer: Mapping[str, object]) -> bool:
+    def is_own_import(self, name: str, importer: Mapping[str, object]) -> bool:
         return name in self._names
 
 
@@ -184,7 +185,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if file not in self._texts:
             linecache.checkcache(file)
             self._texts[file] = "".join(linecache.getlines(file))
-        return _hooked, (marshal.dumps(code), self._texts[file])
+        return _arrived_code, (marshal.dumps(code), self._texts[file])
 
 
 _MACHINERY = ("__builtins__", "__cached__", "__loader__", "__spec__")
@@ -195,14 +196,18 @@ def _file_of(function: object) -> str:
     return str(code.co_filename) if code else __file__
 
 
-def _hooked(marshalled: bytes, text: str) -> CodeType:
+def _arrived_code(marshalled: bytes, text: str) -> CodeType:
+    """The code as it was sent or, for a search, its twin with the hooks in it."""
     code: CodeType = marshal.loads(marshalled)
+    imports = _arriving.get()[0]
+    if imports.script is Script:
+        return code
     try:
-        script = Script.of(code.co_filename, text)
+        script = imports.script.of(code.co_filename, text)
     except (SyntaxError, ValueError):
         return code
-    if twin := script.rewritten(code):
-        _arriving.get()[0].scripts[code.co_filename] = script
+    if twin := script.twin_of(code):
+        imports.scripts[code.co_filename] = script
     return twin or code
 
 

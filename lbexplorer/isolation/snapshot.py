@@ -2,48 +2,71 @@
 
 import hashlib
 import sys
+from collections.abc import Iterator
 from functools import partial
 from types import CodeType, FunctionType, ModuleType
 
-from lbexplorer.exact.rewriting import with_nested
 from lbexplorer.isolation import objects
-from lbexplorer.isolation.objects import Restore
+from lbexplorer.isolation.imports import Imports
 from lbexplorer.isolation.reach import Reach
+from lbexplorer.isolation.scripts import with_nested
 
 _ABSENT = object()
+# A plugin may set attributes on a library's objects, as in `math.calls = 1`, and these outlast a
+# fresh load. Here is each that a plugin in this process may set: its owner and its first value.
+_on_libraries: dict[tuple[int, str], tuple[object, object]] = {}
 
 
 class Snapshot:
     """It raises `Unrestorable` if some object cannot be put back in place."""
 
     def __init__(self, reach: Reach) -> None:
-        self._steps: list[Restore] = list(map(objects.dict_restorer, reach.namespaces.values()))
+        self._steps: list[objects.Restore] = list(
+            map(objects.dict_restorer, reach.namespaces.values())
+        )
         for value, _ in reach.parts.values():
             self._steps += objects.restorers(value, reach.is_own)
-            if isinstance(value, ModuleType | type | FunctionType) and not reach.is_own(value):
-                self._steps += _additions_remover(value, reach)
+        self._steps += [partial(_put_back, *attribute) for attribute in _library_attributes(reach)]
 
     def restore(self) -> None:
         for step in self._steps:
             step()
 
 
-def _additions_remover(holder: object, reach: Reach) -> list[Restore]:
-    """A plugin may set attributes on a library's module, class or function, as `math.calls = 1`."""
+def _library_attributes(reach: Reach) -> Iterator[tuple[object, str, object]]:
+    """Each attribute of a library's object that the plugin may set, with its present value."""
     names = reach.stored_names()
-    if not names or holder is sys or (isinstance(holder, type) and objects.is_compiled(holder)):
-        return []
-    return [partial(_put_back, holder, {name: vars(holder).get(name, _ABSENT) for name in names})]
+    for holder, _ in reach.holders if names else ():
+        is_fixed = holder is sys or (isinstance(holder, type) and objects.is_compiled(holder))
+        if not reach.is_own(holder) and not is_fixed:
+            yield from ((holder, name, vars(holder).get(name, _ABSENT)) for name in names)
 
 
-def _put_back(holder: object, saved: dict[str, object]) -> None:
-    for name, value in saved.items():
-        now = vars(holder).get(name, _ABSENT)
-        if now is not value and not isinstance(now, ModuleType):  # Submodules may load late.
-            if value is _ABSENT:
-                delattr(holder, name)
-            else:
-                setattr(holder, name, value)
+def _put_back(holder: object, name: str, value: object) -> None:
+    now = vars(holder).get(name, _ABSENT)
+    if now is not value and not isinstance(now, ModuleType):  # Submodules may load late.
+        if value is _ABSENT:
+            delattr(holder, name)
+        else:
+            setattr(holder, name, value)
+
+
+def follow_libraries(reach: Reach) -> None:
+    """Remember the attributes that a plugin, just loaded, may set on libraries in its games."""
+    for holder, name, value in _library_attributes(reach):
+        _on_libraries.setdefault((id(holder), name), (holder, value))
+
+
+def tidy_libraries() -> None:
+    """Undo what games have set on libraries, so that a fresh load does not meet it."""
+    for (_, name), (holder, value) in _on_libraries.items():
+        _put_back(holder, name, value)
+
+
+def is_followed(holder: object, name: str) -> bool:
+    """Whether a snapshot would cover this attribute, if the running plugin set it."""
+    is_own = Imports.active is None or Imports.active.is_own(holder)
+    return is_own or not objects.holds_attributes(holder) or (id(holder), name) in _on_libraries
 
 
 def fingerprint(reach: Reach, by_place: bool = False) -> str:

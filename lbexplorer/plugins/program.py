@@ -1,6 +1,7 @@
 """Plugins in other languages: one process for each game, speaking JSON lines."""
 
 import json
+import os
 import subprocess
 import weakref
 from contextlib import suppress
@@ -13,6 +14,8 @@ from lbexplorer.model.instance import point_json
 from lbexplorer.model.turn import Turn
 
 _MAX_LINE = 2**20
+# The statuses after SIGKILL and SIGTERM, which come from outside and are not the program's fault.
+_KILLED = (-9, -15)
 
 
 class ProgramPlayer:
@@ -64,6 +67,8 @@ class ProgramPlayer:
         while (line := process.stdout.readline(_MAX_LINE)).isspace():
             pass
         if not line:
+            if process.wait() in _KILLED:  # Going the same way has the whole task run again.
+                os.kill(os.getpid(), -process.returncode)
             raise RuleError(
                 f"exited with status {process.wait()} before it answered; "
                 "print one line for each line read"

@@ -1,11 +1,12 @@
 """Where a plugin comes from. A `Plugin` can be pickled; its code runs only when it is loaded."""
 
 import importlib
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache, reduce
 from pathlib import Path, PurePosixPath
 from types import ModuleType
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
 
 from lbexplorer.base.blame import describe
 from lbexplorer.base.errors import InputError, LbxError, PluginError, RuleError, suggest
@@ -19,6 +20,10 @@ if TYPE_CHECKING:
     from lbexplorer.isolation.realm import Realm
     from lbexplorer.isolation.shipping import Parcel
 
+# How a user's Python code is loaded: as it is written; the same, but anew for every game; or with
+# the hooks that let a search follow it.
+Loading: TypeAlias = Literal["plain", "afresh", "hooked"]
+
 
 class Source(Protocol):
     def load(self) -> Target:
@@ -30,11 +35,20 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Plugin:
-    """A `builtin` is an ordinary plugin that is spared the checks on strangers' code."""
+    """A `builtin` is an ordinary plugin that is spared the checks on strangers' code.
+
+    `numbers` names the type of number that the referee lends it, once that has been chosen.
+    """
 
     name: str
     source: Source
     builtin: bool = False
+    numbers: str | None = None
+
+    def loading(self, how: Loading) -> "Plugin":
+        if not isinstance(self.source, PythonSource):
+            return self
+        return replace(self, source=replace(self.source, loading=how))
 
     def load(self) -> Target:
         if self.builtin:
@@ -70,23 +84,45 @@ class PythonSource:
     """A user's Python code. Sources that differ in their `seat` alone share no state."""
 
     seat: int = 0
+    loading: Loading = "plain"
 
     def load(self) -> "Realm":
         return _realm(self)
 
-    def imports(self, hooks: bool = True) -> "Imports":
+    def imports(self) -> "Imports":
         raise NotImplementedError
+
+    def _imports(self, bundle: Bundle, folders: list[str], package: str = "") -> "Imports":
+        from lbexplorer.isolation.imports import Imports
+        from lbexplorer.isolation.scripts import Script
+
+        script = Script
+        if self.loading == "hooked":
+            from lbexplorer.exact.rewriting import HookedScript
+
+            script = HookedScript
+        files = {_path(bundle, name): data for name, data in bundle.files}
+        paths = list(dict.fromkeys(_path(bundle, folder) for folder in folders))
+        return Imports(paths, files, "" if package == "lbexplorer" else package, script)
 
     def run(self, imports: "Imports") -> Target:
         """Run the code, with `imports` entered."""
         raise NotImplementedError
 
 
+def python_sources(plugin: Plugin) -> list[PythonSource]:
+    """The user's Python code in a plugin: its own or, for a combiner, that of its references."""
+    parts: Sequence[Plugin] = getattr(plugin.source, "references", [plugin])
+    return [part.source for part in parts if isinstance(part.source, PythonSource)]
+
+
 @lru_cache(maxsize=32)
 def _realm(source: PythonSource) -> "Realm":
-    from lbexplorer.isolation.realm import Realm
+    with PULSE.own_work():
+        from lbexplorer.isolation.realm import Realm
 
-    return Realm(source.imports(), source.run)
+        imports = source.imports()
+    return Realm(imports, source.run, afresh=source.loading == "afresh")
 
 
 @dataclass(frozen=True)
@@ -96,8 +132,8 @@ class Shipped(PythonSource):
     parcel: "Parcel" = field(repr=False)
     origin: int
 
-    def imports(self, hooks: bool = True) -> "Imports":
-        return _imports(Bundle("", ()), [], "", hooks)
+    def imports(self) -> "Imports":
+        return self._imports(Bundle("", ()), [])
 
     def run(self, imports: "Imports") -> Target:
         from lbexplorer.isolation.shipping import unpack
@@ -117,8 +153,8 @@ class FileSource(PythonSource):
     attribute: str
     arguments: Arguments | None = None
 
-    def imports(self, hooks: bool = True) -> "Imports":
-        return _imports(self.bundle, [str(PurePosixPath(self.file).parent), "."], "", hooks)
+    def imports(self) -> "Imports":
+        return self._imports(self.bundle, [str(PurePosixPath(self.file).parent), "."])
 
     def run(self, imports: "Imports") -> Target:
         # A name of our own, so that a plugin called random.py hides nothing.
@@ -142,9 +178,9 @@ class ModuleSource(PythonSource):
     attribute: str
     arguments: Arguments | None = None
 
-    def imports(self, hooks: bool = True) -> "Imports":
+    def imports(self) -> "Imports":
         package = self.module.partition(".")[0]
-        return _imports(self.bundle, ["."] if self.bundle.files else [], package, hooks)
+        return self._imports(self.bundle, ["."] if self.bundle.files else [], package)
 
     def run(self, imports: "Imports") -> Target:
         try:
@@ -179,19 +215,12 @@ class ProgramSource:
 
 @cache
 def _unpacked(bundle: Bundle) -> str:
-    return str(bundle.unpack())
+    with PULSE.own_work():
+        return str(bundle.unpack())
 
 
 def _path(bundle: Bundle, name: str) -> str:
     return str(Path(_unpacked(bundle), name))
-
-
-def _imports(bundle: Bundle, folders: list[str], package: str, hooks: bool) -> "Imports":
-    from lbexplorer.isolation.imports import Imports
-
-    files = {_path(bundle, name): data for name, data in bundle.files}
-    paths = list(dict.fromkeys(_path(bundle, folder) for folder in folders))
-    return Imports(paths, files, "" if package == "lbexplorer" else package, hooks)
 
 
 def _member(module: ModuleType, attribute: str, where: str, arguments: Arguments | None) -> Target:

@@ -16,7 +16,14 @@ from lbexplorer.chance.expectation import Expectation, Sampling, expectation
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.turn import Factory
 from lbexplorer.plugins.sources import Plugin
-from lbexplorer.referee.game import Game, insist_on_same, play_through, replays
+from lbexplorer.referee.game import (
+    Game,
+    insist_on_same,
+    notes_on,
+    on_numbers_that_suit,
+    play_through,
+    replays,
+)
 
 Result = TypeVar("Result")
 
@@ -76,6 +83,14 @@ class _MatchingRun:
 
 
 def expected_cost(
+    plugin: Plugin, instance: Instance, eps: Fraction, sampling: Sampling
+) -> Expectation:
+    play = partial(_expected_cost, instance=instance, eps=eps, sampling=sampling)
+    result, note = on_numbers_that_suit(plugin, play)
+    return replace(result, notes=notes_on(plugin, note))
+
+
+def _expected_cost(
     plugin: Plugin, instance: Instance, eps: Fraction, sampling: Sampling
 ) -> Expectation:
     # The same draws must give the same game, or the plugin has randomness of its own.

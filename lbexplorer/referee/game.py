@@ -1,21 +1,41 @@
 """One game between a plugin and whoever supplies the requests."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import TypeVar
 
-from lbexplorer.base.blame import describe
+from lbexplorer.base.blame import describe, where_raised
 from lbexplorer.base.errors import InputError, PluginError, RuleError
 from lbexplorer.base.pulse import PULSE
 from lbexplorer.chance.draws import NoChance, TooManyOutcomes
-from lbexplorer.exact.numbers import exact
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.kinds import Distance, Point
 from lbexplorer.model.metrics import LINE, Metric
+from lbexplorer.model.numbers import Hybrid, Rounding, ScaledFloat, exact
 from lbexplorer.model.turn import Board, Chance, Player, Turn, new_player, objection
-from lbexplorer.plugins.sources import Plugin, ProgramSource
+from lbexplorer.plugins.sources import Plugin, ProgramSource, python_sources
 from lbexplorer.referee.aide import GameAide
+
+Result = TypeVar("Result")
+
+
+def _rounded(value: Fraction) -> float:
+    Rounding.happened = True
+    return ScaledFloat(value).real
+
+
+# The types of number that a user's plugin is lent, in the order in which they are tried. Only a
+# rare plugin needs the last two: one that asserts `type(x) is Fraction`, or one that treats its
+# numbers as fractions in one place and as floats in another.
+_NUMBERS: dict[str, Callable[[Fraction], Distance]] = {
+    "exact": exact,
+    "floats": _rounded,
+    "Python's plain fractions": Fraction,
+    "floats that also have a numerator and a denominator": Hybrid,
+}
 
 
 class RandomisedError(InputError):
@@ -33,6 +53,12 @@ class RandomisedError(InputError):
         )
 
 
+class _Raised(PluginError):
+    """The plugin raised an exception. `origin` has its type and its place."""
+
+    origin = ""
+
+
 class Game:
     """Asks the plugin for moves and checks them. Scores come from the labels it returns alone."""
 
@@ -42,9 +68,11 @@ class Game:
         self.plugin = plugin
         self.player: Player | None = None
         self.target = plugin.load()
-        self._is_exact = metric.exact
+        self._number = _NUMBERS[plugin.numbers or "exact"]
+        if self._number is exact and not metric.exact:
+            self._number = Fraction
         if metric.name == "matrix" and not plugin.builtin:
-            metric = replace(metric, distance=partial(_lent_distance, metric))
+            metric = replace(metric, distance=partial(_lent_distance, metric, self._number))
         self.board = Board.start(
             [self._lend(s) for s in servers], self._lend(eps), metric, GameAide()
         )
@@ -64,54 +92,102 @@ class Game:
 
     def _ask(self, request: Point, prediction: int, chance: Chance) -> int:
         name, move = self.plugin.name, len(self.board.history) + 1
+        failure = None
         if not self.plugin.builtin:
             PULSE.enter(move)
         try:
             if self.player is None:
                 self.player = new_player(self.target)
             answer = self.player(Turn(self.board, request, prediction, chance))
-            problem = objection(answer, self.board)
+            if problem := objection(answer, self.board):
+                raise RuleError(problem)
         except RuleError as error:
-            problem = str(error)
+            failure = PluginError(name, str(error), move)
+        except Exception as error:
+            failure = _Raised(name, describe(error), move)
+            failure.origin = f"{type(error).__name__}{where_raised(error)}"
         except BaseException as error:
             # Only built-ins run where a real Ctrl-C can reach them.
             interrupted = self.plugin.builtin and isinstance(error, KeyboardInterrupt)
             if interrupted or isinstance(error, TooManyOutcomes):
                 raise
-            problem = describe(error)
+            failure = PluginError(name, describe(error), move)
         finally:
             PULSE.leave()
         if isinstance(chance, NoChance) and chance.asked:
             raise RandomisedError(name)
-        if problem:
-            raise PluginError(name, problem, move)
+        if failure:
+            raise failure
         return int(answer)
 
     def _lend(self, value: Point) -> Point:
-        """A stranger's code gets copies, which on an exact metric stay exact beside a float."""
+        """A stranger's code gets copies, in the type of number that was chosen for it."""
         if self.plugin.builtin:
             return value
         if type(value) is tuple:
             return tuple(map(self._lend, value))
-        if type(value) is not Fraction:
-            return value
-        return exact(value) if self._is_exact else Fraction(value)
+        return self._number(value) if type(value) is Fraction else value
 
 
-def _lent_distance(metric: Metric, a: Point, b: Point) -> Distance:
+def _lent_distance(
+    metric: Metric, number: Callable[[Fraction], Distance], a: Point, b: Point
+) -> Distance:
     distance = metric.distance(a, b)
-    if type(distance) is not Fraction:
-        return distance
-    return exact(distance) if metric.exact else Fraction(distance)
+    return number(distance) if type(distance) is Fraction else distance
+
+
+def on_numbers_that_suit(
+    plugin: Plugin, play: Callable[[Plugin], Result]
+) -> tuple[Result, str | None]:
+    """Call `play` on fractions or, if the plugin raises on those, again from the start on floats.
+
+    Return its result, and a note for the report if it was played again.
+    """
+    if plugin.builtin or plugin.numbers:
+        return play(plugin), None
+    exactly, in_floats, *last_resorts = (replace(plugin, numbers=name) for name in _NUMBERS)
+    try:
+        return play(exactly), None
+    except _Raised as error:
+        first = error
+    note = f"{plugin.name} raised {first.origin} on lbx's fractions, so it was played again on"
+    try:
+        return play(in_floats), f"{note} floats. Rounding may then decide a tie."
+    except PluginError as error:
+        second = error
+    from lbexplorer.isolation.output import silenced
+
+    for resort in last_resorts:
+        with suppress(PluginError), silenced():
+            return play(resort), f"{note} {resort.numbers}."
+    if isinstance(second, _Raised) and second.origin == first.origin:
+        raise PluginError(plugin.name, first.problem, first.move)
+    problem = f"{first.problem}; played again on floats, it {second.problem}"
+    raise PluginError(plugin.name, problem, first.move)
+
+
+def notes_on(plugin: Plugin, *others: str | None) -> tuple[str, ...]:
+    """What a reader must know about the games that the plugin has played in this process."""
+    notes = [note for note in others if note]
+    if any(source.load().has_drawn for source in python_sources(plugin)):
+        notes.append(
+            f"{plugin.name} drew from a seeded generator, so this is the result for one seed, and "
+            "not an expectation. Draw with turn.flip or turn.pick to get its expected cost."
+        )
+    return tuple(notes)
 
 
 def play_through(
     plugin: Plugin, instance: Instance, eps: Fraction, chance: Chance | None = None
 ) -> tuple[int, ...]:
     """The plugin's choices on a fixed instance."""
-    game = Game(plugin, instance.servers, eps, instance.metric)
-    moves = zip(instance.requests, instance.predictions, strict=True)
-    return tuple(game.serve(request, prediction, chance) for request, prediction in moves)
+
+    def play(plugin: Plugin) -> tuple[int, ...]:
+        game = Game(plugin, instance.servers, eps, instance.metric)
+        moves = zip(instance.requests, instance.predictions, strict=True)
+        return tuple(game.serve(request, prediction, chance) for request, prediction in moves)
+
+    return on_numbers_that_suit(plugin, play)[0]
 
 
 def replays(plugin: Plugin, moves: int) -> int:

@@ -5,12 +5,12 @@ from fractions import Fraction
 from functools import cache, partial
 from types import FunctionType, ModuleType
 
-from lbexplorer.exact.numbers import Exact, Opaque, ScaledFloat
 from lbexplorer.isolation import objects
 from lbexplorer.isolation.imports import Imports
 from lbexplorer.isolation.reach import Reach
-from lbexplorer.isolation.resident import Resident
+from lbexplorer.isolation.realm import Resident
 from lbexplorer.isolation.snapshot import Snapshot
+from lbexplorer.model.numbers import Exact, Opaque, ScaledFloat
 from lbexplorer.model.turn import Move
 from lbexplorer.referee.game import Game
 
@@ -25,7 +25,9 @@ class Paused:
     def __init__(self, game: Game, with_predictions: bool) -> None:
         self._game, player, board = game, game.player, game.board
         if isinstance(player, Resident):
-            self._reach = player.reach(board.aide)
+            if not player.realm.is_hooked:
+                raise objects.Unrestorable  # Without hooks, a use of a set's order goes unseen.
+            self._reach = player.realm.reach(player.player, board.aide)
             structure = _structure(self._reach, with_predictions=True)
         else:
             # A built-in holds moves only on boards, where it cannot look at them unseen.
@@ -76,10 +78,10 @@ def _kind(value: object) -> object:
         return id(value.__code__)
     if isinstance(value, objects.CACHE):  # A full one hides what it holds, so it cannot be saved.
         return objects.CACHE, value.cache_info().currsize > 0
-    # A symbolic number exists once, so its identity is its value.
-    is_itself = (
-        issubclass(type(value), Opaque)
-        or objects.is_sealed(value)
-        or isinstance(value, type | ModuleType)
+    if issubclass(type(value), Opaque):
+        return value.identity()  # type: ignore[attr-defined]
+    is_numpy_scalar = type(value).__module__ == "numpy" and hasattr(value, "item")
+    is_itself = objects.is_sealed(value) or isinstance(value, type | ModuleType)
+    return (
+        id(value) if is_itself and not is_numpy_scalar else (type(value), objects.library_of(value))
     )
-    return id(value) if is_itself else (type(value), objects.library_of(value))

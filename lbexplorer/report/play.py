@@ -52,7 +52,7 @@ def play_report(play: Play) -> Report:
         "predictions_from": play.origin.predictions,
         **_sizes(play),
         "read": play.origin.read,
-        "notes": play.origin.notes,
+        "notes": _remarks(play),
         **number_fields({"opt": play.opt, **measures}, exact=play.exact),
         "exact": play.exact,
         "results": [
@@ -91,6 +91,10 @@ def play_report(play: Play) -> Report:
     columns = ["algorithm", "cost", "cost/OPT", "guarantee on the cost"]
     intro, notes = list(_intro(play)), list(_notes(play))
     return Report(document, records, intro, columns, rows, notes, terms=list(_terms(play)))
+
+
+def _remarks(play: Play) -> list[str]:
+    return [*play.origin.notes, *(note for result in play.results for note in result.notes)]
 
 
 def _sizes(play: Play) -> dict[str, int]:
@@ -171,7 +175,7 @@ def _notes(play: Play) -> Iterator[str]:
     problem = play.instance
     if play.unfinished:
         yield f"Interrupted before the end of {', '.join(play.unfinished)}."
-    yield from play.origin.notes
+    yield from _remarks(play)
     if isinstance(problem, Instance) and len(problem.requests) < len(problem.servers):
         yield "With fewer requests than servers, no guarantee is claimed."
     if enumerated := [result.algorithm for result in play.results if result.method == "enumerated"]:

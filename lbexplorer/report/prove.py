@@ -54,6 +54,7 @@ def prove_report(proof: Proof) -> Report:
             f"The proof has {obligations}, settled by exact cone arithmetic "
             "and not rechecked by z3."
         )
+    lines += proof.notes
     if proof.exported is not None:
         record["exported"] = proof.exported
         lines.append(
@@ -62,4 +63,4 @@ def prove_report(proof: Proof) -> Report:
             else "No obligations were exported, since they would not make a whole proof."
         )
     flat = {**record, "fixed_servers": proof.servers and " ".join(map(exact_text, proof.servers))}
-    return Report({**record, **evidence}, [flat], lines)
+    return Report({**record, **evidence, "notes": proof.notes}, [flat], lines)

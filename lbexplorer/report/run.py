@@ -11,7 +11,7 @@ from lbexplorer.commands.run import MIXTURE, Run
 from lbexplorer.pictures.captions import RESIDUAL_CASES, telling_games, verdict_terms
 from lbexplorer.report.check import optimum_fields, optimum_text
 from lbexplorer.report.formats import Report
-from lbexplorer.scoring.duel import Result
+from lbexplorer.scoring.duel import Result, all_notes
 from lbexplorer.scoring.fields import result_fields
 from lbexplorer.theory.best import optimum
 
@@ -35,6 +35,7 @@ def run_report(run: Run, every_game: bool = False) -> Report:
         "formula": formula,
         "formula_confirmed": confirmed,
         "results": [_result_json(result) for result in run.results],
+        "notes": all_notes(run.results),
         "errors": [error_json(error) for error in run.errors],
     }
     records = [
@@ -59,6 +60,7 @@ def run_report(run: Run, every_game: bool = False) -> Report:
     if by_case and any(result.adversary == "residual" for result in shown):
         terms.append(("case", RESIDUAL_CASES))
     notes = [
+        *all_notes(run.results),
         *(_about_draws(oblivious) if oblivious else ()),
         *_about_the_best(run, adaptive),
         *_pointers(run, shown),

@@ -42,6 +42,7 @@ def worst_report(found: Worst) -> Report:
         "optimal": found.optimal,
         "regions": found.regions,
         "reason": found.reason,
+        "notes": found.notes,
     }
     flat = {**head, "fixed_servers": found.servers and " ".join(map(exact_text, found.servers))}
     records = [{**flat, "measure": name, **fields(e, True)} for name, e in extremes.items()]
@@ -54,6 +55,7 @@ def worst_report(found: Worst) -> Report:
         for name, extreme in extremes.items()
     ]
     notes = [
+        *found.notes,
         *_conclusion(found, setting),
         *_against_the_best(found, setting),
     ]

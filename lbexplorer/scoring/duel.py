@@ -1,9 +1,10 @@
 """One plugin against one adversary."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeVar
 
 from lbexplorer.adversaries.catalogue import Adversary
@@ -22,7 +23,14 @@ from lbexplorer.chance.expectation import Sampling
 from lbexplorer.model.instance import Instance
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.expected import expected_cost
-from lbexplorer.referee.game import Game, insist_on_same, play_through, replays
+from lbexplorer.referee.game import (
+    Game,
+    insist_on_same,
+    notes_on,
+    on_numbers_that_suit,
+    play_through,
+    replays,
+)
 
 Case = TypeVar("Case")
 
@@ -46,7 +54,8 @@ class Result:
 
     There `cost` and `ratio` are expectations, `consistency` and `robustness` are the worst over
     the family, and `stated` is the theorem's own figure. `interval` is a 95% confidence interval
-    for a sampled ratio. `reasons` explains each move if a trace was asked for.
+    for a sampled ratio. `reasons` explains each move if a trace was asked for. `notes` say if the
+    algorithm was played on floats, or drew from a seeded generator.
     """
 
     algorithm: str
@@ -66,6 +75,7 @@ class Result:
     robustness: Number | None = None
     stated: Fraction | None = None
     reasons: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def play_adversary(
@@ -112,7 +122,12 @@ def summarised(results: list[Result], settings: Settings) -> list[Result]:
         results = [replace(result, **whole_family) for result in results]
     if settings.cases or len(results) == 1:
         return results
-    return [replace(worst_game(results), bound=max(result.bound for result in results))]
+    bound = max(result.bound for result in results)
+    return [replace(worst_game(results), bound=bound, notes=all_notes(results))]
+
+
+def all_notes(results: Iterable[Result]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(note for result in results for note in result.notes))
 
 
 def worst_game(results: list[Result]) -> Result:
@@ -122,6 +137,12 @@ def worst_game(results: list[Result]) -> Result:
 def play_tree(
     plugin: Plugin, adversary: str, tree: Tree, trace: bool = False, replay: bool = True
 ) -> Result:
+    play = partial(_play_tree, adversary=adversary, tree=tree, trace=trace, replay=replay)
+    result, note = on_numbers_that_suit(plugin, play)
+    return result if plugin.builtin else replace(result, notes=notes_on(plugin, note))
+
+
+def _play_tree(plugin: Plugin, adversary: str, tree: Tree, trace: bool, replay: bool) -> Result:
     game = Game(plugin, tree.servers, tree.eps)
     requests: list[Request] = []
     reasons = []
@@ -187,6 +208,7 @@ def _family_games(
             method=expected.method,
             interval=interval,
             stated=family.stated,
+            notes=expected.notes,
         )
 
 

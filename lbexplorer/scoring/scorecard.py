@@ -18,7 +18,8 @@ from lbexplorer.tasks.system import TaskSystem
 class Played:
     """For a randomised algorithm, `cost` and `ratio` are expectations and `choices` is None.
 
-    `interval` is a 95% confidence interval for a sampled cost.
+    `interval` is a 95% confidence interval for a sampled cost. `notes` say if the algorithm was
+    played on floats, or drew from a seeded generator.
     """
 
     algorithm: str
@@ -30,6 +31,7 @@ class Played:
     method: str
     interval: tuple[Fraction, Fraction] | None
     guarantees: tuple[Guarantee, ...]
+    notes: tuple[str, ...] = ()
 
     @property
     def held(self) -> bool | None:
@@ -117,4 +119,5 @@ def played(
         method=cost.method,
         interval=cost.interval,
         guarantees=guarantees,
+        notes=cost.notes,
     )

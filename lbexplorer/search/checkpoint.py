@@ -2,13 +2,13 @@
 
 import hashlib
 import json
-import os
+import platform
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from lbexplorer.base.errors import InputError
-from lbexplorer.base.files import PathLike, check_writable, read_json, write_text
+from lbexplorer.base.checkpoints import CheckpointFile
+from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import exact_text, parse_number, parse_unbounded
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.metrics import Matrix, Metric
@@ -16,9 +16,9 @@ from lbexplorer.model.setting import FREE_LINE
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.findings import Finding, Searched
 
-VERSION = 2
+VERSION = 3
 _IMPLIED_IN_SCHEMA_1 = {"wide": False, **FREE_LINE.to_json()}
-_KIND = "worst checkpoint"
+_PYTHON = ".".join(platform.python_version_tuple()[:2])
 _MEASURES = ("robustness", "consistency")
 
 
@@ -30,70 +30,55 @@ class Progression(NamedTuple):
     searched: Searched
 
 
-@dataclass(frozen=True)
 class Checkpoint:
     """`question` holds what must be the same on resuming: k, ε, labelings and setting."""
 
-    path: PathLike
-    question: dict[str, object]
-    fingerprint: str
+    def __init__(self, path: PathLike, question: dict[str, object], fingerprint: str) -> None:
+        self._file = CheckpointFile(
+            path, "worst", VERSION, question, _checksum, _IMPLIED_IN_SCHEMA_1
+        )
+        self._fingerprint = fingerprint
 
-    def load(
-        self, start: Progression, former: Callable[[], tuple[str | None, bool]]
-    ) -> Progression:
+    def load(self, start: Progression, former: Callable[[int], str | None]) -> Progression:
         """What the file holds, or `start` if there is none.
 
-        For a file of schema 1, `former` gives the plugin's fingerprint in that schema, if it had a
-        sound one, and whether the stored cells still hold. If not, they are searched again.
+        `former` gives the plugin's fingerprint in an older schema. If it gives None, the version
+        that wrote the file may have misread this plugin, and the cells are searched again.
         """
-        check_writable(self.path)
-        if not os.path.exists(self.path):
+        if not (contents := self._file.read()):
             return start
-        try:
-            stored = read_json(self.path)
-        except InputError:
-            stored = None
-        mend = "name another checkpoint file, or delete this one to start again"
-        if not isinstance(stored, dict) or stored.get("kind") != _KIND:
-            raise InputError(f"{self.path} is not a checkpoint of lbx worst; name another file")
-        if stored.get("schema") not in (1, VERSION):
-            raise InputError(f"{self.path} was written by a later release; upgrade lbx")
-        if stored.pop("checksum", None) != _checksum(stored):
-            raise InputError(f"{self.path} was edited or damaged; {mend}")
-        stored = {**_IMPLIED_IN_SCHEMA_1, **stored}
-        for name, value in self.question.items():
-            if stored[name] != value:
-                raise InputError(f"{self.path} is for {name} = {stored[name]}, not {value}; {mend}")
-        fingerprint, holds = former() if stored["schema"] == 1 else (self.fingerprint, True)
-        if fingerprint is not None and stored["plugin"] != _digest(fingerprint):
-            raise InputError(f"the plugin has changed since {self.path} was written; {mend}")
-        if not holds:
+        stored, schema = contents[0], contents[0]["schema"]
+        if (fingerprint := self._fingerprint if schema == VERSION else former(schema)) is None:
             return start
+        if stored["plugin"] != _digest(fingerprint):
+            cause = f"the plugin has changed since {self._file.path} was written"
+            if (python := stored.get("python", _PYTHON)) != _PYTHON:
+                cause += f", or looks so because that was on Python {python} and this is {_PYTHON}"
+            raise self._file.refusal(cause)
         robustness, consistency = (_finding(stored[measure]) for measure in _MEASURES)
-        searched = Searched(robustness, consistency, stored["regions"])
+        floats, notes = stored.get("reads_floats", False), tuple(stored.get("notes", ()))
+        searched = Searched(robustness, consistency, stored["regions"], True, None, floats, notes)
         cells = replace(start.cells, blind=stored["blind"], wide=stored["wide"])
         done = stored["cells_done"]
-        if stored["schema"] > 1 and stored.get("last_cell") != _last_cell(cells, done):
+        if schema > 1 and stored.get("last_cell") != _last_cell(cells, done):
             return start  # It counted other cells, so it says nothing about ours.
         return Progression(cells, done, searched)
 
     def save(self, progression: Progression) -> None:
         cells, cells_done, searched = progression
-        stored = {
-            "schema": VERSION,
-            "kind": _KIND,
-            **self.question,
-            "plugin": _digest(self.fingerprint),
+        fields = {
+            "plugin": _digest(self._fingerprint),
+            "python": _PYTHON,
             "blind": cells.blind,
             "wide": cells.wide,
             "cells_done": cells_done,
             "last_cell": _last_cell(cells, cells_done),
             "regions": searched.regions,
+            "reads_floats": searched.reads_floats,
+            "notes": searched.notes,
             **{measure: _finding_json(getattr(searched, measure)) for measure in _MEASURES},
         }
-        write_text(
-            self.path, json.dumps({**stored, "checksum": _checksum(stored)}, indent=2) + "\n"
-        )
+        self._file.write(fields)
 
 
 def _last_cell(cells: Cells, done: int) -> dict[str, list[int]]:
@@ -105,8 +90,8 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _checksum(stored: dict[str, object]) -> str:
-    return _digest(json.dumps(stored, sort_keys=True, default=str))
+def _checksum(stored: dict[str, object], body: str) -> str:
+    return _digest(json.dumps(stored, sort_keys=True, default=str) + body)
 
 
 def _finding_json(finding: Finding | None) -> dict[str, object] | None:

@@ -1,13 +1,30 @@
-"""Carrying an input of the free line into another setting, for a numeric search."""
+"""Moving the points of an input, and carrying it from the free line into another setting."""
 
 from bisect import bisect_right
+from dataclasses import replace
 from fractions import Fraction
 
 from lbexplorer.model.instance import Instance
+from lbexplorer.model.metrics import Matrix
 from lbexplorer.model.setting import Setting
 from lbexplorer.search.geometry import matrix_instance
 
 _LONGEST_DENOMINATOR = 10**12
+
+
+def moved(instance: Instance, places: dict[Fraction, Fraction]) -> Instance:
+    servers, requests = (
+        tuple(places[x] for x in xs) for xs in (instance.servers, instance.requests)
+    )
+    return Instance(servers, requests, instance.predictions)
+
+
+def rescaled(instance: Instance, factor: Fraction) -> Instance:
+    table = instance.metric.distance
+    if not isinstance(table, Matrix):
+        return moved(instance, {x: factor * x for x in (*instance.servers, *instance.requests)})
+    rows = tuple(tuple(factor * x for x in row) for row in table.rows)
+    return replace(instance, metric=replace(instance.metric, distance=Matrix(rows)))
 
 
 def on_servers(instance: Instance, fixed: tuple[Fraction, ...], all_labelings: bool) -> Instance:
@@ -18,7 +35,7 @@ def on_servers(instance: Instance, fixed: tuple[Fraction, ...], all_labelings: b
     old: list[Fraction] = sorted(instance.servers)
     new = sorted(fixed)
 
-    def moved(x: Fraction) -> Fraction:
+    def new_place(x: Fraction) -> Fraction:
         i = max(0, bisect_right(old, x) - 1)
         if not old[0] < x < old[-1]:
             return new[i] + x - old[i]
@@ -27,7 +44,7 @@ def on_servers(instance: Instance, fixed: tuple[Fraction, ...], all_labelings: b
 
     return Instance(
         tuple(new[new_row.index(label)] for label in labels),
-        tuple(map(moved, instance.requests)),
+        tuple(map(new_place, instance.requests)),
         tuple(new_row[row.index(label)] for label in instance.predictions),
     )
 

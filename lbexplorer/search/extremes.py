@@ -1,17 +1,27 @@
-"""The end of a search: its findings, replayed by the ordinary referee."""
+"""The end of a search: its findings, replayed by the plugin's code as it is written."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import islice
+from random import Random
 
-from lbexplorer.base.errors import InputError
 from lbexplorer.base.numbers import Number
+from lbexplorer.exact.context import Obstacle
 from lbexplorer.model.instance import Instance
+from lbexplorer.model.metrics import Matrix
+from lbexplorer.model.scaling import common_scale
 from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.sources import Plugin
-from lbexplorer.referee.game import insist_on_same, play_through
-from lbexplorer.referee.quiet import silenced
-from lbexplorer.search.findings import Finding, Searched
+from lbexplorer.referee.game import insist_on_same
+from lbexplorer.referee.quiet import describe, play_quietly
+from lbexplorer.search.embedding import moved, rescaled
+from lbexplorer.search.examination import NUDGES, contradiction, plainly, tiny
+from lbexplorer.search.findings import CLOSENESS, Finding, Searched
 from lbexplorer.search.numeric import simplified
+
+_MULTIPLES = 60
 
 
 @dataclass(frozen=True)
@@ -30,33 +40,100 @@ class Extreme:
     ratio: Number
 
 
-def replayed(
-    plugin: Plugin, found: Searched, eps: Fraction, proved: bool, setting: Setting
-) -> list[Extreme]:
-    def extreme(finding: Finding | None, perfect: bool) -> Extreme:
-        if finding is None:
-            raise InputError(
-                f"{plugin.name} did worse in ordinary games than the search allows; "
-                "it must depend on nothing but the turns of the current game"
-            )
-        finding = (
-            finding if proved or setting != FREE_LINE else simplified(plugin, finding, eps, perfect)
-        )
-        instance, choices = finding.instance, finding.choices
-        insist_on_same(plugin, choices, play_through(plugin, instance, eps))
-        if proved:
-            return Extreme(finding.value, True, finding.attained, instance, choices, finding.ratio)
-        return Extreme(finding.ratio, False, None, instance, choices, finding.ratio)
+def proved_extremes(
+    plugin: Plugin, found: Searched, first: Searched, eps: Fraction, setting: Setting
+) -> list[Extreme] | str:
+    """The extremes of a complete search or, if Python contradicts it, why there is no proof.
 
-    with silenced():
-        return [extreme(found.robustness, False), extreme(found.consistency, True)]
+    `first` holds the ordinary games that came before the search.
+    """
+    extremes = []
+    pairs = (found.robustness, first.robustness), (found.consistency, first.consistency)
+    for perfect, (finding, game) in enumerate(pairs):
+        if finding is None or (game and game.value > finding.value):
+            assert game
+            return (
+                f"does worse in Python than the search allows, on {describe(game.instance, eps)}; "
+                "keep to adding, scaling and comparing the numbers in its turns"
+            )
+        try:
+            shown = _reproduced(plugin, finding, eps, setting, bool(perfect), found.reads_floats)
+        except Obstacle as obstacle:
+            return str(obstacle)
+        extremes.append(
+            Extreme(shown.value, True, shown.attained, shown.instance, shown.choices, shown.ratio)
+        )
+    return extremes
+
+
+def _reproduced(
+    plugin: Plugin, finding: Finding, eps: Fraction, setting: Setting, perfect: bool, floats: bool
+) -> Finding:
+    """The finding with a witness on which Python makes the same choices.
+
+    A witness often lies on a tie, which `floats` may break the other way. If so, an input that
+    differs only in its last digits does as well, and a whole multiple usually does too.
+    """
+    played = plainly(plugin, finding.instance, eps)
+    if played == finding.choices:
+        return finding
+    least = min(
+        finding.ratio * (1 - CLOSENESS), 1 / CLOSENESS if finding.value == math.inf else math.inf
+    )
+
+    def shows_it(other: Finding) -> bool:
+        fits = least <= other.ratio <= finding.value
+        fits &= other.instance.has_perfect_predictions() or not perfect
+        return fits and plainly(plugin, other.instance, eps) == finding.choices
+
+    def first_among(instances: Iterator[Instance]) -> Finding | None:
+        return next(filter(shows_it, (replace(finding, instance=i) for i in instances)), None)
+
+    if floats and (near := first_among(islice(_nudged(finding.instance, setting), 2 * NUDGES))):
+        return first_among(_multiples(finding.instance, setting)) or near
+    raise Obstacle(contradiction(finding.instance, eps, finding.choices, played))
+
+
+def _nudged(instance: Instance, setting: Setting) -> Iterator[Instance]:
+    """First at slightly other scales, which keep the ratio, and then with each point moved."""
+    random = Random(0)
+    for _ in range(0 if setting.servers else NUDGES):
+        yield rescaled(instance, 1 + tiny(random))
+    points = {*instance.servers, *instance.requests}
+    while not setting.any_metric:
+        shifts = {x: tiny(random) * (max(points) - min(points)) for x in sorted(points)}
+        shifts.update(dict.fromkeys(setting.servers or (), Fraction(0)))
+        yield moved(instance, {x: x + shift for x, shift in shifts.items()})
+
+
+def _multiples(instance: Instance, setting: Setting) -> Iterator[Instance]:
+    table = instance.metric.distance
+    rows = table.rows if isinstance(table, Matrix) else (instance.servers, instance.requests)
+    scale = common_scale(x for row in rows for x in row)
+    for factor in range(1, 0 if setting.servers else _MULTIPLES):
+        yield rescaled(instance, Fraction(factor * scale))
+
+
+def witnessed_extremes(
+    plugin: Plugin, found: Searched, eps: Fraction, setting: Setting
+) -> list[Extreme]:
+    extremes = []
+    for perfect, finding in enumerate((found.robustness, found.consistency)):
+        assert finding
+        if setting == FREE_LINE:
+            finding = simplified(plugin, finding, eps, bool(perfect))
+        instance, choices = finding.instance, finding.choices
+        insist_on_same(plugin, choices, play_quietly(plugin.loading("afresh"), instance, eps)[0])
+        extremes.append(Extreme(finding.ratio, False, None, instance, choices, finding.ratio))
+    return extremes
 
 
 @dataclass(frozen=True)
 class Worst:
     """`lower` is L_k, `upper` the paper's best upper bound, and `reason` why there is no proof.
 
-    `metric` is "line" or "any". On fixed `servers` L_k does not hold, and `lower` is 1.
+    `metric` is "line" or "any". On fixed `servers` L_k does not hold, and `lower` is 1. `notes`
+    say if the plugin computes in floats, or drew from a seeded generator.
     """
 
     algorithm: str
@@ -71,6 +148,7 @@ class Worst:
     reason: str | None
     metric: str = "line"
     servers: tuple[Fraction, ...] | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def optimal(self) -> bool:

@@ -9,6 +9,10 @@ from lbexplorer.model.metrics import Matrix
 
 # A witness comes this close, relatively, to a supremum; or passes its reciprocal, for infinity.
 CLOSENESS = Fraction(1, 10**7)
+READS_FLOATS = (
+    "The plugin computes with floats, and the proof reads them as real numbers. In Python, "
+    "rounding can break a tie the other way, and such a game is not covered."
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Searched:
     regions: int = 0
     complete: bool = True
     obstacle: str | None = None
+    reads_floats: bool = False
+    notes: tuple[str, ...] = ()
 
     def __add__(self, other: "Searched") -> "Searched":
         return Searched(
@@ -52,4 +58,6 @@ class Searched:
             self.regions + other.regions,
             self.complete and other.complete,
             self.obstacle or other.obstacle,
+            self.reads_floats or other.reads_floats,
+            tuple(dict.fromkeys(self.notes + other.notes)),
         )

@@ -7,10 +7,10 @@ from random import Random
 from lbexplorer.adversaries.catalogue import ADVERSARIES
 from lbexplorer.adversaries.tree import Finish, Tree, walk
 from lbexplorer.base.numbers import Number
+from lbexplorer.isolation.output import silenced
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.setting import FREE_LINE
 from lbexplorer.plugins.sources import Plugin
-from lbexplorer.referee.quiet import silenced
 from lbexplorer.scoring.duel import play_tree
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.embedding import on_servers

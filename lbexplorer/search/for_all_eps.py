@@ -4,22 +4,25 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import islice
 
 from lbexplorer.base.deadline import Overdue, allowing, check_deadline, seconds_left
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.numbers import Number, ratio_of
+from lbexplorer.exact.context import Obstacle
 from lbexplorer.model.instance import Instance
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.readers.formula import Formula
-from lbexplorer.referee.game import insist_on_same, play_through
+from lbexplorer.referee.game import notes_on
 from lbexplorer.search.cells import Cell, measuring, unpredicted
+from lbexplorer.search.examination import NUDGES, Claim, contradiction, plainly
+from lbexplorer.search.findings import READS_FLOATS
 from lbexplorer.search.geometry import dimension
 from lbexplorer.search.obligations import Obligations, decide
 from lbexplorer.search.symbolic_games import SymbolicGames
 from lbexplorer.symbolic.domains import Domain, ParametricSpace
 from lbexplorer.symbolic.linear import reusable_space
 from lbexplorer.symbolic.polynomials import EPS
-from lbexplorer.symbolic.regions import Obstacle
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ class Answer:
     is_obstacle: bool = False
     obligations: int = 0
     problems: list[str] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
 
 
 def decide_cell(
@@ -84,7 +88,7 @@ def _decide(plugin: Plugin, question: Question, cell: Cell) -> Answer:
     answer = Answer()
     space = reusable_space(dimension(cell), ParametricSpace)
     eps, domain = space.scalar(EPS), Domain.half_open(question.low, question.high)
-    games = SymbolicGames(plugin, space, cell)
+    games = SymbolicGames(plugin, space, cell, eps)
     if games.inputs is None:
         return answer
     labels = "" if cell.setting.any_metric else f"labels from left to right {cell.row}, "
@@ -105,12 +109,15 @@ def _decide(plugin: Plugin, question: Question, cell: Cell) -> Answer:
                 answer.unconfirmed = "z3 ran out of time; raise --solver-timeout or --time-limit"
 
     try:
-        for choices in games.regions(eps, domain):
+        for choices in games.regions(domain):
             if broken := next(_violations(games, question, eps, choices), None):
-                answer.counterexample = _counterexample(games, eps, choices, *broken)
+                answer.counterexample = _counterexample(games, choices, *broken)
                 if answer.counterexample:
                     break
-                answer.doubt = "the bound fails, but only at an irrational ε"
+                answer.doubt = (
+                    "the bound fails, but only at an irrational ε, or on a tie that floats break "
+                    "the other way"
+                )
             answer.obligations += 1
             if wanted:
                 paths.append(space.path)
@@ -124,6 +131,7 @@ def _decide(plugin: Plugin, question: Question, cell: Cell) -> Answer:
         if wider := measuring(cell, str(obstacle)):
             return _decide(plugin, question, wider)
         answer.doubt, answer.is_obstacle = f"{plugin.name} {obstacle}", True
+    answer.notes = notes_on(games.plugin, READS_FLOATS if space.reads_floats else None)
     return answer
 
 
@@ -154,20 +162,22 @@ def _bound(formula: Formula, eps: Fraction) -> Fraction:
 
 
 def _counterexample(
-    games: SymbolicGames,
-    eps: Fraction,
-    choices: tuple[int, ...],
-    measure: str,
-    formula: Formula,
-    last: int,
+    games: SymbolicGames, choices: tuple[int, ...], measure: str, formula: Formula, last: int
 ) -> Counterexample | None:
-    if (sample := games.sample(games.space.cone, eps)) is None:
-        return None
-    eps, point = sample
-    instance = games.geometry.instance(point, games.cell.predictions, last)
-    bound = Fraction(formula.at(eps))
-    insist_on_same(games.plugin, choices, play_through(games.plugin, instance, eps))
-    ratio = ratio_of(instance.cost(choices), instance.opt())
-    if ratio <= bound or (measure == "consistency" and not instance.has_perfect_predictions()):
-        raise Obstacle("met a counterexample that does not replay, which is a fault in lbx")
-    return Counterexample(measure, eps, instance, choices, ratio, bound)
+    """An input of the current region on which Python makes these choices too, if one is found."""
+    claim = Claim(games.space.cone, games.cell.predictions, choices, games.space.domain)
+    for instance, eps in islice(games.examiner.inputs(claim, last), NUDGES):
+        played = plainly(games.plugin, instance, eps)
+        if played != choices and not games.space.reads_floats:
+            raise Obstacle(contradiction(instance, eps, choices, played))
+        if played == choices:
+            ratio, bound = (
+                ratio_of(instance.cost(choices), instance.opt()),
+                Fraction(formula.at(eps)),
+            )
+            if ratio <= bound or (
+                measure == "consistency" and not instance.has_perfect_predictions()
+            ):
+                raise Obstacle("met a counterexample that does not replay, which is a fault in lbx")
+            return Counterexample(measure, eps, instance, choices, ratio, bound)
+    return None

@@ -1,7 +1,8 @@
-"""Whether results that version 0.1.0 stored for a user's plugin still hold.
+"""Whether results that versions 0.1.0 and 0.2.0 stored for a user's plugin still hold.
 
-That version let a plugin carry state from game to game, and read floats in binary. It named the
-plugin in a checkpoint by a digest of its own, which is worked out again here and must not change.
+The first let a plugin carry state from game to game, and read floats in binary. The second misread
+some uses of floats, libraries, text and exceptions. The first also named the plugin in a checkpoint
+by a digest of its own, which is worked out again here and must not change.
 """
 
 import builtins
@@ -9,6 +10,7 @@ import dis
 import gc
 import hashlib
 import inspect
+import math
 import sys
 from contextlib import suppress
 from fractions import Fraction
@@ -21,8 +23,9 @@ from typing import Any
 
 from lbexplorer.base.blame import PACKAGE, is_generated, is_standard
 from lbexplorer.base.errors import LbxError
-from lbexplorer.exact.numbers import read_float
-from lbexplorer.exact.rewriting import with_nested
+from lbexplorer.isolation.reach import Reach
+from lbexplorer.isolation.scripts import with_nested
+from lbexplorer.model.numbers import read_float
 from lbexplorer.plugins.sources import FileSource, ModuleSource, Plugin, ProgramSource
 from lbexplorer.referee.quiet import play_quietly
 from lbexplorer.search.numeric import random_instance
@@ -30,15 +33,20 @@ from lbexplorer.search.numeric import random_instance
 _PLAIN = (str, bytes, bool, int, float, complex, Fraction, type(None))
 _IN_CODE = "#"
 _PROBES = 50
+_SIMPLE_BUILTINS = frozenset({
+    "abs", "all", "any", "enumerate", "len", "list", "max", "min", "next", "range", "reversed",
+    "sorted", "sum", "super", "tuple", "zip",
+})  # fmt: skip
+_DOUBTFUL_NAMES = frozenset({"__contains__", "__getitem__", "format", "get", "pop", "setdefault"})
 
 
 def means_the_same(plugin: Plugin, k: int, eps: Fraction) -> bool:
-    """Whether it is in a file, games leave no trace in it, and its floats are exact in binary."""
+    """Whether it is in a file, is simple enough for both versions, and keeps no state."""
     source = plugin.source
     if not isinstance(source, FileSource | ModuleSource):
         return isinstance(source, ProgramSource)
     realm, random = source.load(), Random(0)
-    if any(x - x == 0 and read_float(x) != Fraction(x) for x in realm.floats()):
+    if not _is_simple(realm.at_load):
         return False
     try:
         for _ in range(_PROBES):
@@ -50,11 +58,32 @@ def means_the_same(plugin: Plugin, k: int, eps: Fraction) -> bool:
     return True
 
 
+def _is_simple(reach: Reach) -> bool:
+    """Whether it only adds, scales and compares, with no library, no text and no exceptions."""
+    constants = [value for _, parts in reach.parts.values() for value in parts]
+    for function, found in reach.mentions():
+        if any(
+            n not in function.__globals__ and n not in _SIMPLE_BUILTINS for n, _ in found.globals
+        ):
+            return False
+        for code in with_nested(function.__code__):
+            constants += [c for x in code.co_consts for c in (x if type(x) is tuple else [x])]
+            for step in dis.get_instructions(code):
+                rounds = step.opname == "BINARY_OP" and step.argrepr.startswith(("//", "%", "**"))
+                if rounds or step.opname.startswith(("FORMAT", "PUSH_EXC_INFO")):
+                    return False
+    return (
+        all(use.library.startswith(("builtins", "fractions", "lbexplorer")) for use in reach.uses)
+        and reach.names.isdisjoint(_DOUBTFUL_NAMES)
+        and all(read_float(x) == x for x in constants if type(x) is float and math.isfinite(x))
+    )
+
+
 def checkpoint_fingerprint(plugin: Plugin) -> str:
     source = plugin.source
     if not isinstance(source, FileSource | ModuleSource):
         return source.digest()
-    imports, walk = source.imports(hooks=False), _Walk()
+    imports, walk = source.imports(), _Walk()
     imports.enter()
     try:
         walk.search(source.run(imports))

@@ -192,7 +192,7 @@ class AnyMetric(Geometry):
         self._d = {
             pair: space.coordinate(i) if i else space.scalar(0) for pair, i in self._index.items()
         }
-        sites = [Site(a, [self._d.get((a, b)) for b in points], space) for a in points]
+        sites = [Site(a, [self._d.get((a, b)) for b in points]) for a in points]
         self.servers, self.requests = sites[:k], sites[k:]
         self.offsets = [[] for _ in self.requests]
 

@@ -14,13 +14,14 @@ from itertools import accumulate, pairwise
 from random import Random
 
 from lbexplorer.base.numbers import Number, ratio_of
-from lbexplorer.exact.context import CONTEXT
 from lbexplorer.model.instance import Instance
+from lbexplorer.model.numbers import Rounding
 from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.sources import Plugin
+from lbexplorer.referee.game import notes_on
 from lbexplorer.referee.quiet import play_quietly
 from lbexplorer.search.cells import Cells
-from lbexplorer.search.embedding import as_played, on_servers
+from lbexplorer.search.embedding import as_played, moved, on_servers, rescaled
 from lbexplorer.search.findings import CLOSENESS, Finding, Searched
 
 _GAMES_PER_CLIMB = 40  # times k²
@@ -36,18 +37,14 @@ def witness(
     plugin: Plugin, instance: Instance, eps: Fraction, setting: Setting = FREE_LINE
 ) -> Searched:
     """What one game shows about robustness and, if its predictions are perfect, consistency."""
-    choices, rounded = _played(plugin, as_played(instance, setting), eps)
-    if rounded and not _survives_rounding(plugin, instance, choices, eps, setting):
+    Rounding.happened = False
+    choices, note = play_quietly(plugin, as_played(instance, setting), eps)
+    if Rounding.happened and not _survives_rounding(plugin, instance, choices, eps, setting):
         return Searched()
     instance = as_played(instance, setting)
     finding = Finding(ratio_of(instance.cost(choices), instance.opt()), False, instance, choices)
-    return Searched(finding, finding if instance.has_perfect_predictions() else None)
-
-
-def _played(plugin: Plugin, instance: Instance, eps: Fraction) -> tuple[tuple[int, ...], bool]:
-    """The game, and whether a float may have taken part in it."""
-    CONTEXT.rounded = False
-    return play_quietly(plugin, instance, eps), CONTEXT.rounded
+    perfect = finding if instance.has_perfect_predictions() else None
+    return Searched(finding, perfect, notes=notes_on(plugin, note))
 
 
 def _survives_rounding(
@@ -64,15 +61,7 @@ def _survives_rounding(
         return False
     for n in range(1, tries + 1):
         scale = 1 + Fraction((-1) ** n * n, 10**12 + 39)
-        servers, requests = (
-            tuple(x * scale for x in xs) for xs in (instance.servers, instance.requests)
-        )
-        if (
-            play_quietly(
-                plugin, as_played(Instance(servers, requests, instance.predictions), setting), eps
-            )
-            != choices
-        ):
+        if play_quietly(plugin, as_played(rescaled(instance, scale), setting), eps)[0] != choices:
             return False
     return True
 
@@ -128,10 +117,11 @@ class Climb:
             instance = _relabelled(instance)
         if self.perfect and not instance.has_perfect_predictions():
             instance = replace(instance, predictions=instance.optimum())
-        choices, rounded = _played(self.plugin, as_played(instance, self.setting), self.eps)
+        Rounding.happened = False
+        choices, _ = play_quietly(self.plugin, as_played(instance, self.setting), self.eps)
         found, before = _ended(instance, choices, self.perfect), self._value
         if found.value < before or (
-            rounded
+            Rounding.happened
             and not _survives_rounding(
                 self.plugin, found.instance, choices, self.eps, self.setting, 2
             )
@@ -168,7 +158,7 @@ class Climb:
             for i in range(1, len(gaps) if keeps_the_rest else 0):
                 if chosen[i - 1] and not chosen[i]:
                     new[i] = max(Fraction(0), new[i] + gaps[i - 1] - new[i - 1])
-            return _moved(
+            return moved(
                 instance, dict(zip(places, accumulate(new, initial=places[0]), strict=True))
             )
 
@@ -194,13 +184,6 @@ class Climb:
 
 def _short(length: Fraction) -> Fraction:
     return Fraction(f"{float(length):.{_DIGITS}g}") if 1e-40 < abs(length) < 1e40 else Fraction(1)
-
-
-def _moved(instance: Instance, places: dict[Fraction, Fraction]) -> Instance:
-    servers, requests = (
-        tuple(places[x] for x in xs) for xs in (instance.servers, instance.requests)
-    )
-    return Instance(servers, requests, instance.predictions)
 
 
 def _relabelled(instance: Instance) -> Instance:
@@ -264,5 +247,5 @@ def _roundings(instance: Instance) -> Iterator[Instance]:
             lengths = [(gap / unit).limit_denominator(4**digits) for gap in gaps]
             scale = math.lcm(*(length.denominator for length in lengths))
             whole = accumulate((length * scale for length in lengths), initial=Fraction(0))
-            yield _moved(instance, dict(zip(places, whole, strict=True)))
-        yield _moved(instance, {x: round(x, digits) for x in places})
+            yield moved(instance, dict(zip(places, whole, strict=True)))
+        yield moved(instance, {x: round(x, digits) for x in places})

@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable, Iterator
 
+from lbexplorer.isolation.output import silenced
 from lbexplorer.plugins.sources import Plugin
-from lbexplorer.referee.quiet import silenced
 from lbexplorer.search.cells import Cell, Cells
 from lbexplorer.search.for_all_eps import Answer, Question, decide_cell
 from lbexplorer.search.schedule import require_no_coordinates, vetted

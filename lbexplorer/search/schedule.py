@@ -10,19 +10,19 @@ from lbexplorer.algorithms.catalogue import optimal_on
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import Number, exact_text
+from lbexplorer.isolation.output import silenced
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.setting import Setting
 from lbexplorer.plugins.naming import Algorithm, is_randomised, require_fit, resolve
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import RandomisedError
-from lbexplorer.referee.quiet import silenced
 from lbexplorer.search.cells import Cell, Cells
 from lbexplorer.search.checkpoint import Checkpoint, Progression
-from lbexplorer.search.extremes import Worst, replayed
-from lbexplorer.search.findings import Searched
+from lbexplorer.search.extremes import Worst, proved_extremes, witnessed_extremes
+from lbexplorer.search.findings import READS_FLOATS, Searched
 from lbexplorer.search.first_games import first_games
-from lbexplorer.search.numeric import climb
-from lbexplorer.search.vetting import Vetting, is_copied, vet
+from lbexplorer.search.numeric import climb, witness
+from lbexplorer.search.vetting import Vetting, fingerprint, vet
 from lbexplorer.search.worst_case import LOOKED, search_cell
 from lbexplorer.symbolic.sites import NEEDS_COORDINATES
 from lbexplorer.theory import formulas
@@ -142,10 +142,11 @@ class Search:
         }
         return Checkpoint(path, question, self.vetting.fingerprint)
 
-    def _former(self) -> tuple[str | None, bool]:
+    def _former(self, schema: int) -> str | None:
         if self.plugin.builtin:
-            return self.vetting.fingerprint, True
-        return self.workers.submit(self.plugin, _as_first_released, self.cells.k, self.eps)()
+            return self.vetting.fingerprint
+        task = (schema, self.cells.k, self.eps)
+        return self.workers.submit(self.plugin, _fingerprint_in, *task)()
 
     def numerically(self, progress: Progress) -> Searched:
         deadline = time.time() + _NUMERIC_SECONDS if self.end == math.inf else self.end
@@ -166,13 +167,14 @@ def _start(plugin: Plugin) -> None:
     """A worker that is sent this starts up now, and not when the first cells are waiting."""
 
 
-def _as_first_released(plugin: Plugin, k: int, eps: Fraction) -> tuple[str | None, bool]:
+def _fingerprint_in(plugin: Plugin, schema: int, k: int, eps: Fraction) -> str | None:
+    """The plugin's fingerprint in an older schema, or None if results of that time may be wrong."""
     from lbexplorer.search import former
 
-    if is_copied(plugin):  # Its fingerprint missed some edits.
-        return None, False
     with silenced():
-        return former.checkpoint_fingerprint(plugin), former.means_the_same(plugin, k, eps)
+        if not former.means_the_same(plugin, k, eps):
+            return None
+        return former.checkpoint_fingerprint(plugin) if schema == 1 else fingerprint(plugin)
 
 
 def _search_cell(
@@ -182,6 +184,11 @@ def _search_cell(
         return Searched(complete=False)
     with silenced():
         return search_cell(plugin, eps, cell, floors, deadline - time.time())
+
+
+def _as_played(plugin: Plugin, found: Searched, eps: Fraction) -> Searched:
+    findings = filter(None, (found.robustness, found.consistency))
+    return sum((witness(plugin, finding.instance, eps) for finding in findings), Searched())
 
 
 def _climb(
@@ -210,17 +217,21 @@ def find_worst(
 ) -> Worst:
     search = Search(workers, plugin, cells, eps, time_limit, progress or _unseen)
     found, setting = search.exactly(checkpoint), cells.setting
-    reason = None
-    if found.obstacle:
-        reason = f"{plugin.name} {found.obstacle}"
-        require_no_coordinates(reason)
-        found = search.numerically(search.progress) + search.seeded
-    elif not found.complete:
-        reason = "the time limit was reached"
-        found += search.numerically(_unseen) + search.seeded
-    robustness, consistency = workers.submit(
-        plugin, replayed, found, eps, reason is None, setting
-    )()
+    obstacle, notes = found.obstacle, (found + search.seeded).notes
+    if found.complete and not obstacle:
+        proved = workers.submit(plugin, proved_extremes, found, search.seeded, eps, setting)()
+        obstacle, extremes = (proved, []) if isinstance(proved, str) else (None, proved)
+        notes += (READS_FLOATS,) * found.reads_floats
+    reason = obstacle and f"{plugin.name} {obstacle}"
+    require_no_coordinates(reason)
+    if obstacle or not found.complete:
+        reason = reason or "the time limit was reached"
+        climbed = search.numerically(search.progress if obstacle else _unseen) + search.seeded
+        # The findings of an unfinished search count only as far as Python repeats them.
+        climbed += workers.submit(plugin, _as_played, found, eps)()
+        extremes = workers.submit(plugin, witnessed_extremes, climbed, eps, setting)()
+        notes = climbed.notes
+    robustness, consistency = extremes
     lower = Fraction(1) if setting.servers else formulas.lower_bound(cells.k, eps)
     upper, _ = upper_bound(cells.k, eps, on_line=not setting.any_metric) or (None, "")
     return Worst(
@@ -236,4 +247,5 @@ def find_worst(
         reason=reason,
         metric="any" if setting.any_metric else "line",
         servers=setting.servers,
+        notes=notes,
     )

@@ -9,7 +9,6 @@ stages, and the move is then laid over each stage.
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from itertools import islice
 from random import Random
 from typing import NamedTuple, NoReturn, TypeAlias
@@ -17,15 +16,17 @@ from typing import NamedTuple, NoReturn, TypeAlias
 from lbexplorer.base.deadline import check_deadline
 from lbexplorer.base.errors import PluginError
 from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Cone, Form
+from lbexplorer.exact.context import Obstacle
 from lbexplorer.isolation.objects import Unrestorable
 from lbexplorer.model.kinds import Label
 from lbexplorer.model.turn import LOOKS
 from lbexplorer.referee.game import RandomisedError
 from lbexplorer.referee.pausing import Paused
 from lbexplorer.search.decisions import Fork, decision, leaves
+from lbexplorer.search.examination import Claim
 from lbexplorer.search.geometry import Fact
 from lbexplorer.search.symbolic_games import SymbolicGames, restricted
-from lbexplorer.symbolic.regions import Obstacle, Path
+from lbexplorer.symbolic.regions import Path
 
 Labels: TypeAlias = tuple[Label, ...]
 Gaps: TypeAlias = tuple[int, ...]
@@ -129,8 +130,8 @@ def _sides(offsets: list[Form]) -> list[Facts]:
 class Stages:
     """Unless the plugin `recalls` earlier predictions, states that differ only in them are one."""
 
-    def __init__(self, games: SymbolicGames, eps: Fraction, recalls: bool, pauses: bool) -> None:
-        self.games, self.eps, self.recalls, self.pauses = games, eps, recalls, pauses
+    def __init__(self, games: SymbolicGames, recalls: bool, pauses: bool) -> None:
+        self.games, self.recalls, self.pauses = games, recalls, pauses
         self._ring = games.space.ring
         self._paused: dict[Hashable, Paused] = {}
 
@@ -254,7 +255,7 @@ class Stages:
         predictions = (*state.predictions, prediction)
         self.games.space.obstacle = None
         try:
-            game = state.paused.resume() if state.paused else self.games.new_game(self.eps)
+            game = state.paused.resume() if state.paused else self.games.new_game()
             self.games.serve(game, predictions)
         except (PluginError, RandomisedError, Obstacle) as error:
             return error
@@ -281,9 +282,8 @@ class Stages:
 
     def _fail(self, error: BaseException, step: Step) -> NoReturn:
         if isinstance(error, PluginError):
-            raise self.games.verdict_on(
-                error, *next(self.origins(step, step.cone)), self.eps
-            ) from None
+            claim = Claim(*next(self.origins(step, step.cone)), ())
+            raise self.games.examiner.verdict_on(error, claim) from None
         raise error
 
     def origins(self, step: Step, cone: Cone, wanted: Labels = ()) -> Iterator[tuple[Cone, Labels]]:

@@ -2,23 +2,28 @@
 
 import math
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from random import Random
 
 from lbexplorer.base.deadline import Overdue, allowing, check_deadline
+from lbexplorer.base.errors import PluginError
+from lbexplorer.exact import audit
+from lbexplorer.exact.context import Obstacle
+from lbexplorer.isolation.output import silenced
 from lbexplorer.model.setting import FREE_LINE, Setting
-from lbexplorer.plugins.combiners import Combiner
-from lbexplorer.plugins.sources import Plugin, ProgramSource, PythonSource, Shipped
-from lbexplorer.referee.quiet import silenced
+from lbexplorer.plugins.sources import Plugin, ProgramSource, Shipped, python_sources
+from lbexplorer.referee.quiet import play_quietly
 from lbexplorer.search.cells import Cells, measuring
+from lbexplorer.search.embedding import as_played
 from lbexplorer.search.geometry import dimension
+from lbexplorer.search.numeric import random_instance
 from lbexplorer.search.symbolic_games import SymbolicGames
 from lbexplorer.symbolic.linear import Space
-from lbexplorer.symbolic.regions import Obstacle
 
 _DIVES = 16
+_PLAIN_GAMES = 4
 _LOADS_DIFFERENTLY = (
     "is in another state each time it is loaded, as if it read the clock or the order of a set; "
     "use constants, and sorted(...) of a set"
@@ -40,19 +45,25 @@ class Vetting:
 
 
 def fingerprint(plugin: Plugin) -> str:
+    """It is taken with the hooks in, which blur a time that was read at load."""
     plugin.load()
-    sources = [p.source for p in _parts(plugin)]
-    loaded = [source.load().fingerprint for source in sources if isinstance(source, PythonSource)]
-    return ":".join([plugin.source.digest(), *loaded])
+    loaded = plugin if _trouble_with_hooks(plugin) else plugin.loading("hooked")
+    states = [source.load().fingerprint for source in python_sources(loaded)]
+    return ":".join([plugin.source.digest(), *states])
+
+
+def _trouble_with_hooks(plugin: Plugin) -> str | None:
+    try:
+        with silenced():
+            plugin.loading("hooked").load()
+    except PluginError as error:
+        return f"cannot be loaded for a search: {error.problem}"
+    return None
 
 
 def is_copied(plugin: Plugin) -> bool:
     """Whether some of its code comes from memory, so that its digest says nothing about it."""
-    return any(isinstance(part.source, Shipped) for part in _parts(plugin))
-
-
-def _parts(plugin: Plugin) -> Iterator[Plugin]:
-    yield from plugin.source.references if isinstance(plugin.source, Combiner) else [plugin]
+    return any(isinstance(source, Shipped) for source in python_sources(plugin))
 
 
 def vet(
@@ -63,12 +74,12 @@ def vet(
     deadline: float = math.inf,
 ) -> Vetting:
     """Read its code and, given an ε, try it on a few regions."""
-    obstacle = None
+    identity, obstacle = fingerprint(plugin), _trouble_with_hooks(plugin)
     if isinstance(plugin.source, ProgramSource):
         obstacle = "is an outside program, whose comparisons cannot be followed; write it in Python"
-    identity = fingerprint(plugin)
-    if isinstance(plugin.source, PythonSource):
-        obstacle = plugin.source.load().obstacle
+    for source in () if obstacle else python_sources(plugin.loading("hooked")):
+        with (realm := source.load()):
+            obstacle = next(audit.obstacles(realm.at_load), None)
     if eps and not obstacle:
         obstacle = _dive(plugin, k, eps, setting, deadline)
     return Vetting(obstacle, identity)
@@ -76,6 +87,10 @@ def vet(
 
 def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting, deadline: float) -> str | None:
     """A search meets the deep regions of an endless loop last, so look for them first."""
+    for seed in range(_PLAIN_GAMES):
+        # A plugin that never answers is timed out sooner here, where no cut stops its clock.
+        with suppress(PluginError):
+            play_quietly(plugin, as_played(random_instance(k, Random(seed), False), setting), eps)
     cells = Cells(k, False, setting=setting)
     space = Space(dimension(cells[0]))
     try:
@@ -83,7 +98,7 @@ def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting, deadline: flo
             for seed in range(_DIVES):
                 check_deadline()
                 space.dive = seed
-                next(SymbolicGames(plugin, space, cells[seed % len(cells)]).regions(eps), None)
+                next(SymbolicGames(plugin, space, cells[seed % len(cells)], eps).regions(), None)
     except Obstacle as obstacle:
         return None if measuring(cells[0], str(obstacle)) else str(obstacle)
     return None

@@ -7,13 +7,15 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from random import Random
 
 from lbexplorer.base.deadline import Overdue, allowing
 from lbexplorer.base.numbers import Number
 from lbexplorer.cones.cone import POSITIVE, ZERO
+from lbexplorer.exact.context import Obstacle
 from lbexplorer.plugins.sources import Plugin
+from lbexplorer.referee.game import notes_on
 from lbexplorer.search.cells import Cell, measuring, unpredicted
+from lbexplorer.search.examination import Claim
 from lbexplorer.search.findings import Searched
 from lbexplorer.search.geometry import dimension
 from lbexplorer.search.records import Record
@@ -26,7 +28,6 @@ from lbexplorer.search.stages import (
 )
 from lbexplorer.search.symbolic_games import SymbolicGames, restricted
 from lbexplorer.symbolic.linear import Space, reusable_space
-from lbexplorer.symbolic.regions import Obstacle
 
 LOOKED = "looks at the predictions"
 
@@ -55,9 +56,9 @@ def _hopefully(
     """
     recalls, pauses = False, True
     while True:
-        games = SymbolicGames(plugin, reusable_space(dimension(cell), Space), cell)
+        games = SymbolicGames(plugin, reusable_space(dimension(cell), Space), cell, eps)
         try:
-            return _CellSearch(Stages(games, eps, recalls, pauses), floors).run()
+            return _CellSearch(Stages(games, recalls, pauses), floors).run()
         except LookedAtPredictions:
             if cell.blind:
                 return Searched(complete=False, obstacle=LOOKED)
@@ -91,13 +92,14 @@ class _CellSearch:
         )
 
     def run(self) -> Searched:
-        complete, random = True, Random(0)
+        complete, examiner = True, self.games.examiner
         try:
             for step, choices in self.stages.last_steps():
-                if self.games.is_due_a_replay():
-                    origin = self.stages.random_origin(step, step.cone, random)
-                    self.games.replay(*origin, self.stages.eps, choices)
+                if self.games.is_due_an_examination():
+                    origin = self.stages.random_origin(step, step.cone, examiner.random)
+                    examiner.examine(Claim(*origin, choices))
                 self._judge(step, choices)
+            examiner.finish()
         except Overdue:
             complete = False
         robustness, consistency = self.robustness.best, self.consistency.best
@@ -105,7 +107,8 @@ class _CellSearch:
             # Any input can be given perfect predictions, and this plugin would not notice.
             instance = replace(robustness.instance, predictions=robustness.instance.optimum())
             consistency = replace(robustness, instance=instance)
-        return Searched(robustness, consistency, self.games.count, complete)
+        floats, notes = self.space.reads_floats, notes_on(self.games.plugin)
+        return Searched(robustness, consistency, self.games.count, complete, None, floats, notes)
 
     def _judge(self, step: Step, choices: Labels) -> None:
         """On a step's cone the cost is linear and OPT concave, so the rays bound the ratio."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
+from random import Random
 
 import z3
 from z3.z3num import Numeral, eval_sign_at, isolate_roots
@@ -67,6 +68,17 @@ class Domain:
             if low is not high or low.is_rational()
         ]
         return min(members, key=lambda member: member.denominator, default=None)
+
+    def sample(self, random: Random) -> Fraction | None:
+        """A short rational member: the simplest, or one at a random scale in an interval."""
+        low, high = random.choice(self.pieces)
+        if low is high or random.random() < 0.2:
+            return self.rational()
+        inside = _simplest_between(low, high)
+        start, end = min(inside, _fraction(low.upper(12))), max(inside, _fraction(high.lower(12)))
+        width = (end - start) / 10 ** random.choice((0, 0, 1, 2, 3, 6))
+        start += width * random.randrange(10) / 10
+        return simplest_between(start, start + width / 10) if width else inside
 
 
 @cache

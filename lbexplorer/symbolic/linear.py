@@ -1,8 +1,4 @@
-"""Numbers that stand for all inputs of a region at once.
-
-They are subclasses of `Fraction` that have no numerator. Whatever they do not define exactly
-falls through to code that asks for one, and so is reported as an obstacle, never guessed.
-"""
+"""Linear numbers, which stand for a position or a sum of distances on all inputs of a region."""
 
 import gc
 import math
@@ -12,31 +8,22 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import count
-from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from lbexplorer.base.blame import ASSIGNMENT_ADVICE, current_frames
+from lbexplorer.base.pulse import PULSE
 from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO, Form, Vector
-from lbexplorer.exact.context import CONTEXT
-from lbexplorer.exact.numbers import (
-    Exact,
-    Operation,
-    Unknown,
-    exact,
-    plain,
-    with_infinity,
-)
+from lbexplorer.model.numbers import Exact, Operation, exact, is_float, plain
+from lbexplorer.symbolic import casts
 from lbexplorer.symbolic.regions import Regions
+from lbexplorer.symbolic.unknowns import Symbolic
 
 if TYPE_CHECKING:
     from lbexplorer.symbolic.nonlinear import Algebra
     from lbexplorer.symbolic.polynomials import Coefficient
 
 Kind = TypeVar("Kind", bound="Space")
-# A result is known if the unknowns cancel, and a float if it is infinite.
-Result: TypeAlias = Fraction | float
 
 _MAX_REMEMBERED = 750_000
-_MAX_POWER = 64
 _serial = count()
 _local = threading.local()
 
@@ -81,7 +68,7 @@ class Space(Regions):
         return self._numbers[key]
 
     def lift(self, value: object) -> "Linear | None":
-        """`value` as a linear number, if it is one or is a finite known number."""
+        """`value` as a linear number, if it is one or is a known number that is no float."""
         if type(value) is Linear:
             return value
         if type(value) is int:
@@ -90,7 +77,7 @@ class Space(Regions):
             type(value) is Fraction and type(value.numerator) is type(value.denominator) is int
         ):
             key = value.as_integer_ratio()
-        elif isinstance(known := plain(value), Fraction):
+        elif not is_float(value) and isinstance(known := plain(value), Fraction):
             key = known.as_integer_ratio()
         else:
             return None
@@ -100,15 +87,15 @@ class Space(Regions):
 
     def otherwise(self, operation: Operation, a: object, b: object) -> Any:
         """An operation whose operands or result are not linear."""
-        operands = [x if isinstance(x, Symbolic) else plain(x) for x in (a, b)]
-        if any(x is None for x in operands):
+        if any(type(x) is casts.Cast or is_float(x) for x in (a, b)):
+            return casts.apply(operation, a, b)
+        a, b = (x if isinstance(x, Element) else self.lift(x) for x in (a, b))
+        if not isinstance(a, Element) or not isinstance(b, Element):
             return NotImplemented
-        if any(type(x) is float for x in operands):
-            return with_infinity(operation, *operands)
-        a, b = (x if isinstance(x, Symbolic) else self.lift(x) for x in (a, b))
-        assert isinstance(a, Symbolic)
-        assert isinstance(b, Symbolic)
-        return self.algebra.apply(operation, a, b)
+        if type(a) is type(b) is Linear and operation not in (operator.mul, operator.truediv):
+            return operation(a, b)
+        with PULSE.own_work():
+            return self.algebra.apply(operation, a, b)
 
     @cached_property
     def algebra(self) -> "Algebra":
@@ -134,8 +121,8 @@ def reusable_space(dimension: int, kind: type[Kind]) -> Kind:
     return space
 
 
-class Symbolic(Unknown):
-    """What linear and nonlinear numbers share: mostly, what they cannot do."""
+class Element(Symbolic):
+    """A linear or nonlinear number of one space. `index` tells it from all others."""
 
     __slots__ = ("index", "space")
     space: Space
@@ -147,69 +134,11 @@ class Symbolic(Unknown):
         self.space, self.index = space, next(_serial)
         return self
 
-    def _shown(self, cause: str, rewrite: str) -> int:
-        """Debugging output gets the sign, so that it raises wherever it would for the number."""
-        if not CONTEXT.dialect.is_printing():
-            self.space.refuse(cause, rewrite)
-        return 1 if self > 0 else -1 if self < 0 else 0
+    def apply(self, operation: Operation, a: object, b: object) -> Any:
+        return self.space.otherwise(operation, a, b)
 
-    @property
-    def _numerator(self) -> int:
-        return self._shown(
-            "rounds a position or distance, or takes it apart",
-            "compare the unrounded numbers, with a tolerance if need be",
-        )
-
-    @property
-    def _denominator(self) -> int:
-        return abs(self._numerator) or 1
-
-    def __float__(self) -> float:
-        rewrite = "compare sums of distances, without roots, logarithms or compiled routines"
-        if any("linear_sum_assignment" in f.f_code.co_names for f in current_frames()):
-            rewrite = ASSIGNMENT_ADVICE
-        cause = "turns a number into a float, as math.sqrt and math.exp do"
-        return float(self._shown(cause, rewrite))
-
-    def sqrt(self) -> Result:
-        return math.sqrt(self)
-
-    def __hash__(self) -> int:  # type: ignore[override]
-        if not CONTEXT.dialect.is_rewritten:
-            self.space.refuse("hashes a number in code without source", "define it in a file")
-        self.space.has_hashed = True
-        return hash(0)
-
-    def __format__(self, specification: str = "", /) -> str:
-        if not CONTEXT.dialect.is_printing():
-            self.space.refuse(
-                "turns a number into text that it may use",
-                "keep the number itself, and format it in the print",
-            )
-        format(Exact(1), specification)  # Raises if a known number would.
-        return "?"
-
-    __str__ = __repr__ = __format__
-
-    def __reduce__(self) -> NoReturn:
-        self.space.refuse("pickles a number", "use copy.deepcopy")
-
-    def __pos__(self) -> Self:
-        return self
-
-    def __bool__(self) -> bool:
-        return self != 0
-
-    def __pow__(self, exponent: object, modulus: None = None) -> Result:  # type: ignore[override]
-        power = plain(exponent)
-        if power == Fraction(1, 2):
-            return self.sqrt()
-        if not isinstance(power, Fraction) or power.denominator != 1 or abs(power) > _MAX_POWER:
-            return float(
-                self._shown("takes a root or an inexact power", "square both sides instead")
-            )
-        product = math.prod([self] * abs(int(power)), start=Exact(1))
-        return product if power >= 0 else 1 / product
+    def converted(self, kind: type) -> Any:
+        return casts.cast(self, kind)
 
 
 def _normalised(coefficients: Vector) -> tuple[Vector, bool]:
@@ -238,7 +167,7 @@ def _comparison(wanted: int, ordinary: Operation) -> Callable[["Linear", object]
     return compare
 
 
-class Linear(Symbolic):
+class Linear(Element):
     """`form`(x)/`bottom`. Coefficients are integers, or polynomials in ε.
 
     The same arithmetic recurs in every region, so each number remembers its results.
@@ -347,6 +276,10 @@ class Linear(Symbolic):
             return self.space.otherwise(operator.truediv, value, self)
         return other.__truediv__(self)
 
+    def __ne__(self, value: object) -> Any:
+        equal = self.__eq__(value)
+        return equal if equal is NotImplemented else type(equal)(not equal)
+
     __radd__ = __add__
     __rmul__ = __mul__
     __lt__ = _comparison(NEGATIVE, operator.lt)
@@ -354,4 +287,4 @@ class Linear(Symbolic):
     __eq__ = _comparison(ZERO, operator.eq)
     __ge__ = _comparison(POSITIVE | ZERO, operator.ge)
     __gt__ = _comparison(POSITIVE, operator.gt)
-    __hash__ = Symbolic.__hash__
+    __hash__ = Symbolic.__hash__  # type: ignore[assignment]

@@ -13,8 +13,9 @@ import sympy
 from sympy.polys.fields import FracElement
 from sympy.polys.rings import PolyElement
 
-from lbexplorer.exact.numbers import Operation
-from lbexplorer.symbolic.linear import Linear, Space, Symbolic
+from lbexplorer.exact.context import refuse
+from lbexplorer.model.numbers import Operation
+from lbexplorer.symbolic.linear import Element, Linear, Space
 from lbexplorer.symbolic.polynomials import EPS, Coefficient
 
 _ARITHMETIC = (operator.add, operator.sub, operator.mul, operator.truediv)
@@ -24,31 +25,15 @@ _MAX_TERMS = 300
 _Factor = tuple[Fraction, bool]
 
 
-def _operator(operation: Operation) -> Operation:
-    return lambda self, other: self.space.otherwise(operation, self, other)
-
-
-def _reflected(operation: Operation) -> Operation:
-    return lambda self, other: self.space.otherwise(operation, other, self)
-
-
-class Nonlinear(Symbolic):
+class Nonlinear(Element):
     __slots__ = ()
-    __add__ = __radd__ = _operator(operator.add)
-    __mul__ = __rmul__ = _operator(operator.mul)
-    __sub__, __rsub__ = _operator(operator.sub), _reflected(operator.sub)
-    __truediv__, __rtruediv__ = _operator(operator.truediv), _reflected(operator.truediv)
-    __lt__, __le__ = _operator(operator.lt), _operator(operator.le)
-    __gt__, __ge__ = _operator(operator.gt), _operator(operator.ge)
-    __eq__ = _operator(operator.eq)
-    __hash__ = Symbolic.__hash__
 
     def __neg__(self) -> Fraction:
         return self * -1  # type: ignore[no-any-return]
 
-    def sqrt(self) -> Fraction | float:
+    def exact_root(self) -> Fraction | None:
         root = self.space.algebra.root(self)
-        return super().sqrt() if root is None else abs(root)
+        return None if root is None else abs(root)
 
     def __abs__(self) -> Fraction:
         return self if self >= 0 else -self
@@ -66,7 +51,7 @@ class Algebra:
         self._results: dict[tuple[Operation, int, int], Fraction] = {}
         self._factors: dict[int, tuple[int, list[_Factor], list[_Factor]]] = {}
 
-    def apply(self, operation: Operation, a: Symbolic, b: Symbolic) -> Any:
+    def apply(self, operation: Operation, a: Element, b: Element) -> Any:
         if operation not in _ARITHMETIC:
             difference = self.apply(operator.sub, a, b)
             if type(difference) is Nonlinear:
@@ -118,12 +103,12 @@ class Algebra:
         return int(constant), [(self._number(self._field(f)), n % 2 == 1) for f, n in factors]
 
     def _refuse(self) -> NoReturn:
-        self._space.refuse(
+        refuse(
             "multiplies or divides distances by each other, in a comparison that does not factor",
             "compare sums of distances with constant factors",
         )
 
-    def _function(self, number: Symbolic) -> FracElement:
+    def _function(self, number: Element) -> FracElement:
         if number.index not in self._functions:
             assert isinstance(number, Linear)
             terms = zip(number.form.coefficients, (1, *self._coordinates), strict=True)

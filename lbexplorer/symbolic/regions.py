@@ -6,7 +6,7 @@ one part of it and the other parts wait their turn, so the regions always partit
 
 from collections.abc import Iterator
 from random import Random
-from typing import TYPE_CHECKING, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, NamedTuple
 
 from lbexplorer.base.blame import current_place
 from lbexplorer.cones.cone import (
@@ -19,6 +19,7 @@ from lbexplorer.cones.cone import (
     RememberingIntegers,
     Ring,
 )
+from lbexplorer.exact.context import refuse
 
 if TYPE_CHECKING:
     from lbexplorer.symbolic.domains import Domain
@@ -29,10 +30,6 @@ _ENDLESS = "start such a loop from a distance, not a constant, or give it a fixe
 Path = tuple[tuple[Form, int], ...]
 # For each region that was split, the form and the sets of its signs.
 Splits = dict[Path, tuple[Form, list[int]]]
-
-
-class Obstacle(BaseException):
-    """Exact reasoning is impossible. It is no `Exception`, so that it passes through a plugin."""
 
 
 class Region(NamedTuple):
@@ -55,7 +52,7 @@ class Regions:
         self.ring: Ring = RememberingIntegers()
         self.pending: list[Region] = []
         self.obstacle: str | None = None
-        self.has_hashed = self.needs_replays = False
+        self.has_hashed = self.needs_replays = self.reads_floats = False
         self.domain: Domain | None = None
         # If set, it seeds a fixed answer for each line of the plugin, to reach deep regions.
         self.dive: int | None = None
@@ -95,9 +92,7 @@ class Regions:
     def _split(self, form: Form, possible: int, wanted: int) -> bool:
         """Go on in one part, and say whether it is the wanted one."""
         if len(self.path) >= MAX_SPLITS:
-            self.refuse(
-                f"splits one input more than {MAX_SPLITS} times, perhaps without end", _ENDLESS
-            )
+            refuse(f"splits one input more than {MAX_SPLITS} times, perhaps without end", _ENDLESS)
         rest = ANY_SIGN & ~wanted
         if wanted != ZERO:
             parts = [wanted, rest]
@@ -122,7 +117,7 @@ class Regions:
     def split_domain(self, form: Form, parts: list[tuple[int, "Domain"]]) -> None:
         """Go on with the first of these (signs of `form`, values of ε), and keep the others."""
         if len(self.path) >= MAX_SPLITS:
-            self.refuse(
+            refuse(
                 f"splits the range of ε more than {MAX_SPLITS} times, perhaps without end", _ENDLESS
             )
         for signs, domain in parts[1:]:
@@ -130,8 +125,3 @@ class Regions:
             self.pending.append(Region(self.cone, dict(self.known), path, self.choices, domain))
         self.path += ((form, parts[0][0]),)
         self.domain = parts[0][1]
-
-    def refuse(self, cause: str, rewrite: str) -> NoReturn:
-        """Give up. The reason is kept, so a plugin that catches the exception hides nothing."""
-        self.obstacle = self.obstacle or f"{cause}{current_place()}; {rewrite}"
-        raise Obstacle(self.obstacle)

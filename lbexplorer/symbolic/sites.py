@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import NoReturn, Self
 
-from lbexplorer.exact.context import CONTEXT
-from lbexplorer.exact.numbers import Opaque
-from lbexplorer.symbolic.linear import Linear, Space
+from lbexplorer.exact.blurred import TEXT, written_out
+from lbexplorer.exact.context import refuse
+from lbexplorer.model.numbers import Opaque
+from lbexplorer.symbolic.linear import Linear
 
 NEEDS_COORDINATES = "needs coordinates, which the points of a general metric lack"
 MEASURES_REQUESTS = "measures from one request to another"
@@ -17,10 +18,14 @@ class Site(Opaque):
     `distances` are to each site, or None where the search has left one out.
     """
 
-    __slots__ = ("distances", "index", "space")
+    __slots__ = ("distances", "index")
 
-    def __init__(self, index: int, distances: Sequence[Linear | None], space: Space) -> None:
-        self.index, self.distances, self.space = index, distances, space
+    def __init__(self, index: int, distances: Sequence[Linear | None]) -> None:
+        self.index, self.distances = index, distances
+
+    @property
+    def example(self) -> int:
+        return 0
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
@@ -30,7 +35,7 @@ class Site(Opaque):
         if type(self) is not Site or type(other) is not Site:
             Site._refuse(self if type(self) is Site else other)
         if (distance := self.distances[other.index]) is None:
-            self.space.refuse(MEASURES_REQUESTS, "in any metric that is followed up to k = 3")
+            refuse(MEASURES_REQUESTS, "in any metric that is followed up to k = 3")
         return distance
 
     def __eq__(self, other: object) -> bool:
@@ -42,9 +47,7 @@ class Site(Opaque):
         return hash(self.distances[self.index])
 
     def __format__(self, specification: str = "", /) -> str:
-        if not CONTEXT.dialect.is_printing():
-            self._refuse()
-        return "?"
+        return format(written_out(self, TEXT), specification)
 
     def __copy__(self) -> Self:
         return self
@@ -53,9 +56,7 @@ class Site(Opaque):
         return self
 
     def _refuse(self, *others: object) -> NoReturn:
-        self.space.refuse(
-            NEEDS_COORDINATES, "use turn.cost and turn.distance, or leave out --metric any"
-        )
+        refuse(NEEDS_COORDINATES, "use turn.cost and turn.distance, or leave out --metric any")
 
     __str__ = __repr__ = __format__
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = _refuse

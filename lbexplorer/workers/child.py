@@ -1,5 +1,6 @@
 """The process in which plugins run, so that one that hangs, exits or prints harms nothing."""
 
+import io
 import mmap
 import os
 import pickle
@@ -11,7 +12,7 @@ import threading
 import traceback
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import IO, NoReturn
+from typing import IO, Any, NoReturn
 
 from lbexplorer.base import pulse
 from lbexplorer.base.errors import LbxError, WorkerError
@@ -24,11 +25,24 @@ _TROUBLE = (
 )
 
 
+class _Output(io.FileIO):
+    """Standard error. If its reader has gone away, that must not make a plugin's `print` raise."""
+
+    def write(self, data: Any) -> int:
+        with suppress(BrokenPipeError):
+            return super().write(data)
+        return len(data)
+
+
 def serve(scratch: str) -> None:
     """Answer each pickled (function, arguments) with (succeeded, result or exception)."""
     tasks_in, results_out = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    output = _Output(2, "w", closefd=False)
+    sys.stdout = sys.stderr = io.TextIOWrapper(
+        output, "utf-8", "backslashreplace", write_through=True
+    )
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Or the plugin would seem to have raised.
     sys.set_int_max_str_digits(0)
     tempfile.tempdir = scratch

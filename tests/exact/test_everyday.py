@@ -12,14 +12,14 @@ from samples import FRACTION, searched, two_servers
 
 import lbexplorer
 from lbexplorer.chance.draws import Sampler
-from lbexplorer.exact.numbers import Exact, read_float
+from lbexplorer.isolation.output import silenced
+from lbexplorer.model.numbers import Exact, read_float
 from lbexplorer.plugins.naming import resolve
 from lbexplorer.referee.game import play_through
-from lbexplorer.referee.quiet import silenced
 
 K = int(os.environ.get("EVERYDAY_K", "2"))
 THIRD = Fraction(1, 3)
-OBSTACLES = {"softmax": "into a float", "rounded": "tolerance"}
+OBSTACLES = {"softmax": "into a float", "rounded": "tolerance", "type_checked": "isinstance"}
 
 
 def small_instances(count):
@@ -170,6 +170,7 @@ REFUSED = {
     ),
     "loop over names": ("[n for n in {'a', 'b'}][0] == 'a'", "", "order of a set", 5),
     "identity": ("turn.cost(p) is turn.cost(near)", "", "`is`", 5),
+    "exact type": ("kind(a) is Fraction", f"{FRACTION}; kind = type", "exact type", 5),
     "address": ("id(a) < id(b)", "", "id()", 5),
     "clock": ("time.time() < 0", "import time", "module time", 5),
     "environment": ("os.environ.get('TRUST')", "import os", "module os", 5),
@@ -201,10 +202,9 @@ def test_an_obstacle_gets_its_line_and_a_rewrite(plugin_file, name):
 @pytest.mark.parametrize(
     ("condition", "head", "robustness"),
     [
-        ("type(a) is Fraction and x == 12345", FRACTION, math.inf),
-        ("kind(a) is Fraction and x == 12345", f"{FRACTION}; kind = type", math.inf),
+        ("isinstance(a, Fraction) and x == 12345", FRACTION, math.inf),
         ("a.__class__ is Fraction and x == 12345", FRACTION, math.inf),
-        ("all(kind is Fraction for kind in map(type, [a, b])) and a < 2 * b", FRACTION, 5),
+        ("all(kind is float for kind in map(type, [float(a), 1.0])) and a < 2 * b", "", 5),
         ("a * a < 4 * b * b", "", 5),
         ("a * b == 3 * b * b > 0", "", 7),
         ("0.3 * a <= b", "", Fraction(23, 3)),
@@ -271,4 +271,5 @@ def test_a_debugging_print_is_no_obstacle(plugin_file, statement):
     """
     spec, twin = plugin_file(source), plugin_file(source, "twin.py")
     assert searched(spec, 2, 1) == (3, 3)
-    assert resolve(spec).load().fingerprint == resolve(twin).load().fingerprint
+    first, second = (resolve(name).loading("hooked").load() for name in (spec, twin))
+    assert first.fingerprint == second.fingerprint

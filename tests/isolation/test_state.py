@@ -15,6 +15,7 @@ import lbexplorer
 from lbexplorer.base import blame
 from lbexplorer.model.setting import Setting
 from lbexplorer.plugins.naming import resolve
+from lbexplorer.referee.game import notes_on
 
 # Each defines `plugin`, which keeps one number between moves and hands it to `rule`.
 HOMES = {
@@ -341,6 +342,13 @@ def test_a_seeded_draw_plays_as_in_plain_python(plugin_file, head, draw):
         plain.append(namespace["plugin"](Turn))
         free.remove(plain[-1])
     assert games == {tuple(plain)}
+    assert "one seed" in notes_on(resolve(spec))[0]
+
+
+def test_a_generator_that_is_never_drawn_from_gets_no_note(plugin_file):
+    head = "from numpy.random import *; import random; seed(1); a = PCG64(1), random.Random(1)"
+    spec = plugin_file(drawing(head, "len(a)"))
+    assert (len(set(outcomes(spec))), notes_on(resolve(spec))) == (1, ())
 
 
 def test_a_plugin_that_loads_differently_each_time_gets_no_proof(plugin_file):

@@ -73,8 +73,7 @@ def test_references_with_helpers_of_one_name():
 
 
 def test_scipys_assignment_points_to_the_helper():
-    with pytest.raises(lbexplorer.PluginError, match=r"turn\.optimum\(\)"):
-        brute.choices("scipy_assignment.py:alg", brute.line([0, 1], [0, 1], [0, 1]), 1)
+    assert "turn.optimum()" in searched("scipy_assignment.py:alg", 2, 1)
 
 
 def in_floats(turn):
@@ -101,3 +100,64 @@ def test_an_unproved_search_comes_close():
     assert 48 < found.robustness.value <= 49
     assert 3.9 < found.consistency.value <= 4
     assert brute.choices(wary, found.robustness.instance, "1/3") == found.robustness.choices
+
+
+@pytest.mark.parametrize("file", ["ten.json", "eleven.json"])
+def test_a_distant_server_changes_no_game(file):
+    play = lbexplorer.play(f"eleven/{file}", algorithms="eleven/near.py:near")
+    assert play.results[0].cost == Fraction(3, 10) - Fraction(2, 10)
+
+
+@pytest.mark.parametrize("name", ["near", "assign"])
+def test_a_plugin_that_raises_on_fractions_is_played_on_floats(lbx_json, name):
+    spec = f"needs_floats/plain.py:{name}"
+    played = lbx_json("play", "needs_floats/in.json", "--algorithm", spec)
+    assert played["results"][0]["cost"] == "7"
+    assert "played again on floats" in played["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("statement", "numbers"),
+    [
+        ("json.dumps([turn.request, turn.eps, turn.servers])", "on floats."),
+        ("assert type(turn.request) is Fraction", "plain fractions"),
+        ("json.dumps([turn.request, Fraction(turn.cost(0), turn.eps).numerator])", "numerator"),
+    ],
+)
+def test_a_whole_duel_is_played_again_on_the_numbers_that_suit(plugin_file, statement, numbers):
+    spec = plugin_file(f"""
+        import json
+        from fractions import Fraction
+        def plugin(turn):
+            if turn.history:
+                {statement}
+            return turn.prediction
+    """)
+    run = lbexplorer.run(k=3, eps=1, algorithms=[spec, "follow"], adversaries="prefix")
+    ours, follow = run.results
+    assert (ours.choices, follow.notes) == (follow.choices, ())
+    assert numbers in ours.notes[0]
+
+
+def test_another_error_on_floats_is_reported_too(plugin_file):
+    spec = plugin_file("import json\ndef plugin(turn):\n    json.dumps(turn.eps)\n    return [][0]")
+    with pytest.raises(lbexplorer.PluginError, match=r"TypeError.*line 3.*IndexError.*line 4"):
+        brute.choices(spec, brute.line([0, 1], [0, 1], [0, 1]), 1)
+
+
+def test_a_seeded_plugin_is_reported_as_one_seed(lbx):
+    coin = ("--algorithm", "seeded/coin.py:harmonic")
+    for command in (("play", "seeded/in.json"), ("worst", "--k", 2, "--eps", 1, "--jobs", 1)):
+        words = " ".join(lbx(*command, *coin).stdout.split())
+        assert "one seed" in words
+        assert "turn.flip" in words
+
+
+def test_hashing_labels_is_no_obstacle():
+    assert searched("hashed.py:hashed", 2, 1) == (3, 3)
+
+
+@pytest.mark.slow
+def test_lbxs_own_imports_do_not_time_a_plugin_out():
+    found = lbexplorer.worst("squares.py:f", k=2, eps=1, timeout=0.25, jobs=1)
+    assert (found.robustness.value, found.robustness.proved) == (5, True)

@@ -106,10 +106,10 @@ def one_region_at_a_time(plugin, eps, cells):
     """The suprema from the plain partition, in which no games are merged and none is skipped."""
     best = [(0, False), (0, False)]
     for cell in map(cells.__getitem__, range(len(cells))):
-        games = SymbolicGames(plugin, Space(dimension(cell)), cell)
+        games = SymbolicGames(plugin, Space(dimension(cell)), cell, eps)
         shape, last = games.geometry, unpredicted(cell.predictions)
         records = [Record(shape, shape.lengths, Fraction(1)) for _ in best]
-        for choices in games.regions(eps):
+        for choices in games.regions():
             for label, opt in list(shape.optima()):
                 shape.cost(choices, label)
                 records[0].consider(games.space.cone, cell.predictions, choices, label, opt)
@@ -157,7 +157,7 @@ def test_a_crash_that_no_real_game_reaches_is_ignored():
 
 def test_both_ways_of_finding_edges_agree():
     cell = Cells(3, False, setting=ANY)[0]
-    tight = SymbolicGames(resolve("greedy"), Space(dimension(cell)), cell).inputs.tight
+    tight = SymbolicGames(resolve("greedy"), Space(dimension(cell)), cell, 1).inputs.tight
     above, below, needed = tight[::2], tight[1::2], dimension(cell) - 2
     assert many_edges(above, below, tight, needed) == few_edges(above, below, tight, needed) != []
 

@@ -127,9 +127,9 @@ def test_openings_of_any_length_share_out_the_same_games():
 def test_the_engine_reproduces_the_residual_table(eps):
     eps, table = Fraction(eps), {}
     for w, p, u in brute.permutations(range(3)):
-        games = SymbolicGames(resolve("budget"), Space(6), Cell((0, 1, 2), (p, w), ()))
+        games = SymbolicGames(resolve("budget"), Space(6), Cell((0, 1, 2), (p, w), ()), eps)
         (first, second), at = games.geometry.requests, games.geometry.servers
-        for choices in games.regions(eps):
+        for choices in games.regions():
             spent = abs(first - at[w]) + abs(at[w] - at[p]) - abs(first - at[p])
             budget = eps * (abs(first - at[p]) + abs(second - at[w])) - spent
             excess = abs(second - at[u]) + abs(at[u] - at[w]) - abs(second - at[w])
@@ -166,8 +166,8 @@ def test_each_input_lies_in_exactly_one_region_and_is_played_as_it_says(plugin_f
     plugin = resolve(
         algorithm if isinstance(algorithm, str) else plugin_file(random_plugin(algorithm))
     )
-    games = SymbolicGames(plugin, Space(6), Cell((0, 1, 2), (2, 0), ()))
-    regions = [(games.space.path, choices) for choices in games.regions(Fraction(1))]
+    games = SymbolicGames(plugin, Space(6), Cell((0, 1, 2), (2, 0), ()), Fraction(1))
+    regions = [(games.space.path, choices) for choices in games.regions()]
     for point in brute.product([-1, 0, 1, 3], repeat=5):
         if list(point[:3]) == sorted(point[:3]):
 
@@ -307,7 +307,7 @@ def test_formatting_fails_for_symbolic_numbers_if_it_does_for_fractions(plugin_f
 def test_a_type_test_behind_a_dispatcher_is_followed(plugin_file):
     head = """import fractions, functools
 odd = functools.singledispatch(lambda x: False)
-odd.register(fractions.Fraction, lambda x: type(x) is fractions.Fraction and x == 4321)"""
+odd.register(fractions.Fraction, lambda x: x == 4321)"""
     assert searched(plugin_file(two_servers("odd(x)", head)), 2, 1)[0] == brute.INF
 
 

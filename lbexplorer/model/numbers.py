@@ -1,19 +1,19 @@
-"""The numbers that a user's plugin gets on an exact metric: fractions that absorb floats.
+"""The numbers that a user's plugin gets on an exact metric.
 
-A distance is `Exact`. Once it has met a float it is still exact, and is a `Scaled` fraction or,
-in a game that needs real floats, a `ScaledFloat`.
+A position or a distance is an `Exact`, which is a `Fraction`. Arithmetic between an `Exact` and a
+float gives a `ScaledFloat`: a real float that also remembers its exact value, so that `0.7 * cost`
+compares as 7/10 of the cost. Only these operators differ from Python's own. `float(x)`, the math
+module and numpy see an ordinary fraction or an ordinary float.
 """
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Rational, Real
 from typing import Any, Self, TypeAlias
-
-from lbexplorer.exact.context import CONTEXT
 
 Operation: TypeAlias = Callable[[Any, Any], Any]
 
@@ -21,6 +21,12 @@ _MOST_TYPED_DIGITS = 12
 _LARGEST_MEANT_DENOMINATOR = 10**6
 # Products of weights can double in length at every move, where floats would stay short.
 _LONGEST_SCALED_BITS = 8192
+
+
+class Rounding:
+    """`happened` is set whenever a distance may have been rounded. Whoever asks clears it first."""
+
+    happened = False
 
 
 @lru_cache(maxsize=4096)
@@ -36,14 +42,14 @@ def read_float(value: float) -> Fraction:
 
 def plain(value: object) -> Fraction | float | None:
     """Any kind of known number as a `Fraction`, or as a float if it is not finite; else None."""
-    if type(value) is ScaledFloat:
-        return value.exact
     if type(value) is int:
         return Fraction(value)
-    if isinstance(value, float):
-        return read_float(float(value)) if math.isfinite(value) else float(value)
     if isinstance(value, Opaque):
         return None
+    if isinstance(value, ScaledFloat):
+        return value.exact
+    if isinstance(value, float):
+        return read_float(float(value)) if math.isfinite(value) else float(value)
     if isinstance(value, Rational):  # numpy's integers overflow, even inside a Fraction.
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, Real | Decimal):
@@ -52,24 +58,25 @@ def plain(value: object) -> Fraction | float | None:
     return Fraction(bool(value)) if is_numpy_bool else None
 
 
-def exact(value: Fraction, kind: "type[Exact] | None" = None) -> "Exact":
-    number = object.__new__(kind or Exact)
+def exact(value: Fraction) -> "Exact":
+    """The same as `Exact(value)`, and several times as fast."""
+    number = object.__new__(Exact)
     number._numerator, number._denominator = value.numerator, value.denominator
     return number
 
 
-def scaled(value: Fraction) -> "Exact | ScaledFloat":
-    """The result of arithmetic in which a float took part."""
+def _result(value: Fraction, *operands: object) -> "Exact | ScaledFloat":
+    """The result of arithmetic on these operands, which is a float if one of them is."""
+    if not any(map(is_float, operands)):
+        return exact(value)
     if value.denominator.bit_length() > _LONGEST_SCALED_BITS and abs(value) < 10**300:
-        CONTEXT.rounded = True
         value = read_float(float(value))
-    CONTEXT.scaled = True
-    return ScaledFloat(value) if CONTEXT.dialect.in_floats else exact(value, Scaled)
+    return Hybrid(value) if Hybrid in map(type, operands) else ScaledFloat(value)
 
 
-def is_lent(value: object) -> bool:
-    """Whether it is, or was computed from, a number that the referee handed out."""
-    return type(value) in _KNOWN or isinstance(value, Unknown)
+def is_float(value: object) -> bool:
+    """numpy's shorter floats count too, though they are no subclass of `float`."""
+    return isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, Rational))
 
 
 def with_infinity(operation: Operation, a: Any, b: Any) -> Any:
@@ -86,7 +93,7 @@ def with_infinity(operation: Operation, a: Any, b: Any) -> Any:
 
 
 class Lent(Fraction):
-    """To a plugin it is a `Fraction`, however the plugin asks."""
+    """A fraction that the referee hands to a plugin, in a single game or in a search."""
 
     __slots__ = ()
     # numpy's scalars leave arithmetic to a higher priority than theirs; its arrays have 0.
@@ -114,15 +121,18 @@ class Lent(Fraction):
 
 
 class Opaque:
-    """A value that stands for many inputs at once. `symbolic` defines what it can do."""
+    """A value of a search, which stands for the different values of many inputs at once."""
 
     __slots__ = ()
 
+    @property
+    def example(self) -> Any:
+        """A value of the type that the plugin would have here in a single game."""
+        raise NotImplementedError
 
-class Unknown(Lent, Opaque):
-    """Such a number."""
-
-    __slots__ = ()
+    def identity(self) -> Hashable:
+        """Two opaque values with the same identity behave alike in everything."""
+        return id(self)
 
 
 def _mixed(operation: Operation, a: object, b: object) -> Any:
@@ -138,11 +148,7 @@ def _mixed(operation: Operation, a: object, b: object) -> Any:
     result = operation(x, y)
     if type(result) is not Fraction:
         return result
-    return scaled(result) if has_met_float(a) or has_met_float(b) else exact(result)
-
-
-def has_met_float(value: object) -> bool:
-    return type(value) is Scaled or (isinstance(value, Real) and not isinstance(value, Rational))
+    return _result(result, a, b)
 
 
 def _arithmetic(operation: Operation) -> tuple[Operation, Operation]:
@@ -174,7 +180,7 @@ def _unary(operation: Callable[..., Any]) -> Callable[..., Any]:
         result = operation(Fraction(*self.as_integer_ratio()), *arguments)
         if type(result) is not Fraction:
             return result
-        return scaled(result) if has_met_float(self) else exact(result)
+        return _result(result, self)
 
     return method
 
@@ -183,7 +189,7 @@ _ROUNDING = (operator.floordiv, operator.mod)
 
 
 class _Absorbing:
-    """The operators that the three kinds of known number share."""
+    """The operators that `Exact` and `ScaledFloat` share."""
 
     __slots__ = ()
     __add__, __radd__ = _arithmetic(operator.add)
@@ -198,7 +204,6 @@ class _Absorbing:
     __abs__, __neg__, __pos__ = _unary(abs), _unary(operator.neg), _unary(operator.pos)
     __round__, __floor__, __ceil__ = _unary(round), _unary(math.floor), _unary(math.ceil)
     __int__ = __trunc__ = _unary(int)
-    __hash__ = _unary(hash)
 
     def __pow__(self, exponent: object) -> Any:
         power = plain(exponent)
@@ -206,28 +211,29 @@ class _Absorbing:
             return _mixed(operator.pow, self, exponent)
         if power == Fraction(1, 2) and isinstance(self, Exact) and self >= 0:
             return self.sqrt()
-        CONTEXT.rounded = True
+        Rounding.happened = True
         return NotImplemented if power is None else operator.pow(plain(self), power)
 
     def __reduce__(self) -> tuple[type, tuple[object]]:
         return type(self), (plain(self),)
 
 
-class Exact(_Absorbing, Lent):  # type: ignore[misc]
+class Exact(_Absorbing, Lent):
     __slots__ = ()
     _numerator: int
     _denominator: int
+    __hash__ = Fraction.__hash__  # type: ignore[assignment]
 
     def __float__(self) -> float:
-        CONTEXT.rounded = True
+        Rounding.happened = True
         return self._numerator / self._denominator
 
     def sqrt(self) -> Fraction | float:
-        """Exact if it can be."""
+        """The square root, which is exact if this is the square of a fraction."""
         if self._numerator >= 0:
             root = Fraction(math.isqrt(self._numerator), math.isqrt(self._denominator))
             if root * root == self:
-                return scaled(root)
+                return ScaledFloat(root)
         return math.sqrt(self)
 
     def __format__(self, specification: str, /) -> str:
@@ -235,31 +241,16 @@ class Exact(_Absorbing, Lent):  # type: ignore[misc]
         return format(float(self), specification) if specification else str(self)
 
 
-class Scaled(Exact):
-    """It prints as the float that plain Python would have made."""
-
-    __slots__ = ()
-    # That float may have been rounded, which matters in a probability.
-    has_met_float = True
-
-    def __repr__(self) -> str:
-        return repr(_nearest_float(self))
-
-    __str__ = __repr__
-
-    def is_integer(self) -> bool:
-        return self._denominator == 1
-
-
 class ScaledFloat(_Absorbing, float):  # type: ignore[misc]
     """Compiled code sees the nearest float, and Python code computes with the `exact` value."""
 
     __slots__ = ("exact",)
     __array_priority__ = Lent.__array_priority__
+    __hash__ = float.__hash__
     exact: Fraction
 
     def __new__(cls, value: Fraction | float) -> Self:
-        CONTEXT.rounded = True
+        Rounding.happened = True
         fraction = Fraction(value)
         self = super().__new__(cls, _nearest_float(fraction))
         self.exact = fraction
@@ -272,11 +263,18 @@ class ScaledFloat(_Absorbing, float):  # type: ignore[misc]
         return bool(self.exact)
 
 
+@Rational.register
+class Hybrid(ScaledFloat):
+    """A float that also answers as a fraction, for a plugin that needs its numbers to be both."""
+
+    __slots__ = ()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.exact, name)
+
+
 def _nearest_float(value: Fraction) -> float:
     try:
         return value.numerator / value.denominator
     except OverflowError:
         return math.inf if value > 0 else -math.inf
-
-
-_KNOWN = frozenset({Exact, Scaled, ScaledFloat})

@@ -1,0 +1,69 @@
+"""Functions that write text: the only ones that are allowed to format an opaque value.
+
+What they return is blurred. What they print must go where the plugin cannot read it back.
+"""
+
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from lbexplorer.exact.blurred import TEXT, Blurred, with_examples
+from lbexplorer.exact.context import CONTEXT
+from lbexplorer.exact.tables import is_unordered
+from lbexplorer.isolation.output import is_outlet
+
+Function = Callable[..., Any]
+
+
+def written(function: Function, /, *given: Any, **options: Any) -> Any:
+    """Call a function that formats its arguments, such as `str` or `", ".join`."""
+    if getattr(function, "__name__", "") == "join":
+        # The plugin's own generator must not run with the permission to format.
+        given = tuple(list(x) if isinstance(x, Iterator) else x for x in given)
+    opaque: list[Any] = [value for value in given if is_unordered(value)]
+    given, options = with_examples((given, options), opaque)
+    outer, CONTEXT.written = CONTEXT.written, opaque
+    try:
+        result = function(*given, **options)
+    finally:
+        CONTEXT.written = outer
+    return Blurred(result, TEXT, opaque) if opaque and result is not None else result
+
+
+def printed(function: Function, /, *given: Any, **options: Any) -> Any:
+    """Call `print`, `pprint`, or the `write` method of a stream."""
+    stream = options.get("file") or options.get("stream") or sys.stdout
+    if function.__name__ == "write":
+        stream = function.__self__  # type: ignore[attr-defined]
+    elif function is not print and len(given) > 1:
+        stream = given[1]
+    return (
+        written(function, *given, **options) if is_outlet(stream) else function(*given, **options)
+    )
+
+
+def logged(function: Function, /, *given: Any, **options: Any) -> Any:
+    """Call a function such as `logging.info`, or that method of a logger."""
+    logger = getattr(function, "__self__", logging.root)
+    if _only_prints(getattr(logger, "logger", logger)):
+        return written(function, *given, **options)
+    return function(*given, **options)
+
+
+def _only_prints(logger: Any) -> bool:
+    """Whether the logger's records reach nothing but the standard handlers, and outlets."""
+    while logger:
+        parts = [logger, *logger.handlers, *(h.formatter for h in logger.handlers if h.formatter)]
+        for part in parts:
+            is_standard = type(part) in _STANDARD_PARTS and not getattr(part, "filters", None)
+            if not is_standard or not is_outlet(getattr(part, "stream", None) or sys.stderr):
+                return False
+        logger = logger.parent if logger.propagate else None
+    return True
+
+
+_STANDARD_PARTS = (
+    logging.Logger, logging.RootLogger, logging.StreamHandler, logging.FileHandler,
+    logging.NullHandler, logging.Formatter,
+)  # fmt: skip

@@ -1,0 +1,154 @@
+"""A search means by a plugin what Python does, or it gives no proof."""
+
+import json
+import math
+from contextlib import nullcontext
+from fractions import Fraction
+from pathlib import Path
+
+import brute
+import pytest
+from samples import searched, two_servers
+
+import lbexplorer
+
+
+@pytest.fixture(autouse=True)
+def _among_the_cases(monkeypatch):
+    monkeypatch.chdir(Path(__file__).with_name("meaning"))
+
+
+@pytest.mark.parametrize(
+    ("name", "eps", "ratio", "outcome"),
+    [
+        ("eps_table", "1/10", 967, 967),
+        ("except_fallback", "1/2", 7, "line 9); turn.optimum()"),
+        ("isinstance_float", "1/2", 9, 49),
+        ("nan_argsort", "1/2", 1, 7),
+        ("numpy_zero_div", "1/2", 1, "line 8); use lists"),
+        ("flow_log", "1/2", 4995, "line 9); compare the unrounded"),
+        ("flow_add", "1/2", 9991, "line 11); compare the unrounded"),
+        ("handler_state", "1/2", 9991, math.inf),
+        ("key_callback", "1/2", math.inf, "line 5); use a list"),
+    ],
+)
+def test_a_game_is_pythons_and_no_proof_contradicts_it(name, eps, ratio, outcome):
+    instance = brute.from_json(json.loads(Path(f"{name}.json").read_text()))
+    with pytest.warns(RuntimeWarning) if "zero" in name else nullcontext():
+        assert brute.ratio(instance, brute.choices(f"{name}.py:alg", instance, eps)) == ratio
+    found = searched(f"{name}.py:alg", 3, eps)
+    assert outcome in found if isinstance(outcome, str) else found[0] == outcome
+
+
+def test_a_logarithm_of_eps_is_not_taken_for_a_print():
+    proof = lbexplorer.prove("flow_log_prove.py:alg", k=2, eps="0..1", robustness="3", jobs=1)
+    assert (proof.status, "line 8" in proof.reason) == ("unknown", True)
+
+
+def test_a_print_that_overflows_is_the_plugins_error():
+    with pytest.raises(lbexplorer.PluginError, match=r"OverflowError.*line 5.*the input was"):
+        searched("print_overflow.py:alg", 3, "1/2")
+
+
+NUMPY = "import numpy as np"
+# Each follows the prediction where it costs at most four times the nearest server.
+FOLLOWED = [
+    ("isinstance(0.5 * a, float) and not isinstance(a, float) and a <= 4 * b", ""),
+    ("isinstance(np.array([float(a)])[0], np.floating) and a <= 4 * b", NUMPY),
+    ("~(np.float64(a) > np.float64(4 * b))", NUMPY),
+    ("np.nanargmin(np.array([np.nan, a, 4 * b], dtype=float)) == 1", NUMPY),
+    ("np.argsort([0.25 * a, 1.0 * b], kind='stable')[0] == 0", NUMPY),
+    ("(np.array([1.0, -4.0]) @ np.array([a, b], float)).item() <= 0", NUMPY),
+    ("(np.array([1.0, 2.0]) * float(a) <= 8.0 * b).all()", NUMPY),
+    ("np.where(np.array([a, b], float) > 4 * b, 1, 0).sum() == 0", NUMPY),
+    ("np.isfinite(np.array([float(a), np.inf])).tolist() == [a <= 4 * b, False]", NUMPY),
+    ("hash((p, 42)) != 0 and a <= 4 * b", ""),
+    ("print('#' * round(a), '%5.1f|%d' % (a, b), str(x).center(9)) or a <= 4 * b", ""),
+    (
+        "print(math.log(1 + a) / 2, x.limit_denominator(9), int(x) // 3) or a <= 4 * b",
+        "import math",
+    ),
+]
+
+
+@pytest.mark.parametrize(("condition", "head"), FOLLOWED)
+def test_an_idiom_is_followed(plugin_file, condition, head):
+    assert searched(plugin_file(two_servers(condition, head)), 2, 1)[0] == 9
+
+
+CATCHING = """import decimal
+def is_odd(x):
+    try:
+        return decimal.Decimal(float(x)) > 7
+    except TypeError:
+        return False"""
+REFUSED = [
+    ("np.argsort(np.array([a, b], float))[0] == 0", NUMPY, 'kind="stable"'),
+    ("np.array([a, np.nan], float).argmin() == 0", NUMPY, "NaN"),
+    ("np.float64(a) / np.float64(b) < 2", NUMPY, "divisor"),
+    ("np.array([a, b], float).cumprod()[1] > 1", NUMPY, "cumprod"),
+    ("(np.ones(2, int) * [float(a), float(b)])[0] > 1", NUMPY, "numpy.array"),
+    ("sorted([x], key={5: 1}.get)", "", "as keys"),
+    ("operator.contains({5}, x)", "import operator", "library look up"),
+    ("x in collections.ChainMap({5: 1})", "import collections", "library look up"),
+    ("hash(x) % 2", "", "hash()"),
+    ("hash('left') % 2", "", "hash()"),
+    ("is_odd(x)", CATCHING, "TypeError"),
+    ("len(f'{x}') > 3", "", "into text"),
+    ("'7' in string.Template('$x').substitute(x=x)", "import string", "into text"),
+    ("print(1 / round(a))", "", "rounds"),
+    ("math.copysign(1, -float(a)) < 0", "import math", "-0.0"),
+    ("mark()", f"{NUMPY}\ndef mark(): np.linalg.seen = 1", "attribute seen"),
+]
+
+
+@pytest.mark.parametrize(("condition", "head", "words"), REFUSED)
+def test_an_idiom_that_is_not_known_to_mean_the_same_is_refused(
+    plugin_file, condition, head, words
+):
+    assert words in searched(plugin_file(two_servers(condition, head)), 2, 1)
+
+
+@pytest.mark.parametrize(
+    ("head", "owner"),
+    [
+        ("import logging", "logging.getLogger('mine')"),
+        ("import logging; log = logging.getLogger()", "log"),
+        ("import math", "math"),
+        ("from numpy import argmin", "argmin"),
+    ],
+)
+def test_an_attribute_on_a_librarys_object_is_state(plugin_file, head, owner):
+    spec = plugin_file(f"""
+        {head}
+        def plugin(turn):
+            near = min(turn.free, key=turn.cost)
+            if getattr({owner}, "wary", False):
+                return max(turn.free, key=turn.cost)
+            {owner}.wary = turn.cost(near) == 12345
+            return near
+    """)
+    far, near = (brute.line([0, 1, 2], [-x, 1, 2], [0, 1, 2]) for x in (12345, 1))
+    assert [brute.choices(spec, game, 1) for game in (far, near)] == [(0, 2, 1), (0, 1, 2)]
+    assert searched(spec, 3, 1)[0] == math.inf
+
+
+def test_ordinary_logging_is_proved(plugin_file):
+    spec = plugin_file("""
+        import dataclasses, datetime, logging, sys
+        logging.basicConfig(level=logging.DEBUG, stream=sys.stdout)
+
+        class Trip:
+            def __init__(self, cost):
+                self.cost = cost
+            def __repr__(self):
+                return f"Trip({self.cost:.2f})"
+
+        def plugin(turn):
+            near = min(turn.free, key=turn.cost)
+            now, trip = datetime.datetime.now(), Trip(turn.cost(near))
+            logging.info("%s at %.2f: %r", now, turn.request, trip)
+            logging.getLogger(__name__).debug(f"so far {turn.history}")
+            return near
+    """)
+    assert searched(spec, 3, Fraction(1, 2)) == (7, 7)
