@@ -37,6 +37,7 @@ _SAME_WITHOUT_NAN = frozenset({
     "amax", "amin", "argmax", "argmin", "argsort", "clip", "max", "maximum", "median", "min",
     "minimum", "searchsorted", "sign", "sort",
 })  # fmt: skip
+_ABOUT_TYPES = frozenset({"isscalar", "ndim", "shape", "size"})
 _ONLY_PRINTED = frozenset({"around", "array2string", "norm", "round", "std", "var"})
 
 
@@ -74,6 +75,7 @@ def _argsort(data: Any, kind: str | None = None, stable: bool = False) -> Any:
 
 _ON_FLOATS: dict[str, Function] = {
     "argsort": _argsort,
+    "allclose": lambda *given, **options: bool(np.all(_isclose(*given, **options))),
     "fabs": np.abs,
     "isclose": _isclose,
     **{test.__name__: _testing(test) for test in (np.isfinite, np.isinf, np.isnan)},
@@ -172,14 +174,15 @@ def _on_floats(
     """Unless `in_floats`, the floats meet fractions here, and numpy makes objects of them too."""
     opaque: list[Any] = []
     examples, named_examples = with_examples((given, options), opaque)
-    (out,) = options.pop("out", None) or (None,)
+    out = options.pop("out", None)
+    out = out[0] if type(out) is tuple else out
     if type(out) is Floats:
-        named_examples["out"] = named_examples["out"][0].copy()
+        named_examples["out"] = out.example.copy()
     if name == "sort":  # The method sorts in place.
         examples = (np.array(examples[0]), *examples[1:])
     example = function(*examples, **named_examples)
     is_view = type(example) is np.ndarray and not example.flags.writeable
-    if not opaque and not is_view and name != "sort":
+    if name in _ABOUT_TYPES or (not opaque and not is_view and name != "sort"):
         result = Floats.of(example) if _is_float_array(example) else example
     elif any(type(value) is Blurred for value in opaque) or not CONTEXT.is_in_numpy:
         is_harmless = isinstance(function, np.ufunc) or name in _ONLY_PRINTED or name in _SAME

@@ -100,7 +100,10 @@ def _type(original: Function, *given: Any, **options: Any) -> Any:
         return original(*given, **options)
     kind = type(getattr(given[0], "example", given[0]))
     if kind in (Exact, ScaledFloat):
-        refuse("asks for the exact type of a number, which is one of lbx's own", "use isinstance")
+        refuse(
+            "asks for the exact type of a number, which is one of lbx's own",
+            "test it with isinstance",
+        )
     return kind
 
 

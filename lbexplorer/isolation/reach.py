@@ -178,6 +178,7 @@ class Reach:
                     type(value) in (dict, list, set, deque)
                     or self.is_own(type(value))
                     or name in stored
+                    or (stored and objects.holds_attributes(value))
                 )
             ):
                 yield name, value  # Somebody keeps data on a library's module or class.

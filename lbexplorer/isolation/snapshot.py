@@ -1,5 +1,6 @@
 """The state of everything that a plugin can reach: to put back, or to recognise again."""
 
+import decimal
 import hashlib
 import sys
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ class Snapshot:
     """It raises `Unrestorable` if some object cannot be put back in place."""
 
     def __init__(self, reach: Reach) -> None:
+        self._decimals = decimal.getcontext().copy()
         self._steps: list[objects.Restore] = list(
             map(objects.dict_restorer, reach.namespaces.values())
         )
@@ -29,6 +31,7 @@ class Snapshot:
         self._steps += [partial(_put_back, *attribute) for attribute in _library_attributes(reach)]
 
     def restore(self) -> None:
+        decimal.setcontext(self._decimals.copy())
         for step in self._steps:
             step()
 
@@ -59,6 +62,7 @@ def follow_libraries(reach: Reach) -> None:
 
 def tidy_libraries() -> None:
     """Undo what games have set on libraries, so that a fresh load does not meet it."""
+    decimal.setcontext(decimal.Context())
     for (_, name), (holder, value) in _on_libraries.items():
         _put_back(holder, name, value)
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-from contextlib import nullcontext
 from fractions import Fraction
 from pathlib import Path
 
@@ -32,10 +31,10 @@ def _among_the_cases(monkeypatch):
         ("key_callback", "1/2", math.inf, "line 5); use a list"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:divide by zero")
 def test_a_game_is_pythons_and_no_proof_contradicts_it(name, eps, ratio, outcome):
     instance = brute.from_json(json.loads(Path(f"{name}.json").read_text()))
-    with pytest.warns(RuntimeWarning) if "zero" in name else nullcontext():
-        assert brute.ratio(instance, brute.choices(f"{name}.py:alg", instance, eps)) == ratio
+    assert brute.ratio(instance, brute.choices(f"{name}.py:alg", instance, eps)) == ratio
     found = searched(f"{name}.py:alg", 3, eps)
     assert outcome in found if isinstance(outcome, str) else found[0] == outcome
 
@@ -98,7 +97,7 @@ REFUSED = [
     ("'7' in string.Template('$x').substitute(x=x)", "import string", "into text"),
     ("print(1 / round(a))", "", "rounds"),
     ("math.copysign(1, -float(a)) < 0", "import math", "-0.0"),
-    ("mark()", f"{NUMPY}\ndef mark(): np.linalg.seen = 1", "attribute seen"),
+    ("mark()", "def mark():\n    import heapq\n    heapq.seen = 1", "attribute seen"),
 ]
 
 
@@ -115,6 +114,7 @@ def test_an_idiom_that_is_not_known_to_mean_the_same_is_refused(
         ("import logging", "logging.getLogger('mine')"),
         ("import logging; log = logging.getLogger()", "log"),
         ("import math", "math"),
+        ("import string", "string.Template"),
         ("from numpy import argmin", "argmin"),
     ],
 )

@@ -1,5 +1,6 @@
 """Ctrl-C stops `solve --metric any`, whatever z3 is doing at that moment."""
 
+import gc
 import os
 import signal
 import threading
@@ -23,6 +24,7 @@ def heeding_ctrl_c():
     [(z3.AstRef, "__del__"), (z3.Context, "__del__"), (z3.Solver, "add"), (z3.Solver, "model")],
 )
 def test_in_the_python_code_of_z3(lbx, monkeypatch, owner, method):
+    gc.collect()  # Otherwise the signal could come from what an earlier test left behind.
     original, unsent = getattr(owner, method), [signal.SIGINT]
 
     def interrupted(*arguments):
