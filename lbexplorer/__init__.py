@@ -9,73 +9,40 @@ from typing import TYPE_CHECKING
 
 __version__ = "0.2.0"
 
-# Imported on first use, so that `lbx --help` does not wait for sympy, numpy or z3.
-_HOMES = {
-    "InputError": "base.errors",
-    "Instance": "model.instance",
-    "LbxError": "base.errors",
-    "PluginError": "base.errors",
-    "Turn": "model.turn",
-    "bounds": "commands.bounds",
-    "catalogue": "commands.catalogue",
-    "check": "commands.check",
-    "combiner": "plugins.naming",
-    "discover": "commands.discover",
-    "play": "commands.play",
-    "prove": "commands.prove",
-    "read_data": "readers.csv_instances",
-    "regress": "batch.regress",
-    "run": "commands.run",
-    "solve": "commands.solve",
-    "sweep": "batch.sweep",
-    "tree": "commands.tree",
-    "verify": "commands.verify",
-    "worst": "commands.worst",
-}
-
-__all__ = [
-    "InputError",
-    "Instance",
-    "LbxError",
-    "PluginError",
-    "Turn",
-    "bounds",
-    "catalogue",
-    "check",
-    "combiner",
-    "discover",
-    "play",
-    "prove",
-    "read_data",
-    "regress",
-    "run",
-    "solve",
-    "sweep",
-    "tree",
-    "verify",
-    "worst",
-]
-
 if TYPE_CHECKING:
-    from lbexplorer.base.errors import InputError, LbxError, PluginError
-    from lbexplorer.batch.regress import regress
-    from lbexplorer.batch.sweep import sweep
-    from lbexplorer.commands.bounds import bounds
-    from lbexplorer.commands.catalogue import catalogue
-    from lbexplorer.commands.check import check
-    from lbexplorer.commands.discover import discover
-    from lbexplorer.commands.play import play
-    from lbexplorer.commands.prove import prove
-    from lbexplorer.commands.run import run
-    from lbexplorer.commands.solve import solve
-    from lbexplorer.commands.tree import tree
-    from lbexplorer.commands.verify import verify
-    from lbexplorer.commands.worst import worst
-    from lbexplorer.model.instance import Instance
-    from lbexplorer.model.turn import Turn
-    from lbexplorer.plugins.naming import combiner
-    from lbexplorer.readers.csv_instances import read_data
+    from lbexplorer.base.errors import InputError as InputError
+    from lbexplorer.base.errors import LbxError as LbxError
+    from lbexplorer.base.errors import PluginError as PluginError
+    from lbexplorer.batch.regress import regress as regress
+    from lbexplorer.batch.sweep import sweep as sweep
+    from lbexplorer.commands.bounds import bounds as bounds
+    from lbexplorer.commands.catalogue import catalogue as catalogue
+    from lbexplorer.commands.check import check as check
+    from lbexplorer.commands.discover import discover as discover
+    from lbexplorer.commands.play import play as play
+    from lbexplorer.commands.prove import prove as prove
+    from lbexplorer.commands.run import run as run
+    from lbexplorer.commands.solve import solve as solve
+    from lbexplorer.commands.tree import tree as tree
+    from lbexplorer.commands.verify import verify as verify
+    from lbexplorer.commands.worst import worst as worst
+    from lbexplorer.model.instance import Instance as Instance
+    from lbexplorer.model.turn import Turn as Turn
+    from lbexplorer.plugins.naming import combiner as combiner
+    from lbexplorer.readers.csv_instances import read_data as read_data
 else:
+    # The same names, each imported on first use, so that `lbx --help` does not wait for sympy.
+    _COMMANDS = "bounds catalogue check discover play prove run solve tree verify worst"
+    _HOMES = {
+        **dict.fromkeys(("InputError", "LbxError", "PluginError"), "base.errors"),
+        **{name: f"commands.{name}" for name in _COMMANDS.split()},
+        **{name: f"batch.{name}" for name in ("regress", "sweep")},
+        "Instance": "model.instance",
+        "Turn": "model.turn",
+        "combiner": "plugins.naming",
+        "read_data": "readers.csv_instances",
+    }
+    __all__ = sorted(_HOMES)
 
     def __getattr__(name):
         if name not in _HOMES:

@@ -32,14 +32,14 @@ class Command:
     implied: Record = field(default_factory=dict)
 
 
-def _with_combiners(arguments: dict[str, Any]) -> dict[str, Any]:
+def with_combiners(arguments: dict[str, Any]) -> dict[str, Any]:
     settings = [arguments.pop(name, None) for name in _COMBINER.split()]
     plugins = with_combiner_settings(resolve_all(arguments.get("algorithms", ())), *settings)
     return {**arguments, "algorithms": plugins}
 
 
 def _run(**arguments: Any) -> Outcome:
-    run = lbexplorer.run(**_with_combiners(arguments))
+    run = lbexplorer.run(**with_combiners(arguments))
     shared = {"k": run.k, "lower": run.lower}
     return [{**vars(r), **shared, "theorem_bound": r.stated} for r in run.results], run.errors
 
@@ -90,7 +90,7 @@ def _play(file: str, **arguments: Any) -> Outcome:
 
 
 def _sweep(**arguments: Any) -> Outcome:
-    sweep = lbexplorer.sweep(**_with_combiners(arguments))
+    sweep = lbexplorer.sweep(**with_combiners(arguments))
     numbers = ("eps", *COMMANDS["sweep"].numbers.split())
 
     def typed(name: str, value: object) -> object:

@@ -1,15 +1,13 @@
 import click
 
-from lbexplorer.cli import options
+from lbexplorer.cli import shell
 from lbexplorer.commands.check import check
 from lbexplorer.report.check import check_report
-from lbexplorer.report.progress import progress_bar
 
 
-@click.command("check")
+@shell.command("check")
 @click.argument("file")
-@options.output_format
-def command(file: str, output_format: str) -> None:
+def command(file: str) -> int:
     """Verify a certificate: that no consistent algorithm beats its bound, or that one meets it.
 
     \b
@@ -19,8 +17,6 @@ def command(file: str, output_format: str) -> None:
       lbx solve --k 3 --eps 1 --out proof
       lbx check proof/upper.json
     """
-    with progress_bar("Checking") as progress:
-        checked = check(file, progress=progress)
-    options.emit(check_report(checked), output_format)
-    if not checked.valid:
-        raise click.exceptions.Exit(1)
+    checked = shell.with_progress("Checking", check, certificate=file)
+    shell.show(check_report(checked))
+    return 0 if checked.valid else 1

@@ -1,31 +1,20 @@
 import os
 import tempfile
-from typing import TypedDict, Unpack
-
-import click
+from typing import Any
 
 from lbexplorer.adversaries.certified import certificate_at, check_replaceable, write_certificate
 from lbexplorer.base.display import rounded_down
 from lbexplorer.base.errors import InputError
-from lbexplorer.cli import options
-from lbexplorer.cli.signals import terminating_as_interrupt
+from lbexplorer.cli import options, shell
 from lbexplorer.commands.discover import Discovery, discover
 from lbexplorer.report.discover import discover_report
-from lbexplorer.report.progress import progress_bar
-
-
-class _Arguments(TypedDict):
-    """The options that go to `discover` as they are."""
-
-    k: int
-    eps: str
-    time_limit: float | None
-    seed: int
-    jobs: int | None
 
 
 class _Keeper:
-    """Writes each improvement at once, so that a kill loses nothing."""
+    """Writes each improvement at once, so that a kill loses nothing.
+
+    If the file cannot be written, it uses a temporary one, and holds the error in `failure`.
+    """
 
     def __init__(self, out: str | None) -> None:
         self.path = out
@@ -38,16 +27,10 @@ class _Keeper:
     def keep(self, found: Discovery) -> None:
         if not self.path:
             return
-        old = self._old
-        if (
-            old
-            and old.valid
-            and (old.k, old.eps) == (found.k, found.eps)
-            and old.bound > found.bound
-        ):
-            self.message = (
-                f"{self.path} is kept, since it holds a higher bound, {rounded_down(old.bound)}."
-            )
+        old = self._old if self._old and self._old.valid else None
+        if old and (old.k, old.eps) == (found.k, found.eps) and old.bound > found.bound:
+            higher = rounded_down(old.bound)
+            self.message = f"{self.path} is kept, since it holds a higher bound, {higher}."
             return
         try:
             write_certificate(found.certificate, self.path)
@@ -61,17 +44,14 @@ class _Keeper:
         self.message = f"The certificate is in {self.path}."
 
 
-@click.command("discover")
+@shell.command("discover")
 @options.k
 @options.eps
-@click.option("--out", metavar="FILE.json", help="Save the certificate, at each improvement.")
-@click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="Search this long at most.  [default: 20]"
-)
-@click.option("--seed", default=0, help="Accepted, but the search draws nothing.")
+@options.option("--out FILE.json", "Save the certificate, at each improvement.")
+@options.option("--time-limit SECONDS", "Search this long at most.  [default: 20]", type=float)
+@options.option("--seed", "Accepted, but the search draws nothing.", default=0, show_default=False)
 @options.jobs
-@options.output_format
-def command(out: str | None, output_format: str, **arguments: Unpack[_Arguments]) -> None:
+def command(out: str | None, **arguments: Any) -> None:
     """Find the best adversary against every consistent algorithm, within a time limit.
 
     \b
@@ -79,11 +59,11 @@ def command(out: str | None, output_format: str, **arguments: Unpack[_Arguments]
       lbx discover --k 3 --eps 3 --time-limit 2 --out found.json
     """
     keeper = _Keeper(out)
-    with terminating_as_interrupt(), progress_bar("Searching") as progress:
-        found = discover(progress=progress, on_best=keeper.keep, **arguments)
+    with shell.terminating_as_interrupt():
+        found = shell.with_progress("Searching", discover, on_best=keeper.keep, **arguments)
     if found.interrupted:
         keeper.keep(found)  # The interrupt may have come in the middle of a write.
-    options.emit(discover_report(found, keeper.message), output_format)
+    shell.show(discover_report(found, keeper.message))
     if keeper.failure:
         raise keeper.failure
     if found.interrupted:

@@ -1,4 +1,4 @@
-"""The `lbx` command group: lazy loading, and errors as one line with an exit status."""
+"""The `lbx` program. It imports only the command that is used, and reports errors in one line."""
 
 import io
 import os
@@ -63,7 +63,7 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
-            if ctx.resilient_parsing:
+            if ctx.resilient_parsing:  # The shell is completing a word.
                 return None
             ctx.fail(f"there is no command {cmd_name!r}; {suggest(cmd_name, COMMANDS)}")
         with interrupts_deferred():
@@ -84,7 +84,7 @@ class _Commands(click.Group):
 
 @contextmanager
 def _exit_status_for_errors() -> Iterator[None]:
-    """Left to itself, click would exit with 1, which here means that a claim is false."""
+    """Give each error its exit status. click would use 1, which means that a claim is false."""
     try:
         yield
     except LbxError as error:

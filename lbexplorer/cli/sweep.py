@@ -1,50 +1,37 @@
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from lbexplorer.base.errors import InputError
-from lbexplorer.base.text import printable
+from lbexplorer.batch.scenario import read_scenario
+from lbexplorer.batch.scenario_commands import with_combiners
 from lbexplorer.batch.sweep import sweep
-from lbexplorer.cli import options
+from lbexplorer.cli import options, shell
+from lbexplorer.cli.options import option
 from lbexplorer.pictures.figures import check_figure_path, save
 from lbexplorer.pictures.sweep_plot import SweepPlot
-from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
-from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.sweep import sweep_report
 
 
-@click.command("sweep")
-@click.option(
-    "--k",
-    metavar="LIST",
-    callback=options.refuse_dashed_range,
-    help="Numbers of servers: 4, 2,3,5 or 2..8.",
-)
-@click.option(
-    "--eps",
-    metavar="LIST",
-    callback=options.refuse_dashed_range,
-    help="Values of ε, as 0.1,0.5, or a range, as 0.01..1.",
-)
-@click.option("--steps", type=int, help="How many values of ε a range has.  [default: 20]")
-@click.option("--log", is_flag=True, help="Space them evenly on a log scale.")
+@shell.command("sweep")
+@options.range_option("--k LIST", "Numbers of servers: 4, 2,3,5 or 2..8.")
+@options.range_option("--eps LIST", "Values of ε, as 0.1,0.5, or a range, as 0.01..1.")
+@option("--steps", "How many values of ε a range has.  [default: 20]", type=int)
+@option("--log", "Space them evenly on a log scale.", is_flag=True)
 @options.algorithms
-@click.option(
-    "--adversary", "adversaries", multiple=True, metavar="A", help="Repeatable.  [default: prefix]"
-)
-@click.option(
+@option("--adversary A", "Repeatable.  [default: prefix]", "adversaries", multiple=True)
+@option(
     "--measure",
+    "Play an adversary, find exact worst cases, or solve the game.",
     type=click.Choice(["run", "worst", "solve"]),
     default="run",
-    help="Play an adversary, find exact worst cases, or solve the game.  [default: run]",
 )
-@click.option("--scenario", metavar="FILE.toml", help="Take the parameters from a sweep scenario.")
-@click.option("--out", metavar="FILE", help="Write the rows to a .csv or .jsonl file.")
-@click.option("--resume", is_flag=True, help="Complete that file.")
-@click.option("--overwrite", is_flag=True, help="Replace that file.")
+@option("--scenario FILE.toml", "Take the parameters from a sweep scenario.")
+@option("--out FILE", "Write the rows to a .csv or .jsonl file.")
+@option("--resume", "Complete that file.", is_flag=True)
+@option("--overwrite", "Replace that file.", is_flag=True)
 @options.plot
-@click.option("--against", type=click.Choice(["eps", "k"]), help="The plot's horizontal axis.")
+@option("--against", "The plot's horizontal axis.", type=click.Choice(["eps", "k"]))
 @options.slack
 @options.delta
 @options.all_labelings
@@ -52,16 +39,8 @@ from lbexplorer.report.sweep import sweep_report
 @options.timeout
 @options.combiner
 @options.sampling
-@options.jobs
-@options.scheduler
-@options.output_format
-def command(
-    scenario: str | None,
-    plot: str | None,
-    against: str | None,
-    output_format: str,
-    **arguments: Any,
-) -> None:
+@options.workers
+def command(scenario: str | None, plot: str | None, against: str | None, **arguments: Any) -> int:
     """Write one row for each algorithm, adversary, k and ε, and plot them.
 
     \b
@@ -72,28 +51,21 @@ def command(
     """
     check_figure_path(plot)
     if scenario:
-        from lbexplorer.batch.scenario import read_scenario
-
         stored = read_scenario(scenario)
         if stored.command != "sweep":
             raise InputError(f'{scenario} is not a sweep; it needs command = "sweep"')
+        # An option on the command line wins over the scenario.
         source = click.get_current_context().get_parameter_source
-        arguments |= {
-            n: v for n, v in stored.parameters.items() if source(n) is ParameterSource.DEFAULT
-        }
+        default = click.core.ParameterSource.DEFAULT
+        arguments |= {n: value for n, value in stored.parameters.items() if source(n) is default}
     if arguments["eps"] is None:
         raise InputError("eps is missing; give it as in --eps 0.01..1")
-    settings = [arguments.pop(name) for name in ("references", "c", "r")]
-    plugins = with_combiner_settings(resolve_all(arguments.pop("algorithms")), *settings)
     figure = SweepPlot()
-    with progress_bar("Sweeping") as progress:
-        done = sweep(
-            algorithms=plugins, progress=progress, on_row=figure.add if plot else None, **arguments
-        )
-    options.emit(sweep_report(done, arguments["out"]), output_format)
+    on_row = figure.add if plot else None
+    done = shell.with_progress("Sweeping", sweep, on_row=on_row, **with_combiners(arguments))
+    shell.show(sweep_report(done, arguments["out"]))
     for message in done.errors[:5]:
-        click.echo(f"Error {printable(message)}", err=True)
+        shell.warn(f"Error {message}")
     if plot and (figure.points or not done.failed):
         save(figure.draw(against), plot)
-    if done.failed:
-        raise click.exceptions.Exit(3)
+    return 3 if done.failed else 0

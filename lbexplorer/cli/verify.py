@@ -1,13 +1,10 @@
-import click
-
-from lbexplorer.cli import options
+from lbexplorer.cli import shell
 from lbexplorer.commands.verify import verify
 from lbexplorer.report.theory import verify_report
 
 
-@click.command("verify")
-@options.output_format
-def command(output_format: str) -> None:
+@shell.command("verify")
+def command() -> int:
     """Derive the paper's closed forms with sympy, and compare them with the stated ones.
 
     \b
@@ -15,6 +12,5 @@ def command(output_format: str) -> None:
       lbx verify
     """
     claims = verify()
-    options.emit(verify_report(claims), output_format)
-    if not all(claim.holds for claim in claims):
-        raise click.exceptions.Exit(1)
+    shell.show(verify_report(claims))
+    return 0 if all(claim.holds for claim in claims) else 1
