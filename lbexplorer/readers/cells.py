@@ -39,16 +39,6 @@ def counts_from(start: int, texts: Sequence[str], prefix: str = "") -> bool:
     return all(text == f"{prefix}{number}" for number, text in enumerate(texts, start))
 
 
-def are_default_titles(titles: Sequence[str]) -> bool:
-    """What pandas and R call columns that have no names."""
-    return counts_from(0, titles) or any(counts_from(1, titles, prefix) for prefix in "VX")
-
-
-def is_index_title(title: str) -> bool:
-    """What they call the column of row numbers, also after reading it back in."""
-    return title in ("", "...1") or title.startswith("Unnamed: ")
-
-
 def title_key(title: str) -> str:
     return name_key(title).casefold()
 

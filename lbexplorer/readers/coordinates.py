@@ -2,21 +2,16 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import cast
 
 from lbexplorer.base.errors import InputError
+from lbexplorer.base.text import counted
 from lbexplorer.model.kinds import Point
 from lbexplorer.model.metrics import Metric
-from lbexplorer.readers.cells import (
-    Names,
-    are_default_titles,
-    counts_from,
-    is_index_title,
-    is_number,
-    title_key,
-)
-from lbexplorer.readers.points import make_point
+from lbexplorer.readers.cells import Names, counts_from, is_number, title_key
+from lbexplorer.readers.points import find_metric, make_point
 from lbexplorer.readers.tables import Table
-from lbexplorer.readers.titles import MEANS, SUMS, axis_of
+from lbexplorer.readers.titles import MEANS, SUMS, are_default_titles, axis_of, is_index_title
 
 
 def default_columns(
@@ -33,9 +28,9 @@ def default_columns(
         known = [i for i in places if any(text in names for text in table.texts(i))]
         if len(known) == 1:
             return known
-    elif not table.has_header:
+    elif not table.headed:
         _beware_of_row_numbers(table, places)
-    if len(places) == 1 or (places and (not table.has_header or are_default_titles(titles))):
+    if len(places) == 1 or (places and (not table.headed or are_default_titles(titles))):
         return places
     degrees = [i for i in places if axis_of(header[i])]
     one_pair = len(degrees) == len({axis_of(header[i]) for i in degrees}) == 2
@@ -46,7 +41,7 @@ def default_columns(
     if [title_key(header[i]) for i in numeric] == ["x"]:
         return numeric
     if one_pair:
-        return longitude_first(table, degrees)
+        return _longitude_first(table, degrees)
     each = ", or for each file with --server-columns and --request-columns"
     raise InputError(
         f"{table.path} has the columns {', '.join(map(table.title, range(len(header))[:20]))}; "
@@ -58,19 +53,16 @@ def _beware_of_row_numbers(table: Table, places: Sequence[int]) -> None:
     first = table.texts(0)
     if len(places) < 2 or len(first) < 3 or not (counts_from(0, first) or counts_from(1, first)):
         return
-    if len(places) == 2:
-        table.sheet.notes.append(
-            f"{table.path}: column 1 counts the rows, but was read as a coordinate."
+    every = list(map(table.title, places))
+    if len(places) > 2:
+        raise InputError(
+            f"{table.path}: does column 1 number the rows, or is it a coordinate? "
+            f"Add --columns {','.join(every[1:])} or --columns {','.join(every)}"
         )
-        return
-    every = [table.title(place) for place in places]
-    raise InputError(
-        f"{table.path}: does column 1 number the rows, or is it a coordinate? "
-        f"Add --columns {','.join(every[1:])} or --columns {','.join(every)}"
-    )
+    table.note("column 1 counts the rows, but was read as a coordinate.")
 
 
-def longitude_first(table: Table, columns: list[int]) -> list[int]:
+def _longitude_first(table: Table, columns: list[int]) -> list[int]:
     """Two columns in that order if their titles tell it, and otherwise as they are."""
     axes = [axis_of(table.header[column]) for column in columns]
     if len(columns) != 2:
@@ -81,18 +73,49 @@ def longitude_first(table: Table, columns: list[int]) -> list[int]:
             "name one longitude and one latitude"
         )
     if [title_key(table.header[column]) for column in columns] == ["y", "x"]:
-        table.sheet.notes.append(f"{table.path}: y came first, so it was read as the longitude.")
+        table.note("y came first, so it was read as the longitude.")
     return columns[::-1] if axes[0] == "latitude" or axes[1] == "longitude" else columns
 
 
-def read_points(table: Table, columns: Sequence[int], metric: Metric) -> tuple[Point, ...]:
-    numbers = table.numbers(columns)
+def read_coordinates(
+    tables: Sequence[Table], places: list[list[int]], name: str | None
+) -> tuple[Metric, list[tuple[Point, ...]]]:
+    """Return the metric called `name`, and each table's points, which are in the columns `places`.
+
+    On the globe the longitude must come first, so `places` is reordered as the titles say. That is
+    also done in other metrics if the two files give latitude and longitude in different orders.
+    """
+    axes = [[axis_of(tables[side].header[column]) for column in places[side]] for side in (0, 1)]
+    in_degrees = len(axes[0]) == 2 and any(axes[0])
+    if name is None and len(places[0]) > 1:
+        likely = "great-circle" if in_degrees else "euclidean"
+        raise InputError(f"the points have several coordinates; add --metric, such as {likely}")
+    metric = find_metric("line" if name is None else name)
+    if in_degrees and metric.name != "great-circle":
+        tables[0].notes.append("Degrees were treated as flat; --metric great-circle gives km.")
+    if metric.name == "great-circle" or (axes[0] != axes[1] and all(map(any, axes))):
+        places[:] = map(_longitude_first, tables, places)
+    return metric, [_points(tables[side], places[side], metric) for side in (0, 1)]
+
+
+def describe(table: Table, columns: Sequence[int], kind: str, metric: Metric) -> str:
+    """Say how many points of a `kind` were read, and from which columns."""
+    titles = list(map(table.title, columns))
+    if metric.name == "great-circle":
+        titles = [f"{titles[0]} as longitude", f"{titles[1]} as latitude"]
+    listing = f"column{'s' * (len(titles) > 1)} {', '.join(titles)}"
+    header = "" if table.headed else " (no header)"
+    return f"{counted(len(table.rows), kind)} from {table.path}{header}, {listing}"
+
+
+def _points(table: Table, columns: Sequence[int], metric: Metric) -> tuple[Point, ...]:
+    numbers = cast("list[list[Fraction]]", table.numbers(columns))
     _beware_of_totals(table, numbers)
     rows = zip(table.rows, numbers, strict=True)
     return tuple(make_point(point, metric, f"{table.path}, row {row.line}") for row, point in rows)
 
 
-def _beware_of_totals(table: Table, numbers: list[tuple[Fraction, ...]]) -> None:
+def _beware_of_totals(table: Table, numbers: list[list[Fraction]]) -> None:
     """A row at either end that is called a total is refused if it is one. A place may be, too."""
     called = {}
     for at in {*range(len(numbers))[:1], *range(len(numbers))[-3:]}:
@@ -110,7 +133,7 @@ def _beware_of_totals(table: Table, numbers: list[tuple[Fraction, ...]]) -> None
                 f"{where} looks like a total, not a point: it is the {kind} of the others; "
                 "delete it, or rename it if it is a point"
             )
-        table.sheet.notes.append(
+        table.notes.append(
             f"{where} is called {word}, but is not the {kind} of the others, and so is a point."
         )
 

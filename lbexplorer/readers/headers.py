@@ -9,16 +9,9 @@ from itertools import dropwhile
 from typing import Literal, TypeAlias
 
 from lbexplorer.base.errors import InputError, quoted
-from lbexplorer.readers.cells import (
-    Names,
-    counts_from,
-    is_index_title,
-    is_missing,
-    is_number,
-    title_key,
-)
-from lbexplorer.readers.sheets import Row, Sheet
-from lbexplorer.readers.titles import is_meaningful
+from lbexplorer.readers.cells import Names, counts_from, is_missing, is_number, title_key
+from lbexplorer.readers.tables import Row, Table
+from lbexplorer.readers.titles import is_index_title, is_meaningful
 
 Verdict: TypeAlias = Literal["header", "point", "either"]
 
@@ -30,52 +23,52 @@ _USUAL_TITLE = re.compile(
 )
 
 
-def has_header(sheet: Sheet, other: Sheet, columns: Sequence[str], names: Names | None) -> bool:
+def has_header(table: Table, other: Table, columns: Sequence[str], names: Names | None) -> bool:
     """`other` is the instance's other file. Points are numbers, or else the matrix's `names`."""
-    verdict, first = _verdict(sheet, columns, names), sheet.rows[0].cells
+    verdict, first = _verdict(table, columns, names), table.rows[0].cells
     if first == ["0"] and verdict == "point":
         # pandas titles a lone column 0, but many a list of points begins there too. It would have
         # done so in both files, and would write a 0 among decimals as 0.0.
-        rest = [row.cells[0] for row in sheet.rows[1:]]
+        rest = [row.cells[0] for row in table.rows[1:]]
         if rest and (other.rows[0].cells == first or all("." in cell for cell in rest)):
             verdict = "either"
         elif rest:
-            sheet.notes.append(f"{sheet.path}: the 0 in its first row was read as a point.")
-    elif verdict == "point" and _may_be_numbered_titles(sheet, other):
+            table.note("the 0 in its first row was read as a point.")
+    elif verdict == "point" and _may_be_numbered_titles(table, other):
         verdict = "either"
-    elif names and verdict == "header" and len(first) == 1 and not sheet.headed:
+    elif names and verdict == "header" and len(first) == 1 and not table.headed:
         # Beside a bare list of names, an unknown first name may be a mistake and not a title.
         bare = len(other.rows[0].cells) == 1 and _verdict(other, (), names) == "point"
         if bare and not _USUAL_TITLE.fullmatch(title_key(first[0])):
             verdict = "either"
     if verdict == "either":
         raise InputError(
-            f"{sheet.path}, row {sheet.rows[0].line}: is {quoted(','.join(first))} a header or a "
+            f"{table.path}, row {table.rows[0].line}: is {quoted(','.join(first))} a header or a "
             "point? Say which files have a header, with --header both, servers, requests or neither"
         )
     return verdict == "header"
 
 
-def _may_be_numbered_titles(sheet: Sheet, other: Sheet) -> bool:
+def _may_be_numbered_titles(table: Table, other: Table) -> bool:
     """Such as 1,2 or 2019,2020, if written unlike the rows below, or atop two different tables."""
-    first, *rest = sheet.rows[:_SAMPLE]
+    first, *rest = table.rows[:_SAMPLE]
     if not rest or not re.fullmatch("[0-9]{1,9}", first.cells[0]):
         return False
     if first.opening.startswith('"') and not any(row.opening.startswith('"') for row in rest):
         return True
     if len(first.cells) < 2 or not counts_from(int(first.cells[0]), first.cells):
         return False
-    shared = other.rows[0].cells == first.cells and other.rows != sheet.rows
+    shared = other.rows[0].cells == first.cells and other.rows != table.rows
     return shared or all("." in cell for row in rest for cell in row.cells)
 
 
-def _verdict(sheet: Sheet, columns: Sequence[str], names: Names | None) -> Verdict:
-    first, *rest = (row.cells for row in sheet.rows[:_SAMPLE])
+def _verdict(table: Table, columns: Sequence[str], names: Names | None) -> Verdict:
+    first, *rest = (row.cells for row in table.rows[:_SAMPLE])
     # Without a header, --columns counts from 1. Any other name shows that there is one.
     places = {str(place) for place in range(1, len(first) + 1)}
-    if sheet.headed or any(name in first and name not in places for name in columns):
+    if table.headed or any(name in first and name not in places for name in columns):
         return "header"
-    if verdict := _over_row_names(sheet.rows[0], [row[0] for row in rest]):
+    if verdict := _over_row_names(table.rows[0], [row[0] for row in rest]):
         return verdict
 
     def holds_points(column: int) -> bool:

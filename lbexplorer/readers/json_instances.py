@@ -1,9 +1,10 @@
 """Instances from JSON: matching instances, task systems, and those inside lbx's own output."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from lbexplorer.base.errors import InputError, quoted, suggest
 from lbexplorer.base.files import PathLike, parse_json, read_text
@@ -13,7 +14,6 @@ from lbexplorer.model.kinds import Point
 from lbexplorer.model.metrics import Matrix, Metric
 from lbexplorer.readers.cells import is_missing
 from lbexplorer.readers.json_records import members, record_lists
-from lbexplorer.readers.matrices import matrix_metric
 from lbexplorer.readers.points import (
     LARGEST_FLOAT,
     MAX_ON_LINE,
@@ -30,6 +30,7 @@ _KEYS = ("servers", "requests", "predictions", "metric", "distances", "tasks", "
 
 
 Document: TypeAlias = Mapping[str, object]
+T = TypeVar("T")
 
 
 class Reading(NamedTuple):
@@ -75,27 +76,20 @@ def from_document(
     notes = _unused_keys(document, where)
     if "tasks" in document:
         _check_task_work(document, where)
-    metric = None
     if "distances" in document:
         metric = _distances(document, where, shortest_paths, notes)
     elif shortest_paths:
         raise InputError(f'{where} has no "distances"; leave out --shortest-paths')
-    problem: Instance | TaskSystem
-    if "tasks" in document:
-        assert metric is not None
-        problem = _task_system(document, where, metric)
     else:
-        metric = metric or find_metric(document.get("metric", "line"))
-        problem = _matching(document, where, metric)
+        metric = find_metric(document.get("metric", "line"))
+    problem = (_task_system if "tasks" in document else _matching)(document, where, metric)
     origin = Origin(predictions=where if problem.predictions else None, notes=tuple(notes))
     return Reading(problem, eps, origin, metric.exact)
 
 
 def validated(instance: Instance) -> Reading:
     """An `Instance` that a script built from any kind of numbers, checked and made exact."""
-    document = {
-        name: list(getattr(instance, name)) for name in ("servers", "requests", "predictions")
-    }
+    document = {key: list(getattr(instance, key)) for key in ("servers", "requests", "predictions")}
     checked = _matching(document, "the instance", instance.metric)
     origin = instance.origin or Origin(predictions="the instance" if checked.predictions else None)
     return Reading(checked, None, origin, instance.metric.exact)
@@ -114,9 +108,7 @@ def _unused_keys(document: Document, where: str) -> list[str]:
 
 def _picked(document: Document, where: str, pick: str | None) -> object:
     results = document.get("results")
-    holders: dict[str, object] = (
-        {str(i): r for i, r in enumerate(results, 1)} if isinstance(results, list) else {}
-    )
+    holders = {str(i): r for i, r in enumerate(results if isinstance(results, list) else (), 1)}
     holders |= {name: document.get(name) for name in ("robustness", "consistency")}
     holders["counterexample"] = document
     found = {n: h for n, h in holders.items() if isinstance(h, Mapping) and "instance" in h}
@@ -155,34 +147,34 @@ def _sequence(value: object, what: str) -> Sequence[object]:
     return value
 
 
+def _each(value: object, what: str, parse: Callable[[object, str], T]) -> tuple[T, ...]:
+    """Parse each item of a list. `parse` also gets the item's address, for its messages."""
+    return tuple(parse(item, f"{what}[{i}]") for i, item in enumerate(_sequence(value, what)))
+
+
 def _labels(document: Document, count: int, size: int, where: str) -> tuple[int, ...]:
-    if not document.get("predictions"):
-        return ()
-    values = _list(document, "predictions", where)
-    if len(values) != count:
-        raise InputError(
-            f"{where} has {len(values)} predictions; it needs {count}, one for each step"
-        )
-    return tuple(parse_label(v, size, f"{where}: predictions[{i}]") for i, v in enumerate(values))
+    values, what = document.get("predictions"), f"{where}: predictions"
+    if values and (given := len(_sequence(values, what))) != count:
+        raise InputError(f"{where} has {given} predictions; it needs {count}, one for each step")
+    return _each(values, what, lambda value, at: parse_label(value, size, at)) if values else ()
 
 
 def _distances(document: Document, where: str, shortest_paths: bool, notes: list[str]) -> Metric:
-    rows = [
-        [
-            None
-            if shortest_paths and (d is None or is_missing(str(d)))
-            else parse_number(d, f"{where}: distances[{i}][{j}]")
-            for j, d in enumerate(_sequence(row, f"{where}: distances[{i}]"))
-        ]
-        for i, row in enumerate(_list(document, "distances", where))
-    ]
-    names = [str(i) for i in range(len(rows))]
-    return matrix_metric(rows, names, f"{where}: distances", shortest_paths, notes)
+    from lbexplorer.readers.matrices import matrix_metric
+
+    def entry(value: object, what: str) -> Fraction | None:
+        is_gap = shortest_paths and is_missing(str(value))
+        return None if is_gap else parse_number(value, what)
+
+    what = f"{where}: distances"
+    rows = list(_each(document["distances"], what, lambda row, at: list(_each(row, at, entry))))
+    return matrix_metric(rows, list(map(str, range(len(rows)))), what, shortest_paths, notes)
 
 
 def _matching(document: Document, where: str, metric: Metric) -> Instance:
-    servers, requests = _list(document, "servers", where), _list(document, "requests", where)
-    check_sizes(len(servers), len(requests), metric)
+    keys = "servers", "requests"
+    k, n = (len(_list(document, key, where)) for key in keys)
+    check_sizes(k, n, metric)
 
     def point(value: object, what: str) -> Point:
         if isinstance(value, Mapping):
@@ -194,32 +186,22 @@ def _matching(document: Document, where: str, metric: Metric) -> Instance:
         coordinates = _sequence(value, what) if isinstance(value, list | tuple) else [value]
         return make_point([parse_number(x, what) for x in coordinates], metric, what)
 
-    instance = Instance(
-        tuple(point(value, f"{where}: servers[{i}]") for i, value in enumerate(servers)),
-        tuple(point(value, f"{where}: requests[{i}]") for i, value in enumerate(requests)),
-        _labels(document, len(requests), len(servers), where),
-        metric,
-    )
-    if len({len(p) for p in (*instance.servers, *instance.requests) if isinstance(p, tuple)}) > 1:
-        raise InputError(
-            f"{where}: the points have different numbers of coordinates; even them out"
-        )
-    return instance
+    servers, requests = (_each(document[key], f"{where}: {key}", point) for key in keys)
+    predictions = _labels(document, n, k, where)
+    if len({len(p) for p in (*servers, *requests) if isinstance(p, tuple)}) > 1:
+        raise InputError(f"{where}: the points have different numbers of coordinates; even them up")
+    return Instance(servers, requests, predictions, metric)
 
 
 def _check_task_work(document: Document, where: str) -> None:
-    n, rows = len(_list(document, "distances", where)), _list(document, "tasks", where)
-    if len(rows) * n * n > MAX_TASK_WORK or len(rows) > MAX_ON_LINE:
-        most = min(MAX_ON_LINE, MAX_TASK_WORK // n**2)
-        raise InputError(
-            f"{where} has {len(rows):,} tasks, and {n} states allow {most:,}; use fewer"
-        )
+    n, steps = (len(_list(document, key, where)) for key in ("distances", "tasks"))
+    if steps > (most := min(MAX_ON_LINE, MAX_TASK_WORK // n**2)):
+        raise InputError(f"{where} has {steps:,} tasks, and {n} states allow {most:,}; use fewer")
 
 
 def _task_system(document: Document, where: str, metric: Metric) -> TaskSystem:
     assert isinstance(metric.distance, Matrix)
-    matrix, rows = metric.distance, _list(document, "tasks", where)
-    n = len(matrix.rows)
+    distances, n = metric.distance.rows, len(metric.distance.rows)
 
     def cost(value: object, what: str) -> Number:
         number = parse_unbounded(value, what)
@@ -227,17 +209,14 @@ def _task_system(document: Document, where: str, metric: Metric) -> TaskSystem:
             raise InputError(f'{what} must be from 0 to 1e150, or "inf"')
         return number
 
-    tasks = []
-    for t, row in enumerate(rows):
-        what = f"{where}: tasks[{t}]"
-        tasks.append(
-            tuple(cost(value, f"{what}[{i}]") for i, value in enumerate(_sequence(row, what)))
-        )
-        if len(tasks[-1]) != n or min(tasks[-1]) == math.inf:
-            raise InputError(
-                f"{what} must give a cost for each of the {n} states, not all infinite"
-            )
-    if max(map(max, matrix.rows)) > LARGEST_FLOAT:
+    def task(row: object, what: str) -> tuple[Number, ...]:
+        costs = _each(row, what, cost)
+        if len(costs) != n or min(costs) == math.inf:
+            raise InputError(f"{what} needs a cost for each of the {n} states, not all infinite")
+        return costs
+
+    tasks = _each(document["tasks"], f"{where}: tasks", task)
+    if max(map(max, distances)) > LARGEST_FLOAT:
         raise InputError(f"{where}: a distance is beyond 1e150; rescale the system")
     start = parse_label(document.get("start", 0), n, f"{where}: start")
-    return TaskSystem(matrix.rows, start, tuple(tasks), _labels(document, len(tasks), n, where))
+    return TaskSystem(distances, start, tasks, _labels(document, len(tasks), n, where))

@@ -1,14 +1,14 @@
 """The list of records inside a JSON file that some other program wrote, as a sheet."""
 
 from collections.abc import Iterator, Mapping
-from typing import cast
+from typing import Any
 
 from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike
-from lbexplorer.readers.sheets import Row, Sheet
+from lbexplorer.readers.tables import Row, Table
 
 
-def record_sheet(path: PathLike, document: object) -> Sheet:
+def record_table(path: PathLike, document: object) -> Table:
     """Nested keys become titles such as `position.lat`. A row's line is its record's number."""
     if isinstance(document, Mapping) and {"servers", "requests"} <= set(document):
         raise InputError(f"{path} is a whole instance; play it as lbx play {path}")
@@ -24,27 +24,22 @@ def record_sheet(path: PathLike, document: object) -> Sheet:
     titles = list(dict.fromkeys(title for record in records for title in record))
     if not titles:
         raise InputError(f"{path}: the records at {place} are empty; each needs its coordinates")
-    if not isinstance(items[0], Mapping):  # Bare numbers or lists of them, titled as R would.
-        header = [f"V{number}" for number in range(1, len(titles) + 1)]
-    else:
-        header = titles
+    # Bare numbers, or lists of them, get the titles that R would give them.
+    header = titles if isinstance(items[0], Mapping) else [f"V{i + 1}" for i in range(len(titles))]
     rows = [Row(i, [record.get(t, "") for t in titles]) for i, record in enumerate(records, 1)]
     note = f"{path}: each item of the list at {place} was read as a row."
-    return Sheet(path, [Row(0, header), *rows], headed=True, notes=[note])
+    return Table(path, [Row(0, header), *rows], headed=True, notes=[note])
 
 
-def _as_records(document: object) -> object:
+def _as_records(document: Any) -> object:
     """A table that pandas saved by columns, or split from its titles, as a list of its rows."""
     match document:
-        case {"columns": [*titles], "data": [[*_], *_] as rows} if all(
-            type(r) is list for r in rows
-        ):
+        case {"columns": [*titles], "data": [*rows]} if set(map(type, rows)) == {list}:
             return [dict(zip(map(str, titles), row, strict=False)) for row in rows]
-        case {**columns} if columns and all(isinstance(c, dict) for c in columns.values()):
-            tables = cast("dict[str, dict[str, object]]", columns)
-            index = list(next(iter(tables.values())))
-            if all(map(str.isdigit, index)) and all(list(c) == index for c in tables.values()):
-                return [{title: cells[i] for title, cells in tables.items()} for i in index]
+        case {**columns} if set(map(type, columns.values())) == {dict}:
+            index, *others = map(list, document.values())
+            if all(map(str.isdigit, index)) and all(other == index for other in others):
+                return [{title: cells[i] for title, cells in document.items()} for i in index]
     return document
 
 
@@ -66,11 +61,10 @@ def members(document: object, prefix: str = "") -> Iterator[tuple[str, object]]:
         yield from members(value, f"{prefix}{key}.")
 
 
-def _point_feature(item: object) -> object:
+def _point_feature(item: Any) -> object:
     """A GeoJSON point with its coordinates named. Anything else stays as it is."""
     match item:
         case {"type": "Feature", "geometry": {"type": "Point", "coordinates": [east, north, *_]}}:
-            assert isinstance(item, Mapping)
             properties = item.get("properties")
             own = {"id": item["id"]} if "id" in item else {}
             own |= properties if isinstance(properties, Mapping) else {}

@@ -1,171 +1,127 @@
-"""Checking that a table of distances is a metric, or making it one."""
+"""Checking that a table of distances is a metric, or making it one.
 
-from collections.abc import Callable, Sequence
+The work is done on integers, which count units of 1/`scale`, in numpy's arrays of Python objects.
+So it is exact. This module loads numpy, and is imported only when there is a table to check.
+"""
+
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from lbexplorer.base.display import inequality, short
 from lbexplorer.base.errors import InputError
+from lbexplorer.model.integer_arrays import Form
 from lbexplorer.model.metrics import Matrix, Metric
 from lbexplorer.model.scaling import common_scale, scaled
+from lbexplorer.readers.points import MAX_IN_MATRIX
 from lbexplorer.readers.rounding import decimal_scale, rounding_unit
+from lbexplorer.readers.tables import Entries
 
-MAX_POINTS = 1_000
-
-Integers: TypeAlias = list[list[int]]
-Entries: TypeAlias = list[list[Fraction | None]]
+Integers: TypeAlias = NDArray[Any]
 
 
 def matrix_metric(
-    rows: Sequence[Sequence[Fraction | None]],
-    names: Sequence[str],
-    where: str,
-    shortest_paths: bool,
-    notes: list[str],
+    rows: Entries, names: Sequence[str], where: str, shortest_paths: bool, notes: list[str]
 ) -> Metric:
-    """Distinct points may be at distance 0, just as servers may coincide.
+    """Return the metric that a square table of distances gives, or refuse the table.
 
-    None stands for no direct road, if `shortest_paths` are wanted. Any repair is added to `notes`.
+    Distinct points may be at distance 0, just as servers may coincide. A rule that fails only by
+    as much as rounding explains is forgiven, and the metric is marked inexact. If `shortest_paths`
+    are wanted, an entry of None means that there is no direct road. Repairs are added to `notes`.
     """
     n = len(rows)
-    if not 0 < n <= MAX_POINTS or any(len(row) != n for row in rows):
-        raise InputError(f"{where} must be a square table of up to {MAX_POINTS:,} points")
+    if not 0 < n <= MAX_IN_MATRIX or any(len(row) != n for row in rows):
+        raise InputError(f"{where} must be a square table of up to {MAX_IN_MATRIX:,} points")
     scale = decimal_scale(common_scale(d for row in rows for d in row if d is not None))
-    table = [scaled((entry or 0 for entry in row), scale) for row in rows]
-    distances = _Distances(table, scale, names, where)
-    exact = distances.check_signs()
+    table = np.array([scaled((entry or 0 for entry in row), scale) for row in rows], object)
+    fraction = cache(lambda entry: Fraction(entry, scale))
+    # This gives the unit in the last place of an entry. Most tables are exact, and never need it.
+    unit = cache(lambda: rounding_unit(set(map(abs, table.flat)), scale))
+
+    def d(i: int, j: int) -> str:
+        return f"d({names[i]}, {names[j]})"
+
+    exact, largest = not table.diagonal().any(), table.max()
+    for i, row in enumerate(table):
+        # Printing never rounds a zero to something else, but arithmetic can.
+        if row[i] and abs(row[i]) <= min(unit()(0), largest // 10**6):
+            row[i] = 0
+        if row[i] or row.min() < 0:
+            j, rule = (i, "be 0") if row[i] else (row.argmin(), "not be negative")
+            raise InputError(f"{where}: {d(i, j)} is {short(fraction(row[j]))}, and must {rule}")
+
     if shortest_paths:
-        gaps = [(i, j) for i, row in enumerate(rows) for j, d in enumerate(row) if d is None]
-        changed = distances.close(gaps)
+        table, changed = _closed(table, rows, names, where)
         notes.append(
             f"{where}: each distance is now the shortest path, with roads usable both ways; "
             f"that changed {changed:,} of {n * (n - 1):,} entries."
         )
-    elif not all([exact, distances.check_symmetry(), distances.check_triangles()]):
-        exact = False
+    for i, j in np.argwhere(np.tril(table != table.T)):
+        there, back = table[i, j], table[j, i]
+        if abs(there - back) > unit()(max(there, back)):
+            sides = inequality(fraction(there), fraction(back))
+            raise InputError(
+                f"{where}: {d(i, j)} and {d(j, i)} differ ({sides}); make them equal, or add "
+                "--shortest-paths"
+            )
+        exact, table[i, j], table[j, i] = False, min(there, back), min(there, back)
+    if not shortest_paths and _broken_triangle(table, table):
+        # Each of the three sides may be off by half a unit.
+        exact, units = False, np.vectorize(unit(), [object])(table)
+        if broken := _broken_triangle(np.maximum(0, table - 3 * units // 2), table):
+            i, via, j = broken
+            sides = inequality(fraction(table[i, j]), fraction(table[i, via] + table[via, j]))
+            raise InputError(
+                f"{where}: the triangle inequality fails, as {d(i, j)} > {d(i, via)} + {d(via, j)} "
+                f"({sides}); correct it, or add --shortest-paths"
+            )
     if not exact:
         notes.append(f"{where} is a metric only up to its rounding, so the results are inexact.")
-    fraction = cache(lambda entry: Fraction(entry, scale))
     return Metric("matrix", Matrix(tuple(tuple(map(fraction, row)) for row in table)), exact)
 
 
-class _Distances:
-    """Each check returns whether its rule holds exactly, and refuses a miss beyond rounding."""
-
-    def __init__(self, table: Integers, scale: int, names: Sequence[str], where: str) -> None:
-        self.table, self.scale, self.names, self.where = table, scale, names, where
-        self._unit: Callable[[int], int] | None = None
-
-    def unit(self, entry: int) -> int:
-        if self._unit is None:
-            self._unit = rounding_unit({abs(d) for row in self.table for d in row}, self.scale)
-        return self._unit(entry)
-
-    def d(self, i: int, j: int) -> str:
-        return f"d({self.names[i]}, {self.names[j]})"
-
-    def sides(self, left: int, right: int) -> str:
-        return inequality(Fraction(left, self.scale), Fraction(right, self.scale))
-
-    def check_signs(self) -> bool:
-        exact, largest = True, max(map(max, self.table))
-        for i, row in enumerate(self.table):
-            # Printing never rounds a zero to something else, but arithmetic can.
-            if row[i] and abs(row[i]) <= min(self.unit(0), largest // 10**6):
-                exact, row[i] = False, 0
-            if row[i] or min(row) < 0:
-                j, rule = (i, "be 0") if row[i] else (row.index(min(row)), "not be negative")
-                value = short(Fraction(row[j], self.scale))
-                raise InputError(f"{self.where}: {self.d(i, j)} is {value}, and must {rule}")
-        return exact
-
-    def check_symmetry(self) -> bool:
-        """Of two entries that differ by rounding, the lesser is kept."""
-        exact, table = True, self.table
-        for i, row in enumerate(table):
-            for j in range(i):
-                there, back = row[j], table[j][i]
-                if there == back:
-                    continue
-                if abs(there - back) > self.unit(max(there, back)):
-                    raise InputError(
-                        f"{self.where}: {self.d(i, j)} and {self.d(j, i)} differ "
-                        f"({self.sides(there, back)}); make them equal, or add --shortest-paths"
-                    )
-                row[j] = table[j][i] = min(there, back)
-                exact = False
-        return exact
-
-    def check_triangles(self) -> bool:
-        table = self.table
-        if _broken_triangle(table, table) is None:
-            return True
-        # Each of the three sides may be off by half a unit.
-        at_least = [[max(0, d - 3 * self.unit(d) // 2) for d in row] for row in table]
-        if broken := _broken_triangle(at_least, table):
-            i, via, j = broken
-            raise InputError(
-                f"{self.where}: the triangle inequality fails, as {self.d(i, j)} > "
-                f"{self.d(i, via)} + {self.d(via, j)} "
-                f"({self.sides(table[i][j], table[i][via] + table[via][j])}); "
-                "correct it, or add --shortest-paths"
-            )
-        return False
-
-    def close(self, gaps: Sequence[tuple[int, int]]) -> int:
-        """Replace each entry by the shortest path, and count those that change."""
-        import numpy as np
-
-        given = np.array(self.table, object)
-        no_road = len(given) * int(given.max()) + 1
-        for i, j in gaps:
-            given[i, j] = no_road if i != j else 0
-        closed = _shortest_paths(np.minimum(given, given.T).tolist())
-        for i, row in enumerate(closed):
-            if no_road in row:
-                raise InputError(
-                    f"{self.where}: no path joins {self.names[i]} and "
-                    f"{self.names[row.index(no_road)]}; add a distance, or delete one of them"
-                )
-        self.table[:] = closed
-        return int((given != np.array(closed, object)).sum())
-
-
 def _broken_triangle(direct: Integers, legs: Integers) -> tuple[int, int, int] | None:
-    """Some i, via and j where the `direct` way is longer than the two `legs`."""
-    import numpy as np
-
-    exact, exact_legs = np.array(direct, object), np.array(legs, object)
-    shift = max(0, int(exact_legs.max()).bit_length() - 61)
-    # The leading bits clear nearly every triangle; those too close to call are checked in full.
-    rough, rough_legs = ((table >> shift).astype(np.int64) for table in (exact, exact_legs))
+    """Find points i, via and j for which the `direct` way is longer than the two `legs`."""
+    shift = max(0, legs.max().bit_length() - 61)
+    # The leading bits clear nearly every triangle. Those too close to call are checked in full.
+    rough, rough_legs = ((table >> shift).astype(np.int64) for table in (direct, legs))
     for via in range(len(legs)):
         detour = rough_legs[:, via, None] + rough_legs[via]
         doubtful = rough >= detour if shift else rough > detour
         doubtful[via] = doubtful[:, via] = False
         if doubtful.any():
             starts, ends = np.nonzero(doubtful)
-            longer = exact[starts, ends] > exact_legs[starts, via] + exact_legs[via, ends]
-            for at in np.flatnonzero(longer):
+            for at in np.flatnonzero(direct[starts, ends] > legs[starts, via] + legs[via, ends]):
                 return int(starts[at]), via, int(ends[at])
     return None
 
 
-def _shortest_paths(table: Integers) -> Integers:
-    """Floyd and Warshall's method. scipy's would round to floats."""
-    import numpy as np
+def _closed(
+    table: Integers, rows: Entries, names: Sequence[str], where: str
+) -> tuple[Integers, int]:
+    """Return the lengths of the shortest paths, and the number of entries that they change.
 
-    from lbexplorer.model.integer_arrays import Form
-
-    form = Form().holding(max(map(max, table)))
-    paths = form.array(table)
+    This is the method of Floyd and Warshall. The one in scipy would round to floats.
+    """
+    no_road = len(table) * table.max() + 1
+    table[np.array([[entry is None for entry in row] for row in rows])] = no_road
+    np.fill_diagonal(table, 0)
+    form = Form().holding(table.max())
+    paths = form.array(np.minimum(table, table.T))
     blocks = np.array_split(paths, 1 + paths.nbytes // 2**18)  # Views that fit in the cache.
     for via in range(len(table)):
-        # Rewriting the legs keeps the parts of a wide integer from growing with each sum.
+        # Storing the legs afresh keeps the two parts of a wide integer from growing with each sum.
         paths[:, via] = paths[via] = form.array(form.integers(paths[via]))
         for block in blocks:
             detour = block[:, via, None] + paths[via]
             np.putmask(block, form.rounded(detour - block) < 0, detour)
-    closed: Integers = form.integers(paths).tolist()
-    return closed
+    closed = form.integers(paths)
+    for i, j in np.argwhere(closed == no_road):
+        raise InputError(
+            f"{where}: no path joins {names[i]} and {names[j]}; add a distance, or delete one"
+        )
+    return closed, int((table != closed).sum())

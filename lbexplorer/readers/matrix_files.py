@@ -6,56 +6,52 @@ from typing import NamedTuple
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.files import PathLike
 from lbexplorer.model.metrics import Metric
-from lbexplorer.readers.cells import (
-    Names,
-    are_default_titles,
-    counts_from,
-    is_index_title,
-    is_missing,
-    is_number,
-)
-from lbexplorer.readers.matrices import MAX_POINTS, Entries, matrix_metric
+from lbexplorer.readers.cells import Names, counts_from, is_number
 from lbexplorer.readers.matrix_shapes import is_matrix, refuse_extras
+from lbexplorer.readers.points import MAX_IN_MATRIX
 from lbexplorer.readers.roads import MAX_ROADS, read_roads, road_table
-from lbexplorer.readers.sheets import Sheet
-from lbexplorer.readers.tables import Table, read_sheet
+from lbexplorer.readers.sheets import read_table
+from lbexplorer.readers.tables import Entries, Table
+from lbexplorer.readers.titles import are_default_titles, is_index_title
 
 
 class MatrixFile(NamedTuple):
     metric: Metric
     names: Names
-    sheet: Sheet
+    table: Table
     description: str
+
+    def points_in(self, table: Table, columns: list[int]) -> tuple[int, ...]:
+        """Return the row of this matrix that each cell names, in one column of another table."""
+        return table.looked_up(columns[0], self.names, f"point of {self.table.path}", self.table)
 
 
 def read_matrix(path: PathLike, encoding: str | None, shortest_paths: bool) -> MatrixFile:
-    """A square matrix, or a list of roads."""
-    sheet = read_sheet(path, MAX_ROADS, encoding, distances=True)
-    if not is_matrix(sheet) and (roads := road_table(sheet)):
-        names, rows, source = read_roads(roads, shortest_paths)
-        known = Names(names, path)
-    else:
-        known, rows, source = _read_square(sheet, shortest_paths)
-    sheet.rows.clear()  # A million cells of text take more memory than the game.
-    metric = matrix_metric(rows, known.names, str(path), shortest_paths, sheet.notes)
+    """Read a square matrix, or a list of roads."""
+    from lbexplorer.readers.matrices import matrix_metric
+
+    table = read_table(path, MAX_ROADS, encoding, distances=True)
+    roads = None if is_matrix(table) else road_table(table)
+    known, rows, source = (read_roads if roads else _read_square)(roads or table, shortest_paths)
+    del table.rows[:], roads  # A million cells of text take more memory than the game.
+    metric = matrix_metric(rows, known.names, str(path), shortest_paths, table.notes)
     description = f"distances between {len(rows):,} points from {path}, {source}"
-    return MatrixFile(metric, known, sheet, description)
+    return MatrixFile(metric, known, table, description)
 
 
-def _read_square(sheet: Sheet, with_gaps: bool) -> tuple[Names, Entries, str]:
-    path = sheet.path
-    height, width = len(sheet.rows), max(len(row.cells) for row in sheet.rows)
-    first = sheet.rows[0].cells
-    if height > MAX_POINTS + 1:
-        raise InputError(f"{path} has more than {MAX_POINTS:,} rows, which is the limit; use fewer")
-    refuse_extras(sheet)
+def _read_square(table: Table, with_gaps: bool) -> tuple[Names, Entries, str]:
+    """Return the names of a matrix's points, its distances, and where the names came from."""
+    path, first = table.path, table.rows[0].cells
+    height, width = len(table.rows), max(len(row.cells) for row in table.rows)
+    table.check_length(MAX_IN_MATRIX, header_rows=1)
+    refuse_extras(table)
     # The corner of a bare matrix is a distance, and anything else there begins a header.
     headed = height == width + 1 or (height == width and not is_number(first[0]))
     n = height - headed
     if width not in (n, n + 1) or (headed and len(first) < width):
         raise _not_square(path, height, width)
     first += [""] * (width - len(first))
-    table = Table.of(sheet, headed, MAX_POINTS)
+    table = table.with_header(headed, MAX_IN_MATRIX)
 
     columns = list(range(width - n, width))
     if width > n and headed:
@@ -67,22 +63,15 @@ def _read_square(sheet: Sheet, with_gaps: bool) -> tuple[Names, Entries, str]:
     else:
         names, source = [str(i) for i in range(n)], "numbered from 0"
     known = Names(names, path)
-    if not headed and sheet.comments and len(sheet.comments[-1]) == n:
-        for place, name in enumerate(sheet.comments[-1]):  # numpy writes a header as a comment.
+    if not headed and table.comments and len(table.comments[-1]) == n:
+        for place, name in enumerate(table.comments[-1]):  # numpy writes a header as a comment.
             if is_number(name) and name != names[place]:
                 raise InputError(
                     f"{path}: does the comment above the table name its points? If so, remove "
                     "its #; if not, delete it"
                 )
             known.add(name, place)
-    return known, _entries(table, columns, with_gaps), source
-
-
-def _entries(table: Table, columns: list[int], with_gaps: bool) -> Entries:
-    texts = list(zip(*map(table.texts, columns), strict=True))
-    gaps = {text for row in texts for text in row if is_missing(text)} if with_gaps else ()
-    values = table.values(columns, skip=gaps)
-    return [list(map(values.get, row)) for row in texts]
+    return known, table.numbers(columns, with_gaps), source
 
 
 def _named_twice(table: Table) -> tuple[list[str], list[int], str]:
@@ -96,9 +85,7 @@ def _named_twice(table: Table) -> tuple[list[str], list[int], str]:
     if is_index_title(corner) or not numbered:
         if are_default_titles(titles) or titles == list(map(_as_r_title, names)):
             return names, in_order, "named by its first column"
-        if numbered and not any(found):
-            return titles, in_order, "named by its header"
-        if counts_from(0, names) and counts_from(1, titles):
+        if (numbered and not any(found)) or (counts_from(0, names) and counts_from(1, titles)):
             return titles, in_order, "named by its header"
     Names(names, table.path)  # A repeated name has its own message.
     if not any(found):

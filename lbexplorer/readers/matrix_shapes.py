@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import NoReturn, TypeAlias
+from typing import TypeAlias
 
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.readers.cells import is_missing, is_number, is_zero, title_key
-from lbexplorer.readers.sheets import Sheet
+from lbexplorer.readers.tables import Table
 from lbexplorer.readers.titles import is_summary
 
 Grid: TypeAlias = Sequence[Sequence[str]]
@@ -14,9 +14,9 @@ Grid: TypeAlias = Sequence[Sequence[str]]
 _MARGINS = list(product((0, 1), repeat=2))  # The rows above the distances, and the columns before.
 
 
-def is_matrix(sheet: Sheet) -> bool:
+def is_matrix(table: Table) -> bool:
     """Whether its rows and columns have the same names, or it is square with a diagonal of 0."""
-    rows = [row.cells for row in sheet.rows]
+    rows = [row.cells for row in table.rows]
     (corner, *titles), names = rows[0], [cells[0] for cells in rows[1:]]
     same_size = len(titles) == len(names) > 0 and not is_number(corner)
     if same_size and sorted(map(title_key, titles)) == sorted(map(title_key, names)):
@@ -33,20 +33,15 @@ def _may_be_diagonal(cells: Sequence[str], column: int) -> bool:
     return column >= len(cells) or is_zero(cells[column]) or is_missing(cells[column])
 
 
-def refuse_extras(sheet: Sheet) -> None:
+def refuse_extras(table: Table) -> None:
     """Name the rows or columns that belong to no point, if the rest is a matrix."""
-    width = max(len(row.cells) for row in sheet.rows)
-    rows = [row.cells + [""] * (width - len(row.cells)) for row in sheet.rows]
+    width = max(len(row.cells) for row in table.rows)
+    rows = [row.cells + [""] * (width - len(row.cells)) for row in table.rows]
     columns = list(zip(*rows, strict=True))
-    extra_rows, extra_columns = _by_names(rows, columns), _by_names(columns, rows)
-    if extra_rows or extra_columns:
-        _refuse(sheet, extra_rows, extra_columns)
-    if not is_matrix(sheet):
+    _refuse_any(table, _by_names(rows, columns), _by_names(columns, rows))
+    if not is_matrix(table):
         for top, left in _MARGINS:
-            extra_rows = _by_zeros(columns[left:], top)
-            extra_columns = _by_zeros(rows[top:], left)
-            if extra_rows or extra_columns:
-                _refuse(sheet, extra_rows, extra_columns)
+            _refuse_any(table, _by_zeros(columns[left:], top), _by_zeros(rows[top:], left))
 
 
 def _by_names(rows: Grid, columns: Grid) -> list[int]:
@@ -87,16 +82,17 @@ def _by_zeros(rows: Grid, left: int) -> list[int]:
     return [*extras, *unseen]
 
 
-def _refuse(sheet: Sheet, rows: Sequence[int], columns: Sequence[int]) -> NoReturn:
+def _refuse_any(table: Table, rows: Sequence[int], columns: Sequence[int]) -> None:
     def called(cells: Sequence[str], place: int) -> str:
         name = cells[place] if place < len(cells) else ""
         return f" ({quoted(name)})" if name and not is_number(name) else ""
 
-    extras = [f"row {sheet.rows[i].line}{called(sheet.rows[i].cells, 0)}" for i in rows]
-    extras += [f"column {i + 1}{called(sheet.rows[0].cells, i)}" for i in columns]
+    extras = [f"row {table.rows[i].line}{called(table.rows[i].cells, 0)}" for i in rows]
+    extras += [f"column {i + 1}{called(table.rows[0].cells, i)}" for i in columns]
     listing = " and ".join(extras[:4]) + (f" and {len(extras) - 4:,} more" * (len(extras) > 4))
     verb, them = ("is", "it") if len(extras) == 1 else ("are", "them")
-    raise InputError(
-        f"{sheet.path}: {listing} {verb} extra, as a matrix is square, with one row and one column "
-        f"for each point; delete {them}, or add what is missing"
-    )
+    if extras:
+        raise InputError(
+            f"{table.path}: {listing} {verb} extra, as a matrix is square, with one row and one "
+            f"column for each point; delete {them}, or add what is missing"
+        )

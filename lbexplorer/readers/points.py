@@ -10,6 +10,7 @@ from lbexplorer.model.metrics import METRICS, Metric
 
 MAX_ON_LINE = 20_000
 MAX_ELSEWHERE = 2_000
+MAX_IN_MATRIX = 1_000
 LARGEST_FLOAT = 10**150
 
 
@@ -51,9 +52,7 @@ def make_point(coordinates: Sequence[Fraction], metric: Metric, where: str) -> P
         )
     if metric.exact:
         return coordinates[0] if metric.name == "line" else tuple(coordinates)
-    if metric.name == "great-circle" and not (
-        abs(coordinates[0]) <= 360 and abs(coordinates[1]) <= 90
-    ):
+    if metric.name == "great-circle" and (abs(coordinates[0]) > 360 or abs(coordinates[1]) > 90):
         raise InputError(f"{where} is not on the globe; give longitude, then latitude, in degrees")
     if max(map(abs, coordinates)) > LARGEST_FLOAT:
         raise InputError(f"{where} is beyond ±1e150, too large for this metric; rescale it")

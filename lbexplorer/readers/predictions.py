@@ -15,10 +15,10 @@ def prediction_column_of(requests: Table, name: str | None) -> int | None:
     return next((c for c in map(requests.find, PREDICTION_TITLES) if c is not None), None)
 
 
-def note_unused_predictions(requests: Table, used: Container[int | None]) -> None:
+def note_unused(requests: Table, used: Container[int | None]) -> None:
     for column, title in enumerate(requests.header):
         if column not in used and suggests_predictions(title):
-            requests.sheet.notes.append(
+            requests.notes.append(
                 f"The column {title} of {requests.path} was not used; --predictions "
                 f"{quoted(title)} takes the predictions from it."
             )
@@ -31,7 +31,7 @@ def read_predictions(
     source = f"column {requests.title(column)} of {requests.path}"
     if ids:
         names = Names(servers.texts(servers.column(ids)), servers.path)
-        labels = requests.looked_up(column, names, f"{ids} in {servers.path}", servers.sheet)
+        labels = requests.looked_up(column, names, f"{ids} in {servers.path}", servers)
         return labels, f"{source}, as values of the servers' column {ids}"
     texts = requests.texts(column)
     rivals = _columns_holding(servers, texts)
@@ -46,7 +46,7 @@ def read_predictions(
     for rival, places in rivals.items():
         if places != labels and rival not in coordinates:
             title = servers.title(rival)
-            requests.sheet.notes.append(
+            requests.notes.append(
                 f"The predictions were read as row numbers from 0. The column {title} of "
                 f"{servers.path} was not used, though it holds them all; "
                 f"--ids {quoted(title)} uses it."

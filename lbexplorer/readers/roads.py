@@ -2,56 +2,49 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.text import counted
-from lbexplorer.readers.cells import (
-    counts_from,
-    is_index_title,
-    is_missing,
-    is_number,
-    is_zero,
-    name_key,
-)
-from lbexplorer.readers.matrices import MAX_POINTS, Entries
-from lbexplorer.readers.sheets import Sheet
-from lbexplorer.readers.tables import Table
-from lbexplorer.readers.titles import end_columns, is_meaningful, suggests_length
+from lbexplorer.readers.cells import Names, counts_from, is_missing, is_number, is_zero, name_key
+from lbexplorer.readers.points import MAX_IN_MATRIX
+from lbexplorer.readers.tables import Entries, Table
+from lbexplorer.readers.titles import end_columns, is_index_title, is_meaningful, suggests_length
 
-MAX_ROADS = MAX_POINTS**2
+MAX_ROADS = MAX_IN_MATRIX**2
 
 
-def road_table(sheet: Sheet) -> Table | None:
-    """The sheet with its header, if it is a list of roads and not a matrix."""
-    rows = [row.cells for row in sheet.rows]
+def road_table(table: Table) -> Table | None:
+    """The table with its header, if it is a list of roads and not a matrix."""
+    rows = [row.cells for row in table.rows]
     first, width = rows[0], max(map(len, rows))
     if end_columns(first) and not any(map(is_number, first)):  # Points may be called u and v.
-        return Table.of(sheet, True, MAX_ROADS)
-    for titles in sheet.comments:  # numpy writes a header as a comment.
+        return table.with_header(True, MAX_ROADS)
+    for titles in table.comments:  # numpy writes a header as a comment.
         if len(titles) == width and end_columns(titles):
-            return Table(sheet, titles, sheet.rows, True)
+            return replace(table, headed=True, header=titles)
     indexed = is_index_title(first[0])
     if width != 3 + indexed or any(map(is_index_title, first[1:])):
         return None
     row_names = [cells[0] for cells in rows[1:]]
     if indexed and not (counts_from(0, row_names) or counts_from(1, row_names)):
         return None
-    headed = indexed or _is_header(sheet)
+    headed = indexed or _is_header(table)
     if headed and is_meaningful(first[-1]):  # Points with coordinates, such as id, x, y.
         return None
     body = [(cells + [""] * width)[width - 3 : width] for cells in rows[headed:]]
     named = sum(any(map(_is_name, column)) for column in zip(*body, strict=True)) > 1
-    return Table.of(sheet, headed, MAX_ROADS) if named or _are_numbered(sheet, body) else None
+    return table.with_header(headed, MAX_ROADS) if named or _are_numbered(table, body) else None
 
 
 def _is_name(cell: str) -> bool:
     return not is_number(cell) and not is_missing(cell)
 
 
-def _is_header(sheet: Sheet) -> bool:
-    titles, *rest = (row.cells for row in sheet.rows)
+def _is_header(table: Table) -> bool:
+    titles, *rest = (row.cells for row in table.rows)
     below = {cell for cells in rest for cell in cells}
     if counts_from(0, titles):  # pandas' titles, or a road of length 2.
         return bool(rest) and not any(cell in below for cell in titles[:2])
@@ -62,7 +55,7 @@ def _is_header(sheet: Sheet) -> bool:
     return is_titled or not any(cell in below for cell in titles[:2])
 
 
-def _are_numbered(sheet: Sheet, body: Sequence[list[str]]) -> bool:
+def _are_numbered(table: Table, body: Sequence[list[str]]) -> bool:
     """Whether rows of three cells are roads between numbered points. A small matrix looks alike."""
     ends = {cell for cells in body for cell in cells[:2]}
     if not ends or not all(name_key(cell).isdigit() or _is_name(cell) for cell in ends):
@@ -76,27 +69,26 @@ def _are_numbered(sheet: Sheet, body: Sequence[list[str]]) -> bool:
         return False  # It is a matrix with too many rows, or too few.
     if len(body) == 3 and (zeros == 2 or (symmetric and len(set(diagonal)) == 1)):
         raise InputError(
-            f"{sheet.path}: is this a matrix of three points, or a list of three roads? The "
+            f"{table.path}: is this a matrix of three points, or a list of three roads? The "
             "diagonal of a matrix must be 0, and a list needs the header from,to,length"
         )
     return True
 
 
-def read_roads(table: Table, shortest_paths: bool) -> tuple[list[str], Entries, str]:
+def read_roads(table: Table, shortest_paths: bool) -> tuple[Names, Entries, str]:
     """The names of the points, the distances that the roads give, and how the file was read."""
     start, end, length = _columns(table)
     names, ends = _points(table, start, end)
-    texts = table.texts(length)
-    gaps = set(filter(is_missing, texts)) if shortest_paths else set()
-    values = table.values([length], skip=gaps)
-
     entries: Entries = [[None] * len(names) for _ in names]
-    repeats = 0
-    for row, ((i, j), text) in enumerate(zip(ends, texts, strict=True)):
-        if text in gaps:
+    repeats, skipped = 0, []
+    for row, (value,) in enumerate(table.numbers([length], with_gaps=shortest_paths)):
+        i, j = ends[row]
+        earlier = entries[i][j]
+        if value is None:
+            skipped.append(table.rows[row].line)
             continue
-        value, earlier = values[text], entries[i][j]
         if value < 0:
+            text = table.texts(length)[row]
             raise InputError(f"{table.where(row, length)} is {text}, and must not be negative")
         if earlier not in (None, value) and not shortest_paths:
             raise InputError(
@@ -108,10 +100,10 @@ def read_roads(table: Table, shortest_paths: bool) -> tuple[list[str], Entries, 
         entries[i][j] = value if earlier is None else min(earlier, value)
 
     if repeats:
-        _note(table, f"{counted(repeats, 'row')} repeated a road; its least length was used.")
-    if skipped := [row.line for row, text in zip(table.rows, texts, strict=True) if text in gaps]:
+        table.note(f"{counted(repeats, 'row')} repeated a road; its least length was used.")
+    if skipped:
         count = counted(len(skipped), "row")
-        _note(table, f"skipped {count} without a length, from row {skipped[0]}.")
+        table.note(f"skipped {count} without a length, from row {skipped[0]}.")
     for i, distances in enumerate(entries):
         if shortest_paths or distances[i] is None:  # No shortest path takes a loop.
             distances[i] = Fraction(0)
@@ -119,11 +111,8 @@ def read_roads(table: Table, shortest_paths: bool) -> tuple[list[str], Entries, 
         _fill_in_return_trips(table, names, entries)
     source = "joined by {} from column {} to column {}, with lengths in column {}"
     titles = map(table.title, (start, end, length))
-    return names, entries, source.format(counted(len(ends) - len(skipped), "road"), *titles)
-
-
-def _note(table: Table, text: str) -> None:
-    table.sheet.notes.append(f"{table.path}: {text}")
+    count = counted(len(ends) - len(skipped), "road")
+    return Names(names, table.path), entries, source.format(count, *titles)
 
 
 def _columns(table: Table) -> tuple[int, int, int]:
@@ -152,9 +141,9 @@ def _columns(table: Table) -> tuple[int, int, int]:
         lengths = called
     start, end = ends or [i for i in places if i not in lengths]
     if unused := [table.title(i) for i in others if i not in (start, end, *lengths)]:
-        _note(table, f"did not use {counted(len(unused), 'column')}: {', '.join(unused)}.")
-    if not table.has_header and counts_from(0, table.rows[0].cells):
-        _note(table, "its first row, 0,1,2, was read as a road. If it is a header, rename it.")
+        table.note(f"did not use {counted(len(unused), 'column')}: {', '.join(unused)}.")
+    if not table.headed and counts_from(0, table.rows[0].cells):
+        table.note("its first row, 0,1,2, was read as a road. If it is a header, rename it.")
     return start, end, lengths[0]
 
 
@@ -179,10 +168,10 @@ def _points(table: Table, start: int, end: int) -> tuple[list[str], list[tuple[i
         if place == len(names):
             names.append(text)
         elif len(places) == len(names) + 1:  # One example will do.
-            _note(table, f"names such as {quoted(names[place])} and {quoted(text)} are one point.")
-    if len(names) > MAX_POINTS:
+            table.note(f"names such as {quoted(names[place])} and {quoted(text)} are one point.")
+    if len(names) > MAX_IN_MATRIX:
         raise InputError(
-            f"{table.path} joins {len(names):,} points, and the limit is {MAX_POINTS:,}; use fewer"
+            f"{table.path} has {len(names):,} points, and the limit is {MAX_IN_MATRIX:,}; use fewer"
         )
     return names, [(places[a], places[b]) for a, b in pairs]
 

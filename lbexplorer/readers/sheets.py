@@ -6,61 +6,73 @@ import re
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise, takewhile
-from typing import NamedTuple
+from pathlib import Path
 
 from lbexplorer.base.errors import InputError
-from lbexplorer.base.files import PathLike
+from lbexplorer.base.files import PathLike, parse_json, read_legacy_text
 from lbexplorer.base.text import counted
+from lbexplorer.readers import tsplib
 from lbexplorer.readers.cells import counts_from, is_missing, is_number, title_key
+from lbexplorer.readers.json_records import record_table
+from lbexplorer.readers.tables import Row, Table
 
 _PUNCTUATION, _SPACES, _NOTHING = "\t;,|", " ", "\x1f"
 _HEAD = 40  # Rows that are looked at to find the separator and the header.
 _MARKS = ("#", "%")
-_REMARK = re.compile(
-    r'(?<=[0-9])\s+#(\s[^"]*|[a-z][^"]*)?$'
-)  # After numbers, as numpy.loadtxt allows.
+# A comment after the numbers of a row, which numpy.loadtxt allows.
+_REMARK = re.compile(r'(?<=[0-9])\s+#(\s[^"]*|[a-z][^"]*)?$')
+_JSON_OPENING = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
 _IGNORED = re.compile(r"```\w*|\"?sep=.\"?", re.I)
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    opening: str = ""  # The line's first two characters.
+def read_table(
+    path: PathLike,
+    max_rows: int,
+    encoding: str | None,
+    titles: Sequence[str] = (),
+    names: Container[str] = (),
+    distances: bool = False,
+) -> Table:
+    """Read the rows of a text table, a TSPLIB file or a list in JSON.
 
-
-@dataclass
-class Sheet:
-    """`headed` tells that the first row is surely a header. `comments` stand above it, in words.
-
-    `notes` tell the user whatever was decided for them.
+    The rest of the arguments help to recognise the layout. A row that holds all the `titles` is
+    the header. A line that is one of the `names` is a single cell, whatever punctuation it has.
+    `distances` says that the file should hold distances and not points.
     """
+    text, guessed = read_legacy_text(path, encoding)
+    if tsplib.is_tsplib(text):
+        return (tsplib.weight_table if distances else tsplib.node_table)(path, text)
+    if Path(path).suffix.lower() in (".json", ".geojson") or _JSON_OPENING.match(text):
+        table = record_table(path, parse_json(text, path))
+        if distances and table.rows[0].cells[0] == "V1":  # Bare lists of numbers need no header.
+            del table.rows[0]
+    else:
+        table = _split(path, text, max_rows, titles, names)
+    if guessed:
+        table.encoding_guessed = True
+        table.notes.append(
+            f"{path} is not UTF-8, and was read as cp1252; --encoding names another."
+        )
+    return table
 
-    path: PathLike
-    rows: list[Row]
-    headed: bool = False
-    comments: list[list[str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    encoding_guessed: bool = False
 
-
-def split_sheet(
+def _split(
     path: PathLike, text: str, max_rows: int, titles: Sequence[str], names: Container[str]
-) -> Sheet:
-    """A row that holds all `titles` is the header. A line among `names` is a single cell."""
+) -> Table:
+    """Split text into rows of cells, without its comments and the titles above the table."""
     lines = io.StringIO(text.rstrip("\x1a\0")).readlines()
     wanted = {title_key(title) for title in titles if not is_number(title)}
     separator = _separator(path, lines, wanted, names)
-    rows, comments = _without_comments(_rows(path, lines, separator), max_rows + _HEAD + 2)
+    # Reading stops once the file is certainly too long, even if every marked line is a comment.
+    enough = max_rows + _HEAD + 2 + sum(line.lstrip().startswith(_MARKS) for line in lines)
+    rows, comments = _without_comments(list(islice(_rows(path, lines, separator), enough)))
     if not rows:
         raise InputError(f"{path} is empty; it needs one row for each point")
-    named = _row_with(wanted, rows[:_HEAD])
-    if named is None:
+    named = start = _row_with(wanted, rows[:_HEAD])
+    if start is None:
         start = _set_apart(rows[:_HEAD], names) or _first_of_table(rows[:_HEAD], separator)
-    else:
-        start = named
-    sheet = Sheet(path, rows[start:], headed=named is not None)
+    table = Table(path, rows[start:], headed=named is not None)
     for line, cells, _ in rows[:start]:
         if len(cells) == len(rows[start].cells) and all(map(is_number, cells)):
             raise InputError(
@@ -68,18 +80,18 @@ def split_sheet(
                 f"{rows[start].line}; move the header to the top"
             )
     if start:
-        sheet.notes.append(f"{path}: skipped {counted(start, 'row')} above the table.")
+        table.note(f"skipped {counted(start, 'row')} above the table.")
     above = [row for row in comments if row.line < rows[start].line]
-    sheet.comments = [_words(lines[row.line - 1]) for row in above[-_HEAD:]]
+    table.comments = [_words(lines[row.line - 1]) for row in above[-_HEAD:]]
     if below := comments[len(above) :]:
         skipped = counted(len(below), "comment line")
-        sheet.notes.append(f"{path}: skipped {skipped} among the rows, from row {below[0].line}.")
-    if kept := [row.line for row in sheet.rows[1:] if row.opening.startswith(_MARKS)]:
-        sheet.notes.append(f"{path}, row {kept[0]} was read, though it begins like a comment.")
-    if _lacks_title_of_row_names(sheet.rows, separator):
-        sheet.rows[0].cells.insert(0, "")
-        sheet.headed = True
-    return sheet
+        table.note(f"skipped {skipped} among the rows, from row {below[0].line}.")
+    if kept := [row.line for row in table.rows[1:] if row.opening.startswith(_MARKS)]:
+        table.notes.append(f"{path}, row {kept[0]} was read, though it begins like a comment.")
+    if _lacks_title_of_row_names(table.rows, separator):
+        table.rows[0].cells.insert(0, "")
+        table.headed = True
+    return table
 
 
 def _words(comment: str) -> list[str]:
@@ -173,16 +185,9 @@ def _lacks_title_of_row_names(rows: Sequence[Row], separator: str) -> bool:
     return named and separator in "\t " and not any(map(is_number, header.cells))
 
 
-def _without_comments(rows: Iterator[Row], limit: int) -> tuple[list[Row], list[Row]]:
+def _without_comments(seen: list[Row]) -> tuple[list[Row], list[Row]]:
     """The rows and the comments. A name may begin with #, so one that fits the table is a row."""
-    seen: list[Row] = []
-    plain: list[Row] = []
-    for row in rows:
-        seen.append(row)
-        if not _is_marked(row):
-            plain.append(row)
-        if len(plain) >= limit:
-            break
+    plain = [row for row in seen if not _is_marked(row)]
     model = (plain or seen)[-1].cells if seen else []
 
     def is_comment(row: Row) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from lbexplorer.readers.cells import title_key
+from lbexplorer.readers.cells import counts_from, title_key
 
 PREDICTION_TITLES = ("prediction", "predictions")
 SUMS, MEANS = ("total", "totals", "grand total", "sum"), ("average", "mean")
@@ -28,6 +28,16 @@ _ENDS = (
     ("u", "v"),
     ("tail", "head"),
 )
+
+
+def are_default_titles(titles: Sequence[str]) -> bool:
+    """Tell whether these are the titles that pandas or R give to columns without names."""
+    return counts_from(0, titles) or any(counts_from(1, titles, prefix) for prefix in "VX")
+
+
+def is_index_title(title: str) -> bool:
+    """Tell whether pandas or R give this title to their column of row numbers."""
+    return title in ("", "...1") or title.startswith("Unnamed: ")
 
 
 def axis_of(title: str) -> Literal["longitude", "latitude"] | None:

@@ -7,8 +7,8 @@ from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import exact_text, parse_number
 from lbexplorer.readers.cells import is_number
-from lbexplorer.readers.matrices import MAX_POINTS
-from lbexplorer.readers.sheets import Row, Sheet
+from lbexplorer.readers.points import MAX_IN_MATRIX
+from lbexplorer.readers.tables import Row, Table
 
 _SECTION = re.compile(r"^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION[ \t:]*$", re.MULTILINE)
 # The signs of column - row that each format lists. By symmetry, columns read as the other half.
@@ -36,7 +36,7 @@ def is_tsplib(text: str) -> bool:
     return "_SECTION" in text and bool(_SECTION.search(text))
 
 
-def node_sheet(path: PathLike, text: str) -> Sheet:
+def node_table(path: PathLike, text: str) -> Table:
     rows = _section(text, "NODE_COORD_SECTION")
     if not rows:
         raise InputError(f"{path} is a TSPLIB file without coordinates; give it as --matrix")
@@ -58,19 +58,19 @@ def node_sheet(path: PathLike, text: str) -> Sheet:
         note += " Its degrees and minutes were turned into degrees."
         for line, cells, _ in rows:
             cells[1:] = [_degrees(cell, f"{path}, row {line}") for cell in cells[1:]]
-    return Sheet(path, [Row(0, titles), *rows], headed=True, notes=[note])
+    return Table(path, [Row(0, titles), *rows], headed=True, notes=[note])
 
 
-def weight_sheet(path: PathLike, text: str) -> Sheet:
+def weight_table(path: PathLike, text: str) -> Table:
     """A square table under a header of the nodes' numbers, from 1."""
     weights = [cell for row in _section(text, "EDGE_WEIGHT_SECTION") for cell in row.cells]
     size, layout = _field(text, "DIMENSION"), _field(text, "EDGE_WEIGHT_FORMAT")
     if not weights:
         raise InputError(f"{path} is a TSPLIB file of coordinates; give it as --servers")
-    if layout not in _LISTED or not re.fullmatch("[0-9]{1,9}", size) or int(size) > MAX_POINTS:
+    if layout not in _LISTED or not re.fullmatch("[0-9]{1,9}", size) or int(size) > MAX_IN_MATRIX:
         raise InputError(
-            f"{path} needs a DIMENSION of up to {MAX_POINTS:,} and an EDGE_WEIGHT_FORMAT such as "
-            "FULL_MATRIX; or save its distances as a square CSV table"
+            f"{path} needs a DIMENSION of up to {MAX_IN_MATRIX:,} and an EDGE_WEIGHT_FORMAT such "
+            "as FULL_MATRIX; or save its distances as a square CSV table"
         )
     n, listed = int(size), _LISTED[layout]
     places = [(i, j) for i in range(n) for j in range(n) if (j > i) - (j < i) in listed]
@@ -85,7 +85,7 @@ def weight_sheet(path: PathLike, text: str) -> Sheet:
             table[i][j] = weight
             table[j][i] = table[j][i] if layout == "FULL_MATRIX" else weight
     header = Row(0, [str(node) for node in range(1, n + 1)])
-    return Sheet(path, [header, *(Row(i, cells) for i, cells in enumerate(table, 1))], headed=True)
+    return Table(path, [header, *(Row(i, cells) for i, cells in enumerate(table, 1))], headed=True)
 
 
 def _field(text: str, name: str) -> str:
