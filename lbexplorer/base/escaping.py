@@ -1,6 +1,7 @@
 """Keeping users' text as text in each output language."""
 
 import re
+import unicodedata
 
 from lbexplorer.base.text import printable
 
@@ -15,40 +16,23 @@ _LATEX = {
     "*": "{*}",
     "²": "$^2$",
     **{character: f"${character}$" for character in "<>|"},
-    **{
-        character: f"$\\{name}$"
-        for character, name in {
-            "ε": "varepsilon",
-            "δ": "delta",
-            "Δ": "Delta",
-            "γ": "gamma",
-            "η": "eta",
-            "θ": "theta",
-            "Θ": "Theta",
-            "κ": "kappa",
-            "μ": "mu",
-            "β": "beta",
-            "ρ": "rho",
-            "σ": "sigma",
-            "φ": "varphi",
-            "χ": "chi",
-            "Σ": "Sigma",
-            "≈": "approx",
-            "≤": "le",
-            "≥": "ge",
-            "≠": "ne",
-            "·": "cdot",
-            "×": "times",
-            "±": "pm",
-            "→": "to",
-            "√": "surd",
-            "∞": "infty",
-            "∈": "in",
-            "…": "dots",
-        }.items()
-    },
+    **{letter: f"$\\{unicodedata.name(letter).split()[-1].lower()}$" for letter in "βγδηθκμρσχ"},
+    **{letter: f"$\\{unicodedata.name(letter).split()[-1].title()}$" for letter in "ΔΘΣ"},
+    "ε": r"$\varepsilon$",
+    "φ": r"$\varphi$",
+    "≈": r"$\approx$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "≠": r"$\ne$",
+    "·": r"$\cdot$",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "→": r"$\to$",
+    "√": r"$\surd$",
+    "∞": r"$\infty$",
+    "∈": r"$\in$",
+    "…": r"$\dots$",
 }
-_LATEX_SPECIAL = re.compile("|".join(map(re.escape, _LATEX)))
 
 
 def markdown(text: str) -> str:
@@ -61,4 +45,4 @@ def dot(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    return _LATEX_SPECIAL.sub(lambda match: _LATEX[match[0]], printable(text))
+    return printable(text).translate(str.maketrans(_LATEX))

@@ -1,6 +1,5 @@
 """The one place where users' files are decoded and written."""
 
-import codecs
 import json
 import os
 import re
@@ -10,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from lbexplorer.base.errors import InputError, quoted
 
@@ -19,13 +18,6 @@ PathLike: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 64 * 2**20
 MAX_NESTING = 32
 
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
@@ -41,7 +33,7 @@ _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
 def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
     """A text file in UTF-8, UTF-16 or UTF-32, with "\\n" line ends and no byte-order mark."""
     data = _read_bytes(path, limit)
-    return _decoded(path, data, _encoding(data), "not Unicode text; save it as UTF-8")
+    return _decoded(path, data, json.detect_encoding(data), "not Unicode text; save it as UTF-8")
 
 
 def read_legacy_text(path: PathLike, encoding: str | None) -> tuple[str, bool]:
@@ -50,8 +42,8 @@ def read_legacy_text(path: PathLike, encoding: str | None) -> tuple[str, bool]:
     A file that shows itself to be Unicode is read so, as one `encoding` serves several files.
     """
     data = _read_bytes(path, MAX_BYTES)
-    found = _encoding(data)
-    marked = data.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS)))
+    found = json.detect_encoding(data)  # It goes by a byte-order mark, or else by the zero bytes.
+    marked = found in ("utf-8-sig", "utf-16", "utf-32")
     text = data.decode("utf-8", "surrogateescape")
     is_utf8 = not _STRAY_BYTE.search(text)
     if encoding is not None:
@@ -63,7 +55,7 @@ def read_legacy_text(path: PathLike, encoding: str | None) -> tuple[str, bool]:
             ) from None
         if not (marked or (is_utf8 and not _SHIFTED.search(data))):
             return _decoded(path, data, encoding, f"not {encoding}; name another --encoding"), False
-    if is_utf8 or found != "utf-8" or b"\0\0" in data:
+    if is_utf8 or not found.startswith("utf-8") or b"\0\0" in data:
         return _decoded(path, data, found, "not Unicode text; name its --encoding"), False
     return _tidy(_STRAY_BYTE.sub(_as_cp1252, text)), True
 
@@ -84,7 +76,7 @@ def _read_bytes(path: PathLike, limit: int) -> bytes:
 
 def _decoded(path: PathLike, data: bytes, encoding: str, problem: str) -> str:
     try:
-        return _tidy(data.decode(encoding))
+        return _tidy(data.decode(encoding.removesuffix("-sig")))
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(f"{path}, line {line}: {problem}") from None
@@ -98,19 +90,6 @@ def _as_cp1252(stray: re.Match[str]) -> str:
 
 def _tidy(text: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if data[1:2] == b"\0":
-        return "utf-16-le"
-    return "utf-16-be" if data[:1] == b"\0" else "utf-8"
-
-
-def read_json(path: PathLike, limit: int = MAX_BYTES) -> Any:
-    return parse_json(read_text(path, limit), path)
 
 
 def parse_json(text: str, path: PathLike) -> object:

@@ -3,12 +3,11 @@
 from bisect import bisect_right, insort
 from collections.abc import Iterator, Sequence
 from heapq import merge
-from math import lcm
 
 from lbexplorer.model.assignment import OnlineAssignment
 from lbexplorer.model.kinds import Distance, Label, Point
 from lbexplorer.model.metrics import Matrix, Metric
-from lbexplorer.model.scaling import common_scale, scaled
+from lbexplorer.model.scaling import common_scale
 
 _WORTH_IMPORTING_SCIPY = 60
 
@@ -18,11 +17,8 @@ def optimum(
 ) -> tuple[Label, ...]:
     if metric.name == "line":
         return _on_line(servers, requests)
-    rational = metric.exact or isinstance(metric.distance, Matrix)
-    if len(servers) >= _WORTH_IMPORTING_SCIPY or not rational:
-        labels = _in_floats(servers, requests, metric, rational)
-        if labels is not None:
-            return labels
+    if (labels := _in_floats(servers, requests, metric)) is not None:
+        return labels
     assignment = OnlineAssignment(servers, metric, t=1)
     for request in requests:
         assignment.add(request)
@@ -30,24 +26,20 @@ def optimum(
 
 
 def _in_floats(
-    servers: Sequence[Point], requests: Sequence[Point], metric: Metric, rational: bool
+    servers: Sequence[Point], requests: Sequence[Point], metric: Metric
 ) -> tuple[Label, ...] | None:
-    """scipy's optimum, or None if distances are `rational` and floats would have to round."""
+    """Return scipy's optimum, unless its floats would round distances that are known exactly."""
+    rational = metric.exact or isinstance(metric.distance, Matrix)
+    if rational and len(servers) < _WORTH_IMPORTING_SCIPY:
+        return None
     import numpy as np
 
-    costs, scale = np.empty((len(requests), len(servers))), 1
-    # Floats add and subtract integers below this without error.
-    limit, largest = 2**53 // (4 * len(servers)), 0
+    costs = np.empty((len(requests), len(servers)))
+    limit = 2**53 // (4 * len(servers))  # Floats add and subtract smaller integers without error.
     for i, request in enumerate(requests):
-        row: Sequence[Distance] = [metric.distance(request, server) for server in servers]
-        if rational:
-            factor = lcm(scale, common_scale(row)) // scale
-            scale *= factor
-            row = integers = scaled(row, scale)
-            if (largest := max(largest * factor, *integers, 1)) >= limit:
-                return None
-            if factor > 1:
-                costs[:i] *= factor
+        row = [metric.distance(request, server) for server in servers]
+        if rational and (max(row) >= limit or common_scale(row) > 1):
+            return None
         costs[i] = row
     from scipy.optimize import linear_sum_assignment
 

@@ -64,13 +64,13 @@ class Arguments:
             signature = inspect.signature(target)
         except ValueError:
             return Made(target, given, named)
-        first = next(iter(signature.parameters), None)
-        if isinstance(target, type) or first != "turn":
-            if not (problem := _misfit(signature, given, named)):
-                return Made(target, given, named)
-            if isinstance(target, type) or _misfit(signature, [None, *given], named):
-                raise InputError(f"{name}{signature} cannot take {self}: {problem}; mend them")
-        elif problem := _misfit(signature, [None, *given], named):
+        is_class = isinstance(target, type)
+        takes_turn = not is_class and next(iter(signature.parameters), None) == "turn"
+        problem = _misfit(signature, [None, *given] if takes_turn else given, named)
+        if not (takes_turn or problem):
+            return Made(target, given, named)
+        # The first parameter of a function may still be the turn, under another name.
+        if is_class or _misfit(signature, [None, *given], named):
             raise InputError(f"{name}{signature} cannot take {self}: {problem}; mend them")
         return partial(_after_the_turn, target, given, named)
 
@@ -136,6 +136,5 @@ def _steps(text: str, first: str, last: str, by: str | None) -> list[str]:
 
 def _typed(value: Fraction) -> str:
     decimal = decimal_text(value, 12)
-    return (
-        decimal if value.denominator > 1 and parse_number(decimal) == value else exact_text(value)
-    )
+    is_short = value.denominator > 1 and parse_number(decimal) == value
+    return decimal if is_short else exact_text(value)

@@ -95,9 +95,7 @@ def package_root(path: Path) -> Path:
         return path.parents[min(max(depth, *levels), len(path.parents) - 1)]
     top = path.parents[depth - 1].name if depth else None
     uses_it = any(name.partition(".")[0] == top for name in _imports(path))
-    return (
-        path.parents[depth] if uses_it and not module_files(path.parent, str(top)) else path.parent
-    )
+    return path.parents[depth if uses_it and not module_files(path.parent, str(top)) else 0]
 
 
 def _nodes(path: Path) -> Iterator[ast.AST]:

@@ -116,12 +116,10 @@ def builtin_of(plugin: Plugin) -> Builtin | None:
 
 
 def combiner_of(plugin: Plugin) -> Combiner | None:
-    builtin = builtin_of(plugin)
-    if builtin is None or builtin.name not in COMBINERS:
-        return None
-    source = plugin.source if isinstance(plugin.source, Combiner) else combiner(builtin.name).source
-    assert isinstance(source, Combiner)
-    return source
+    source = plugin.source
+    if isinstance(source, Builtin) and source.name in COMBINERS:
+        source = combiner(source.name).source
+    return source if isinstance(source, Combiner) else None
 
 
 def require_eps(plugin: Plugin, eps: Fraction) -> None:
@@ -139,9 +137,8 @@ def is_randomised(plugin: Plugin) -> bool:
 def objection_to(plugin: Plugin, k: int, metric: str = "line") -> str | None:
     """Why a built-in cannot play here, if it cannot."""
     if isinstance(plugin.source, Combiner):
-        return next(
-            filter(None, (objection_to(p, k, metric) for p in plugin.source.references)), None
-        )
+        objections = (objection_to(reference, k, metric) for reference in plugin.source.references)
+        return next(filter(None, objections), None)
     builtin = builtin_of(plugin)
     return builtin.objection(k, metric) if builtin else None
 
@@ -159,9 +156,8 @@ def _file(path: Path, attribute: str, arguments: Arguments | None) -> FileSource
     if (root := package_root(path)) != path.parent:
         package = module_files(root, path.relative_to(root).parts[0])
         files = with_imports(root, dict.fromkeys([*files, *package]))
-    return FileSource(
-        Bundle.of(root, files), path.relative_to(root).as_posix(), attribute, arguments
-    )
+    name = path.relative_to(root).as_posix()
+    return FileSource(Bundle.of(root, files), name, attribute, arguments)
 
 
 def _module(module: str, attribute: str, arguments: Arguments | None, folder: Path) -> ModuleSource:

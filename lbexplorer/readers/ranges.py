@@ -22,11 +22,8 @@ def _parts(values: Values, what: str) -> list[list[object]]:
         [*item.split("..")] if isinstance(item, str) else [item]
         for item in (items if isinstance(items, Iterable) else [items])
     ]
-    if (
-        not parts
-        or any(len(part) > 2 for part in parts)
-        or (isinstance(values, str) and "..." in values)
-    ):
+    has_ellipsis = isinstance(values, str) and "..." in values
+    if not parts or has_ellipsis or max(map(len, parts)) > 2:
         raise InputError(
             f"{what} must be a list like 2,3 or a range like 2..8, not {quoted(values)}"
         )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, permutations
 
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.text import counted
@@ -177,11 +177,9 @@ def _points(table: Table, start: int, end: int) -> tuple[list[str], list[tuple[i
 
 
 def _fill_in_return_trips(table: Table, names: Sequence[str], entries: Entries) -> None:
-    for i, j in combinations(range(len(names)), 2):
+    for i, j in permutations(range(len(names)), 2):
         if entries[i][j] is None:
             entries[i][j] = entries[j][i]
-        if entries[j][i] is None:
-            entries[j][i] = entries[i][j]
         if entries[i][j] is None:
             raise InputError(
                 f"{table.path} is a list of roads, and none joins {names[i]} and {names[j]} "

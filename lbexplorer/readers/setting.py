@@ -30,13 +30,13 @@ def parse_setting(
         return parse_k(k, most_free), Setting(any_metric=name == "any")
     if name == "any":
         raise InputError("--servers gives positions on the line; leave out --metric any")
-    positions = parse_servers(servers, most_fixed)
+    positions = _positions(servers, most_fixed)
     if k is not None and parse_k(k) != len(positions):
         raise InputError(f"k is {k}, but there are {len(positions)} servers; leave out --k")
     return len(positions), Setting(servers=positions)
 
 
-def parse_servers(servers: Servers, most: int) -> tuple[Fraction, ...]:
+def _positions(servers: Servers, most: int) -> tuple[Fraction, ...]:
     """Positions by label."""
     written = servers.split(",") if isinstance(servers, str) else servers
     if not isinstance(written, Iterable):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from lbexplorer import InputError
 from lbexplorer.base.display import beside, rounded_down, short
-from lbexplorer.base.files import read_json, replacing
+from lbexplorer.base.files import parse_json, replacing
 from lbexplorer.base.numbers import decimal_text, exact_text, parse_number
 
 
@@ -66,10 +66,9 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     [("[" * 100_000, "nested"), ('{"a": 1, "a": 2}', "twice"), ('{"a": [1,', "line 1")],
     ids=["deep", "repeated", "truncated"],
 )
-def test_bad_json_is_refused_with_its_cause(tmp_path, text, cause):
-    (tmp_path / "bad.json").write_text(text)
+def test_bad_json_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
-        read_json(tmp_path / "bad.json")
+        parse_json(text, "bad.json")
 
 
 @pytest.mark.parametrize("digits", [1, 599, 600, 601, 4299, 9000, 30_000])
