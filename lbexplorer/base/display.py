@@ -1,4 +1,4 @@
-"""Numbers for people: short, and never rounded into looking equal to what they are not."""
+"""Writing numbers for people to read. Rounding is marked, and never hides a difference."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ _MOST_DECIMALS, _MOST_ZEROS = 60, 15
 
 
 def decimal(value: Number | int, *, exact: bool = True, digits: int = _DIGITS) -> str:
-    """Never a fraction, so that a column of them can be compared. "≈" marks any rounding."""
+    """Write a decimal, never a fraction, so that columns are easy to scan. "≈" marks rounding."""
     if value == math.inf:
         return "inf"
     text = decimal_text(value, digits)
@@ -25,7 +25,7 @@ def decimal(value: Number | int, *, exact: bool = True, digits: int = _DIGITS) -
 
 
 def short(value: Number | int, *, exact: bool = True) -> str:
-    """A brief fraction if there is one. Sentences that also go into JSON have this form."""
+    """Write a fraction if it is short, and else a decimal. Sentences that go into JSON use this."""
     if exact and not isinstance(value, float) and max(map(abs, value.as_integer_ratio())) < 10**12:
         fraction = exact_text(value)
         if len(fraction) <= _LONGEST_FRACTION:
@@ -34,13 +34,13 @@ def short(value: Number | int, *, exact: bool = True) -> str:
 
 
 def readable(value: Number | int, *, exact: bool = True) -> str:
-    """For screens: 0.134 where a decimal is exact, else 185/9 where that is brief, else "≈"."""
+    """Write an exact decimal (0.134), or else a short fraction (185/9), or else round with "≈"."""
     text = decimal(value, exact=exact)
     return short(value, exact=exact) if text.startswith("≈") else text
 
 
 def in_full(value: Fraction) -> str:
-    """Exactly: as a decimal if one ends soon enough, and else as a fraction."""
+    """Write the exact value: as a decimal if that ends within 60 digits, and else as a fraction."""
     rounded = Decimal(decimal_text(value, _MOST_DECIMALS))
     if Fraction(rounded) != value:
         return exact_text(value)
@@ -48,13 +48,13 @@ def in_full(value: Fraction) -> str:
 
 
 def all_in_full(values: Sequence[Fraction]) -> list[str]:
-    """Exactly, and alike: all as decimals, or else all as fractions."""
+    """Write exact values in one style: all as decimals, or else all as fractions."""
     texts = list(map(in_full, values))
     return list(map(exact_text, values)) if any("/" in text for text in texts) else texts
 
 
 def told_apart(points: Sequence[Fraction]) -> list[str]:
-    """Distinct numbers, with the fewest digits that tell every two apart."""
+    """Write distinct numbers with the fewest digits that tell every two of them apart."""
     for digits in range(4, 16):
         if len({decimal_text(point, digits) for point in points}) == len(points):
             break
@@ -64,7 +64,11 @@ def told_apart(points: Sequence[Fraction]) -> list[str]:
 def beside(
     value: Number, *marks: Number | None, exact: bool = True, form: Callable[..., str] = readable
 ) -> str:
-    """`value`, rounded away from the nearest mark so that the two cannot be confused."""
+    """Write a value that the reader will compare with some `marks`, such as bounds.
+
+    If it must be rounded, it is rounded away from the nearest mark. If the two would still look
+    equal, it is written as the mark plus or minus a gap, as in "3 + 1e-20".
+    """
     others = [mark for mark in marks if mark is not None and mark != math.inf]
     plain = form(value, exact=exact)
     if value in marks or not others or not exact or not plain.startswith("≈"):
@@ -78,19 +82,19 @@ def beside(
 
 
 def rounded_down(value: Number, *, exact: bool = True) -> str:
-    """For the words "at least", which a rounded-up figure would make false."""
+    """Write a value that follows the words "at least", which rounding up would make false."""
     plain = readable(value, exact=exact)
     return decimal_text(value, _DIGITS, ROUND_FLOOR) if plain.startswith("≈") else plain
 
 
 def rounded_up(value: Number) -> str:
-    """For the words "at most"."""
+    """Write a value that follows the words "at most", which rounding down would make false."""
     plain = readable(value)
     return decimal_text(value, _DIGITS, ROUND_CEILING) if plain.startswith("≈") else plain
 
 
 def equals(value: Number, *, exact: bool = True) -> str:
-    """What follows a name: "= 41", or "≈ 40.9"."""
+    """Write a value with its sign of equality, as in "= 41" or "≈ 40.9"."""
     text = readable(value, exact=exact)
     return f"≈ {text[1:]}" if text.startswith("≈") else f"= {text}"
 

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class LbxError(Exception):
-    """The base of every documented error. Its text names the cause and the mend."""
+    """The base of every documented error. Its message names the cause, and says what to do."""
 
 
 class InputError(LbxError, ValueError):
@@ -13,7 +13,13 @@ class InputError(LbxError, ValueError):
 
 
 class PluginError(LbxError):
-    """A plugin broke the rules, raised, exited or ran out of time."""
+    """A plugin broke the rules, raised an exception, exited or ran out of time.
+
+    Args:
+        algorithm: The plugin's name.
+        problem: What went wrong, in words.
+        move: The move in which it happened, counted from 1, or None if it was not in a move.
+    """
 
     def __init__(self, algorithm: str, problem: str, move: int | None = None) -> None:
         super().__init__(algorithm, problem, move)
@@ -35,13 +41,13 @@ class RuleError(Exception):
 
 
 def quoted(value: object, limit: int = 40) -> str:
-    """A user's value, cut short enough for a one-line message."""
+    """Return a user's value in quotes, cut short enough for a message of one line."""
     text = repr(value)
     return text if len(text) <= limit else f"{text[: limit - 3]}..."
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The mend for a misspelt name: the nearest valid one, or else all of them."""
+    """Return advice for a misspelt name: the nearest known name, or else a list of all of them."""
     names = list(known)
     close = get_close_matches(word.lower(), names, n=1)
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(names)}"

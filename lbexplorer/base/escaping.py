@@ -1,4 +1,4 @@
-"""Keeping users' text as text in each output language."""
+"""Escaping users' text, so that Markdown, Graphviz and LaTeX do not take it for commands."""
 
 import re
 import unicodedata
@@ -40,7 +40,7 @@ def markdown(text: str) -> str:
 
 
 def dot(text: str) -> str:
-    """The inside of a quoted label, where Graphviz reads backslashes and entities."""
+    """Escape text for a quoted label, in which Graphviz interprets backslashes and entities."""
     return printable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
 
 

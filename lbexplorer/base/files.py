@@ -1,4 +1,4 @@
-"""The one place where users' files are decoded and written."""
+"""Reading and writing users' files."""
 
 import json
 import os
@@ -25,21 +25,24 @@ _NOT_TEXT = {
     b"PAR1\x15": "Parquet; export the rows that you need as CSV",
     b"\x93NUMPY": "a numpy array; write it with numpy.savetxt",
 }
-_SHIFTED = re.compile(b"[\0\x1b]")  # What UTF-16 and ISO 2022 add to text that passes for UTF-8.
+# Text in UTF-16 or ISO 2022 may be valid UTF-8 by chance. These two bytes give it away.
+_SHIFTED = re.compile(b"[\0\x1b]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
 
 
 def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
-    """A text file in UTF-8, UTF-16 or UTF-32, with "\\n" line ends and no byte-order mark."""
+    """Read a file in UTF-8, UTF-16 or UTF-32, with "\\n" line ends and no byte-order mark."""
     data = _read_bytes(path, limit)
     return _decoded(path, data, json.detect_encoding(data), "not Unicode text; save it as UTF-8")
 
 
 def read_legacy_text(path: PathLike, encoding: str | None) -> tuple[str, bool]:
-    """The same, or else text in `encoding`; and whether cp1252 was guessed for want of one.
+    """Read a file like `read_text`, but accept other encodings too.
 
-    A file that shows itself to be Unicode is read so, as one `encoding` serves several files.
+    A file that is evidently Unicode is read as Unicode whatever `encoding` says, because one option
+    covers several files. Any other file is read in `encoding` or, if that is None, in cp1252.
+    Return the text, and whether cp1252 was guessed.
     """
     data = _read_bytes(path, MAX_BYTES)
     found = json.detect_encoding(data)  # It goes by a byte-order mark, or else by the zero bytes.
@@ -83,7 +86,7 @@ def _decoded(path: PathLike, data: bytes, encoding: str, problem: str) -> str:
 
 
 def _as_cp1252(stray: re.Match[str]) -> str:
-    """A byte that cp1252 lacks stays distinct, so that different names never become equal."""
+    """Decode one byte. Those that cp1252 lacks stay distinct, so that names never become equal."""
     byte = stray[0].encode("utf-8", "surrogateescape")
     return byte.decode("cp1252", "ignore") or byte.decode("latin-1")
 
@@ -93,7 +96,7 @@ def _tidy(text: str) -> str:
 
 
 def parse_json(text: str, path: PathLike) -> object:
-    """Decimals and very long integers stay exact, as `Decimal`."""
+    """Parse JSON without losing digits: decimals and very long integers become `Decimal`."""
     depth = 0
     for token in _STRING_OR_BRACKET.finditer(text):
         first = text[token.start()]
@@ -132,7 +135,8 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"cannot write {path}: it is a folder; name a file")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {target.parent}; create it")
-    # A file is written beside its place and then moved there, which would ignore its own mode.
+    # `replacing` writes a new file and renames it. That needs a writable folder, and it would
+    # replace a read-only file without complaint, so both are checked.
     if not os.access(target.resolve().parent, os.W_OK | os.X_OK):
         raise InputError(f"cannot write {path}: its folder is read-only; choose another path")
     if target.exists() and not os.access(target, os.W_OK):
@@ -141,7 +145,10 @@ def check_writable(path: PathLike) -> None:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """A scratch path, with the same suffix, that takes the place of `path` once it is whole."""
+    """Yield a scratch path to write to, and move that file to `path` if the block succeeds.
+
+    So `path` never holds half a file. The scratch path has the same suffix.
+    """
     check_writable(path)
     target = Path(path).resolve()
     if target.exists() and not target.is_file():

@@ -1,4 +1,4 @@
-"""A count that one process raises and another one on the same machine watches."""
+"""A counter that one process increases while another one, on the same machine, reads it."""
 
 import os
 import secrets
@@ -9,7 +9,11 @@ from io import FileIO
 
 
 class Gauge:
-    """The count is the length of a file. That loses its name once seen, so a kill leaves none."""
+    """The reading end. The count is the length of a temporary file.
+
+    The file is unlinked as soon as both ends have it open, so a killed process leaves nothing
+    behind.
+    """
 
     def __init__(self) -> None:
         self.path = os.path.join(tempfile.gettempdir(), f"lbx-progress-{secrets.token_hex(8)}")
@@ -17,7 +21,7 @@ class Gauge:
 
     def read(self) -> int:
         if self._file is None:
-            with suppress(OSError):  # Not started yet; or Windows, where an open file must stay.
+            with suppress(OSError):  # It may not exist yet, and Windows keeps open files.
                 self._file = FileIO(self.path)
                 os.remove(self.path)
         return os.fstat(self._file.fileno()).st_size if self._file else 0
@@ -31,6 +35,6 @@ class Gauge:
 
 @contextmanager
 def raising(path: str) -> Iterator[Callable[[], object]]:
-    """The other end: yield a function that adds one."""
+    """Open the writing end of the gauge at `path`, and yield a function that adds one."""
     with FileIO(path, "x") as file:
         yield lambda: file.write(b".")

@@ -1,4 +1,4 @@
-"""Exact numbers as text, in both directions, and the limits on their size."""
+"""Reading and writing exact numbers, and the limits on their size."""
 
 import math
 import re
@@ -42,7 +42,7 @@ def parse_number(value: object, what: str = "the value") -> Fraction:
 
 
 def parse_unbounded(value: object, what: str = "the value") -> Number:
-    """As `parse_number`, for a cost or ratio, which may also be "inf"."""
+    """Read a number like `parse_number`, but also accept "inf", as a cost or a ratio may be."""
     infinite = str(value).strip().lower() in ("inf", "infinity")
     return math.inf if infinite else parse_number(value, what)
 
@@ -85,7 +85,7 @@ def parse_k_eps(k: object, eps: object, limit: int = MAX_K) -> tuple[int, Fracti
 
 
 def _decimal(whole: int) -> Decimal:
-    """By halves, since `Decimal(whole)` takes quadratic time."""
+    """Convert an integer by splitting it in halves, since `Decimal(whole)` takes quadratic time."""
     if whole.bit_length() <= _SHORT_BITS:
         return Decimal(whole)
     half = 1 << (whole.bit_length() - 1).bit_length() - 1
@@ -99,7 +99,7 @@ def _power_of_two(exponent: int) -> Decimal:
 
 
 def exact_text(value: Number | int) -> str:
-    """The form that files and JSON use: "16841", "185/9", "inf", or a float's own digits."""
+    """Write a number as files and JSON have it: "16841", "185/9", "inf", or a float's digits."""
     if isinstance(value, float):
         return repr(float(value))
     top = str(_decimal(value.numerator))
@@ -107,7 +107,7 @@ def exact_text(value: Number | int) -> str:
 
 
 def decimal_text(value: Number | int, digits: int = 17, rounding: str = ROUND_HALF_EVEN) -> str:
-    """`value` to so many significant digits, also far outside the range of a float."""
+    """Round a number to some significant digits. It may be far outside the range of a float."""
     if isinstance(value, float) and not math.isfinite(value):
         return repr(float(value))
     context = Context(prec=digits, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
@@ -116,12 +116,12 @@ def decimal_text(value: Number | int, digits: int = 17, rounding: str = ROUND_HA
 
 
 def ratio_of(cost: Number, opt: Number) -> Number:
-    """cost/OPT. With OPT = 0 every guarantee asks for cost 0, which counts as ratio 1."""
+    """Return cost/OPT. If OPT is 0, a cost of 0 has ratio 1, and any other has ratio infinity."""
     if opt == 0:
         return math.inf if cost > 0 else Fraction(1)
     return cost / opt
 
 
 def value_text(value: Number | int, exact: bool) -> str:
-    """A JSON number: exact text, or a decimal for a value that is not exact."""
+    """Write a number for JSON: in full if it is exact, and otherwise as a decimal of 15 digits."""
     return exact_text(value) if exact else decimal_text(value, 15)

@@ -1,4 +1,4 @@
-"""Evaluating formulas that cannot be rational."""
+"""Evaluating formulas whose values are irrational, with mpmath."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -23,6 +23,6 @@ def to_fraction(value: mpf | int) -> Fraction:
 
 
 def approximate(formula: Callable[..., mpf], *arguments: Fraction | int) -> Fraction:
-    """A formula's value to some 50 digits. As a fraction it cannot overflow."""
+    """Return a formula's value to about 50 digits, as a fraction, which cannot overflow."""
     with mpmath.workprec(192):
         return to_fraction(formula(*map(to_mpf, arguments), mpmath))

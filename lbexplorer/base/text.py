@@ -1,4 +1,4 @@
-"""Users' text made safe for terminals and spreadsheets."""
+"""Making users' text safe to show in terminals and spreadsheets."""
 
 import csv
 import io
@@ -10,7 +10,7 @@ _SIGNED_NUMBER = re.compile(r"-?[0-9][0-9./]*(e[+-]?[0-9]+)?")
 
 
 def printable(text: str) -> str:
-    """One line with no control characters, which a terminal would obey."""
+    """Escape line breaks and other control characters, which a terminal would obey."""
     return text if text.isprintable() else _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
@@ -19,7 +19,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def csv_value(value: object) -> str:
-    """A cell that no spreadsheet takes for a formula."""
+    """Write a value as a cell, in such a way that no spreadsheet takes it for a formula."""
     if value is None:
         return ""
     text = str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,4 +1,14 @@
-"""The lexicographically first of all optimal perfect matchings. Sets of columns are bit masks."""
+"""Finding the lexicographically first of all optimal perfect matchings.
+
+Start from any optimum with its dual values. An edge is *tight* if its cost equals the sum of the
+duals at its ends, and the optima are exactly the perfect matchings of tight edges. Each row in turn
+asks for its lowest tight column. It can have that column if the row there can move to another tight
+column, and so on, until some row moves into the column that the first one gave up. If there is no
+such chain, the columns that the search reached form a *block*: their rows need them all, so no
+other row asks for them again.
+
+Sets of columns are stored as the bits of an integer.
+"""
 
 from collections.abc import Iterator
 
@@ -6,15 +16,14 @@ from lbexplorer.model.assignment import Assignment
 
 
 def first_optimum(optimum: Assignment, wanted: int | None = None) -> Iterator[tuple[int, int]]:
-    """Each row in turn takes the lowest column that some optimum still allows.
+    """Yield the (row, column) pairs of the first optimum, and rearrange `optimum` to hold them.
 
-    It yields these (row, column) pairs, and rearranges `optimum` to hold them. Columns fall into
-    blocks that no optimum mixes; only the block of the `wanted` column is settled, if one is.
+    If a `wanted` column is given, the blocks that do not contain it are skipped.
     """
     tight, row_of, column_of = optimum.tight_edges(), optimum.row_of, optimum.column_of
 
     def explore(start: int, block: int, goal: int | None) -> tuple[int, dict[int, int]]:
-        """The columns to which the row at `start` can push others, and from where."""
+        """Find the columns that chains of moves reach from `start`, and the column before each."""
         seen, came_from, queue = 1 << start, {}, [start]
         for column in queue:
             onward = tight[row_of[column]] & block & ~seen
@@ -50,7 +59,7 @@ def first_optimum(optimum: Assignment, wanted: int | None = None) -> Iterator[tu
 
 
 def _rotate(optimum: Assignment, row: int, wish: int, came_from: dict[int, int]) -> None:
-    """`row` takes `wish`, and the rows on the path from there each move one column on."""
+    """Give `row` the column `wish`, and move each row on the chain from there one column on."""
     column = optimum.column_of[row]
     while column != wish:
         mover = optimum.row_of[came_from[column]]

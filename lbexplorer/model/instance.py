@@ -15,7 +15,11 @@ _WORTH_SCALING = 60
 
 @dataclass(frozen=True)
 class Origin:
-    """In words: what was `read`, where the `predictions` were, and `notes` on any doubt."""
+    """Where an instance came from, in words for the report.
+
+    `read` has a phrase for each file, `predictions` says where those were found, and `notes` has a
+    sentence on everything that was skipped or guessed.
+    """
 
     read: tuple[str, ...] = ()
     predictions: str | None = None
@@ -24,7 +28,24 @@ class Origin:
 
 @dataclass(frozen=True)
 class Instance:
-    """Server positions by label, then the requests in order, each with a predicted label."""
+    """An input to online matching with predictions.
+
+    Args:
+        servers: The servers' positions. A server's label is its place in this tuple, from 0.
+        requests: The requests' positions, in the order of arrival.
+        predictions: For each request, the label of the server that is predicted for it. If this is
+            empty, `play` makes perfect predictions.
+        metric: The space, by default the line, where a position is a number. For another space,
+            take the `metric` of an instance from `read_data`.
+        origin: What `read_data` read and decided, for the report. Comparisons ignore it.
+
+    Returns:
+        An immutable value, which `play` accepts. Witnesses and counterexamples are instances too.
+
+    >>> instance = Instance(servers=(0, 2), requests=(1, 0), predictions=(1, 0))
+    >>> instance.opt(), instance.cost([0, 1])
+    (Fraction(1, 1), Fraction(3, 1))
+    """
 
     servers: tuple[Point, ...]
     requests: tuple[Point, ...]
@@ -33,26 +54,28 @@ class Instance:
     origin: Origin | None = field(default=None, compare=False, repr=False)
 
     def cost(self, labels: Sequence[int]) -> Number:
-        """The cost of serving the i-th request from `labels[i]`."""
+        """Return the cost of serving the i-th request from the server `labels[i]`, for every i."""
         distance, servers = self.metric.distance, self.servers
         pairs = zip(self.requests, labels, strict=True)
         total: Number = sum((distance(r, servers[label]) for r, label in pairs), Fraction(0))
         return total
 
     def optimum(self) -> tuple[int, ...]:
-        """The labels of an offline optimum: on the line, the order-preserving one."""
+        """Return each request's label in an offline optimum. On the line it preserves order."""
         fast = in_integers(self)
         return optimum(fast.servers, fast.requests, fast.metric)
 
     def opt(self) -> Number:
+        """Return OPT, the cost of an offline optimum."""
         return self.cost(self.optimum())
 
     def has_perfect_predictions(self) -> bool:
+        """Tell whether the predicted servers are distinct, and form an optimal matching."""
         distinct = len(set(self.predictions)) == len(self.predictions)
         return distinct and self.cost(self.predictions) == self.opt()
 
     def to_json(self) -> dict[str, object]:
-        """The document that `lbx play` reads."""
+        """Return the instance as a JSON document that `lbx play` can read."""
         document: dict[str, object] = {
             "servers": [point_json(server) for server in self.servers],
             "requests": [point_json(request) for request in self.requests],
@@ -66,9 +89,10 @@ class Instance:
 
 
 def in_integers(instance: Instance) -> Instance:
-    """A large exact instance with all distances multiplied alike into integers, which are faster.
+    """Scale a large exact instance so that all its distances are integers, which are faster.
 
-    It has the same optima, and an algorithm that is blind to scale makes the same choices on it.
+    The result has the same optima, and an algorithm that does not depend on the scale makes the
+    same choices on it. Other instances are returned as they are.
     """
     metric, k = instance.metric, len(instance.servers)
     points = (*instance.servers, *instance.requests)

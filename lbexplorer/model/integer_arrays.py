@@ -1,9 +1,10 @@
-"""Arrays of exact integers of any size, in the fastest form that holds them.
+"""Arrays of exact integers of any size, in the fastest form that can hold them.
 
-Small ones are int64, and huge ones are Python's own. Between lie floats on a common scale, which
-need some 70 bits. Each of those is a complex number: the real part holds its high bits, and the
-imaginary part its low ones. Both parts add without error, and the float sum of the two is the
-integer correctly rounded, so it has the right sign and never reverses an order.
+Small integers are stored as int64, and huge ones as Python objects, which are slow. Floats that
+were scaled to integers lie between, as they need about 70 bits. Such an integer is stored as a
+complex number, with its high bits in the real part and its low 48 bits in the imaginary part. numpy
+adds both parts without error. The float sum of the two parts is the integer correctly rounded, so
+it has the right sign, and never reverses the order of two integers.
 """
 
 from collections.abc import Sequence
@@ -13,7 +14,8 @@ from typing import TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
-# Typed as the narrowest form. The others add, subtract and scale alike, and compare by `Form`.
+# All three forms have this type for mypy. They can be added, subtracted and scaled with the usual
+# operators, but must be compared through `Form.rounded`.
 Integers: TypeAlias = NDArray[np.int64]
 
 _LOW_BITS = 2**48 - 1
@@ -28,7 +30,7 @@ class Form:
     bits: int = _INT64_BITS
 
     def holding(self, largest: int) -> "Form":
-        """This form, or a wider one if it must be."""
+        """Return this form if it can hold `largest`, and otherwise a wider one."""
         needed = largest.bit_length()
         if needed <= self.bits:
             return self
@@ -36,7 +38,7 @@ class Form:
 
     @property
     def beyond(self) -> int:
-        """More than any sum of entries."""
+        """A number that is larger than any sum of entries."""
         return 1 << (self.bits + _SPARE_BITS)
 
     def array(self, values: Sequence[object] | Integers) -> Integers:
@@ -49,7 +51,7 @@ class Form:
         return parts
 
     def integers(self, array: Integers) -> Integers:
-        """The way back, to an array of Python's integers."""
+        """Convert an array of this form back to an array of Python's integers."""
         if self.bits != _COMPLEX_BITS:
             return array.astype(object)
         high: Integers = (array.real / (_LOW_BITS + 1)).astype(np.int64).astype(object)
@@ -58,6 +60,7 @@ class Form:
         return high
 
     def entry(self, value: int) -> int:
+        """Convert one integer, so that it can be stored in an array or added to one."""
         if self.bits != _COMPLEX_BITS:
             return value
         low = value & _LOW_BITS
@@ -68,11 +71,11 @@ class Form:
         return int(value.real) + int(value.imag)
 
     def rounded(self, array: Integers) -> Integers:
-        """Real numbers of the same signs and order, though close entries may become equal."""
+        """Return real numbers with the same signs and order. Close entries may become equal."""
         return array.real + array.imag if self.bits == _COMPLEX_BITS else array
 
     def least(self, array: Integers) -> NDArray[np.intp]:
-        """Every place of the minimum, ascending."""
+        """Return every place at which the array has its exact minimum, in ascending order."""
         rough = self.rounded(array)
         places: NDArray[np.intp] = (rough == rough[rough.argmin()]).nonzero()[0]
         if len(places) > 1 and self.bits == _COMPLEX_BITS:

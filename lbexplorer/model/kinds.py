@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 # A server's number, from 0 to k - 1.
 Label: TypeAlias = int
 
-# A fraction on an exact metric, and a float on the others. The numbers of a search, which stand
-# for many inputs at once, are fractions too.
+# A fraction in an exact metric, and a float in the others. The symbolic numbers of a search, which
+# stand for many inputs at once, also count as fractions.
 Distance: TypeAlias = Fraction | float
 
 # Whatever the metric measures between: a number, a tuple of coordinates, or a row of a matrix.

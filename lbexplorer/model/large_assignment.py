@@ -1,4 +1,4 @@
-"""`Assignment` for many columns: the same paths, ties included, found on numpy's arrays."""
+"""A faster `Assignment` for many servers, on numpy's arrays. It breaks ties in the same way."""
 
 from collections.abc import Callable, Collection, Sequence
 from math import lcm
@@ -12,7 +12,11 @@ from lbexplorer.model.scaling import common_scale, scaled
 
 
 class InArrays(Assignment):
-    """It stores rows of costs or, to save memory on the line, the servers and then each request."""
+    """An `Assignment` whose costs are arrays of integers on a common scale.
+
+    `store` is given one row of costs for each request. On the line, to save memory, it is given the
+    servers' positions and then each request's position, and costs are computed when needed.
+    """
 
     def __init__(self, columns: int, on_line: bool = False, t: int = 1) -> None:
         super().__init__(columns, t)
@@ -26,7 +30,7 @@ class InArrays(Assignment):
         self._arrays.append(row)
 
     def _admitted(self, values: Sequence[Distance]) -> Integers:
-        """New numbers as an array. The old ones move to a scale and form that suit both."""
+        """Turn new numbers into an array, and convert the old ones if the scale or form changes."""
         old, scale = self._form, lcm(self._scale, common_scale(values))
         factor, integers = scale // self._scale, scaled(values, scale)
         self._largest = max(self._largest * factor, max(integers), -min(integers))
@@ -38,6 +42,7 @@ class InArrays(Assignment):
         return self._form.array(integers)
 
     def _mirror_columns(self) -> None:
+        """Copy the columns' duals, and which columns are free, from the lists into arrays."""
         self._duals = self._form.array(self.column_dual)
         self._is_free = np.array(self.row_of) < 0
 
@@ -122,6 +127,7 @@ class MovingOptimum(InArrays):
         return costs
 
     def _moved_table(self, rows: list[int], columns: list[int]) -> Integers:
+        """Return the new table of costs, in which only the new rows and columns are computed."""
         distance, size = self._distance, len(rows)
         if self._arrays:
             self._arrays = [self._arrays[0].take(rows, axis=0).take(columns, axis=1)]
@@ -138,7 +144,7 @@ class MovingOptimum(InArrays):
         return self._arrays[0]
 
     def _move_duals(self, rows: list[int], columns: list[int]) -> None:
-        """A new column gets the largest dual that no row forbids."""
+        """Keep the old duals, and give each new column the largest dual that is feasible."""
         form = self._form
         drift = max(self.column_dual, default=0)  # Shifting it away keeps the duals small.
         self.row_dual = [self.row_dual[row] + drift if row >= 0 else 0 for row in rows]

@@ -1,6 +1,10 @@
-"""Π between many servers on the line, where it follows from their order alone.
+"""The canonical matching Π between two large sets of servers on the line.
 
-An edge belongs to some optimum exactly if it runs with the net flow over every gap that it crosses.
+There it depends on the servers' order alone. The *flow* over a gap between neighbouring servers is
+the number of servers before the gap that belong to the first set, less the number that belong to
+the second. An edge is part of some optimum exactly if it crosses each gap in the direction of the
+flow. Using the edge takes one unit off the flow over those gaps, and no edge can cross a gap whose
+flow has reached 0.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -12,7 +16,7 @@ from lbexplorer.model.kinds import Label
 
 class LinePairing:
     def __init__(self, left_to_right: Sequence[Label], rank: Mapping[Label, int]) -> None:
-        """Coincident servers share a `rank`."""
+        """`rank` gives each server's place on the line. Servers that coincide share a rank."""
         self._labels = np.array(left_to_right, np.int32)
         self._seats = self._labels.argsort()
         self._ranks = np.array([rank[label] for label in left_to_right], np.int32)
@@ -24,10 +28,11 @@ class LinePairing:
         wanted: Label | None,
         suitor: Label | None = None,
     ) -> Iterator[tuple[Label, Label]]:
-        """Each of `left` in turn takes the lowest of `right` that the flow lets it reach.
+        """Yield the pairs of Π: each label of `left` in turn takes the lowest that it can reach.
 
-        Nothing beyond a gap without flow can affect the `wanted` server, so that is left out.
-        It ends with that server's pair, or as soon as a `suitor` can no longer have it.
+        If a `wanted` label of `right` is given, only the pairs that can affect it are yielded, and
+        its own pair is the last. If a `suitor` in `left` is given too, the pairs end as soon as it
+        is clear that the suitor will not get the wanted label.
         """
         nobody = len(self._labels)
         signs = np.zeros(nobody, np.int8)
@@ -37,7 +42,8 @@ class LinePairing:
         signs, labels, ranks = signs[seats], self._labels[seats], self._ranks[seats]
         senders, takers = np.where(signs > 0, labels, nobody), np.where(signs < 0, labels, nobody)
 
-        # Gap i lies before point i. One of no length may be crossed either way, and never closes.
+        # Gap i lies before point i. A gap of length 0 may be crossed either way, any number of
+        # times.
         flow = np.concatenate(([0], signs.cumsum()))
         no_length = np.concatenate(([False], ranks[1:] == ranks[:-1], [False]))
         load = np.where(no_length, nobody, abs(flow))

@@ -17,8 +17,10 @@ EARTH_RADIUS_KM = 6371.0088
 
 @dataclass(frozen=True)
 class Metric:
-    """`distance` returns a `Fraction` if the metric is `exact`. If not it returns a float, or
-    the entry of a matrix that is a metric only up to its rounding.
+    """A metric space, given by its name and its distance function.
+
+    If it is `exact`, distances are fractions. Otherwise they are floats, or they are the entries of
+    a matrix that is a metric only up to its rounding.
     """
 
     name: str
@@ -37,7 +39,7 @@ class Matrix:
 
     @cached_property
     def in_integers(self) -> "Matrix":
-        """A multiple of this table that holds integers, unless those would be very long."""
+        """This table scaled so that it holds integers, or itself if those would be very long."""
         scale = short_scale(entry for row in self.rows for entry in row)
         if scale is None or not isinstance(self.rows[0][0], Fraction):
             return self
@@ -56,14 +58,14 @@ def _manhattan(a: Sequence[Fraction], b: Sequence[Fraction]) -> Fraction:
 
 
 def _great_circle(a: Sequence[float], b: Sequence[float]) -> float:
-    """Kilometres between (longitude, latitude) pairs in degrees; accurate at any separation."""
+    """Return the km between two (longitude, latitude) pairs, accurately at any distance."""
     (u, _), (v, opposite) = _with_antipode(*a), _with_antipode(*b)
     return 2 * EARTH_RADIUS_KM * math.atan2(math.dist(u, v), math.dist(u, opposite))
 
 
 @lru_cache(maxsize=2**13)
 def _with_antipode(longitude: float, latitude: float) -> tuple[Sequence[float], Sequence[float]]:
-    """The point on the unit sphere, and the one opposite."""
+    """Return the point on the unit sphere, and the point opposite to it."""
     east, north = math.radians(longitude % 360), math.radians(latitude)
     ring = 0.0 if abs(latitude) == 90 else math.cos(north)
     x, y, z = ring * math.cos(east), ring * math.sin(east), math.sin(north)

@@ -1,4 +1,4 @@
-"""The offline optimum: a label for each request."""
+"""Computing an offline optimum."""
 
 from bisect import bisect_right, insort
 from collections.abc import Iterator, Sequence
@@ -15,6 +15,10 @@ _WORTH_IMPORTING_SCIPY = 60
 def optimum(
     servers: Sequence[Point], requests: Sequence[Point], metric: Metric
 ) -> tuple[Label, ...]:
+    """Return the label of each request's server in a matching of least cost.
+
+    A large exact instance is solved fastest if its distances are integers.
+    """
     if metric.name == "line":
         return _on_line(servers, requests)
     if (labels := _in_floats(servers, requests, metric)) is not None:
@@ -47,7 +51,7 @@ def _in_floats(
 
 
 def _on_line(servers: Sequence[Point], requests: Sequence[Point]) -> tuple[Label, ...]:
-    """The order-preserving matching (Lemma 9), to the best subset if there are spare servers."""
+    """Return the order-preserving matching (Lemma 9), to the best servers if some are spare."""
     labels = sorted(range(len(servers)), key=servers.__getitem__)
     order = sorted(range(len(requests)), key=requests.__getitem__)
     if len(order) < len(labels):
@@ -61,12 +65,17 @@ def _on_line(servers: Sequence[Point], requests: Sequence[Point]) -> tuple[Label
 
 
 def _worth_using(servers: list[Distance], requests: list[Distance]) -> Iterator[int]:
-    """For each server, how many of those before it are best used before it is.
+    """For each server from left to right, yield how many of the earlier ones are better to use.
 
-    A gap costs its length times |requests before it - servers used before it|. So the least cost
-    up to a point is convex in the number of servers used, and is kept as its ascending slopes.
-    A gap lowers the first slopes, one for each request so far, and raises the rest. A server
-    adds a slope of 0. The lists hold each slope as it would have been at position 0.
+    That is, if more than this number of the servers up to here are used, this one should be among
+    them. Both lists must be sorted.
+
+    A gap on the line costs its length times |requests before it - servers used before it|. So the
+    least cost up to a point is a convex function of the number of servers used. The sweep keeps the
+    slopes of that function, in ascending order. Crossing a gap lowers the first slopes, one for
+    each request so far, and raises the rest; these are `falling` and `rising`. Passing a server
+    adds a slope of 0, and the answer for it is the number of slopes that are not positive. Each
+    slope is stored as it would have been at position 0, so crossing a gap takes no work.
     """
     falling: list[Distance] = []
     rising: list[Distance] = []

@@ -1,4 +1,4 @@
-"""Where a play's predictions come from: the instance, an optimum, or an optimum with noise."""
+"""The predictions for `play`: the instance's own, an optimum, or an optimum with noise."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,12 +9,13 @@ from lbexplorer.base.numbers import parse_number
 
 
 def is_generated(source: str) -> bool:
+    """Tell whether `--predictions` asks lbx to make predictions, and does not name a column."""
     return source.strip().lower().partition(":")[0] in ("perfect", "noisy")
 
 
 @dataclass(frozen=True)
 class Predictor:
-    """`noise` is the chance that a perfect prediction is disturbed, or None to keep the given."""
+    """`noise` is the chance that a perfect prediction is disturbed. None keeps the input's own."""
 
     name: str
     noise: Fraction | None
@@ -34,14 +35,14 @@ class Predictor:
         )
 
     def source(self, given: str | None) -> str:
-        """Where the predictions come from, in words. `given` is where the input has its own."""
+        """Say where the predictions come from. `given` says where the input had its own, if any."""
         if self.noise is None:
             return f"from {given or 'the instance'}"
         made = "made from an optimum" + (f" with seed {self.seed}" if self.noise else "")
         return f"{made}, in place of those in {given}" if given else made
 
     def for_matching(self, given: tuple[int, ...], optimum: tuple[int, ...]) -> tuple[int, ...]:
-        """The disturbed predictions trade places in a random cycle, so they stay distinct."""
+        """Return the predictions. Disturbed ones swap in a random cycle, and so stay distinct."""
         if self.noise is None:
             return given
         random, labels = Random(self.seed), list(optimum)
@@ -54,7 +55,7 @@ class Predictor:
     def for_tasks(
         self, given: tuple[int, ...], optimum: tuple[int, ...], n: int
     ) -> tuple[int, ...]:
-        """A disturbed prediction is any of the n states, with equal chance."""
+        """Return the predictions. A disturbed one is any of the n states, with equal chance."""
         if self.noise is None:
             return given
         random = Random(self.seed)

@@ -1,6 +1,7 @@
-"""Fractions and floats as integers on a common scale, which keeps every comparison of sums.
+"""Multiplying fractions and floats by a common factor, so that they become integers.
 
-Integers are faster than fractions and, unlike floats, never turn a tie into a difference.
+That changes no comparison between sums. Integers are faster than fractions and, unlike floats,
+never turn a tie into a difference.
 """
 
 from collections.abc import Iterable, Sequence
@@ -14,17 +15,17 @@ _LARGEST_SHORT_SCALE = 2**400
 
 
 def are_plain(values: Iterable[object]) -> bool:
-    """False if one may be symbolic: it can then be added, scaled and compared, and no more."""
+    """Tell whether all are ordinary numbers. Symbolic ones cannot be turned into integers."""
     return _PLAIN.issuperset(map(type, values))
 
 
 def common_scale(values: Iterable[Distance]) -> int:
-    """The least factor that turns these fractions or floats into integers."""
+    """Return the least factor that turns all these fractions or floats into integers."""
     return lcm(*{value.as_integer_ratio()[1] for value in values})
 
 
 def short_scale(values: Iterable[Distance]) -> int | None:
-    """The same, or None if so many denominators differ that fractions are the shorter form."""
+    """Return `common_scale`, or None if it is so large that fractions would be faster."""
     scale = 1
     for bottom in {value.as_integer_ratio()[1] for value in values}:
         scale = lcm(scale, bottom)

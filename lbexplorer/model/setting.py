@@ -8,7 +8,7 @@ from lbexplorer.base.numbers import exact_text
 
 @dataclass(frozen=True)
 class Setting:
-    """Any metric if `any_metric`, and else the line, with `servers` at these positions if given."""
+    """The inputs of any metric, or those on the line, where the `servers` may be fixed."""
 
     any_metric: bool = False
     servers: tuple[Fraction, ...] | None = None

@@ -28,7 +28,7 @@ _MEND = "use numbers, text in quotes, True, False, None and lists, as in Rule(fa
 
 @dataclass(frozen=True)
 class Arguments:
-    """`text` includes the brackets."""
+    """The arguments of a plugin as the user typed them, including the brackets."""
 
     text: str
 
@@ -39,6 +39,7 @@ class Arguments:
         return self.text
 
     def values(self) -> tuple[list[object], dict[str, object]]:
+        """Return the positional and the named arguments."""
         if len(self.text) > MAX_LENGTH:
             raise InputError(f"the arguments exceed {MAX_LENGTH:,} characters; shorten them")
         if any(match[1] for match in _RANGE.finditer(self.text)):
@@ -58,7 +59,11 @@ class Arguments:
             raise InputError(f"cannot read the arguments {quoted(self.text)}; {_MEND}") from None
 
     def applied(self, target: Callable[..., object], name: str) -> Target:
-        """A class or a factory gets them for each game, and a function of a turn for each move."""
+        """Return the plugin `target` with these arguments filled in.
+
+        A class or a factory gets them at the start of each game. A function that takes a turn gets
+        them in each move, after the turn.
+        """
         given, named = self.values()
         try:
             signature = inspect.signature(target)
@@ -82,6 +87,7 @@ def _after_the_turn(
 
 
 def _misfit(signature: inspect.Signature, given: list[object], named: dict[str, object]) -> str:
+    """Return the reason why a call with these arguments would fail, or "" if it would not."""
     try:
         signature.bind_partial(*given, **named)  # A misspelt name is the likelier cause.
         signature.bind(*given, **named)
@@ -105,12 +111,13 @@ def _call_in(name: str) -> re.Match[str] | None:
 
 
 def split_arguments(name: str) -> tuple[str, Arguments | None]:
+    """Split `file.py:Rule(6)` into `file.py:Rule` and its arguments, which may be None."""
     match = _call_in(name)
     return (match[1], Arguments(match[2])) if match else (name, None)
 
 
 def variants(name: str) -> list[str]:
-    """One name for each value of each range, as in `Rule(factor=2..6)` or `0.5..2 by 0.5`."""
+    """Expand ranges such as `Rule(factor=2..6)` or `0.5..2 by 0.5` into one name for each value."""
     match = _call_in(name)
     if not match or len(match[2]) > MAX_LENGTH:
         return [name]
@@ -135,6 +142,7 @@ def _steps(text: str, first: str, last: str, by: str | None) -> list[str]:
 
 
 def _typed(value: Fraction) -> str:
+    """Write a number as a user would type it: as a short decimal, or else as a fraction."""
     decimal = decimal_text(value, 12)
     is_short = value.denominator > 1 and parse_number(decimal) == value
     return decimal if is_short else exact_text(value)

@@ -1,4 +1,4 @@
-"""A plugin's files as a value, so that they can be fingerprinted and sent to other machines."""
+"""A copy of a plugin's files, which can be fingerprinted and sent to other machines."""
 
 import ast
 import atexit
@@ -40,7 +40,7 @@ class Bundle:
         return hashlib.sha256(repr(self.files).encode()).hexdigest()
 
     def unpack(self) -> Path:
-        """A folder that holds these files: the original, if it is here and unchanged."""
+        """Return a folder with these files: the original if it is unchanged, or else a copy."""
         folder = Path(self.folder)
         if folder.is_dir() and all(
             (folder / name).is_file() and (folder / name).read_bytes() == data
@@ -57,7 +57,7 @@ class Bundle:
 
 
 def module_files(folder: Path, module: str) -> list[Path]:
-    """The source of a module's top-level package, if that lives in `folder`."""
+    """Return the source files of a module's top-level package, if that is in `folder`."""
     top = module.partition(".")[0]
     if not top.isidentifier() or top == "lbexplorer":
         return []
@@ -67,7 +67,7 @@ def module_files(folder: Path, module: str) -> list[Path]:
 
 
 def installed_module(module: str) -> Bundle:
-    """The file of an installed module, found without running any of its packages."""
+    """Return the file of an installed module, which is found without running any of its code."""
     spec, search = None, None
     for part in module.split("."):
         if spec := PathFinder.find_spec(part, search):
@@ -77,7 +77,7 @@ def installed_module(module: str) -> Bundle:
 
 
 def with_imports(folder: Path, paths: Iterable[Path]) -> list[Path]:
-    """These files, and those in `folder` that they import, directly or not."""
+    """Return these files, and the files in `folder` that they import, directly or indirectly."""
     found = list(paths)
     for path in found:
         for module in _imports(path):
@@ -86,7 +86,11 @@ def with_imports(folder: Path, paths: Iterable[Path]) -> list[Path]:
 
 
 def package_root(path: Path) -> Path:
-    """The folder above a file's package, if the file imports from that package; else its own."""
+    """Return the folder from which a plugin's imports start.
+
+    That is the folder above the file's package if the file imports from that package, and otherwise
+    the file's own folder.
+    """
     depth = 0
     while depth + 1 < len(path.parents) and (path.parents[depth] / "__init__.py").is_file():
         depth += 1

@@ -1,4 +1,4 @@
-"""A built-in combiner as a source of code, with references of the user's choice."""
+"""A built-in combiner with the references and parameters that the user chose."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,7 +18,7 @@ COMBINERS = ("combine", "combine-log", "combine-shifted")
 
 @dataclass(frozen=True)
 class Combiner:
-    """A built-in combiner with its references and parameters."""
+    """The source of a combiner plugin. `references` are the algorithms X and Y that it mixes."""
 
     name: str
     references: tuple[Plugin, ...]

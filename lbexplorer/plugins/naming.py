@@ -1,4 +1,4 @@
-"""From what the user calls an algorithm to a `Plugin`."""
+"""Turning the name, function or class that a user gives for an algorithm into a `Plugin`."""
 
 import os
 import shlex
@@ -32,7 +32,7 @@ ENTRY_POINT_GROUP = "lbexplorer.algorithms"
 
 
 def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
-    """Relative paths start from `folder`. None of the plugin's code runs here."""
+    """Return the plugin, without running any of its code. Relative paths start from `folder`."""
     if isinstance(algorithm, Plugin):
         return algorithm
     if callable(algorithm):
@@ -69,6 +69,7 @@ def resolve(algorithm: Algorithm, folder: Path | None = None) -> Plugin:
 
 
 def _shipped(target: Callable[..., object]) -> Plugin:
+    """Return a plugin that holds a copy of a function or class, which workers can be sent."""
     from lbexplorer.isolation.shipping import pack
 
     name = getattr(target, "__name__", type(target).__name__)
@@ -82,14 +83,14 @@ def _shipped(target: Callable[..., object]) -> Plugin:
 
 
 def listed(algorithms: Algorithm | Iterable[Algorithm]) -> list[Algorithm]:
-    """One algorithm or several, with each range of arguments written out."""
+    """Return one algorithm or several as a list, with each range of arguments written out."""
     if isinstance(algorithms, str | Plugin) or callable(algorithms):
         algorithms = [algorithms]
     return [one for a in algorithms for one in (variants(a) if isinstance(a, str) else [a])]
 
 
 def resolve_all(algorithms: Algorithm | Iterable[Algorithm]) -> list[Plugin]:
-    """Each once, in order. Different functions of one name are numbered."""
+    """Return the plugins in order, without repeats. Different ones with one name get numbers."""
     plugins: list[Plugin] = []
     for plugin in map(resolve, listed(algorithms)):
         if plugin not in plugins:
@@ -103,6 +104,7 @@ def resolve_all(algorithms: Algorithm | Iterable[Algorithm]) -> list[Plugin]:
 
 
 def entry_points() -> dict[str, str]:
+    """Return the algorithms that installed packages offer, each as `module:attribute`."""
     from importlib import metadata
 
     points = metadata.entry_points(group=ENTRY_POINT_GROUP)
@@ -116,6 +118,7 @@ def builtin_of(plugin: Plugin) -> Builtin | None:
 
 
 def combiner_of(plugin: Plugin) -> Combiner | None:
+    """Return a combiner's references and parameters, or None if the plugin is no combiner."""
     source = plugin.source
     if isinstance(source, Builtin) and source.name in COMBINERS:
         source = combiner(source.name).source
@@ -123,19 +126,19 @@ def combiner_of(plugin: Plugin) -> Combiner | None:
 
 
 def require_eps(plugin: Plugin, eps: Fraction) -> None:
-    """A combiner refuses an ε that is too small. In a game that would pass for its crash."""
+    """Refuse an ε that is too small for a combiner, as in a game it would look like a crash."""
     if source := combiner_of(plugin):
         source.rule(eps)
 
 
 def is_randomised(plugin: Plugin) -> bool:
-    """Whether it is known to be. A stranger's plugin shows that only by drawing."""
+    """Tell whether a built-in is randomised. For a user's plugin, that shows only in play."""
     builtin = builtin_of(plugin)
     return bool(builtin and builtin.randomised)
 
 
 def objection_to(plugin: Plugin, k: int, metric: str = "line") -> str | None:
-    """Why a built-in cannot play here, if it cannot."""
+    """Return the reason why a built-in cannot play with k servers in this metric, or None."""
     if isinstance(plugin.source, Combiner):
         objections = (objection_to(reference, k, metric) for reference in plugin.source.references)
         return next(filter(None, objections), None)
@@ -161,7 +164,7 @@ def _file(path: Path, attribute: str, arguments: Arguments | None) -> FileSource
 
 
 def _module(module: str, attribute: str, arguments: Arguments | None, folder: Path) -> ModuleSource:
-    """An installed module wins over one in `folder`, as it does for any console script."""
+    """Find a module. An installed one goes before one in `folder`, as it does for any command."""
     installed = PathFinder.find_spec(module.partition(".")[0])
     origin = Path(installed.origin) if installed and installed.origin else None
     local = module_files(folder, module)
@@ -170,7 +173,7 @@ def _module(module: str, attribute: str, arguments: Arguments | None, folder: Pa
 
 
 def split_command(command: str, escapes: bool) -> list[str]:
-    """Quotes group words and are removed. On Windows a backslash is part of a path."""
+    """Split a command into words as a shell would. `escapes` is false for Windows paths."""
     words = shlex.shlex(command, posix=True)
     words.whitespace_split, words.commenters = True, ""
     words.escape = "\\" if escapes else ""
@@ -200,9 +203,24 @@ def combiner(
     c: NumberLike = 2,
     r: NumberLike | None = None,
 ) -> Plugin:
-    """A combiner of two deterministic algorithms X and Y, to pass wherever an algorithm is taken.
+    """Make a randomised algorithm that combines two deterministic ones, X and Y.
 
-    `c` belongs to "combine-log" and "combine-shifted", and `r`, by default 2/ε, to "combine".
+    Args:
+        name: The rule that mixes them: "combine" (Theorem 39), "combine-log" (Theorem 37) or
+            "combine-shifted" (Theorem 38).
+        references: The algorithms X and Y, each as a name, a function or a class. The combiner
+            aims to cost at most 1+ε times as much as X, and a bounded multiple of Y.
+        c: For "combine-log" and "combine-shifted", the factor 1+ε is promised on the inputs where Y
+            costs at most c times as much as X. It is at least 1.
+        r: The parameter of "combine", whose cost is at most M_r times that of Y. The default
+            is 2/ε.
+
+    Returns:
+        A plugin, to pass wherever a function of lbx takes an algorithm.
+
+    >>> mixed = combiner("combine-log", references=("follow", "greedy"), c=3)
+    >>> play("examples/instance.json", algorithms=mixed).results[0].algorithm
+    'combine-log'
     """
     if name not in COMBINERS:
         raise InputError(f"there is no combiner {quoted(name)}; {suggest(name, COMBINERS)}")
@@ -217,7 +235,7 @@ def combiner(
 
 
 def _seated(plugin: Plugin, seat: int) -> Plugin:
-    """Each reference has its own state, even if both come from one file."""
+    """Mark a reference as X or Y, so that each has its own state even if both are from one file."""
     if isinstance(plugin.source, PythonSource):
         return replace(plugin, source=replace(plugin.source, seat=seat))
     return plugin

@@ -19,7 +19,7 @@ _KILLED = (-9, -15)
 
 
 class ProgramPlayer:
-    """`ProgramSource` makes a subclass with the command filled in."""
+    """A plugin that passes each turn to a program. A subclass sets the command."""
 
     command: tuple[str, ...]
     folder: str
@@ -67,7 +67,8 @@ class ProgramPlayer:
         while (line := process.stdout.readline(_MAX_LINE)).isspace():
             pass
         if not line:
-            if process.wait() in _KILLED:  # Going the same way has the whole task run again.
+            # If this worker dies of the same signal, its supervisor runs the whole task again.
+            if process.wait() in _KILLED:
                 os.kill(os.getpid(), -process.returncode)
             raise RuleError(
                 f"exited with status {process.wait()} before it answered; "

@@ -1,4 +1,4 @@
-"""What the text of a cell may be: a number, a column's title, or the name of a point."""
+"""Recognising what the text of a cell is: a number, a missing value, or the name of a point."""
 
 import re
 import unicodedata
@@ -26,25 +26,31 @@ def is_number(text: str) -> bool:
 
 
 def is_zero(text: str) -> bool:
-    """Whether it is 0, or as tiny as what arithmetic on floats leaves of a 0."""
+    """Tell whether the text is 0, or so tiny that it may be a 0 spoilt by arithmetic on floats."""
     return bool(_ZERO.fullmatch(text))
 
 
 def is_missing(text: str) -> bool:
-    """Whether it is how some program writes that there is no number."""
+    """Tell whether the text is one of the ways, such as NA, in which programs write "no number"."""
     return bool(_MISSING.fullmatch(text))
 
 
 def counts_from(start: int, texts: Sequence[str], prefix: str = "") -> bool:
+    """Tell whether the texts are `start`, `start` + 1, and so on, each after the `prefix`."""
     return all(text == f"{prefix}{number}" for number, text in enumerate(texts, start))
 
 
 def title_key(title: str) -> str:
+    """Return the form in which titles are compared. It is that of names, without letter case."""
     return name_key(title).casefold()
 
 
 def name_key(name: str) -> str:
-    """The same for names that differ only in Unicode form, kind of space, or as 101.0 and 101."""
+    """Return the form in which names are compared.
+
+    Two names have the same key if they differ only in Unicode form, in their spaces, or as 101.0
+    differs from 101.
+    """
     plain = " ".join(unicodedata.normalize("NFKC", name).translate(_INVISIBLE).split())
     if not _DECIMAL.fullmatch(plain):
         return plain
@@ -53,7 +59,10 @@ def name_key(name: str) -> str:
 
 
 class Names:
-    """The place of each of some distinct names. An exact spelling goes before an equivalent one."""
+    """A list of distinct names, in which a name can be looked up.
+
+    A look-up tries the exact spelling first, and then any single name with the same `name_key`.
+    """
 
     def __init__(self, names: Sequence[str], where: object) -> None:
         self.names = list(names)
@@ -66,7 +75,7 @@ class Names:
                 )
 
     def add(self, name: str, place: int) -> bool:
-        """Let `name` stand for `place`, unless it is taken."""
+        """Let `name` stand for `place`. Return False, and do nothing, if the name is taken."""
         if unicodedata.normalize("NFC", name) in self._exact:
             return False
         self._exact[unicodedata.normalize("NFC", name)] = place
@@ -83,7 +92,7 @@ class Names:
         return isinstance(name, str) and self.find(name) is not None
 
     def nearest(self, name: str) -> str | None:
-        """The name of which this may be a slip."""
+        """Return the known name that this one may be a misspelling of, if there is one."""
         spellings = {title_key(known): known for known in self.names}
         close = get_close_matches(title_key(name), spellings, n=1, cutoff=0.65)
         return spellings[close[0]] if close else None

@@ -1,4 +1,4 @@
-"""Which columns of a table hold its points, and the points in them."""
+"""Finding the columns of a table that hold coordinates, and reading the points in them."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -17,9 +17,16 @@ from lbexplorer.readers.titles import MEANS, SUMS, are_default_titles, axis_of, 
 def default_columns(
     table: Table, taken: int | None, names: Names | None, on_globe: bool
 ) -> list[int]:
-    """The only column; x, y and perhaps z; a latitude and a longitude; or all, if unnamed.
+    """Choose the columns that hold the points, when the user has named none.
 
-    Columns of remarks are passed over beside a lone x, or beside the `names` of a matrix.
+    Row numbers are passed over, and so is the column `taken` for ids or predictions. Of the other
+    columns, the first of these that exists is chosen:
+
+    1. The only column with some of a matrix's `names` in it.
+    2. The only column, or all columns if they have no real titles.
+    3. The columns x, y and perhaps z. If the points are `on_globe`, step 5 goes first.
+    4. A column x, if no other holds numbers.
+    5. One longitude and one latitude.
     """
     header = table.header
     places = [i for i, title in enumerate(header) if i != taken and not is_index_title(title)]
@@ -50,6 +57,7 @@ def default_columns(
 
 
 def _beware_of_row_numbers(table: Table, places: Sequence[int]) -> None:
+    """Ask, or add a note, if the first column of a table without a header counts 1, 2, 3, ..."""
     first = table.texts(0)
     if len(places) < 2 or len(first) < 3 or not (counts_from(0, first) or counts_from(1, first)):
         return
@@ -63,7 +71,7 @@ def _beware_of_row_numbers(table: Table, places: Sequence[int]) -> None:
 
 
 def _longitude_first(table: Table, columns: list[int]) -> list[int]:
-    """Two columns in that order if their titles tell it, and otherwise as they are."""
+    """Put two columns in the order longitude, latitude, if their titles say which is which."""
     axes = [axis_of(table.header[column]) for column in columns]
     if len(columns) != 2:
         return columns
@@ -116,7 +124,10 @@ def _points(table: Table, columns: Sequence[int], metric: Metric) -> tuple[Point
 
 
 def _beware_of_totals(table: Table, numbers: list[list[Fraction]]) -> None:
-    """A row at either end that is called a total is refused if it is one. A place may be, too."""
+    """Refuse a row near either end that is called Total or Mean, if its numbers bear that out.
+
+    If they do not, the row may be a place of that name, so it is kept with a note.
+    """
     called = {}
     for at in {*range(len(numbers))[:1], *range(len(numbers))[-3:]}:
         words = {title_key(cell).rstrip(":") for cell in table.rows[at].cells}
@@ -139,5 +150,6 @@ def _beware_of_totals(table: Table, numbers: list[list[Fraction]]) -> None:
 
 
 def _rounds_to(value: Fraction, shown: Fraction) -> bool:
+    """Tell whether `shown` could be `value` after rounding."""
     unit = next((Fraction(1, 10**n) for n in range(12) if 10**n % shown.denominator == 0), 0)
     return abs(value - shown) <= max(unit / 2, abs(value) / 10**4)

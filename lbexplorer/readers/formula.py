@@ -1,4 +1,4 @@
-"""Users' formulas in ε. They are parsed into arithmetic, and never run as Python."""
+"""Reading a formula in ε from the user. It is parsed into arithmetic, and never run as Python."""
 
 import ast
 import operator
@@ -28,6 +28,8 @@ _MEND = "use numbers, eps, k, L, + - * / ^ and brackets, as in 1 + 4/eps + 8/eps
 
 @dataclass(frozen=True)
 class Formula:
+    """A formula for k servers. Its `tree` is a number, "eps", "L", or (operator, left, right)."""
+
     text: str
     k: int
     tree: Term
@@ -48,7 +50,7 @@ class Formula:
         return Formula(text, k, tree)
 
     def at(self, eps: Fraction) -> Fraction:
-        """Its value for a fraction, or for a symbolic ε."""
+        """Return the value at this ε, which may be a fraction or a symbolic number."""
 
         def value(node: Term) -> Fraction:
             if isinstance(node, tuple):
@@ -61,7 +63,10 @@ class Formula:
 
 
 def _convert(node: ast.expr, source: str, k: int) -> tuple[Term, int]:
-    """The tree, and a bound on its degree in ε. Constants are worked out at once."""
+    """Return the tree of an expression, and an upper bound on its degree in ε.
+
+    Any part without ε is worked out at once, so a constant formula becomes a single fraction.
+    """
     if isinstance(node, ast.Constant) and type(node.value) in (int, float):
         return _modest(parse_number(ast.get_source_segment(source, node), "a number")), 0
     if isinstance(node, ast.Name) and node.id == "k":
@@ -91,6 +96,7 @@ def _convert(node: ast.expr, source: str, k: int) -> tuple[Term, int]:
 
 
 def _modest(number: Fraction) -> Fraction:
+    """Return the number, unless it is too long to compute with."""
     if max(abs(number.numerator), number.denominator) > 10**300:
         raise InputError("a constant has more than 300 digits; shorten it")
     return number

@@ -1,6 +1,7 @@
-"""Whether a first row is a header.
+"""Deciding whether the first row of a table of points is a header.
 
-It is one if it cannot be a point, and a point if nothing suggests a header. Otherwise lbx asks.
+It is a header if it cannot be a point, and a point if nothing suggests a header. In every other
+case lbx asks the user, because a wrong guess would silently drop or add a point.
 """
 
 import re
@@ -24,11 +25,16 @@ _USUAL_TITLE = re.compile(
 
 
 def has_header(table: Table, other: Table, columns: Sequence[str], names: Names | None) -> bool:
-    """`other` is the instance's other file. Points are numbers, or else the matrix's `names`."""
+    """Tell whether the first row is a header, or raise a question for the user.
+
+    `other` is the instance's other file, and `columns` are the titles that the user gave. The
+    points are numbers or, if there is a matrix, its `names`.
+    """
     verdict, first = _verdict(table, columns, names), table.rows[0].cells
     if first == ["0"] and verdict == "point":
-        # pandas titles a lone column 0, but many a list of points begins there too. It would have
-        # done so in both files, and would write a 0 among decimals as 0.0.
+        # pandas gives a single column the title 0, but a list of points may begin with 0 too.
+        # Two signs suggest a title: both files begin with 0, or every other row is a decimal, in
+        # which case pandas would have written a point as 0.0.
         rest = [row.cells[0] for row in table.rows[1:]]
         if rest and (other.rows[0].cells == first or all("." in cell for cell in rest)):
             verdict = "either"
@@ -50,7 +56,11 @@ def has_header(table: Table, other: Table, columns: Sequence[str], names: Names 
 
 
 def _may_be_numbered_titles(table: Table, other: Table) -> bool:
-    """Such as 1,2 or 2019,2020, if written unlike the rows below, or atop two different tables."""
+    """Tell whether a first row of whole numbers, such as 1,2 or 2019,2020, may be a header.
+
+    It may be if it alone is in quotes. So it may if it counts upwards, and either stands above
+    decimals or also begins the other file.
+    """
     first, *rest = table.rows[:_SAMPLE]
     if not rest or not re.fullmatch("[0-9]{1,9}", first.cells[0]):
         return False
@@ -63,6 +73,7 @@ def _may_be_numbered_titles(table: Table, other: Table) -> bool:
 
 
 def _verdict(table: Table, columns: Sequence[str], names: Names | None) -> Verdict:
+    """Judge the first row by comparing it with the rows below it."""
     first, *rest = (row.cells for row in table.rows[:_SAMPLE])
     # Without a header, --columns counts from 1. Any other name shows that there is one.
     places = {str(place) for place in range(1, len(first) + 1)}
@@ -87,7 +98,11 @@ def _verdict(table: Table, columns: Sequence[str], names: Names | None) -> Verdi
 
 
 def _over_row_names(first: Row, below: list[str]) -> Verdict | None:
-    """pandas and R leave the corner empty and number the titles. So may a point with a gap."""
+    """Judge a first row like `,0,1`, or return None if it is of another form.
+
+    pandas and R write such a header above a column of row names. But it could also be a point whose
+    first coordinate is missing.
+    """
     titles = list(dropwhile(is_index_title, first.cells))
     numbered = counts_from(0, titles) or (first.opening == '""' and counts_from(1, titles))
     if not (numbered and 0 < len(titles) < len(first.cells)):
@@ -97,6 +112,7 @@ def _over_row_names(first: Row, below: list[str]) -> Verdict | None:
 
 
 def _cell_verdict(cell: str, names: Names | None) -> Verdict:
+    """Judge one cell of the first row, in a column that holds points."""
     usual = bool(_USUAL_TITLE.fullmatch(title_key(cell)))
     if names is not None:
         if cell in names:

@@ -1,4 +1,4 @@
-"""Instances from JSON: matching instances, task systems, and those inside lbx's own output."""
+"""Reading a matching instance or a task system from JSON, which may be lbx's own output."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -34,7 +34,7 @@ T = TypeVar("T")
 
 
 class Reading(NamedTuple):
-    """Predictions may be empty. `eps` is the ε that the document mentions, if any."""
+    """What was read. The predictions may be empty, and `eps` is None if the document gives no ε."""
 
     problem: Instance | TaskSystem
     eps: object
@@ -57,6 +57,10 @@ def read_instance(path: PathLike, pick: str | None, shortest_paths: bool) -> Rea
 def from_document(
     source: object, where: str, pick: str | None, shortest_paths: bool = False
 ) -> Reading:
+    """Read an instance from parsed JSON. `where` is what messages call the document.
+
+    If the document is the output of a command, `pick` chooses among the instances in it.
+    """
     if not isinstance(source, Mapping):
         raise InputError(
             f'{where} must hold an object like {{"servers": [...], "requests": [...]}}; '
@@ -88,7 +92,7 @@ def from_document(
 
 
 def validated(instance: Instance) -> Reading:
-    """An `Instance` that a script built from any kind of numbers, checked and made exact."""
+    """Check an `Instance` that a script built, and turn its numbers into exact ones."""
     document = {key: list(getattr(instance, key)) for key in ("servers", "requests", "predictions")}
     checked = _matching(document, "the instance", instance.metric)
     origin = instance.origin or Origin(predictions="the instance" if checked.predictions else None)
@@ -96,7 +100,11 @@ def validated(instance: Instance) -> Reading:
 
 
 def _unused_keys(document: Document, where: str) -> list[str]:
-    """Other keys may be remarks, but a near miss would silently change the instance."""
+    """Return a note on the keys that lbx does not use.
+
+    They may be the user's remarks. But a misspelling of a real key is refused, since ignoring it
+    would change the instance.
+    """
     unused = [key for key in document if key not in (*_KEYS, "schema")]
     for key in unused:
         if (mend := suggest(key, _KEYS)).startswith("did"):
@@ -107,6 +115,7 @@ def _unused_keys(document: Document, where: str) -> list[str]:
 
 
 def _picked(document: Document, where: str, pick: str | None) -> object:
+    """Return the instance inside a command's output, or the one that `pick` names among several."""
     results = document.get("results")
     holders = {str(i): r for i, r in enumerate(results if isinstance(results, list) else (), 1)}
     holders |= {name: document.get(name) for name in ("robustness", "consistency")}
@@ -128,6 +137,7 @@ def _picked(document: Document, where: str, pick: str | None) -> object:
 
 
 def _what_to_extract(document: Document) -> str:
+    """Return advice, to end a message with, on where in the document the data seems to be."""
     for place, value in members(document):
         if isinstance(value, Mapping) and ("servers" in value or "tasks" in value):
             return f" at the top level, so extract the object at {place}"

@@ -1,4 +1,4 @@
-"""The list of records inside a JSON file that some other program wrote, as a sheet."""
+"""Reading a list of records, in a JSON file that another program wrote, as a table."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -9,7 +9,11 @@ from lbexplorer.readers.tables import Row, Table
 
 
 def record_table(path: PathLike, document: object) -> Table:
-    """Nested keys become titles such as `position.lat`. A row's line is its record's number."""
+    """Return the document's only list of records as a table, with one row for each record.
+
+    Nested keys become titles such as `position.lat`. The rows are numbered from 1, in place of
+    lines.
+    """
     if isinstance(document, Mapping) and {"servers", "requests"} <= set(document):
         raise InputError(f"{path} is a whole instance; play it as lbx play {path}")
     lists = record_lists(_as_records(document))
@@ -32,7 +36,7 @@ def record_table(path: PathLike, document: object) -> Table:
 
 
 def _as_records(document: Any) -> object:
-    """A table that pandas saved by columns, or split from its titles, as a list of its rows."""
+    """Turn a table that pandas saved in its "split" or "columns" form into a list of records."""
     match document:
         case {"columns": [*titles], "data": [*rows]} if set(map(type, rows)) == {list}:
             return [dict(zip(map(str, titles), row, strict=False)) for row in rows]
@@ -44,7 +48,7 @@ def _as_records(document: Any) -> object:
 
 
 def record_lists(document: object) -> dict[str, list[object]]:
-    """The lists that could hold points, by their place, such as `data.stations`."""
+    """Return the lists that could hold points, each under its address, such as `data.stations`."""
     if isinstance(document, list):
         return {"the top level": document} if document else {}
     return {
@@ -55,14 +59,14 @@ def record_lists(document: object) -> dict[str, list[object]]:
 
 
 def members(document: object, prefix: str = "") -> Iterator[tuple[str, object]]:
-    """Every value that keys alone lead to, with those keys."""
+    """Yield the address and the value of every member of nested objects. Lists are not entered."""
     for key, value in document.items() if isinstance(document, Mapping) else ():
         yield f"{prefix}{key}", value
         yield from members(value, f"{prefix}{key}.")
 
 
 def _point_feature(item: Any) -> object:
-    """A GeoJSON point with its coordinates named. Anything else stays as it is."""
+    """Turn a GeoJSON point into a record with a longitude and a latitude. Leave anything else."""
     match item:
         case {"type": "Feature", "geometry": {"type": "Point", "coordinates": [east, north, *_]}}:
             properties = item.get("properties")
@@ -73,6 +77,7 @@ def _point_feature(item: Any) -> object:
 
 
 def _flattened(value: object, title: str) -> Iterator[tuple[str, str]]:
+    """Yield a title and a text for each number or string inside `value`."""
     if isinstance(value, Mapping | list):
         for key, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
             yield from _flattened(inner, f"{title}.{key}" if title else str(key))

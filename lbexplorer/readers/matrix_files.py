@@ -1,4 +1,4 @@
-"""A file of distances, and the names of its points. Its shape tells whether it has a header."""
+"""Reading a file of distances, and the names of its points."""
 
 import re
 from typing import NamedTuple
@@ -16,6 +16,8 @@ from lbexplorer.readers.titles import are_default_titles, is_index_title
 
 
 class MatrixFile(NamedTuple):
+    """A file that has been read. `table` keeps its path and its notes, but not its rows."""
+
     metric: Metric
     names: Names
     table: Table
@@ -75,7 +77,11 @@ def _read_square(table: Table, with_gaps: bool) -> tuple[Names, Entries, str]:
 
 
 def _named_twice(table: Table) -> tuple[list[str], list[int], str]:
-    """The names, the column of each, and their source, if both rows and columns have names."""
+    """Match the rows with the columns, in a matrix that has both a header and a column of names.
+
+    Return the points' names, the column of each point, and where the names came from. If the two
+    lists of names differ, one may be numbers that pandas or R made up, and the other is used.
+    """
     corner, *titles = table.header
     names, in_order = table.texts(0), list(range(1, len(table.header)))
     found = list(map(table.find, names))
@@ -99,7 +105,7 @@ def _named_twice(table: Table) -> tuple[list[str], list[int], str]:
 
 
 def _as_r_title(name: str) -> str:
-    """What R's read.csv makes of a name in a header."""
+    """Return the title into which R's read.csv would turn this name."""
     return re.sub(r"[^\w.]", ".", name if name[:1].isalpha() else f"X{name}")
 
 

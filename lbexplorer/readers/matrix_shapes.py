@@ -1,4 +1,4 @@
-"""Whether a table has the shape of a matrix, and which row or column spoils it if not."""
+"""Telling whether a table has the shape of a matrix, and which rows or columns spoil it."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -11,11 +11,12 @@ from lbexplorer.readers.titles import is_summary
 
 Grid: TypeAlias = Sequence[Sequence[str]]
 
-_MARGINS = list(product((0, 1), repeat=2))  # The rows above the distances, and the columns before.
+# The distances may have one row of names above them, and one column of names before them.
+_MARGINS = list(product((0, 1), repeat=2))
 
 
 def is_matrix(table: Table) -> bool:
-    """Whether its rows and columns have the same names, or it is square with a diagonal of 0."""
+    """Tell whether the rows and columns have the same names, or a square has a diagonal of 0."""
     rows = [row.cells for row in table.rows]
     (corner, *titles), names = rows[0], [cells[0] for cells in rows[1:]]
     same_size = len(titles) == len(names) > 0 and not is_number(corner)
@@ -34,7 +35,7 @@ def _may_be_diagonal(cells: Sequence[str], column: int) -> bool:
 
 
 def refuse_extras(table: Table) -> None:
-    """Name the rows or columns that belong to no point, if the rest is a matrix."""
+    """Refuse a matrix that has rows or columns which belong to no point, and name them."""
     width = max(len(row.cells) for row in table.rows)
     rows = [row.cells + [""] * (width - len(row.cells)) for row in table.rows]
     columns = list(zip(*rows, strict=True))
@@ -45,9 +46,10 @@ def refuse_extras(table: Table) -> None:
 
 
 def _by_names(rows: Grid, columns: Grid) -> list[int]:
-    """The rows that are totals, or that have no column of their name though each column has a row.
+    """Return the extra rows, as far as their names show them.
 
-    With the arguments swapped, it finds such columns.
+    A row is extra if it is a total, or if no column has its name although every column has a row.
+    With the two arguments swapped, this returns the extra columns.
     """
     if is_number(rows[0][0]) or min(len(rows), len(columns)) < 3:
         return []
@@ -67,7 +69,12 @@ def _by_names(rows: Grid, columns: Grid) -> list[int]:
 
 
 def _by_zeros(rows: Grid, left: int) -> list[int]:
-    """The columns from `left` on that a diagonal of zeros steps over, if it reaches every row."""
+    """Return the extra columns, as far as the zeros of the diagonal show them.
+
+    Start at the column `left`, and go through the rows. In each, move right to the next zero. The
+    columns that are stepped over or left over are extra. If some row has no zero to move to, the
+    table is no matrix at all, and the result is empty.
+    """
     if len(rows) < 2 or (not _may_be_diagonal(rows[0], left) and not left):
         return []
     is_diagonal = is_zero if any(map(is_zero, rows[0][left:])) else is_missing

@@ -1,4 +1,4 @@
-"""The checks that points and labels pass, whatever kind of file they come from."""
+"""The checks on points and labels, which are the same for every kind of file."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -44,6 +44,7 @@ def check_sizes(servers: int, requests: int, metric: Metric) -> None:
 
 
 def make_point(coordinates: Sequence[Fraction], metric: Metric, where: str) -> Point:
+    """Check that the coordinates suit the metric, and return them in the metric's own form."""
     needed = {"line": 1, "great-circle": 2}.get(metric.name, len(coordinates))
     if len(coordinates) != needed:
         raise InputError(

@@ -1,4 +1,4 @@
-"""The predictions in a table of requests."""
+"""Reading the predictions from a column of the table of requests."""
 
 from collections.abc import Container
 
@@ -10,12 +10,14 @@ from lbexplorer.readers.titles import PREDICTION_TITLES, suggests_predictions
 
 
 def prediction_column_of(requests: Table, name: str | None) -> int | None:
+    """Return the column called `name` or, by default, the one called "prediction" if it exists."""
     if name:
         return requests.column(name)
     return next((c for c in map(requests.find, PREDICTION_TITLES) if c is not None), None)
 
 
 def note_unused(requests: Table, used: Container[int | None]) -> None:
+    """Add a note for each column that is not `used`, although its title suggests predictions."""
     for column, title in enumerate(requests.header):
         if column not in used and suggests_predictions(title):
             requests.notes.append(
@@ -27,7 +29,11 @@ def note_unused(requests: Table, used: Container[int | None]) -> None:
 def read_predictions(
     servers: Table, requests: Table, column: int, ids: str | None, coordinates: Container[int]
 ) -> tuple[tuple[int, ...], str]:
-    """The labels, and how they were read."""
+    """Return the predicted labels, and words that say how they were read.
+
+    The cells are labels, unless `ids` names the servers' column whose values they are. Without
+    `ids`, a note warns of any column that would fit too, other than the servers' `coordinates`.
+    """
     source = f"column {requests.title(column)} of {requests.path}"
     if ids:
         names = Names(servers.texts(servers.column(ids)), servers.path)
@@ -55,7 +61,10 @@ def read_predictions(
 
 
 def _columns_holding(servers: Table, texts: list[str]) -> dict[int, tuple[int, ...]]:
-    """Each column of distinct values that include all `texts`, with the labels that it gives."""
+    """Find the columns that could serve as `ids`, and return the labels that each would give.
+
+    Such a column has distinct values, among which are all the `texts`.
+    """
     keys, found = list(map(name_key, texts)), {}
     for column in range(len(servers.header)):
         places = {name_key(text): row for row, text in enumerate(servers.texts(column))}

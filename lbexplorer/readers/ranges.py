@@ -1,4 +1,4 @@
-"""The values of k and ε in a sweep, from lists and ranges."""
+"""Reading the values of k and ε for a sweep, from lists and ranges."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ MAX_STEPS = 1_000_000
 
 
 def _parts(values: Values, what: str) -> list[list[object]]:
-    """Each item of a list, as one value or as the two ends of a range."""
+    """Split a list into its items. Each is [value], or has the two ends of a range."""
     items = values.split(",") if isinstance(values, str) else values
     parts: list[list[object]] = [
         [*item.split("..")] if isinstance(item, str) else [item]
@@ -43,7 +43,7 @@ def parse_ks(values: Values) -> list[int]:
 
 @dataclass(frozen=True)
 class Steps:
-    """`count` values from `low` to `high`, made as they are needed."""
+    """`count` values from `low` to `high`, with equal gaps or, if `log` is true, equal ratios."""
 
     low: Fraction
     high: Fraction
@@ -57,7 +57,8 @@ class Steps:
         gaps = self.count - 1
         yield self.low
         if self.log:
-            # Decimal gives the same digits on every machine; enough are kept to stay distinct.
+            # Decimal gives the same digits on every machine. The values are rounded to three
+            # digits, or to as many as keep them distinct.
             wide, whole = Context(prec=60), self.high / self.low
             growth = wide.divide(wide.ln(wide.divide(whole.numerator, whole.denominator)), gaps)
             narrow = Context(prec=max(3, 2 - growth.adjusted()))

@@ -1,4 +1,4 @@
-"""A list of roads, with the two ends and the length of one in each row, as a table of distances."""
+"""Reading a list of roads as a table of distances. Each row has two ends and a length."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ MAX_ROADS = MAX_IN_MATRIX**2
 
 
 def road_table(table: Table) -> Table | None:
-    """The table with its header, if it is a list of roads and not a matrix."""
+    """Return the table with its header if it is a list of roads, and None if it is not."""
     rows = [row.cells for row in table.rows]
     first, width = rows[0], max(map(len, rows))
     if end_columns(first) and not any(map(is_number, first)):  # Points may be called u and v.
@@ -44,6 +44,7 @@ def _is_name(cell: str) -> bool:
 
 
 def _is_header(table: Table) -> bool:
+    """Tell whether the first row is a header, when its titles are not ones like from and to."""
     titles, *rest = (row.cells for row in table.rows)
     below = {cell for cells in rest for cell in cells}
     if counts_from(0, titles):  # pandas' titles, or a road of length 2.
@@ -56,7 +57,7 @@ def _is_header(table: Table) -> bool:
 
 
 def _are_numbered(table: Table, body: Sequence[list[str]]) -> bool:
-    """Whether rows of three cells are roads between numbered points. A small matrix looks alike."""
+    """Tell whether rows of three cells are roads between numbered points, or a small matrix."""
     ends = {cell for cells in body for cell in cells[:2]}
     if not ends or not all(name_key(cell).isdigit() or _is_name(cell) for cell in ends):
         return False
@@ -76,7 +77,7 @@ def _are_numbered(table: Table, body: Sequence[list[str]]) -> bool:
 
 
 def read_roads(table: Table, shortest_paths: bool) -> tuple[Names, Entries, str]:
-    """The names of the points, the distances that the roads give, and how the file was read."""
+    """Return the names of the points, the distances between them, and how the file was read."""
     start, end, length = _columns(table)
     names, ends = _points(table, start, end)
     entries: Entries = [[None] * len(names) for _ in names]
@@ -116,7 +117,11 @@ def read_roads(table: Table, shortest_paths: bool) -> tuple[Names, Entries, str]
 
 
 def _columns(table: Table) -> tuple[int, int, int]:
-    """Those of the two ends and the length. Titles decide, and then which ones hold numbers."""
+    """Return the columns of a road's start, its end and its length.
+
+    The titles decide. Where they do not, the length is in the only column of numbers, or else in
+    the last.
+    """
     places = [i for i, title in enumerate(table.header) if not is_index_title(title)]
     ends = end_columns(table.header) or ()
     others = [i for i in places if i not in ends]
@@ -152,7 +157,7 @@ def _holds_numbers(texts: Sequence[str]) -> bool:
 
 
 def _points(table: Table, start: int, end: int) -> tuple[list[str], list[tuple[int, int]]]:
-    """The names in order of appearance, and the places among them of each road's ends."""
+    """Return the names in order of appearance, and each road's ends as places among them."""
     pairs = list(zip(table.texts(start), table.texts(end), strict=True))
     for row, pair in enumerate(pairs):
         if not all(pair):
@@ -177,6 +182,7 @@ def _points(table: Table, start: int, end: int) -> tuple[list[str], list[tuple[i
 
 
 def _fill_in_return_trips(table: Table, names: Sequence[str], entries: Entries) -> None:
+    """Give each road the same length in the other direction, and check that no pair is missing."""
     for i, j in permutations(range(len(names)), 2):
         if entries[i][j] is None:
             entries[i][j] = entries[j][i]

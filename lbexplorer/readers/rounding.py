@@ -1,4 +1,4 @@
-"""How far the entries of a table may be from the numbers that were rounded to make it."""
+"""Estimating how much a table's entries were rounded when the table was made."""
 
 import struct
 from collections.abc import Callable, Collection
@@ -7,20 +7,22 @@ from fractions import Fraction
 
 _FLOAT_DIGITS, _PRINTED_FLOAT_DIGITS = 15, 20
 _DOUBLE_ERROR, _SINGLE_ERROR = Fraction(1, 10**12), Fraction(1, 2**22)
-_MOST_DECIMALS = 300  # Floats end soon after.
-_COARSEST = 20  # With fewer units in the largest entry, a miss by one is taken as meant.
+_MOST_DECIMALS = 300  # The range of floats ends near 1e308.
+# If the largest entry has fewer units than this, an error of one unit is not put down to rounding.
+_COARSEST = 20
 
 
 def decimal_scale(scale: int) -> int:
-    """The least power of ten that is a multiple of `scale`, or `scale` if there is none."""
+    """Return the least power of ten that is a multiple of `scale`, or `scale` if there is none."""
     return next((10**n for n in range(_MOST_DECIMALS) if 10**n % scale == 0), scale)
 
 
 def rounding_unit(entries: Collection[int], scale: int) -> Callable[[int], int]:
-    """The unit in the last place of an entry. All are counted in 1/`scale`, a `decimal_scale`.
+    """Return a function that gives one unit in the last place to which an entry was rounded.
 
-    It judges by the digits that the whole table uses. Exact fractions, and decimals longer than
-    any float's, were not rounded.
+    Entries and units are integers that count 1/`scale`, where `scale` comes from `decimal_scale`.
+    The precision is judged from the digits that the whole table uses. The unit is 0 if the table
+    was not rounded, as when it holds fractions like 1/3, or decimals longer than any float's.
     """
     largest = max(entries)
     if 10**_MOST_DECIMALS % scale or largest > 10**_MOST_DECIMALS * scale:
@@ -44,9 +46,9 @@ def rounding_unit(entries: Collection[int], scale: int) -> Callable[[int], int]:
     fixed = max(scale // 10**decimals, 1, int(computed * largest))
     if fixed * _COARSEST > largest:
         return lambda entry: 0
-    # Printing keeps either so many decimals, or so many digits.
 
     def unit(entry: int) -> int:
+        # If a fixed number of significant digits was printed, larger entries have larger units.
         size = fixed
         while digits > 2 and entry >= 10**digits * size:
             size *= 10
@@ -56,4 +58,5 @@ def rounding_unit(entries: Collection[int], scale: int) -> Callable[[int], int]:
 
 
 def _is_single(value: float) -> bool:
+    """Tell whether a single-precision float can hold this value exactly."""
     return value < 1e38 and struct.unpack("f", struct.pack("f", value))[0] == value

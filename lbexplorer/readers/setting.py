@@ -1,4 +1,4 @@
-"""Which inputs a search is asked to cover, from `--k`, `--metric` and `--servers`."""
+"""Reading which inputs a search should cover, from `--k`, `--metric` and `--servers`."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -17,6 +17,11 @@ MAX_K_IN_ANY_METRIC = 4
 def parse_setting(
     k: int | None, metric: str, servers: Servers | None, most_free: int, most_fixed: int
 ) -> tuple[int, Setting]:
+    """Return k and the setting.
+
+    k may be up to `most_free` if the search places the servers, and up to `most_fixed` if `servers`
+    gives their positions.
+    """
     name = str(metric).strip().lower()
     if name not in ("line", "any"):
         raise InputError(f"metric must be line or any, not {quoted(metric)}; lbx play has others")
@@ -37,7 +42,7 @@ def parse_setting(
 
 
 def _positions(servers: Servers, most: int) -> tuple[Fraction, ...]:
-    """Positions by label."""
+    """Return the servers' positions, in the order of their labels."""
     written = servers.split(",") if isinstance(servers, str) else servers
     if not isinstance(written, Iterable):
         raise InputError(f"servers must be a list like 0,1,2,3, not {quoted(servers)}")

@@ -1,4 +1,4 @@
-"""A text file as rows of cells, whatever separates them, without its comments and titles."""
+"""Splitting a file into rows of cells, and finding where its table begins."""
 
 import csv
 import io
@@ -17,8 +17,9 @@ from lbexplorer.readers.cells import counts_from, is_missing, is_number, title_k
 from lbexplorer.readers.json_records import record_table
 from lbexplorer.readers.tables import Row, Table
 
+# The possible separators. The last occurs in no text, so it leaves each line as a single cell.
 _PUNCTUATION, _SPACES, _NOTHING = "\t;,|", " ", "\x1f"
-_HEAD = 40  # Rows that are looked at to find the separator and the header.
+_HEAD = 40  # This many rows are looked at to find the separator and the header.
 _MARKS = ("#", "%")
 # A comment after the numbers of a row, which numpy.loadtxt allows.
 _REMARK = re.compile(r'(?<=[0-9])\s+#(\s[^"]*|[a-z][^"]*)?$')
@@ -101,6 +102,11 @@ def _words(comment: str) -> list[str]:
 
 
 def _separator(path: PathLike, lines: list[str], wanted: set[str], names: Container[str]) -> str:
+    """Choose the separator, by trying each on the first rows.
+
+    The best is one that splits a header into the `wanted` titles. Otherwise it is the one that
+    splits most rows, and gives the most numbers.
+    """
     heads = {s: _head(path, lines, s) for s in (*_PUNCTUATION, _SPACES, _NOTHING)}
 
     def splits_header(separator: str) -> bool:
@@ -130,6 +136,7 @@ def _separator(path: PathLike, lines: list[str], wanted: set[str], names: Contai
 
 
 def _row_with(wanted: set[str], rows: Sequence[Row]) -> int | None:
+    """Return the place of the first row that has all the `wanted` titles, if there is one."""
     for place, row in enumerate(rows if wanted else ()):
         if wanted <= {title_key(cell.removeprefix("#")) for cell in row.cells} | {*row.cells}:
             return place
@@ -137,7 +144,10 @@ def _row_with(wanted: set[str], rows: Sequence[Row]) -> int | None:
 
 
 def _set_apart(head: list[Row], names: Container[str]) -> int:
-    """How many rows are titles above an empty line, in a table too narrow to show them by width."""
+    """Count the lines of a title that an empty line sets apart from the table.
+
+    This is for tables of one or two columns, in which a title is hardly narrower than a row.
+    """
     width = len(head[-1].cells)
     for at, (row, below) in enumerate(pairwise(head), 1):
         if width > 2 or len(row.cells) > 1 or not _is_text(row) or row.cells[0] in names:
@@ -155,7 +165,7 @@ def _is_text(row: Row) -> bool:
 
 
 def _first_of_table(head: list[Row], separator: str) -> int:
-    """How many rows are titles: those of another width above a header, or of one cell of text."""
+    """Count the lines of text above the table, which differ from its rows in width."""
     width = Counter(len(row.cells) for row in reversed(head[len(head) // 2 :])).most_common(1)[0][0]
 
     def is_title(row: Row) -> bool:
@@ -168,13 +178,13 @@ def _first_of_table(head: list[Row], separator: str) -> int:
     if _lacks_title_of_row_names(head[start - 1 :], separator):
         return start - 1
     if separator == "," and width == 2 and is_number(head[start].cells[0]):
-        return start - 1  # Perhaps one column with decimal commas: refuse, don't guess.
+        return start - 1  # It may be one column with decimal commas, which a later check refuses.
     sure = takewhile(lambda row: not 1 < len(row.cells) < width and _is_text(row), head[:start])
     return len(list(sure))
 
 
 def _lacks_title_of_row_names(rows: Sequence[Row], separator: str) -> bool:
-    """As in R's write.table, where every row but the header begins with its name."""
+    """Tell whether every row but the header begins with a name, as R's write.table has it."""
     header, *rest = rows
     if not rest or any(len(row.cells) != len(header.cells) + 1 for row in rest):
         return False
@@ -186,7 +196,11 @@ def _lacks_title_of_row_names(rows: Sequence[Row], separator: str) -> bool:
 
 
 def _without_comments(seen: list[Row]) -> tuple[list[Row], list[Row]]:
-    """The rows and the comments. A name may begin with #, so one that fits the table is a row."""
+    """Separate the rows from the comments.
+
+    A name may begin with # too. So a line like `#1 Depot,3,4` is a row if it has as many cells as
+    the others, and they begin with names.
+    """
     plain = [row for row in seen if not _is_marked(row)]
     model = (plain or seen)[-1].cells if seen else []
 
@@ -198,19 +212,21 @@ def _without_comments(seen: list[Row]) -> tuple[list[Row], list[Row]]:
 
 
 def _is_marked(row: Row) -> bool:
+    """Tell whether a row begins like a comment. A missing value such as #N/A does not count."""
     return row.opening.startswith(_MARKS) and not is_missing(row.cells[0])
 
 
 def _head(path: PathLike, lines: list[str], separator: str) -> list[Row]:
+    """Return the first rows that this separator gives, without those that may be comments."""
     head: list[Row] = []
-    with suppress(InputError):  # The wrong separator may garble quotes; the right one will tell.
+    with suppress(InputError):  # A wrong separator may garble quotes. Real faults show later.
         for row in islice((r for r in _rows(path, lines, separator) if not _is_marked(r)), _HEAD):
             head.append(row)
     return head
 
 
 def _rows(path: PathLike, lines: list[str], separator: str) -> Iterator[Row]:
-    """The non-empty rows, trimmed, without empty cells at the end."""
+    """Yield the rows that are not empty, with each cell trimmed and no empty cells at the end."""
     rest, line = iter(lines), 1
     for text in rest:
         bare = text.strip()
@@ -229,7 +245,7 @@ def _rows(path: PathLike, lines: list[str], separator: str) -> Iterator[Row]:
             raise InputError(f"{path}, row {line}: {error}; check its quotes") from None
         while cells and not cells[-1]:
             cells.pop()
-        if bare == '""':  # How a missing value in a single column is saved.
+        if bare == '""':  # This is how a missing value is saved in a table of one column.
             yield Row(line, [""])
         elif cells and not _IGNORED.fullmatch(bare):
             yield Row(line, cells, bare[:2])

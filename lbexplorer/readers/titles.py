@@ -1,4 +1,4 @@
-"""What a column's title says about its content."""
+"""Recognising what a column holds from its title."""
 
 import re
 from collections.abc import Sequence
@@ -54,12 +54,12 @@ def suggests_length(title: str) -> bool:
 
 
 def is_summary(title: str) -> bool:
-    """Whether it is a name such as Total, Row sum or All."""
+    """Tell whether this is a name such as Total, Row sum or All."""
     return title_key(title) == "all" or _mentions(re.compile("|".join((*SUMS, *MEANS))), title)
 
 
 def end_columns(titles: Sequence[str]) -> tuple[int, int] | None:
-    """The places of the two titles that name the ends of a road, such as from and to."""
+    """Return the places of the two titles that name the ends of a road, such as from and to."""
     keys = [re.sub(r"[\W_]", "", title_key(title)) for title in titles]
     for pair in _ENDS:
         starts, ends = ([i for i, key in enumerate(keys) if re.fullmatch(p, key)] for p in pair)
@@ -69,9 +69,10 @@ def end_columns(titles: Sequence[str]) -> tuple[int, int] | None:
 
 
 def is_meaningful(title: str) -> bool:
-    """Whether lbx would do something with a column of this name, unasked."""
+    """Tell whether lbx would use a column with this title without being told to."""
     return title_key(title) in ("x", "y", "z", *PREDICTION_TITLES) or axis_of(title) is not None
 
 
 def _mentions(word: re.Pattern[str], title: str) -> bool:
+    """Tell whether some word of the title, such as "lat" in "startLat", matches the pattern."""
     return any(word.fullmatch(title_key(part)) for part in _WORD_BREAK.split(title))

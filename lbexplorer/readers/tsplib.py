@@ -1,4 +1,4 @@
-"""TSPLIB files: their nodes as a sheet of points, or their edge weights as one of distances."""
+"""Reading a TSPLIB file as a table of points, or as a table of distances."""
 
 import re
 from fractions import Fraction
@@ -11,7 +11,8 @@ from lbexplorer.readers.points import MAX_IN_MATRIX
 from lbexplorer.readers.tables import Row, Table
 
 _SECTION = re.compile(r"^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION[ \t:]*$", re.MULTILINE)
-# The signs of column - row that each format lists. By symmetry, columns read as the other half.
+# The entries that each format lists: 1 is above the diagonal, 0 on it, and -1 below it. As the
+# matrix is symmetric, listing one half by columns is the same as listing the other half by rows.
 _LISTED = {
     "FULL_MATRIX": (-1, 0, 1),
     **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (1,)),
@@ -37,6 +38,7 @@ def is_tsplib(text: str) -> bool:
 
 
 def node_table(path: PathLike, text: str) -> Table:
+    """Return the nodes as a table of points, with a note on how TSPLIB measures distances."""
     rows = _section(text, "NODE_COORD_SECTION")
     if not rows:
         raise InputError(f"{path} is a TSPLIB file without coordinates; give it as --matrix")
@@ -62,7 +64,7 @@ def node_table(path: PathLike, text: str) -> Table:
 
 
 def weight_table(path: PathLike, text: str) -> Table:
-    """A square table under a header of the nodes' numbers, from 1."""
+    """Return the edge weights as a square table, whose header numbers the nodes from 1."""
     weights = [cell for row in _section(text, "EDGE_WEIGHT_SECTION") for cell in row.cells]
     size, layout = _field(text, "DIMENSION"), _field(text, "EDGE_WEIGHT_FORMAT")
     if not weights:
@@ -105,6 +107,6 @@ def _section(text: str, name: str) -> list[Row]:
 
 
 def _degrees(text: str, where: str) -> str:
-    """TSPLIB writes 38 degrees and 24 minutes as 38.24."""
+    """Convert to decimal degrees. TSPLIB writes 38 degrees and 24 minutes as 38.24."""
     value = parse_number(text, where)
     return exact_text(int(value) + (value - int(value)) * Fraction(100, 60))
