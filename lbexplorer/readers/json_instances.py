@@ -28,7 +28,6 @@ from lbexplorer.tasks.system import TaskSystem
 MAX_TASK_WORK = 10**7  # tasks times states squared
 _KEYS = ("servers", "requests", "predictions", "metric", "distances", "tasks", "start", "eps")
 
-
 Document: TypeAlias = Mapping[str, object]
 T = TypeVar("T")
 

@@ -122,6 +122,6 @@ def _closed(
     closed = form.integers(paths)
     for i, j in np.argwhere(closed == no_road):
         raise InputError(
-            f"{where}: no path joins {names[i]} and {names[j]}; add a distance, or delete one"
+            f"{where}: no path joins {names[i]} and {names[j]}; add a distance, or drop a point"
         )
     return closed, int((table != closed).sum())

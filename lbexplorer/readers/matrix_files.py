@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.files import PathLike
+from lbexplorer.base.text import counted
 from lbexplorer.model.metrics import Metric
 from lbexplorer.readers.cells import Names, counts_from, is_number
 from lbexplorer.readers.matrix_shapes import is_matrix, refuse_extras
@@ -111,7 +112,7 @@ def _as_r_title(name: str) -> str:
 
 def _not_square(path: PathLike, height: int, width: int) -> InputError:
     return InputError(
-        f"{path} has {height} rows and {width} columns; it must be square, with one row and one "
-        "column for each point, apart from a header and a first column that name the points alike. "
-        "A list of roads needs a header that calls its columns from, to and length"
+        f"{path} has {counted(height, 'row')} and {counted(width, 'column')}; it must be square, "
+        "with one row and one column for each point, apart from a header and a first column of "
+        "names. A list of roads needs a header that calls its columns from, to and length"
     )

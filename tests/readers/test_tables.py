@@ -16,6 +16,8 @@ POINTS = ((0.5, 1), (2, -3.25), (4, 4))
 SAVED = {
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16, no mark": CLEAN.encode("utf-16-be"),
+    "utf-32, no mark": CLEAN.encode("utf-32-le"),
     "code page": CLEAN.encode("cp1252"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "semicolons": CLEAN.replace(",", ";"),
