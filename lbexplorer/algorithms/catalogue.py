@@ -36,7 +36,7 @@ def _random_two(k: int, eps: Fraction, on_line: bool) -> Fraction:
 
 
 def _solved(k: int, eps: Fraction, on_line: bool) -> Fraction:
-    """It is never worse than the best known, but for the precision to which it is solved."""
+    """`optimal` meets the best known upper bound, up to the precision to which it is solved."""
     _, high = best_bounds(k, eps)
     exact = high.value == formulas.lower_bound(k, eps)
     return high.value + (0 if exact else Fraction(1, 10**9))
@@ -49,6 +49,11 @@ def _robust(k: int, eps: Fraction, on_line: bool) -> int:
 
 @dataclass(frozen=True)
 class Builtin:
+    """An entry of the catalogue. `target` is "module:name", and `source` says where it is from.
+
+    `servers` is set only for an `optimal` that is solved for those positions alone.
+    """
+
     name: str
     target: str
     source: str
@@ -74,24 +79,21 @@ class Builtin:
         return self.name
 
     def objection(self, k: int, metric: str = "line") -> str | None:
-        """Why it cannot play here, if it cannot."""
+        """Say why it cannot play on k servers in this metric, or return None if it can."""
+        name = self.name
         if self.two_servers_only and k != 2:
-            return (
-                f"{self.name} is defined for two servers, not {k}; use k = 2 or another algorithm"
-            )
+            return f"{name} is defined for two servers, not {k}; use k = 2 or another algorithm"
         if self.servers and k != len(self.servers):
-            return (
-                f"{self.name} is made for {len(self.servers)} servers, not {k}; name the same ones"
-            )
+            return f"{name} is made for {len(self.servers)} servers, not {k}; name the same ones"
         if self.max_k and k > self.max_k:
-            return f"{self.name} plays up to {self.max_k} servers, not {k}; use another algorithm"
+            return f"{name} plays up to {self.max_k} servers, not {k}; use another algorithm"
         if self.line_only and metric != "line":
-            return f"{self.name} is defined on the line only; use another algorithm"
+            return f"{name} is defined on the line only; use another algorithm"
         return None
 
 
 def optimal_on(servers: Iterable[Fraction]) -> Builtin:
-    """`optimal` for these positions alone, under a name that gives it again."""
+    """Return `optimal` for these positions alone, under a name that `builtin_named` can read."""
     ordered = tuple(sorted(servers))
     name = f'optimal(servers="{",".join(map(exact_text, ordered))}")'
     return replace(ON_REQUEST["optimal"], name=name, servers=ordered)

@@ -1,4 +1,9 @@
-"""The combiners of Theorems 37-39 for matching, which switch by Lemmas 54 and 55."""
+"""The combiners of Theorems 37-39 for matching.
+
+A combiner simulates two deterministic algorithms X and Y, its references, and follows one of them
+at a time. `combining/` decides at random when to switch, from their costs alone. A switch moves no
+server: by Lemmas 54 and 55, it changes which of our free servers stands for which of theirs.
+"""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -16,7 +21,11 @@ from lbexplorer.model.turn import Target, Turn
 
 @dataclass(frozen=True)
 class _Stage:
-    """The references' side of one request, with the bridges before and after it."""
+    """What the references did on one request.
+
+    `labels` are the servers that they took. `bridges` match their free servers with each other,
+    before and after the request. `plan` has the probabilities of following each of them.
+    """
 
     labels: list[int]
     bridges: tuple[Bridge, Bridge]
@@ -24,11 +33,11 @@ class _Stage:
 
 
 class _Course:
-    """The deterministic part of a game, worked out once and shared by all its outcomes."""
+    """The stages of a game. They depend on no random draw, so all outcomes share them."""
 
     def __init__(self, first: Turn, player: "Combine") -> None:
         self._references = References(first, player.references)
-        # A reference that needs floats makes ε one.
+        # ε arrives as a float if a reference has to be played on floats.
         eps = Fraction(plain(first.eps) or 0)
         self._rule = make_rule(player.shape, eps, player.c, player.r)
         self._bridge = self._references.bridge()
@@ -46,6 +55,8 @@ class _Course:
 
 @dataclass(frozen=True)
 class _Tracker:
+    """Serves and switches on one request for `combine`, whose `mode` is the reference X or Y."""
+
     stage: _Stage
     bijection: Bijection
 
@@ -57,7 +68,7 @@ class _Tracker:
 
 
 class Combine:
-    """The truncated logarithm (Theorem 39). A subclass may set other `references`, `c` or `r`."""
+    """Theorem 39's combiner, the truncated logarithm. A subclass may set `references`, `c`, `r`."""
 
     shape: ClassVar[Shape] = "truncated"
     references: ClassVar[tuple[Target, ...]] = (follow, Permutation)

@@ -1,4 +1,4 @@
-"""A scenario's expectations, and checking them against records."""
+"""A scenario's expectations, and how they are checked against a command's results."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,17 +20,13 @@ _ALWAYS_EXACT = ("k", "lower", "upper", "bound", "theorem_bound")
 
 @dataclass(frozen=True)
 class Test:
-    """`within` loosens `equal` by a relative tolerance."""
+    """What one field of a result must be. `within` is a relative tolerance on `equal`."""
 
     field: str
     equal: object = None
     at_least: Number | None = None
     at_most: Number | None = None
     within: Number | None = None
-
-    @property
-    def is_pin(self) -> bool:
-        return self.equal is not None and self.within is None
 
     def passes(self, actual: object) -> bool:
         if not isinstance(actual, int | float | Fraction):
@@ -43,26 +39,22 @@ class Test:
         return close and high_enough and (self.at_most is None or actual <= self.at_most)
 
     def __str__(self) -> str:
-        words = {
-            "": self.equal,
-            "within a relative ": self.within,
-            "at least ": self.at_least,
-            "at most ": self.at_most,
-        }
-        return " ".join(
-            f"{word}{_text(value)}" for word, value in words.items() if value is not None
-        )
+        words = "", "within a relative ", "at least ", "at most "
+        parts = zip(words, (self.equal, self.within, self.at_least, self.at_most), strict=True)
+        return " ".join(word + _text(value) for word, value in parts if value is not None)
 
 
 @dataclass(frozen=True)
 class Expectation:
+    """One [[expect]]. Its `tests` apply to each result that has the values in `where`."""
+
     where: Record
     tests: tuple[Test, ...]
 
 
 @dataclass(frozen=True)
 class Mismatch:
-    """`pin` is the value that would mend an exact expectation, if there is just one."""
+    """A test that failed. `pin` is the value that --update may write in its place, if any."""
 
     subject: str
     expected: str
@@ -77,9 +69,7 @@ class Mismatch:
 def parse_expectation(table: object, command: Command) -> Expectation:
     if not isinstance(table, dict):
         raise InputError("expect must be a table; start each one with [[expect]]")
-    selectors, numbers, words = (
-        s.split() for s in (command.selectors, command.numbers, command.words)
-    )
+    selectors, numbers, words = map(str.split, (command.selectors, command.numbers, command.words))
     where: Record = {}
     tests = []
     for key, value in table.items():
@@ -96,11 +86,8 @@ def parse_expectation(table: object, command: Command) -> Expectation:
 
 
 def _test(field: str, value: object, is_number: bool) -> Test:
-    parts = (
-        {k.replace("-", "_"): v for k, v in value.items()}
-        if isinstance(value, dict)
-        else {"equal": value}
-    )
+    table = value if isinstance(value, dict) else {"equal": value}
+    parts = {key.replace("-", "_"): part for key, part in table.items()}
     allowed = _COMPARISONS if is_number else _COMPARISONS[:1]
     for key in parts:
         if key not in allowed:
@@ -121,43 +108,38 @@ def _test(field: str, value: object, is_number: bool) -> Test:
 
 
 def mismatches(
-    expectation: Expectation, records: Sequence[Record], implied: Record
+    expectation: Expectation, records: Sequence[Record], implied: str | None
 ) -> Iterator[Mismatch]:
+    """Yield each test that a selected record fails. Its field `implied` must also be true."""
     chosen = [r for r in records if all(_is(r.get(k), v) for k, v in expectation.where.items())]
     if not chosen:
         yield Mismatch(_subject(expectation.where) or "the command", "a result", "none")
+    unsound = [record for record in chosen if implied and not record.get(implied, True)]
     for test in expectation.tests:
-        values = {record.get(test.field) for record in chosen}
+        # A new value can be written only for an exact test, and if all records agree on it.
+        agreed = len({record.get(test.field) for record in chosen}) == 1
+        can_pin = agreed and test.equal is not None and test.within is None
         for record in chosen:
             if not test.passes(actual := record.get(test.field)):
-                exact = bool(
-                    record.get("exact", True)
-                    or test.field in _ALWAYS_EXACT
-                    or not isinstance(actual, Fraction)
-                )
-                sound = all(record.get(name, value) == value for name, value in implied.items())
-                pin = actual if test.is_pin and exact and sound and len(values) == 1 else None
-                subject = " ".join(filter(None, (_subject(record), test.field)))
+                exact = bool(record.get("exact", True)) or not isinstance(actual, Fraction)
+                exact |= test.field in _ALWAYS_EXACT
+                pin = actual if can_pin and exact and record not in unsound else None
+                subject = f"{_subject(record)} {test.field}".strip()
                 yield Mismatch(subject, str(test), _text(actual, exact), test.field, pin)
-    for name, value in implied.items():
-        for record in chosen:
-            if record.get(name, value) != value:
-                yield Mismatch(
-                    f"{_subject(record)} {name}".strip(), _text(value), _text(record[name])
-                )
+    for record in unsound:
+        yield Mismatch(f"{_subject(record)} {implied}".strip(), "true", _text(record[str(implied)]))
 
 
 def _is(actual: object, wanted: object) -> bool:
-    """A certificate's path may have gained the scenario's folder."""
+    """Compare a selector. The actual path of a certificate starts with the scenario's folder."""
     if isinstance(wanted, str) and wanted.lower().endswith(".json"):
         return str(PurePath(str(actual))).endswith(str(PurePath(wanted)))
     return bool(actual == wanted)
 
 
 def _subject(record: Record) -> str:
-    words = [
-        str(record[key]) for key in ("algorithm", "adversary", "case", "name") if record.get(key)
-    ]
+    """Name a result in a message, as in "budget prefix k=3 eps=1"."""
+    words = [str(record[n]) for n in ("algorithm", "adversary", "case", "name") if record.get(n)]
     if "eps" in record and ("algorithm" in record or "valid" not in record):
         words += [f"{key}={_text(record[key])}" for key in ("k", "eps") if key in record]
     return " ".join(words)

@@ -1,9 +1,9 @@
-"""`lbx regress`: running scenarios, and re-pinning their exact values."""
+"""`lbx regress`: running scenarios, and updating the exact values that they expect."""
 
 import os
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -23,16 +23,17 @@ from lbexplorer.workers.pool import Progress
 
 @dataclass(frozen=True)
 class Outcome:
-    """One scenario. `errors` are plugins' failures, or the reason why it is `invalid`.
+    """What came of one scenario.
 
-    `updated` are the re-pinned values.
+    `mismatches` are the expectations that failed, and `updated` those that were rewritten instead.
+    `errors` are the failures of plugins or, if the scenario is `invalid`, why it could not be run.
     """
 
     path: Path
-    mismatches: tuple[Mismatch, ...]
-    errors: tuple[str, ...]
-    updated: tuple[Mismatch, ...]
-    seconds: float
+    mismatches: tuple[Mismatch, ...] = ()
+    errors: tuple[str, ...] = ()
+    updated: tuple[Mismatch, ...] = ()
+    seconds: float = 0
     invalid: bool = False
 
     @property
@@ -42,7 +43,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Regression:
-    """`unfinished` are the scenarios that an interruption kept from running."""
+    """The outcome of each scenario. An interruption kept the `unfinished` ones from running."""
 
     scenarios: tuple[Outcome, ...]
     unfinished: tuple[Path, ...] = ()
@@ -64,17 +65,30 @@ class InvalidScenarioError(InputError):
 
     def __str__(self) -> str:
         first, *others = (s.errors[0] for s in self.regression.scenarios if s.invalid)
-        return (
-            f"{first} (and {counted(len(others), 'other invalid scenario')})" if others else first
-        )
+        more = f" (and {counted(len(others), 'other invalid scenario')})" if others else ""
+        return first + more
 
 
 def regress(
     paths: PathLike | Iterable[PathLike], *, update: bool = False, progress: Progress | None = None
 ) -> Regression:
-    """Run every scenario in these files and folders. All are read before any runs.
+    """Run scenarios, and compare their results with what they expect.
 
-    An invalid one raises `InputError`, once the others have run.
+    A scenario is a TOML file with one command, its arguments and its expectations. If one is
+    invalid, the others still run, and then an `InputError` is raised.
+
+    Args:
+        paths: One path or several. Each is a scenario, or a folder to search for .toml files.
+        update: Whether to rewrite each exact expectation that fails, so that it holds the new
+            value. Ranges, tolerances, and values that are inexact or unproved are left alone.
+        progress: A function that is called now and then with the work done and the total work.
+
+    Returns:
+        `failures`, with a line of text for each failed expectation or broken plugin, and
+        `scenarios`, with each file's `path`, `mismatches`, `errors` and whether it `passed`.
+
+    >>> regress("scenarios/theorem-13-prefix.toml").failures
+    []
     """
     entries = _read_all([paths] if isinstance(paths, str | os.PathLike) else paths)
     outcomes = {path: entry for path, entry in entries.items() if isinstance(entry, Outcome)}
@@ -86,7 +100,8 @@ def regress(
     try:
         for path, entry in entries.items():
             if isinstance(entry, Scenario):
-                outcomes[path] = _check(entry, update)
+                started = time.monotonic()
+                outcomes[path] = replace(_check(entry, update), seconds=time.monotonic() - started)
             if progress:
                 progress(len(outcomes), len(entries))
     except KeyboardInterrupt:
@@ -98,6 +113,7 @@ def regress(
 
 
 def _read_all(paths: Iterable[PathLike]) -> dict[Path, Scenario | Outcome]:
+    """Read every scenario before any runs. An invalid one has its outcome at once."""
     entries: dict[Path, Scenario | Outcome] = {}
     for path in map(Path, paths):
         try:
@@ -119,20 +135,20 @@ def _read(file: Path) -> Scenario | Outcome:
     return scenario
 
 
-def _invalid(path: Path, reason: str, seconds: float = 0) -> Outcome:
-    return Outcome(path, (), (reason,), (), seconds, invalid=True)
+def _invalid(path: Path, reason: str) -> Outcome:
+    return Outcome(path, errors=(reason,), invalid=True)
 
 
 def _check(scenario: Scenario, update: bool) -> Outcome:
-    started, command = time.monotonic(), COMMANDS[scenario.command]
+    path, command = scenario.path, COMMANDS[scenario.command]
     try:
         records, errors = command.execute(**scenario.parameters)
     except PluginError as error:
         records, errors = [], [error]
     except LbxError as error:
-        return _invalid(scenario.path, f"{scenario.path}: {error}", time.monotonic() - started)
+        return _invalid(path, f"{path}: {error}")
     tested = {test.field for expectation in scenario.expectations for test in expectation.tests}
-    implied = {name: value for name, value in command.implied.items() if name not in tested}
+    implied = None if command.implied in tested else command.implied
     found = [
         (index, mismatch)
         for index, expectation in enumerate(scenario.expectations if records or not errors else ())
@@ -141,29 +157,20 @@ def _check(scenario: Scenario, update: bool) -> Outcome:
     pins = [(i, m) for i, m in found if update and not errors and m.pin is not None]
     try:
         if pins:
-            _repin(scenario, pins)
+            _rewrite(scenario, pins)
     except InputError as error:
-        return _invalid(scenario.path, str(error), time.monotonic() - started)
-    return Outcome(
-        scenario.path,
-        tuple(
-            dict.fromkeys(mismatch for index, mismatch in found if (index, mismatch) not in pins)
-        ),
-        tuple(dict.fromkeys(map(str, errors))),
-        tuple(mismatch for _, mismatch in pins),
-        time.monotonic() - started,
-    )
+        return _invalid(path, str(error))
+    failed = tuple(dict.fromkeys(m for i, m in found if (i, m) not in pins))
+    return Outcome(path, failed, tuple(dict.fromkeys(map(str, errors))), tuple(m for _, m in pins))
 
 
-def _repin(scenario: Scenario, pins: list[tuple[int, Mismatch]]) -> None:
+def _rewrite(scenario: Scenario, pins: list[tuple[int, Mismatch]]) -> None:
+    """Put each new value in the [[expect]] with that index. Comments and layout are kept."""
     document = tomlkit.parse(scenario.text)
     tables: Any = document["expect"]
     for index, mismatch in pins:
-        table, key, value = (
-            tables[index] if isinstance(tables, list) else tables,
-            mismatch.field,
-            mismatch.pin,
-        )
+        table = tables[index] if isinstance(tables, list) else tables
+        key, value = mismatch.field, mismatch.pin
         if isinstance(table[key], dict):
             table, key = table[key], "equal"
         if isinstance(value, Fraction | float):

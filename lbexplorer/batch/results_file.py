@@ -22,7 +22,6 @@ from lbexplorer.base.text import csv_text
 Row: TypeAlias = dict[str, Any]
 
 VERSION = 1
-_SUFFIXES = {".csv": True, ".jsonl": False, ".ndjson": False}
 _LONGEST_LINE = 2**22
 _MOST_UNSAVED_ROWS = 50_000
 _WORK_PER_COPY = 20
@@ -35,18 +34,17 @@ class ResultsFile:
         self, path: PathLike, columns: Sequence[str], resume: bool, overwrite: bool
     ) -> None:
         check_writable(path)
-        if Path(path).suffix.lower() not in _SUFFIXES:
+        if Path(path).suffix.lower() not in (".csv", ".jsonl", ".ndjson"):
             raise InputError(f"cannot tell what to write to {path}; end it in .csv or .jsonl")
         if resume and overwrite:
             raise InputError("--resume keeps the file and --overwrite replaces it; choose one")
         if os.path.exists(path) and not (resume or overwrite):
-            raise InputError(
-                f"{path} exists; add --resume to complete it, or --overwrite to replace it"
-            )
+            mend = "add --resume to complete it, or --overwrite to replace it"
+            raise InputError(f"{path} exists; {mend}")
         self.path, self._columns, self._resume = path, list(columns), resume
-        self._is_csv = _SUFFIXES[Path(path).suffix.lower()]
-        self._whole = 0  # Bytes up to the end of the last complete row.
-        self._started = False
+        self._is_csv = Path(path).suffix.lower() == ".csv"
+        self._whole = 0  # The bytes up to the end of the last complete row, or -1 once cut there.
+        self._started = False  # Whether the header of a CSV file has been read or written.
 
     def __enter__(self) -> Self:
         self._file = self._open()
@@ -76,14 +74,14 @@ class ResultsFile:
         return file
 
     def rows(self) -> Iterator[Row]:
-        """The complete rows that the file holds, if the sweep is resumed."""
+        """Yield the complete rows that the file holds, or none unless the sweep is resumed."""
         self._started = False
         for number, line in self._lines() if self._resume else ():
             if row := self._decode(line.removeprefix(codecs.BOM_UTF8), number):
                 yield row
 
     def _lines(self) -> Iterator[tuple[int, bytes]]:
-        """Each line that is complete and not blank, with its number."""
+        """Yield each line that is complete and not blank, with its number."""
         self._whole = self._file.seek(0)
         opening = csv_text([self._columns]).encode() if self._is_csv else b'{"schema"'
         for number, data in enumerate(iter(lambda: self._file.readline(_LONGEST_LINE), b""), 1):
@@ -122,7 +120,7 @@ class ResultsFile:
         )
 
     def append(self, rows: Iterable[Mapping[str, object]]) -> None:
-        """The first call drops whatever is not kept."""
+        """Add rows at the end. The first call cuts off whatever `rows` has not read as whole."""
         try:
             if self._whole >= 0:
                 self._file.truncate(self._whole)

@@ -18,8 +18,9 @@ _MOST_SERVERS_PROBED = 11
 
 
 class Resumption:
-    """It loads the plan's plugins at once, so a misspelt name is refused before a file is touched.
+    """Judges the rows that a file already holds, against the plan of the present sweep.
 
+    It loads the plan's plugins first, so a misspelt name is refused before the file is touched.
     `Plan.fingerprint` explains the letters with which fingerprints begin.
     """
 
@@ -38,11 +39,11 @@ class Resumption:
             # A state that differs at every load, as with a start time, identifies nothing.
             if (loaded := first()) == twin():
                 self._plan.loaded[plugin.name] = loaded
-        except PluginError as error:  # It costs only this plugin's rows.
+        except PluginError as error:  # Its own rows will record this, and the others go on.
             self._load_errors[plugin.name] = error
 
     def doubts(self, rows: Iterable[Row], path: str) -> bytes:
-        """One byte for each stored row: 1 if it must be computed again, and 0 if it is kept.
+        """Return a byte for each stored row: 1 if it must be computed again, and 0 if it is kept.
 
         It raises an `InputError` if a row belongs to another sweep.
         """
@@ -74,9 +75,9 @@ class Resumption:
         return failed and (is_old or (letter == "i" and plugin.name in self._plan.loaded))
 
     def _means_the_same(self, job: Job) -> bool:
-        """Whether the results of earlier versions still hold for this job's plugin."""
+        """Tell whether lbx 0.1.0 and 0.2.0 ran this job's plugin as it is run today."""
         k = min(job.k, _MOST_SERVERS_PROBED)
-        # Asking takes longer than a game against an adversary, so one ε stands for all of those.
+        # This test takes longer than a game against an adversary, so such jobs share one test.
         eps = Fraction(1, 3) if job.adversary else job.eps
         known, key = self._unchanged_meanings, (job.plugin.name, k, eps)
         if key not in known:

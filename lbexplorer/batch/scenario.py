@@ -1,7 +1,6 @@
 """Reading a scenario: a command, its parameters, and what to expect of it."""
 
 import tomllib
-from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 from lbexplorer.base.errors import InputError, quoted, suggest
 from lbexplorer.base.files import PathLike, read_text
 from lbexplorer.batch.expectations import Expectation, parse_expectation
-from lbexplorer.batch.scenario_commands import COMMANDS, Command
+from lbexplorer.batch.scenario_commands import COMMANDS, parameters_of
 from lbexplorer.plugins.naming import listed, resolve
 from lbexplorer.tasks.references import REFERENCES
 
@@ -32,7 +31,10 @@ _TYPES: dict[str, tuple[type | UnionType, str]] = {
 
 @dataclass(frozen=True)
 class Scenario:
-    """`parameters` are ready to pass on: plugins are resolved, and paths start at the file."""
+    """A scenario as it was read. Its `parameters` can be passed to the command as they are.
+
+    In them, plugins have been looked up, and a relative path starts at the scenario's folder.
+    """
 
     path: Path
     text: str
@@ -44,17 +46,15 @@ class Scenario:
 def find_scenarios(path: Path) -> list[Path]:
     if not path.exists():
         raise InputError(f"there is no {path}; name a scenario file or a folder of them")
-    found = sorted(_toml_files(path)) if path.is_dir() else [path]
+    found = sorted(p for p in path.rglob("*") if _is_scenario(p, path)) if path.is_dir() else [path]
     if not found:
         raise InputError(f"{path} holds no scenarios; they are files that end in .toml")
     return found
 
 
-def _toml_files(folder: Path) -> Iterator[Path]:
-    for path in folder.rglob("*"):
-        hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-        if path.suffix.lower() == ".toml" and path.name != "pyproject.toml" and not hidden:
-            yield path
+def _is_scenario(path: Path, folder: Path) -> bool:
+    hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
+    return path.suffix.lower() == ".toml" and path.name != "pyproject.toml" and not hidden
 
 
 def read_scenario(file: PathLike) -> Scenario:
@@ -72,9 +72,8 @@ def _parse(path: Path, text: str) -> Scenario:
     except RecursionError:
         raise InputError("it is nested too deeply; a scenario needs three levels at most") from None
     except (ValueError, ArithmeticError) as error:
-        raise InputError(
-            f'not valid TOML: {error}; quote text and fractions, as in "1/10"'
-        ) from None
+        mend = 'quote text and fractions, as in "1/10"'
+        raise InputError(f"not valid TOML: {error}; {mend}") from None
     if document.pop("schema", VERSION) != VERSION:
         raise InputError(f"its schema is not {VERSION}; upgrade lbx to read it")
     name = str(document.pop("command", "run")).lower()
@@ -82,14 +81,14 @@ def _parse(path: Path, text: str) -> Scenario:
         raise InputError(f"scenarios have no command {quoted(name)}; {suggest(name, COMMANDS)}")
     command, tables = COMMANDS[name], document.pop("expect", [])
     document.pop("description", None)
-    parameters = _parameters(document, command, path.parent)
+    parameters = _parameters(document, name, path.parent)
     tables = tables if isinstance(tables, list) else [tables]
     expectations = tuple(parse_expectation(table, command) for table in tables)
     return Scenario(path, text, name, parameters, expectations)
 
 
-def _parameters(document: dict[str, object], command: Command, folder: Path) -> dict[str, object]:
-    allowed, parameters = command.parameters.split(), {}
+def _parameters(document: dict[str, object], command: str, folder: Path) -> dict[str, object]:
+    allowed, parameters = parameters_of(command), {}
     for key, value in document.items():
         name = key.replace("-", "_")
         name = name if name in allowed else _PLURALS.get(name, name)
@@ -99,13 +98,14 @@ def _parameters(document: dict[str, object], command: Command, folder: Path) -> 
         if name in parameters:
             raise InputError(f"{name} is given twice; keep one")
         parameters[name] = _converted(name, value, folder)
-    for name in command.required.split():
+    for name in COMMANDS[command].required.split():
         if name not in parameters:
             raise InputError(f"{name} is missing; add it above the first [[expect]]")
     return parameters
 
 
 def _converted(name: str, value: object, folder: Path) -> object:
+    """Check the type of a parameter, and turn it into what the command takes."""
     kind, wording = _TYPES.get(name, (object, ""))
     if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
         raise InputError(f"{name} cannot be {quoted(value)}; give {wording or 'a number'}")

@@ -1,7 +1,12 @@
-"""What a scenario can run, and the flat records on which its expectations are checked."""
+"""The commands that a scenario can run.
+
+Each one's result is turned into records, which are flat dictionaries, one for each game, bound or
+row. Expectations are checked against those.
+"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass
+from inspect import signature
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
@@ -10,62 +15,79 @@ from lbexplorer.base.numbers import parse_unbounded
 from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
 
 Record: TypeAlias = dict[str, object]
-Outcome: TypeAlias = tuple[list[Record], Sequence[object]]
+Outcome: TypeAlias = tuple[list[Record], Sequence[object]]  # The records, and the plugins' errors.
 
-_COMBINER = "references c r"
-_SAMPLING = "seed samples max_outcomes"
+_MEASURES = ("robustness", "consistency")
+_COMBINER = ("references", "c", "r")
+# A scenario only asks a question. It writes no file, and does not say where the work runs.
+_NOT_IN_SCENARIOS = (
+    "out", "resume", "overwrite", "checkpoint", "smt2", "jobs", "scheduler", "progress", "on_row",
+    "on_result", "trace", "shortest_paths",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Command:
-    """An expectation picks records by `selectors`, and tests their `numbers` and `words`.
+    """How to run a command, and what a scenario may say about it. Names are parted by spaces.
 
-    Every picked record must also have the `implied` values, unless the scenario expects others.
+    A scenario must give the `required` parameters. An expectation picks records by their
+    `selectors`, and tests their `numbers` and `words`. The field `implied` must be true in every
+    record that is picked, unless the scenario tests that field itself.
     """
 
     execute: Callable[..., Outcome]
-    parameters: str
-    required: str
-    selectors: str
-    numbers: str
-    words: str
-    implied: Record = field(default_factory=dict)
+    required: str = ""
+    selectors: str = ""
+    numbers: str = ""
+    words: str = ""
+    implied: str | None = None
+
+
+def parameters_of(command: str) -> list[str]:
+    """Name the parameters that a scenario may give. They are those of the public function."""
+    names = list(signature(getattr(lbexplorer, command)).parameters)
+    names += [name for name in _COMBINER if "algorithms" in names and name not in names]
+    allowed = (name for name in names if name not in _NOT_IN_SCENARIOS)
+    return ["file" if name in ("instance", "certificate") else name for name in allowed]
 
 
 def with_combiners(arguments: dict[str, Any]) -> dict[str, Any]:
-    settings = [arguments.pop(name, None) for name in _COMBINER.split()]
+    """Take out `references`, `c` and `r`, and apply them to the combiners among the algorithms."""
+    settings = [arguments.pop(name, None) for name in _COMBINER]
     plugins = with_combiner_settings(resolve_all(arguments.get("algorithms", ())), *settings)
     return {**arguments, "algorithms": plugins}
 
 
+def _fields(result: object, names: str) -> Record:
+    return {name: getattr(result, name) for name in names.split()}
+
+
 def _run(**arguments: Any) -> Outcome:
     run = lbexplorer.run(**with_combiners(arguments))
-    shared = {"k": run.k, "lower": run.lower}
+    shared = _fields(run, "k lower")
     return [{**vars(r), **shared, "theorem_bound": r.stated} for r in run.results], run.errors
 
 
 def _bounds(**arguments: Any) -> Outcome:
     found = lbexplorer.bounds(**arguments)
-    shared = {"lower": found.lower, "upper": found.upper, "known_exactly": found.known_exactly}
-    shared |= {"best_lower": found.best_lower, "best_upper": found.best_upper}
-    return [{**asdict(bound), **shared} for bound in found.bounds], ()
+    shared = _fields(found, "lower upper best_lower best_upper known_exactly")
+    return [{**vars(bound), **shared} for bound in found.bounds], ()
 
 
 def _verify() -> Outcome:
-    return [asdict(claim) for claim in lbexplorer.verify()], ()
+    return [vars(claim) for claim in lbexplorer.verify()], ()
 
 
 def _worst(**arguments: Any) -> Outcome:
     found = lbexplorer.worst(**arguments)
-    record = {"lower": found.lower, "upper": found.upper, "optimal": found.optimal}
-    extremes = {"robustness": found.robustness, "consistency": found.consistency}
-    values = {name: extreme.value for name, extreme in extremes.items()}
-    attained = {f"{name}_attained": extreme.attained for name, extreme in extremes.items()}
-    return [{**record, **values, **attained, "proved": found.reason is None}], ()
+    record = {**_fields(found, "lower upper optimal"), "proved": found.reason is None}
+    for name, extreme in ((name, getattr(found, name)) for name in _MEASURES):
+        record |= {name: extreme.value, f"{name}_attained": extreme.attained}
+    return [record], ()
 
 
 def _prove(**arguments: Any) -> Outcome:
-    return [{"status": lbexplorer.prove(**arguments).status}], ()
+    return [_fields(lbexplorer.prove(**arguments), "status")], ()
 
 
 def _solve(**arguments: Any) -> Outcome:
@@ -73,19 +95,19 @@ def _solve(**arguments: Any) -> Outcome:
     on_line = str(arguments.get("metric", "line")).lower() == "line"
     with TemporaryDirectory() as folder:
         found = lbexplorer.solve(**arguments, out=folder if on_line else None)
-    names = ("status", "low", "high", "lower", "achievable", "tight")
-    return [{**{name: getattr(found, name) for name in names}, "proved": not found.reason}], ()
+    record = _fields(found, "status low high lower achievable tight")
+    return [{**record, "proved": not found.reason}], ()
 
 
 def _check(file: str) -> Outcome:
     record = lbexplorer.check(file)._asdict()
-    # A certificate for a range of ε has no single number for these.
+    # A certificate for a range of ε has tuples for `eps` and `bound`, which no test can match.
     return [{name: None if type(value) is tuple else value for name, value in record.items()}], ()
 
 
 def _play(file: str, **arguments: Any) -> Outcome:
     play = lbexplorer.play(file, **arguments)
-    shared = {"prediction_error": play.prediction_error}
+    shared = _fields(play, "prediction_error")
     return [{**vars(result), **shared, "held": result.held} for result in play.results], play.errors
 
 
@@ -103,52 +125,34 @@ def _sweep(**arguments: Any) -> Outcome:
 COMMANDS = {
     "run": Command(
         _run,
-        f"k eps algorithms adversaries slack delta cases timeout {_COMBINER} {_SAMPLING}",
-        required="",
         selectors="algorithm adversary case",
         numbers="ratio bound cost opt consistency robustness theorem_bound lower k",
         words="verdict method exact",
     ),
     "bounds": Command(
         _bounds,
-        "k eps c delta",
-        "k eps",
-        "name theorem side",
-        "lower upper best_lower best_upper value",
-        "known_exactly",
+        required="k eps",
+        selectors="name theorem side",
+        numbers="lower upper best_lower best_upper value",
+        words="known_exactly",
     ),
-    "verify": Command(_verify, "", "", "name theorem", "", "holds method"),
+    "verify": Command(_verify, selectors="name theorem", words="holds method"),
     "worst": Command(
         _worst,
-        "k eps algorithm metric servers all_labelings time_limit timeout",
         required="eps algorithm",
-        selectors="",
-        numbers="robustness consistency lower upper",
-        words="proved optimal robustness_attained consistency_attained",
-        implied={"proved": True},
+        numbers=" ".join([*_MEASURES, "lower", "upper"]),
+        words=" ".join(["proved", "optimal", *(f"{name}_attained" for name in _MEASURES)]),
+        implied="proved",
     ),
-    "prove": Command(
-        _prove,
-        "k eps algorithm robustness consistency metric servers all_labelings recheck "
-        "solver_timeout time_limit timeout",
-        required="eps algorithm",
-        selectors="",
-        numbers="",
-        words="status",
-    ),
+    "prove": Command(_prove, required="eps algorithm", words="status"),
     "solve": Command(
-        _solve,
-        "k eps bound precision servers metric time_limit",
-        required="",
-        selectors="",
-        numbers="low high lower",
-        words="status achievable tight proved",
-        implied={"proved": True},
+        _solve, numbers="low high lower", words="status achievable tight proved", implied="proved"
     ),
-    "check": Command(_check, "file", "file", "", "k eps bound", "valid", implied={"valid": True}),
+    "check": Command(
+        _check, required="file", numbers="k eps bound", words="valid", implied="valid"
+    ),
     "play": Command(
         _play,
-        f"file algorithms eps predictions pick timeout {_COMBINER} {_SAMPLING}",
         required="file",
         selectors="algorithm",
         numbers="cost opt ratio prediction_error",
@@ -156,12 +160,10 @@ COMMANDS = {
     ),
     "sweep": Command(
         _sweep,
-        "k eps steps log algorithms adversaries measure slack delta all_labelings "
-        f"time_limit timeout {_COMBINER} {_SAMPLING}",
         required="eps",
         selectors="algorithm adversary k eps",
         numbers="ratio bound cost opt consistency robustness theorem_bound lower upper low high",
         words="verdict method exact proved tight",
-        implied={"proved": True},
+        implied="proved",
     ),
 }

@@ -4,29 +4,23 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import chain, compress, groupby, islice
+from functools import partial
+from itertools import chain, compress, islice
 
-from lbexplorer.adversaries.catalogue import Adversary
-from lbexplorer.base.errors import InputError, PluginError
+from lbexplorer.base.errors import InputError
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import NumberLike
 from lbexplorer.batch.results_file import ResultsFile, Row
 from lbexplorer.batch.resuming import Resumption
 from lbexplorer.batch.sweep_plan import COLUMNS, Job, Plan
+from lbexplorer.batch.sweep_rows import played, searched, solved
 from lbexplorer.chance.expectation import Sampling
 from lbexplorer.plugins.naming import Algorithm
-from lbexplorer.plugins.sources import Plugin
 from lbexplorer.readers.ranges import Values, parse_epsilons
-from lbexplorer.referee.game import RandomisedError
-from lbexplorer.scoring.duel import Settings, make_settings, play_adversary
-from lbexplorer.scoring.fields import number_fields, result_fields
-from lbexplorer.search.cells import Cells
-from lbexplorer.search.schedule import find_worst
+from lbexplorer.scoring.duel import make_settings
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
 _MAX_ERRORS_KEPT = 20
-_MOVES_PER_TASK = 500
 
 
 @dataclass(frozen=True)
@@ -35,6 +29,8 @@ class Sweep:
 
     Of the rows that the file held before, `resumed` were kept and `recomputed` were replaced.
     `failed` rows record a plugin's failure, and `errors` has the last few of their messages.
+    `notes` say if a plugin was played again on floats, or drew from a seeded generator. A file does
+    not store them, so they cover only the rows that this call computed.
     """
 
     total: int
@@ -43,6 +39,7 @@ class Sweep:
     errors: tuple[str, ...]
     rows: tuple[Row, ...]
     recomputed: int = 0
+    notes: tuple[str, ...] = ()
 
 
 def sweep(
@@ -70,10 +67,46 @@ def sweep(
     progress: Progress | None = None,
     on_row: Callable[[Row], None] | None = None,
 ) -> Sweep:
-    """Play `prefix`, or other adversaries, at every k and ε. `measure` may be "worst" or "solve".
+    """Make a table with one row for each algorithm, adversary, k and ε, in that order.
 
-    `k` and `eps` are lists, or text such as "2..8" and "0.1,0.5". Combinations that do not apply
-    are skipped. `on_row` sees every row in order, resumed ones too.
+    A combination that does not apply, such as "threshold" on three servers, is skipped.
+
+    Args:
+        k: The numbers of servers, as a list or as text such as "2,3,5" or "2..8". It may be left
+            out if every adversary determines its own.
+        eps: The values of ε, as a list or as text such as "0.1,0.5", or a range such as "0.01..1".
+        steps: How many values of ε a range has, with both of its ends. The default is 20.
+        log: Whether to space those values evenly on a logarithmic scale.
+        algorithms: One algorithm or several. Each is a built-in's name, "file.py:name", a function
+            or a class. The default is the built-ins that apply.
+        adversaries: One adversary or several, for the measure "run". Each is a name from
+            `catalogue()`, or the path of a lower certificate. The default is "prefix".
+        measure: The command whose result each row holds. "run" plays an adversary, "worst" finds
+            the algorithm's worst case, and "solve" finds the best robustness of any algorithm.
+        out: A .csv or .jsonl file, to which each row is written as soon as it is known.
+        resume: Whether to keep the rows that `out` already holds, and compute only the rest.
+        overwrite: Whether to replace `out` if it exists.
+        slack: How far an adaptive adversary stays from its limit positions, as a share, so that its
+            inequalities are strict. With less slack it comes closer to its bound.
+        delta: The δ of Theorem 49, which sets how fast the requests of "random-geometric" grow.
+        all_labelings: Whether "worst" covers every order of the servers' labels, and not only the
+            one from left to right.
+        time_limit: The seconds that "worst" or "solve" may spend on each row. A row that reaches
+            the limit is not `proved`.
+        timeout: The seconds that a plugin may take for one move.
+        seed: The seed for sampling a randomised algorithm.
+        samples: The number of games to draw when an expected cost is sampled.
+        max_outcomes: An expected cost is found by playing every outcome of the algorithm's random
+            draws, if there are at most this many. Otherwise it is sampled.
+        jobs: The number of worker processes. The default is one for each core.
+        scheduler: The address of a Dask scheduler, whose cluster then does the work.
+        progress: A function that is called now and then with the work done and the total work.
+        on_row: A function that is called with every row in order, including the resumed ones.
+
+    Returns:
+        The `rows`, unless they went to `out`. Each is a dictionary from the names of the columns
+        to their values, with exact numbers as text. The result also counts the `total`, `resumed`,
+        `recomputed` and `failed` rows, and has the plugins' `errors` and the `notes` on them.
 
     >>> [row["bound"] for row in sweep(k="2..4", eps=[0.1], algorithms="budget").rows]
     ['41', '841', '16841']
@@ -82,143 +115,60 @@ def sweep(
     check_seconds(time_limit, "time-limit")
     if resume and not out:
         raise InputError("--resume needs the file to complete; add --out FILE")
-    plan = Plan(
-        measure,
-        algorithms,
-        adversaries,
-        k,
-        parse_epsilons(eps, steps, log),
-        settings,
-        all_labelings,
-    )
-    total, rows, errors = plan.count(), [], deque[str](maxlen=_MAX_ERRORS_KEPT)
-    done = failed = 0
-
-    def note(row: Row) -> None:
-        nonlocal done, failed
-        done += 1
-        if row["error"]:
-            failed += 1
-            errors.append(f"at k = {row['k']}, eps = {row['eps']}: {row['error']}")
-        if on_row:
-            on_row(row)
+    epsilons = parse_epsilons(eps, steps, log)
+    plan = Plan(measure, algorithms, adversaries, k, epsilons, settings, all_labelings)
+    total, rows, errors = plan.count(), list[Row](), deque[str](maxlen=_MAX_ERRORS_KEPT)
+    notes: dict[str, None] = {}
+    failed = 0
 
     with ExitStack() as stack:
         file = ResultsFile(out, COLUMNS[measure], resume, overwrite) if out else None
         workers = stack.enter_context(
             Workers(timeout=timeout, jobs=jobs, scheduler=scheduler, time_limit=time_limit)
         )
-
-        def compute(jobs: Iterator[Job]) -> Iterator[list[Row]]:
-            if measure == "worst":
-                return _searched(workers, jobs, all_labelings, time_limit)
-            if measure == "solve":
-                from lbexplorer.batch.solved_rows import solved_rows
-
-                return solved_rows(workers, jobs, time_limit)
-            return _played(workers, jobs, settings)
-
+        answer = {
+            "run": partial(played, workers, settings),
+            "worst": partial(searched, workers, all_labelings, time_limit),
+            "solve": partial(solved, workers, time_limit),
+        }[measure]
+        save = file.append if file else rows.extend
         resumption = Resumption(workers, plan)
         doubts = resumption.doubts(stack.enter_context(file).rows(), str(out)) if file else b""
         resumed = doubts.count(0)
 
-        def recomputed() -> Iterator[Row]:
-            for number, row in enumerate(chain.from_iterable(compute(compress(plan, doubts))), 1):
+        def computed(jobs: Iterator[Job]) -> Iterator[list[Row]]:
+            for batch in answer(jobs):
+                notes.update((note, None) for _, on_it in batch for note in on_it)
+                yield [row for row, _ in batch]
+
+        def counted(new: Iterable[Row], before: int) -> Iterator[Row]:
+            for number, row in enumerate(new, 1):
                 yield row
                 if progress:
-                    progress(resumed + number, total)
+                    progress(before + number, total)
+
+        def all_rows() -> Iterator[Row]:
+            """Yield the stored rows, once the doubtful ones are replaced, and then the new ones."""
+            if file:
+                again = counted(chain.from_iterable(computed(compress(plan, doubts))), resumed)
+                file.replace(zip(compress(range(total), doubts), again, strict=True))
+                yield from file.rows()
+            done = len(doubts)
+            for batch in computed(islice(plan, done, None)):
+                save(batch)
+                yield from counted(batch, done)
+                done += len(batch)
+            save([])  # Even with no new row, a line that a kill cut short must go.
 
         try:
-            if file:
-                file.replace(zip(compress(range(total), doubts), recomputed(), strict=True))
-                for row in file.rows():
-                    note(row)
-            for batch in compute(islice(plan, len(doubts), None)):
-                if file:
-                    file.append(batch)
-                else:
-                    rows += batch
-                for row in batch:
-                    note(row)
-                if progress:
-                    progress(done, total)
-            if file:
-                file.append([])
+            for row in all_rows():
+                if row["error"]:
+                    failed += 1
+                    errors.append(f"at k = {row['k']}, eps = {row['eps']}: {row['error']}")
+                if on_row:
+                    on_row(row)
         except KeyboardInterrupt:
             if not out:
                 raise
             raise KeyboardInterrupt(f"interrupted; add --resume to complete {out}") from None
-    return Sweep(total, resumed, failed, tuple(errors), tuple(rows), doubts.count(1))
-
-
-def _played(workers: Workers, jobs: Iterator[Job], settings: Settings) -> Iterator[list[Row]]:
-    def submit(batch: list[Job]) -> Callable[[], list[Row]]:
-        first, points = batch[0], [(job.k, job.eps) for job in batch]
-        return workers.submit(
-            first.plugin, _play, first.adversary, first.fingerprint, points, settings
-        )
-
-    def batches() -> Iterator[list[Job]]:
-        for (plugin, adversary, k), group in groupby(
-            jobs, lambda job: (job.plugin, job.adversary, job.k)
-        ):
-            quick = adversary and adversary.trees and adversary.universal
-            size = _MOVES_PER_TASK // k // (1 if plugin.builtin else 8) if quick else 1
-            while batch := list(islice(group, max(1, size))):
-                yield batch
-
-    for batch, wait in workers.ahead((batch, submit(batch)) for batch in batches()):
-        try:
-            yield wait()
-        except PluginError as error:
-            if len(batch) == 1:
-                yield [batch[0].failure(error)]
-                continue
-            # One game took its process down. Playing them apart shows which.
-            for job, alone in [(job, submit([job])) for job in batch]:
-                try:
-                    yield alone()
-                except PluginError as own_error:
-                    yield [job.failure(own_error)]
-
-
-def _play(
-    plugin: Plugin,
-    adversary: Adversary,
-    fingerprint: str,
-    points: list[tuple[int, Fraction]],
-    settings: Settings,
-) -> list[Row]:
-    rows = []
-    for k, eps in points:
-        job = Job(plugin, adversary, fingerprint, k, eps)
-        try:
-            (result,) = play_adversary(plugin, adversary, k, eps, settings)
-            rows.append(job.row(result_fields(result, decimals=True)))
-        except (PluginError, RandomisedError) as error:
-            rows.append(job.failure(error))
-    return rows
-
-
-def _searched(
-    workers: Workers, jobs: Iterator[Job], all_labelings: bool, time_limit: float | None
-) -> Iterator[list[Row]]:
-    for job in jobs:
-        try:
-            found = find_worst(
-                workers, job.plugin, Cells(job.k, all_labelings), job.eps, time_limit
-            )
-        except (PluginError, RandomisedError) as error:
-            yield [job.failure(error)]
-            continue
-        robustness, consistency = found.robustness, found.consistency
-        numbers = {"robustness": robustness.value, "consistency": consistency.value}
-        verdict = "consistent" if consistency.proved else "unknown"
-        fields = {
-            **number_fields({**numbers, "lower": found.lower, "upper": found.upper}, decimals=True),
-            "verdict": "inconsistent" if consistency.value > 1 + job.eps else verdict,
-            "proved": robustness.proved,
-            "robustness_attained": robustness.attained,
-            "consistency_attained": consistency.attained,
-        }
-        yield [job.row(fields)]
+    return Sweep(total, resumed, failed, tuple(errors), tuple(rows), doubts.count(1), tuple(notes))

@@ -13,13 +13,8 @@ from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.numbers import exact_text, parse_k_eps
 from lbexplorer.batch.results_file import VERSION, Row
 from lbexplorer.commands.worst import MAX_K
-from lbexplorer.plugins.naming import (
-    Algorithm,
-    is_randomised,
-    objection_to,
-    require_eps,
-    resolve_all,
-)
+from lbexplorer.plugins import naming
+from lbexplorer.plugins.naming import Algorithm, is_randomised, objection_to, resolve_all
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.readers.ranges import Steps, Values, parse_ks
 from lbexplorer.referee.game import RandomisedError
@@ -34,6 +29,7 @@ PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
 def _with_twins(*names: str) -> list[str]:
+    """A number has two columns: its exact value, and a decimal for spreadsheets."""
     return [f"{name}{end}" for name in names for end in ("", "_decimal")]
 
 
@@ -60,6 +56,9 @@ COLUMNS = {
 
 
 class Job(NamedTuple):
+    """The question that one row answers. Only the measure "run" has an adversary."""
+
+    measure: str
     plugin: Plugin
     adversary: Adversary | None
     fingerprint: str
@@ -67,21 +66,18 @@ class Job(NamedTuple):
     eps: Fraction
 
     def key(self) -> Row:
+        """Return the columns that tell this job's row from all others."""
         named = {"adversary": self.adversary.name} if self.adversary else {}
         return {"algorithm": self.plugin.name, **named, "k": self.k, "eps": exact_text(self.eps)}
 
-    def row(self, fields: Row, measure: str | None = None) -> Row:
+    def row(self, fields: Row) -> Row:
         known = {"schema": VERSION, "fingerprint": self.fingerprint, **fields, **self.key()}
         known |= number_fields({"eps": self.eps}, decimals=True)
-        columns = COLUMNS[measure or ("run" if self.adversary else "worst")]
-        return {name: known.get(name) for name in columns}
-
-    def failure(self, error: Exception) -> Row:
-        return self.row({"verdict": "error", "error": str(error)})
+        return {name: known.get(name) for name in COLUMNS[self.measure]}
 
 
 class Plan:
-    """The jobs in the file's order: by algorithm, adversary, k and ε."""
+    """A sweep's checked arguments. It yields the jobs by algorithm, adversary, k and ε."""
 
     def __init__(
         self,
@@ -99,27 +95,20 @@ class Plan:
             raise InputError(f"--measure {measure} covers every input; leave out --adversary")
         if measure == "solve" and resolve_all(algorithms):
             raise InputError("--measure solve covers every algorithm; leave out --algorithm")
-        self._solves = measure == "solve"
-        self.adversaries: Sequence[Adversary | None] = (
-            [None]
-            if measure != "run"
-            else find_adversaries(adversaries) or find_adversaries("prefix")
-        )
-        self.named = resolve_all("optimal" if self._solves else algorithms)
+        self.measure, self.epsilons, self.delta = measure, epsilons, settings.delta
+        self.adversaries: Sequence[Adversary | None] = [None]
+        if measure == "run":
+            self.adversaries = find_adversaries(adversaries) or find_adversaries("prefix")
+        self.named = resolve_all("optimal" if measure == "solve" else algorithms)
         for plugin in self.named:
             if is_randomised(plugin) and not any(a and a.family for a in self.adversaries):
                 raise RandomisedError(plugin.name)
         self.plugins = self.named or resolve_all(BUILTINS)
-        self.ks, self.epsilons, self.delta = (
-            None if ks is None else parse_ks(ks),
-            epsilons,
-            settings.delta,
-        )
-        if self.ks is None and not all(
-            a and (a.k or a.name == "random-geometric") for a in self.adversaries
-        ):
+        self.ks = [] if ks is None else parse_ks(ks)
+        k_is_settled = all(a and (a.k or a.name == "random-geometric") for a in self.adversaries)
+        if ks is None and not k_is_settled:
             raise InputError("k is missing; give it as in --k 2..8")
-        # By name, a digest of each user's plugin as it is after loading, if there is a steady one.
+        # By name, a hash of each user's plugin after loading, if every load gives the same one.
         self.loaded: dict[str, str] = {}
         self._digests = {plugin.name: plugin.source.digest() for plugin in self.plugins}
         # Stored files carry a hash of this text, so its form must not change.
@@ -128,19 +117,19 @@ class Plan:
         self._salt = f"{exact_text(settings.slack)} {self.delta} {draws} {all_labelings}"
 
     def count(self) -> int:
-        """The number of rows. Sizes past the limits are refused before any game is played."""
+        """Count the rows, and refuse any size past the limits before a game is played."""
         most = len(self.plugins) * len(self.adversaries) * len(self.ks or [0]) * len(self.epsilons)
         if most > MAX_ROWS:
             raise InputError(
                 f"that is {most:,} rows, and the limit is {MAX_ROWS:,}; take fewer steps"
             )
         for eps in self.epsilons if self.ks else ():
-            parse_k_eps(max(self.ks or ()), eps, *([] if self.adversaries[0] else [MAX_K]))
-            if self._solves:
-                parse_k_eps(max(self.ks or ()), posing.modest(eps, "eps"), posing.MAX_K)
+            parse_k_eps(max(self.ks), eps, *([] if self.measure == "run" else [MAX_K]))
+            if self.measure == "solve":
+                parse_k_eps(max(self.ks), posing.modest(eps, "eps"), posing.MAX_K)
         least = self.epsilons.low if isinstance(self.epsilons, Steps) else min(self.epsilons)
         for plugin in self.named:
-            require_eps(plugin, least)
+            naming.require_eps(plugin, least)
         rows = Counter(job.plugin.name for job in self)
         for plugin in self.named:
             if rows and not rows[plugin.name]:
@@ -155,12 +144,13 @@ class Plan:
             for adversary in self.adversaries:
                 if is_randomised(plugin) and not (adversary and adversary.family):
                     continue
+                # A k of 0 stands for the one that random-geometric needs at each ε.
                 for k in self.ks or [(adversary and adversary.k) or 0]:
                     for eps in () if k and objection_to(plugin, k) else self.epsilons:
                         size = k or geometric_size(eps, self.delta)
                         fits = k or not objection_to(plugin, size)
                         if fits and (not adversary or adversary.applies(size, eps, self.delta)):
-                            yield Job(plugin, adversary, fingerprint, size, eps)
+                            yield Job(self.measure, plugin, adversary, fingerprint, size, eps)
 
     def _present_fingerprint(self, plugin: Plugin) -> str:
         if plugin.name in self.loaded:
@@ -168,7 +158,10 @@ class Plan:
         return self.fingerprint(plugin, "f" if plugin.builtin else "i")
 
     def fingerprint(self, plugin: Plugin, letter: str) -> str:
-        """A letter, and a hash of the plugin and the settings. The letter says who wrote the row.
+        """Return the letter, followed by a hash of the plugin and the settings.
+
+        Each row stores this, so that --resume can tell whether either has changed. The letter says
+        which version of lbx wrote the row, and what it hashed:
 
         - f: any version, for a built-in. Versions 0.1.0 and 0.2.0, for a user's plugin that they
           knew by its files alone.

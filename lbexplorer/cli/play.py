@@ -62,9 +62,8 @@ def command(file: str | None, **arguments: Any) -> int:
     if not file:
         _prepare_tables(tables, arguments)
     try:
-        with shell.terminating_as_interrupt(), play_watchers() as (progress, on_result):
-            instance = file or read_data(**tables)
-            result = play(instance, progress=progress, on_result=on_result, **arguments)
+        with shell.terminating_as_interrupt(), play_watchers() as watchers:
+            result = play(file or read_data(**tables), **watchers, **arguments)
     except Interrupted as interrupt:
         _show(interrupt.partial)
         raise
@@ -87,6 +86,4 @@ def _prepare_tables(tables: dict[str, Any], arguments: dict[str, Any]) -> None:
 
 def _show(result: Play) -> None:
     shell.show(play_report(result))
-    if shell.chosen_format() == "csv":  # CSV has no place for notes.
-        for note in result.origin.notes:
-            shell.warn(f"Note: {note}")
+    shell.show_notes_beside_csv(result.origin.notes)

@@ -58,6 +58,12 @@ def warn(message: str) -> None:
     click.echo(printable(message), err=True)
 
 
+def show_notes_beside_csv(notes: Sequence[str]) -> None:
+    """CSV has no place for notes, so with that format they go to standard error."""
+    for note in notes if chosen_format() == "csv" else ():
+        warn(f"Note: {note}")
+
+
 def show_errors(errors: Sequence[object]) -> int:
     """Print each error once, and return the exit status: 3 for a broken plugin, 2 for bad input."""
     for message in dict.fromkeys(map(str, errors)):

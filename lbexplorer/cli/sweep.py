@@ -64,6 +64,7 @@ def command(scenario: str | None, plot: str | None, against: str | None, **argum
     on_row = figure.add if plot else None
     done = shell.with_progress("Sweeping", sweep, on_row=on_row, **with_combiners(arguments))
     shell.show(sweep_report(done, arguments["out"]))
+    shell.show_notes_beside_csv(done.notes)
     for message in done.errors[:5]:
         shell.warn(f"Error {message}")
     if plot and (figure.points or not done.failed):

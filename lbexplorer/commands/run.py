@@ -9,13 +9,8 @@ from lbexplorer.algorithms.catalogue import BUILTINS
 from lbexplorer.base.errors import LbxError, PluginError
 from lbexplorer.base.numbers import NumberLike
 from lbexplorer.chance.expectation import Sampling
-from lbexplorer.plugins.naming import (
-    Algorithm,
-    is_randomised,
-    require_eps,
-    require_fit,
-    resolve_all,
-)
+from lbexplorer.plugins import naming
+from lbexplorer.plugins.naming import Algorithm, is_randomised, resolve_all
 from lbexplorer.plugins.sources import Given, Plugin
 from lbexplorer.referee.game import RandomisedError
 from lbexplorer.scoring.duel import Result, make_settings, play_share, summarised
@@ -24,13 +19,17 @@ from lbexplorer.theory import formulas
 from lbexplorer.workers.pool import Progress, Workers
 
 MIXTURE = "first-use mixture"
+# With fewer servers, the built-ins finish before a worker process would have started.
 _WORTH_MORE_CORES = 60
 _SHARES = 16
 
 
 @dataclass(frozen=True)
 class Run:
-    """`lower` is L_k(ε). A game that could not be finished leaves an entry in `errors`."""
+    """The `results` of the games at one k and ε, and the paper's `lower` bound L_k(ε).
+
+    A game that could not be finished leaves an entry in `errors` instead of a result.
+    """
 
     k: int
     eps: Fraction
@@ -55,10 +54,33 @@ def run(
     max_outcomes: int = Sampling.max_outcomes,
     progress: Progress | None = None,
 ) -> Run:
-    """Play adversaries against algorithms; by default, every deterministic one that applies.
+    """Play the paper's adversaries against algorithms, and find the ratio that each one forces.
 
-    An adversary is a name or the path of a certificate. `k` and `eps` may be left out where the
-    adversary settles them.
+    Args:
+        k: The number of servers. It may be left out if a named adversary determines it.
+        eps: The ε in (1+ε)-consistent. It may be left out if an adversary is a certificate.
+        algorithms: One algorithm or several. Each is a built-in's name, "file.py:name", a function
+            or a class. The default is the built-ins that apply. The randomised ones among them play
+            only against an oblivious adversary that is named.
+        adversaries: One adversary or several. Each is a name from `catalogue()`, or the path of a
+            lower certificate. By default a deterministic algorithm meets every adaptive adversary
+            that applies, and a randomised built-in meets every oblivious one.
+        slack: How far an adaptive adversary stays from its limit positions, as a share, so that its
+            inequalities are strict. With less slack it comes closer to its bound.
+        delta: The δ of Theorem 49, which sets how fast the requests of "random-geometric" grow.
+        cases: Whether to return every game of an adversary that has several, not only the worst.
+        trace: Whether to explain each move of an adaptive adversary, in the result's `reasons`.
+        timeout: The seconds that a plugin may take for one move.
+        seed: The seed for sampling a randomised algorithm.
+        samples: The number of games to draw when an expected cost is sampled.
+        max_outcomes: An expected cost is found by playing every outcome of the algorithm's random
+            draws, if there are at most this many. Otherwise it is sampled.
+        progress: A function that is called now and then with the work done and the total work.
+
+    Returns:
+        The paper's bound L_k(ε) as `lower`, and `results` with one game for each algorithm and
+        adversary. A game has its `verdict`, `ratio`, `instance`, `choices` and `notes`. A plugin
+        that fails leaves an entry in `errors` instead.
 
     >>> run(k=4, eps="0.1", algorithms="greedy", adversaries="prefix").results[0].verdict
     'inconsistent'
@@ -68,15 +90,15 @@ def run(
     k, eps = settle_size(named, k, eps, settings.delta)
     plugins = resolve_all(algorithms)
     for plugin in plugins:
-        require_fit(plugin, k)
-        require_eps(plugin, eps)
+        naming.require_fit(plugin, k)
+        naming.require_eps(plugin, eps)
     games = _pairings(plugins, named, k, eps, settings.delta)
 
     results: list[Result] = []
     refused = [p for p in plugins if is_randomised(p) and any(a.trees for a in named)]
     errors: list[LbxError] = [RandomisedError(plugin.name) for plugin in refused]
     small = len(games) == 1 or (k < _WORTH_MORE_CORES and not any(a.family for _, a in games))
-    # A stranger's plugin may have to be sampled on each instance of a long family.
+    # A user's plugin may need sampling on each of a family's instances, so workers share them.
     shares = [_SHARES if a.family and not p.builtin and k > _SHARES else 1 for p, a in games]
     with Workers(timeout=timeout, small=small) as workers:
         started = [
@@ -99,26 +121,17 @@ def run(
 def _pairings(
     plugins: list[Plugin], named: list[Adversary], k: int, eps: Fraction, delta: Fraction
 ) -> list[tuple[Plugin, Adversary]]:
-    adversaries = named or [a for a in ADVERSARIES.values() if a.applies(k, eps, delta)]
-    if not plugins:
-        fitting = resolve_all(name for name, b in BUILTINS.items() if not b.objection(k))
-        adversaries = named or [a for a in adversaries if a.trees]
-        games = [(p, a) for a in adversaries for p in fitting if a.family or not is_randomised(p)]
-    else:
-        games = [
-            (p, a)
-            for a in adversaries
-            for p in plugins
-            if (a.family and named) or is_randomised(p) == bool(a.family)
-        ]
-        for plugin in plugins:
-            if not any(p is plugin for p, _ in games):
-                raise RandomisedError(plugin.name)
-    with_mixtures = []
-    for adversary in adversaries:
-        own = [game for game in games if game[1] is adversary]
-        if own and adversary.family:
-            mixture = adversary.family(k, eps, delta).mixture()
-            own.append((Plugin(MIXTURE, Given(mixture), builtin=True), adversary))
-        with_mixtures += own
-    return with_mixtures
+    """Decide who plays whom, by the rules that `run` gives for its defaults."""
+    players = plugins or resolve_all(name for name, b in BUILTINS.items() if not b.objection(k))
+    applicable = (a for a in ADVERSARIES.values() if a.applies(k, eps, delta))
+    games = []
+    for adversary in named or [a for a in applicable if plugins or a.trees]:
+        family = adversary.family
+        own = [p for p in players if (family and named) or is_randomised(p) == bool(family)]
+        if own and family:
+            own.append(Plugin(MIXTURE, Given(family(k, eps, delta).mixture()), builtin=True))
+        games += [(plugin, adversary) for plugin in own]
+    for plugin in plugins:
+        if not any(p is plugin for p, _ in games):
+            raise RandomisedError(plugin.name)
+    return games

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from typing import Any
 
 from lbexplorer.base.display import beside, decimal, equals, readable
 from lbexplorer.base.numbers import exact_text
@@ -16,7 +17,7 @@ from lbexplorer.report.progress import progress_bar
 from lbexplorer.report.run import SAMPLING_CAVEAT, error_json
 from lbexplorer.scoring.fields import number_fields
 from lbexplorer.scoring.guarantees import Guarantee
-from lbexplorer.scoring.scorecard import Play, Played, Watchers
+from lbexplorer.scoring.scorecard import Play, Played
 
 _HELD = {True: "held", False: "BROKEN", None: "undecided"}
 _SECONDS_OF_LONG_WORK = 2
@@ -24,8 +25,11 @@ _STATEMENT = re.compile(r"(≈?)([\d./]+(?:e[+-]\d+)?)(-consistent|-robust|·.+)
 
 
 @contextmanager
-def play_watchers() -> Iterator[Watchers]:
-    """Show progress and, once the run is long, each result as it comes, so a kill loses none."""
+def play_watchers() -> Iterator[dict[str, Any]]:
+    """Yield the arguments `progress` and `on_result` for `play`.
+
+    Besides a progress bar, they print each result of a long run at once, so a kill loses none.
+    """
     started = time.monotonic()
     unsaid: list[Played] = []
 
@@ -38,19 +42,16 @@ def play_watchers() -> Iterator[Watchers]:
             print(printable(line), file=sys.stderr, flush=True)
 
     with progress_bar("Playing") as bar:
-        yield Watchers(progress, unsaid.append)
+        yield {"progress": progress, "on_result": unsaid.append}
 
 
 def play_report(play: Play) -> Report:
-    measures = {
-        "prediction_error": play.prediction_error,
-        "prediction_distance": play.prediction_distance,
-    }
+    measures = {name: getattr(play, name) for name in ("prediction_error", "prediction_distance")}
     document = {
         "eps": exact_text(play.eps),
         "predictions": play.predictions,
         "predictions_from": play.origin.predictions,
-        **_sizes(play),
+        **{f"{noun}_count": count for noun, count in _sizes(play).items()},
         "read": play.origin.read,
         "notes": _remarks(play),
         **number_fields({"opt": play.opt, **measures}, exact=play.exact),
@@ -59,15 +60,7 @@ def play_report(play: Play) -> Report:
             {
                 **_fields(play, result, decimals=False),
                 "choices": result.choices,
-                "guarantees": [
-                    {
-                        "statement": g.statement,
-                        **number_fields({"limit": g.limit}, exact=g.exact),
-                        "exact": g.exact,
-                        "held": g.held,
-                    }
-                    for g in result.guarantees
-                ],
+                "guarantees": list(map(_guarantee_json, result.guarantees)),
             }
             for result in play.results
         ],
@@ -100,8 +93,8 @@ def _remarks(play: Play) -> list[str]:
 def _sizes(play: Play) -> dict[str, int]:
     problem = play.instance
     if isinstance(problem, Instance):
-        return {"server_count": len(problem.servers), "request_count": len(problem.requests)}
-    return {"state_count": len(problem.distances), "task_count": len(problem.tasks)}
+        return {"server": len(problem.servers), "request": len(problem.requests)}
+    return {"state": len(problem.distances), "task": len(problem.tasks)}
 
 
 def _fields(play: Play, result: Played, decimals: bool) -> dict[str, object]:
@@ -118,6 +111,10 @@ def _fields(play: Play, result: Played, decimals: bool) -> dict[str, object]:
     }
 
 
+def _guarantee_json(guarantee: Guarantee) -> dict[str, object]:
+    return {**vars(guarantee), **number_fields({"limit": guarantee.limit}, exact=guarantee.exact)}
+
+
 def _held(result: Played, guarantee: Guarantee) -> str:
     return "appears to hold" if result.interval and guarantee.held else _HELD[guarantee.held]
 
@@ -127,7 +124,7 @@ def _guarantees(result: Played) -> str:
 
 
 def _promise(guarantee: Guarantee, held: str) -> str:
-    """The statement as a limit on the cost: "3-robust" becomes "at most 3·OPT"."""
+    """Word a guarantee as a limit on the cost: "3-robust" becomes "at most 3·OPT"."""
     if not (match := _STATEMENT.fullmatch(guarantee.statement)):
         return f"{guarantee.statement}: {held}"
     rough, number, of = match.groups()
@@ -150,16 +147,11 @@ def _terms(play: Play) -> Iterator[tuple[str, str]]:
 def _intro(play: Play) -> Iterator[str]:
     problem = play.instance
     yield from (f"Read {what}." for what in play.origin.read)
+    first, second = (counted(count, noun) for noun, count in _sizes(play).items())
     if isinstance(problem, Instance):
-        servers = counted(len(problem.servers), "server")
-        requests = counted(len(problem.requests), "request")
-        size = f"{servers}, {requests}, {problem.metric.name} metric"
+        size = f"{first}, {second}, {problem.metric.name} metric"
     else:
-        states, tasks = (
-            counted(len(problem.distances), "state"),
-            counted(len(problem.tasks), "task"),
-        )
-        size = f"A task system with {states} and {tasks}"
+        size = f"A task system with {first} and {second}"
     yield f"{size}, ε = {readable(play.eps)}. OPT {equals(play.opt, exact=play.exact)}."
     distance = readable(play.prediction_distance, exact=play.exact or not play.prediction_distance)
     if play.prediction_error is None:

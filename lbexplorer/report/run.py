@@ -23,7 +23,7 @@ SAMPLING_CAVEAT = "Sampling can miss rare, costly outcomes; raise --max-outcomes
 
 
 def run_report(run: Run, every_game: bool = False) -> Report:
-    """The screen shows only each algorithm's most telling games, unless `every_game`."""
+    """The screen shows only each algorithm's worst games, unless `every_game` is set."""
     from lbexplorer.theory.formula_text import lower_bound_is_confirmed, lower_bound_text
 
     formula, confirmed = lower_bound_text(run.k), lower_bound_is_confirmed()
@@ -70,8 +70,7 @@ def run_report(run: Run, every_game: bool = False) -> Report:
 
 
 def error_json(error: LbxError) -> dict[str, object]:
-    names = ("algorithm", "move")
-    return {**{name: getattr(error, name, None) for name in names}, "message": str(error)}
+    return {n: getattr(error, n, None) for n in ("algorithm", "move")} | {"message": str(error)}
 
 
 def _result_json(result: Result) -> dict[str, object]:
@@ -97,7 +96,7 @@ def _adaptive_table(run: Run, games: Sequence[Result], by_case: bool) -> Table:
 
 
 def _ratio(run: Run, game: Result) -> str:
-    """Beside the number that its verdict is about."""
+    """Write a game's ratio beside the number that decides its verdict: 1+ε, or the bound."""
     if game.verdict == "unbounded":
         return "infinite"
     if game.verdict == "inconsistent":
@@ -162,10 +161,8 @@ def _about_draws(games: Sequence[Result]) -> Iterator[str]:
 
 def _about_the_best(run: Run, adaptive: Sequence[Result]) -> Iterator[str]:
     if adaptive and (best := optimum(run.k, run.eps)):
-        yield (
-            f"The best possible robustness is {optimum_text(*best)}; "
-            "--algorithm optimal achieves it."
-        )
+        value = optimum_text(*best)
+        yield f"The best possible robustness is {value}; --algorithm optimal achieves it."
 
 
 def _pointers(run: Run, shown: Sequence[Result]) -> Iterator[str]:

@@ -22,16 +22,12 @@ _SOLVED_TERMS = (
 
 
 def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
-    summary = {
-        "total": sweep.total,
-        "resumed": sweep.resumed,
-        "failed": sweep.failed,
-        "out": out,
-        "recomputed": sweep.recomputed,
-    }
+    counts = {"total": sweep.total, "resumed": sweep.resumed, "failed": sweep.failed}
+    summary = {**counts, "out": out, "recomputed": sweep.recomputed}
+    document: dict[str, object] = {**summary, "notes": sweep.notes}
     if not sweep.rows:
-        return Report(summary, [summary], _about_file(sweep, out or "The file"))
-    document = {**summary, "rows": sweep.rows}
+        return Report(document, [summary], _about_file(sweep, out or "The file"), notes=sweep.notes)
+    document["rows"] = sweep.rows
     if "tight" in sweep.rows[0]:
         columns, rows = ["k", "ε", "low", "high", "L_k", "tight"], list(map(_solved, sweep.rows))
         return Report(document, sweep.rows, (), columns, rows, terms=_SOLVED_TERMS)
@@ -42,7 +38,7 @@ def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
     cells = {name: [_cell(row, name, numbers) for row in sweep.rows] for name in names}
     # What is the same in every row is said once, to leave room for the numbers.
     same = [n for n in ("algorithm", "adversary") if n in cells and len(set(cells[n])) == 1]
-    intro = [f"The {name} is {cells.pop(name)[0]}." for name in same]
+    intro = [" ".join(f"The {name} is {cells.pop(name)[0]}." for name in same)] if same else []
     if searched:
         terms = [_L_K]
         if not all(row["proved"] for row in sweep.rows if not row["error"]):
@@ -52,9 +48,7 @@ def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
         terms += verdict_terms(cells["verdict"], None)
     columns = [_TITLES.get(name, name) for name in cells]
     table = list(zip(*cells.values(), strict=True))
-    return Report(
-        document, sweep.rows, [" ".join(intro)] if intro else [], columns, table, terms=terms
-    )
+    return Report(document, sweep.rows, intro, columns, table, sweep.notes, terms=terms)
 
 
 def _about_file(sweep: Sweep, name: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""One plugin against one adversary."""
+"""The games of one algorithm against one adversary, and their verdicts."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -10,15 +10,9 @@ from typing import Any, TypeVar
 from lbexplorer.adversaries.catalogue import Adversary
 from lbexplorer.adversaries.leaves import verdict_of
 from lbexplorer.adversaries.oblivious import Family
-from lbexplorer.adversaries.tree import Ask, Request, Tree, Verdict
+from lbexplorer.adversaries.tree import Ask, Tree, Verdict
 from lbexplorer.base.errors import InputError, quoted
-from lbexplorer.base.numbers import (
-    Number,
-    NumberLike,
-    parse_number,
-    parse_positive,
-    ratio_of,
-)
+from lbexplorer.base.numbers import Number, NumberLike, parse_number, parse_positive, ratio_of
 from lbexplorer.chance.expectation import Sampling
 from lbexplorer.model.instance import Instance
 from lbexplorer.plugins.sources import Plugin
@@ -41,6 +35,8 @@ _TOLERANCE = Fraction(1, 10**12)
 
 @dataclass(frozen=True)
 class Settings:
+    """The arguments of `lbexplorer.run` that a game needs, once they are checked."""
+
     slack: Fraction
     delta: Fraction
     sampling: Sampling
@@ -50,12 +46,17 @@ class Settings:
 
 @dataclass(frozen=True)
 class Result:
-    """A finished game. Against an oblivious adversary it is the family's most telling instance.
+    """A finished game: the `instance` that the adversary built, and the algorithm's `choices`.
 
-    There `cost` and `ratio` are expectations, `consistency` and `robustness` are the worst over
-    the family, and `stated` is the theorem's own figure. `interval` is a 95% confidence interval
-    for a sampled ratio. `reasons` explains each move if a trace was asked for. `notes` say if the
-    algorithm was played on floats, or drew from a seeded generator.
+    `ratio` is `cost` over `opt`, and `bound` is the ratio that the adversary aims at. `verdict`
+    says what the game shows. `case` names the game, if the adversary has several. `reasons`
+    explains each move, if a trace was asked for. `notes` say if the algorithm was played again on
+    floats, or drew from a seeded generator.
+
+    An oblivious adversary is a family of instances, and the game is on one of them. Then `cost` and
+    `ratio` are expected values, found by `method`, and `interval` is a 95% confidence interval for
+    a sampled ratio. `consistency` and `robustness` are the worst ratios over the whole family, and
+    `stated` is the bound as the paper's theorem states it.
     """
 
     algorithm: str
@@ -81,7 +82,7 @@ class Result:
 def play_adversary(
     plugin: Plugin, adversary: Adversary, k: int, eps: Fraction, settings: Settings
 ) -> list[Result]:
-    """The worst game, or all of them if `settings.cases`."""
+    """Play all of the adversary's games. Return the worst, or all of them if `settings.cases`."""
     return summarised(play_share(plugin, adversary, k, eps, settings, 0, 1), settings)
 
 
@@ -94,23 +95,22 @@ def play_share(
     index: int,
     shares: int,
 ) -> list[Result]:
-    """One of several runs of consecutive cases, which together are all the adversary's games."""
+    """Cut the adversary's games into `shares` consecutive parts, and play the one at `index`."""
 
     def share(cases: list[Case]) -> list[Case]:
         return cases[len(cases) * index // shares : len(cases) * (index + 1) // shares]
 
     if adversary.family:
         family = adversary.family(k, eps, settings.delta)
-        instances = share(list(reversed(family.instances().items())))
-        return list(
-            _family_games(plugin, adversary.name, family, instances, eps, settings.sampling)
-        )
+        cases = share(list(reversed(family.instances().items())))
+        return list(_family_games(plugin, adversary.name, family, cases, eps, settings.sampling))
     assert adversary.trees
     trees = share(adversary.trees(k, eps, settings.slack))
     return [play_tree(plugin, adversary.name, tree, settings.trace) for tree in trees]
 
 
 def summarised(results: list[Result], settings: Settings) -> list[Result]:
+    """Add what a family of instances shows as a whole. Keep only the worst game, unless `cases`."""
     if results[0].stated is not None:
         methods = {result.method for result in results}
         whole_family: dict[str, Any] = {
@@ -137,6 +137,7 @@ def worst_game(results: list[Result]) -> Result:
 def play_tree(
     plugin: Plugin, adversary: str, tree: Tree, trace: bool = False, replay: bool = True
 ) -> Result:
+    """Play one game against an adaptive adversary. With `replay`, check that it repeats."""
     play = partial(_play_tree, adversary=adversary, tree=tree, trace=trace, replay=replay)
     result, note = on_numbers_that_suit(plugin, play)
     return result if plugin.builtin else replace(result, notes=notes_on(plugin, note))
@@ -144,9 +145,7 @@ def play_tree(
 
 def _play_tree(plugin: Plugin, adversary: str, tree: Tree, trace: bool, replay: bool) -> Result:
     game = Game(plugin, tree.servers, tree.eps)
-    requests: list[Request] = []
-    reasons = []
-    node = tree.root
+    requests, reasons, node = [], [], tree.root
     while isinstance(node, Ask):
         requests.append((node.request, node.prediction))
         if trace:
@@ -186,6 +185,7 @@ def _family_games(
     bound = family.bound
     for case, instance in instances:
         expected, opt = expected_cost(plugin, instance, eps, sampling), instance.opt()
+        # The verdict rests on `surely`: what the ratio is at least, despite sampling and rounding.
         ratio = surely = ratio_of(expected.cost, opt)
         interval = None
         if expected.interval and ratio != math.inf:

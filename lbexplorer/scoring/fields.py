@@ -9,7 +9,7 @@ from lbexplorer.scoring.duel import Result
 def number_fields(
     numbers: Mapping[str, Number | None], *, exact: bool = True, decimals: bool = False
 ) -> dict[str, str | None]:
-    """Each number as text, followed if asked by its twin `<name>_decimal`."""
+    """Write each number as text. With `decimals`, a rounded `<name>_decimal` follows each one."""
     fields: dict[str, str | None] = {}
     for name, value in numbers.items():
         fields[name] = None if value is None else value_text(value, exact)

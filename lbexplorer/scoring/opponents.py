@@ -11,7 +11,7 @@ from lbexplorer.theory.first_use import geometric_size
 
 
 def find_adversaries(names: str | Iterable[str]) -> list[Adversary]:
-    """Each once, in order."""
+    """Look up the adversaries in order, and skip a name that is repeated."""
     return [find_adversary(n) for n in dict.fromkeys([names] if isinstance(names, str) else names)]
 
 
@@ -28,14 +28,14 @@ def find_adversary(name: str) -> Adversary:
 def settle_size(
     named: Sequence[Adversary], k: int | None, eps: NumberLike | None, delta: Fraction
 ) -> tuple[int, Fraction]:
-    """k and ε, checked against the adversaries, and taken from them where they were left out."""
+    """Return k and ε. Take a missing one from the adversaries, and refuse one that does not fit."""
     if eps is None:
         eps = next((adversary.eps for adversary in named if adversary.eps), None)
     if eps is None:
         raise InputError("eps is missing; give it as in --eps 0.1")
-    slack = parse_positive(eps, "eps")
-    if any(adversary.name == "random-geometric" for adversary in named) and slack <= 1:
-        needed = geometric_size(slack, delta)
+    eps = parse_positive(eps, "eps")
+    if any(adversary.name == "random-geometric" for adversary in named) and eps <= 1:
+        needed = geometric_size(eps, delta)
         if needed > MAX_OBLIVIOUS_K or (k is not None and k < needed):
             raise InputError(
                 f"random-geometric needs k ≥ {short(needed)} at this eps and delta, and allows "
@@ -46,11 +46,11 @@ def settle_size(
         k = next((adversary.k for adversary in named if adversary.k), None)
     if k is None:
         raise InputError("k is missing; give it as in --k 4")
-    k, slack = parse_k_eps(k, slack)
+    k, eps = parse_k_eps(k, eps)
     for adversary in named:
-        if not adversary.applies(k, slack, delta):
+        if not adversary.applies(k, eps, delta):
             raise InputError(
-                f"{adversary.name} needs {adversary.range}, not k = {k} and ε = {short(slack)}; "
+                f"{adversary.name} needs {adversary.range}, not k = {k} and ε = {short(eps)}; "
                 "change them or choose another adversary"
             )
-    return k, slack
+    return k, eps

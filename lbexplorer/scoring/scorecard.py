@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple, Self
+from typing import Self
 
 from lbexplorer.base.errors import PluginError
 from lbexplorer.base.interrupts import Interrupted
@@ -16,10 +16,12 @@ from lbexplorer.tasks.system import TaskSystem
 
 @dataclass(frozen=True)
 class Played:
-    """For a randomised algorithm, `cost` and `ratio` are expectations and `choices` is None.
+    """One algorithm's result on the instance.
 
-    `interval` is a 95% confidence interval for a sampled cost. `notes` say if the algorithm was
-    played on floats, or drew from a seeded generator.
+    `choices` are the labels of the servers that it took. If it drew at random, they are None, and
+    `cost` and `ratio` are expected values. `method` says how those were found: "deterministic",
+    "enumerated" or "sampled". `interval` is a 95% confidence interval for a sampled cost. `notes`
+    say if the algorithm was played again on floats, or drew from a seeded generator.
     """
 
     algorithm: str
@@ -42,10 +44,15 @@ class Played:
 
 @dataclass(frozen=True)
 class Play:
-    """`prediction_error` is η: the predictions' cost less OPT, or None if they are infeasible.
+    """The `results` of several algorithms on one `instance`, whose optimal cost is `opt`.
 
-    `prediction_distance` sums how far each prediction is from an optimum's choice. `origin` tells
-    how the input was read, and `unfinished` names the algorithms that an interruption cut short.
+    `predictions` is "given", "perfect" or "noisy:P". `prediction_error` is η, the cost of following
+    the predictions less OPT. It is None if they cannot be followed, as when a label repeats.
+    `prediction_distance` adds up how far each prediction is from an optimum's choice.
+
+    `errors` are the failures of plugins. `left_out` names the built-ins that are too slow at this
+    size to play by default, and `unfinished` the algorithms that an interruption cut short.
+    `origin` tells how the input was read.
     """
 
     instance: Instance | TaskSystem
@@ -55,44 +62,49 @@ class Play:
     predictions: str
     prediction_error: Fraction | None
     prediction_distance: Fraction
-    results: tuple[Played, ...]
+    results: tuple[Played, ...] = ()
     errors: tuple[PluginError, ...] = ()
     left_out: tuple[str, ...] = ()
     origin: Origin = field(default=Origin(), compare=False)
     unfinished: tuple[str, ...] = ()
 
 
-class Watchers(NamedTuple):
-    """`progress` takes (done, total), and `on_result` each result as soon as it is known."""
+@dataclass
+class Tally:
+    """Collects the results of the algorithms with these `names`, in whatever order they finish.
 
+    `blank` is the `Play` without results. Inside a `with` block, Ctrl-C raises `Interrupted`, which
+    carries the results so far.
+    """
+
+    blank: Play
+    names: Sequence[str]
     progress: Callable[[float, float], None] | None
     on_result: Callable[[Played], None] | None
+    _outcomes: dict[str, Played | PluginError] = field(default_factory=dict)
 
-
-class Tally:
-    """Results as they come in. As a context manager, it lets a Ctrl-C carry them."""
-
-    def __init__(self, blank: Play, names: Sequence[str], watchers: Watchers) -> None:
-        self._blank, self._names, self._watchers = blank, names, watchers
-        self._outcomes: dict[str, Played | PluginError] = {}
-
-    def add(self, name: str, outcome: Played | PluginError) -> None:
-        self._outcomes[name] = outcome
-        if self._watchers.on_result and isinstance(outcome, Played):
-            self._watchers.on_result(outcome)
+    def add(self, name: str, game: Callable[[], Played]) -> None:
+        """Call `game`, and record its result or the plugin's failure."""
+        try:
+            self._outcomes[name] = result = game()
+        except PluginError as failure:
+            self._outcomes[name] = failure
+        else:
+            if self.on_result:
+                self.on_result(result)
 
     def tick(self, under_way: float = 0) -> None:
-        """`under_way` sums the shares that are done of the unfinished games."""
-        if self._watchers.progress:
-            self._watchers.progress(len(self._outcomes) + under_way, len(self._names))
+        """Report progress. A game that is half played adds 1/2 to `under_way`."""
+        if self.progress:
+            self.progress(len(self._outcomes) + under_way, len(self.names))
 
     def play(self) -> Play:
-        outcomes = list(map(self._outcomes.get, self._names))
+        outcomes = list(map(self._outcomes.get, self.names))
         return replace(
-            self._blank,
+            self.blank,
             results=tuple(o for o in outcomes if isinstance(o, Played)),
             errors=tuple(o for o in outcomes if isinstance(o, PluginError)),
-            unfinished=tuple(name for name in self._names if name not in self._outcomes),
+            unfinished=tuple(name for name in self.names if name not in self._outcomes),
         )
 
     def __enter__(self) -> Self:
@@ -108,7 +120,6 @@ class Tally:
 def played(
     name: str, cost: Expectation, opt: Fraction, promises: Iterable[Promise], rounded: bool = False
 ) -> Played:
-    guarantees = tuple(judge(promise, cost, rounded) for promise in promises)
     return Played(
         algorithm=name,
         cost=cost.cost,
@@ -118,6 +129,6 @@ def played(
         exact=cost.exact,
         method=cost.method,
         interval=cost.interval,
-        guarantees=guarantees,
+        guarantees=tuple(judge(promise, cost, rounded) for promise in promises),
         notes=cost.notes,
     )

@@ -1,28 +1,28 @@
 """`lbx play` on a metrical task system."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import cast
 
 from lbexplorer.base.errors import InputError, quoted, suggest
 from lbexplorer.base.numbers import Number, NumberLike, parse_positive
 from lbexplorer.chance.expectation import Expectation, Sampling
-from lbexplorer.model.instance import Origin
 from lbexplorer.model.metrics import Rows
 from lbexplorer.model.predictor import Predictor
 from lbexplorer.model.scaling import short_scale
 from lbexplorer.plugins.combiners import COMBINERS, Combiner, parse_c
 from lbexplorer.plugins.naming import Algorithm
 from lbexplorer.scoring.guarantees import Promise, combiner_promises
-from lbexplorer.scoring.scorecard import Play, Played, Tally, Watchers, played
+from lbexplorer.scoring.scorecard import Play, Played, played
 from lbexplorer.tasks.combine import combined_cost
 from lbexplorer.tasks.references import REFERENCES
 from lbexplorer.tasks.system import TaskSystem
 
 
-def play_tasks(
+def set_up_tasks(
     system: TaskSystem,
     exact: bool,
     algorithms: Sequence[Algorithm],
@@ -32,10 +32,11 @@ def play_tasks(
     references: Sequence[Algorithm] | None,
     c: NumberLike | None,
     r: NumberLike | None,
-    origin: Origin,
-    watchers: Watchers,
-) -> Play:
-    """The system is not `exact` if its distances are a metric only up to their rounding."""
+) -> tuple[Play, dict[str, Callable[[], Played]]]:
+    """Return a `Play` without results, and by each algorithm's name a function that plays it.
+
+    The system is not `exact` if its distances are a metric only up to their rounding.
+    """
     names = _known(algorithms or [*REFERENCES, *COMBINERS], [*REFERENCES, *COMBINERS])
     pair = _known(references or list(REFERENCES), list(REFERENCES))
     if len(pair) != 2:
@@ -68,26 +69,12 @@ def play_tasks(
     error = None if predicted == math.inf else Fraction(predicted - opt)
     pairs = zip(system.predictions, system.predictions if error == 0 else optimum, strict=True)
     distance = sum((system.distances[a][b] for a, b in pairs), Fraction(0))
-    blank = Play(
-        instance=system,
-        eps=eps,
-        opt=opt,
-        exact=exact,
-        predictions=predictor.name,
-        prediction_error=error,
-        prediction_distance=distance,
-        results=(),
-        origin=origin,
-    )
-    with Tally(blank, names, watchers) as tally:
-        for name in names:
-            tally.tick()
-            tally.add(name, result(name))
-    return tally.play()
+    blank = Play(system, eps, opt, exact, predictor.name, error, distance)
+    return blank, {name: partial(result, name) for name in names}
 
 
 def _in_integers(system: TaskSystem) -> TaskSystem:
-    """The same with all costs multiplied alike into integers: the same choices, made faster."""
+    """Scale all costs to integers, on which the algorithms make the same choices faster."""
     rows = (*system.distances, *system.tasks)
     scale = short_scale(cost for row in rows for cost in row if cost != math.inf)
     if scale is None:
@@ -101,6 +88,7 @@ def _in_integers(system: TaskSystem) -> TaskSystem:
 
 
 def _known(algorithms: Sequence[Algorithm], known: list[str]) -> list[str]:
+    """Return the names of the algorithms, each once. Refuse any that is not `known`."""
     names = [str(getattr(algorithm, "name", algorithm)).lower() for algorithm in algorithms]
     for algorithm, name in zip(algorithms, names, strict=True):
         if name not in known or not isinstance(algorithm, str):

@@ -1,4 +1,4 @@
-"""Which lbx and which Python a process runs. A cluster's must be those of the caller."""
+"""Checking that a cluster's workers run the same lbx and the same Python as this process."""
 
 import hashlib
 import sys
@@ -10,6 +10,7 @@ from lbexplorer.base.errors import InputError
 
 
 def build() -> tuple[str, str, str]:
+    """Return the version of Python, the version of lbx, and a hash of lbx's source."""
     return f"{sys.version_info[0]}.{sys.version_info[1]}", lbexplorer.__version__, _source_digest()
 
 
@@ -22,15 +23,12 @@ def _source_digest() -> str:
 
 
 def require_same(ours: tuple[str, ...], theirs: tuple[str, ...], worker: str) -> None:
-    """`theirs` may stop short, as an older lbx cannot tell its digest."""
+    """Compare two results of `build`. `theirs` has no hash if it comes from an older lbx."""
     where = f"the Dask worker {worker} runs"
     if ours[0] != theirs[0]:
-        raise InputError(
-            f"{where} Python {theirs[0]}, and this is Python {ours[0]}; use one version "
-            "on every machine"
-        )
+        mend = "use one version on every machine"
+        raise InputError(f"{where} Python {theirs[0]}, and this is Python {ours[0]}; {mend}")
     if tuple(ours) != tuple(theirs):
         here, there = (" build ".join(side[1:]) for side in (ours, theirs))
-        raise InputError(
-            f"{where} lbx {there}, and this is lbx {here}; install the same lbx on every machine"
-        )
+        mend = "install the same lbx on every machine"
+        raise InputError(f"{where} lbx {there}, and this is lbx {here}; {mend}")

@@ -35,7 +35,11 @@ class _Output(io.FileIO):
 
 
 def serve(scratch: str) -> None:
-    """Answer each pickled (function, arguments) with (succeeded, result or exception)."""
+    """Call each pickled function that arrives, and answer with (succeeded, result or exception).
+
+    Tasks and answers use the pipes that were standard input and output. The plugin gets an empty
+    input instead, and whatever it prints goes to standard error.
+    """
     tasks_in, results_out = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -43,13 +47,15 @@ def serve(scratch: str) -> None:
     sys.stdout = sys.stderr = io.TextIOWrapper(
         output, "utf-8", "backslashreplace", write_through=True
     )
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Or the plugin would seem to have raised.
+    signal.signal(
+        signal.SIGINT, signal.SIG_DFL
+    )  # A KeyboardInterrupt would be blamed on the plugin.
     sys.set_int_max_str_digits(0)
     tempfile.tempdir = scratch
     tasks: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(tasks_in, tasks, scratch), daemon=True).start()
     try:
-        task = tasks.get(timeout=IDLE_SECONDS)  # The folder is ready before it is sent.
+        task = tasks.get(timeout=IDLE_SECONDS)  # The file "pulse" exists once a task arrives.
         with open(os.path.join(scratch, "pulse"), "r+b") as file:
             pulse.PULSE.cells = pulse.Pulse(mmap.mmap(file.fileno(), pulse.SIZE)).cells
         while True:
@@ -63,8 +69,7 @@ def serve(scratch: str) -> None:
 def _attempt(task: bytes) -> tuple[bool, object]:
     pulse.PULSE.trouble = None
     try:
-        function, arguments = pickle.loads(task)
-        reply = True, function(*arguments)
+        reply = True, pickle.loads(task)()
     except LbxError as error:
         reply = False, error
     except MemoryError:

@@ -8,7 +8,7 @@ import secrets
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
@@ -24,17 +24,12 @@ if TYPE_CHECKING:
 Progress: TypeAlias = Callable[[float, float], None]  # (done, total)
 Result = TypeVar("Result")
 Item = TypeVar("Item")
+Task: TypeAlias = Callable[..., Result]
+Pending: TypeAlias = Callable[[], Result]  # Calling it waits for the result of a task.
 
 MAX_JOBS = 1024
 _SECONDS_TO_CONNECT = 10
 _SECONDS_BETWEEN_LOOKS = 0.5
-
-
-class NoWorkersError(InputError):
-    def __str__(self) -> str:
-        return (
-            "the time limit was reached, and the Dask cluster has no workers; restart it and resume"
-        )
 
 
 def check_seconds(seconds: float | None, what: str) -> None:
@@ -43,7 +38,13 @@ def check_seconds(seconds: float | None, what: str) -> None:
 
 
 class Workers:
-    """A context manager. With `small` work, built-ins run in this process, which starts sooner."""
+    """Runs tasks in `jobs` worker processes, or on the cluster of a Dask `scheduler`.
+
+    Use it in a `with` block, at whose end the processes are stopped. A plugin has `timeout` seconds
+    for each move. If the work is `small`, built-ins run in this process, because a worker would
+    take longer to start. After `time_limit` seconds, lbx stops waiting for a cluster that has lost
+    all its workers.
+    """
 
     def __init__(
         self,
@@ -75,54 +76,44 @@ class Workers:
             with self._client, suppress(OSError):
                 self._client.run(end_session, self._session, on_error="ignore")
 
-    def submit(
-        self, plugin: Plugin, function: Callable[..., Result], *arguments: object
-    ) -> Callable[[], Result]:
-        """Start `function(plugin, *arguments)`. Call the result to wait for its value."""
+    def submit(self, plugin: Plugin, task: Task[Result], *arguments: object) -> Pending[Result]:
+        """Start `task(plugin, *arguments)`. Call the result to wait for its value."""
         if self._small and plugin.builtin:
-            return partial(function, plugin, *arguments)
+            return partial(task, plugin, *arguments)
         tenant = "" if plugin.builtin else plugin.name
-        return self._start(tenant, plugin.name, function, (plugin, *arguments))
+        return self._start(tenant, plugin.name, partial(task, plugin, *arguments))
 
-    def submit_twin(
-        self, plugin: Plugin, function: Callable[..., Result], *arguments: object
-    ) -> Callable[[], Result]:
-        """The same, in a process that loads the plugin anew, and hashes text in another way."""
-        return self._start(None, plugin.name, function, (plugin, *arguments))
+    def submit_twin(self, plugin: Plugin, task: Task[Result], *rest: object) -> Pending[Result]:
+        """Like `submit`, but in a new process that has another seed for hashing text.
 
-    def submit_own(
-        self, function: Callable[..., Result], *arguments: object
-    ) -> Callable[[], Result]:
-        """The same for work that involves no plugin."""
-        return self._start("", "lbx", function, arguments)
+        Comparing the two results shows whether the plugin behaves the same at every load.
+        """
+        return self._start(None, plugin.name, partial(task, plugin, *rest))
 
-    def _start(
-        self,
-        tenant: str | None,
-        name: str,
-        function: Callable[..., Result],
-        arguments: tuple[object, ...],
-    ) -> Callable[[], Result]:
+    def submit_own(self, task: Task[Result], *arguments: object) -> Pending[Result]:
+        """Start `task(*arguments)`, which must run no code of a user's."""
+        return self._start("", "lbx", partial(task, *arguments))
+
+    def _start(self, tenant: str | None, name: str, task: Callable[[], Result]) -> Pending[Result]:
         import cloudpickle
 
-        job = (self._session, tenant, name, self._timeout, cloudpickle.dumps((function, arguments)))
+        job = (self._session, tenant, name, self._timeout, cloudpickle.dumps(task))
         if self._client:
             submit = partial(self._client.submit, supervised, *job, build(), pure=False)
             return partial(self._from_dask, submit(), submit)
         return self._threads.submit(supervised, *job).result
 
-    def _from_dask(
-        self, future: "Future", submit: Callable[[], "Future"], attempts: int = ATTEMPTS
-    ) -> Any:
-        from concurrent.futures import CancelledError
-
+    def _from_dask(self, future: "Future", submit: Task["Future"], attempts: int = ATTEMPTS) -> Any:
         from distributed import KilledWorker
 
         try:
             while not _is_done(future):
                 # A lost worker may be replaced, so only the time limit ends the wait for one.
                 if time.monotonic() > self._deadline and not future.client.nthreads():
-                    raise NoWorkersError
+                    raise InputError(
+                        "the time limit was reached, and the Dask cluster has no workers; "
+                        "restart it and resume"
+                    )
             return future.result()
         except (KilledWorker, CancelledError, OSError) as error:
             # Dask gives up on a task that was on several lost workers, even if it only waited.
@@ -136,7 +127,10 @@ class Workers:
             raise
 
     def ahead(self, submissions: Iterable[Item], per_job: int = 8) -> Iterator[Item]:
-        """Yield lazily made submissions in order, with enough started to keep the workers busy."""
+        """Yield the submissions in order, while drawing ahead enough to keep the workers busy.
+
+        `submissions` should be a generator that submits a task each time it is advanced.
+        """
         window: deque[Item] = deque()
         for submission in submissions:
             window.append(submission)
@@ -153,9 +147,8 @@ def _connect(address: str) -> "Client":
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "--scheduler needs Dask; install it with: pip install 'dask[distributed]'"
-        ) from None
+        mend = "install it with: pip install 'dask[distributed]'"
+        raise InputError(f"--scheduler needs Dask; {mend}") from None
     if address.rpartition("://")[0] not in ("", "tcp", "tls", "ws", "wss", "ucx"):
         raise InputError(f"{address} is not a scheduler's address; write it as tcp://HOST:PORT")
     client = None
@@ -176,7 +169,10 @@ def _connect(address: str) -> "Client":
 
 
 def _check_workers(client: "Client") -> None:
-    """The first two questions are in the standard library, so that any worker can answer them."""
+    """Refuse a cluster on which some worker has another Python or another lbx.
+
+    An older lbx has no `build`, so the two versions are also asked through the standard library.
+    """
     pythons = client.run(platform.python_version_tuple)
     versions = client.run(pkgutil.resolve_name, "lbexplorer:__version__")
     builds = client.run(build, on_error="ignore")

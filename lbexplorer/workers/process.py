@@ -10,7 +10,6 @@ import tempfile
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -20,14 +19,10 @@ from lbexplorer.workers.child import kill_with_programs
 
 SECONDS_TO_LOAD = 10.0
 _POLL_SECONDS = 0.05
-_WORKER = (
-    "import sys; scratch, *sys.path = sys.argv[1:]; "
-    "from lbexplorer.workers.child import serve; serve(scratch)"
-)
-_GUARD = (
-    "import sys; pid, scratch, *sys.path = sys.argv[1:]; "
-    "from lbexplorer.workers.child import guard; guard(int(pid), scratch)"
-)
+# The arguments are the scratch folder, the worker's pid for its guard, and this process's sys.path.
+_PREAMBLE = "import sys; scratch, pid, *sys.path = sys.argv[1:]; import lbexplorer.workers.child"
+_WORKER = f"{_PREAMBLE} as child; child.serve(scratch)"
+_GUARD = f"{_PREAMBLE} as child; child.guard(int(pid), scratch)"
 # A shell starts in a millisecond. It waits in the guard's place, so that a second Python starts
 # only if lbx is killed.
 _WAIT_IN_SHELL = ["/bin/sh", "-c", 'trap "" HUP INT TERM; read -r line; exec "$@"', "lbx-guard"]
@@ -53,30 +48,27 @@ class Process:
         self.idle_since: float | None = None
         self._stopping = threading.Lock()
         self._scratch = os.path.join(tempfile.gettempdir(), f"lbx-worker-{os.urandom(8).hex()}")
-        python, places = [sys.executable, "-P", "-u", "-c"], [self._scratch, *map(str, sys.path)]
+        python, path = [sys.executable, "-P", "-u", "-c"], list(map(str, sys.path))
+        # A fixed seed for hashes makes a set's order the same in every game and command.
+        seed = str(int(tenant is None))
         # In a session of its own it is spared Ctrl-C, and can be killed with all its children.
         self._child = subprocess.Popen(
-            [*python, _WORKER, *places],
-            # A fixed seed for hashes makes a set's order the same in every game and command.
-            env={
-                **os.environ,
-                "PYTHONHASHSEED": str(int(tenant is None)),
-                "PYTHONIOENCODING": "utf-8:backslashreplace",
-            },
+            [*python, _WORKER, self._scratch, "", *path],
+            env=dict(os.environ, PYTHONHASHSEED=seed, PYTHONIOENCODING="utf-8:backslashreplace"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
         )
         shell = _WAIT_IN_SHELL if os.path.exists(_WAIT_IN_SHELL[0]) else []
         self._guard = subprocess.Popen(
-            [*shell, *python, _GUARD, str(self._child.pid), *places],
+            [*shell, *python, _GUARD, self._scratch, str(self._child.pid), *path],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             start_new_session=True,
         )
-        # Only now, when the guard is there to remove it if we are killed.
+        # The folder is made only now, when the guard is there to remove it if lbx is killed.
         os.mkdir(self._scratch, 0o700)
-        with open(Path(self._scratch, "pulse"), "w+b") as file:
+        with open(os.path.join(self._scratch, "pulse"), "w+b") as file:
             file.truncate(pulse.SIZE)
             self._memory = mmap.mmap(file.fileno(), pulse.SIZE)
         self._pulse = pulse.Pulse(self._memory)
@@ -127,7 +119,7 @@ class Process:
             if self._memory.closed:
                 return
             kill_with_programs(self._child.pid)
-            # Windows keeps a file that is still mapped.
+            # Windows cannot remove a file that is still mapped, so read on from a copy.
             self._pulse.cells = pulse.Pulse(bytearray(self._pulse.cells)).cells
             self._memory.close()
             _end(self._child)

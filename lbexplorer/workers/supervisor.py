@@ -27,10 +27,14 @@ def supervised(
     task: bytes,
     caller: tuple[str, ...] | None = None,
 ) -> Any:
-    """Run a pickled task, on this machine or on a Dask worker. Tenants never share a process.
+    """Run a pickled task in a worker process. This is called in a thread, or by a Dask worker.
 
-    A task without a tenant has one to itself. If the process dies, the task runs again in a new
-    one. The plugin is blamed only when a second process exits or crashes in the plugin's code.
+    A process is used again only for the same `session` and `tenant`. The tenant is the name of a
+    user's plugin, or "" for lbx's own code. If it is None, the task has a process to itself.
+    `caller` is the `build` of the lbx that sent the task to a cluster.
+
+    If the process dies, the task runs again in a new one. The plugin, which is called `name`, is
+    blamed only when a second process exits or crashes in the plugin's code.
     """
     if caller:
         require_same(caller, build(), f"on {platform.node()}")
@@ -100,6 +104,7 @@ def _release(process: Process, reusable: bool) -> None:
 
 
 def end_session(session: str) -> None:
+    """Stop the processes of one `Workers`, and refuse its tasks that have not yet started."""
     with _lock:
         _ended.add(session)
         for process in [p for p in _processes if p.session == session]:

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 import lbexplorer
+from lbexplorer.batch.scenario_commands import COMMANDS, parameters_of
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 HEAD = 'k = 4\neps = 0.1\nadversary = "prefix"\nalgorithm = "budget"\n'
@@ -126,3 +127,24 @@ def test_junit_is_written_and_the_rest_runs_though_scenarios_are_invalid(lbx, tm
     assert float(suite.get("time")) == pytest.approx(sum(times), abs=0.003)
     with pytest.raises(lbexplorer.InputError, match="not valid TOML"):
         lbexplorer.regress(tmp_path)
+
+
+def test_a_scenario_takes_exactly_the_parameters_that_ask_its_question():
+    """They are read from the public functions, so a new argument must be judged here."""
+    plugins = "algorithms timeout references c r seed samples max_outcomes"
+    search = "k eps metric servers time_limit"
+    expected = {
+        "run": f"k eps adversaries slack delta cases {plugins}",
+        "bounds": "k eps c delta",
+        "verify": "",
+        "worst": f"{search} algorithm all_labelings timeout",
+        "prove": f"{search} algorithm all_labelings timeout robustness consistency recheck "
+        "solver_timeout",
+        "solve": f"{search} bound precision",
+        "check": "file",
+        "play": f"file eps predictions pick {plugins}",
+        "sweep": "k eps steps log adversaries measure slack delta all_labelings time_limit "
+        + plugins,
+    }
+    found = {name: sorted(parameters_of(name)) for name in COMMANDS}
+    assert found == {name: sorted(names.split()) for name, names in expected.items()}

@@ -189,3 +189,27 @@ def test_solving_in_a_sweep_resumes_and_plots(lbx, tmp_path):
     assert "best possible" in (tmp_path / "r.svg").read_text()
     assert "every algorithm" in lbx(*question, "--algorithm", "budget", status=2).stderr
     assert "from 2 to 5" in lbx("sweep", "--k", 6, *question[3:], status=2).stderr
+
+
+SEEDED = "import random\nrandom.seed(1)\ndef plugin(turn):\n    return random.choice(turn.free)"
+
+
+@pytest.mark.parametrize("measure", ["run", "worst"])
+def test_a_note_on_many_rows_is_given_once_and_is_no_column(plugin_file, measure):
+    question = {"k": 2, "eps": "1,2", "measure": measure, "jobs": 1}
+    seeded = lbexplorer.sweep(algorithms=plugin_file(SEEDED), **question)
+    plain = lbexplorer.sweep(algorithms="greedy", **question)
+    assert ["one seed" in note for note in seeded.notes] == [True]
+    assert plain.notes == ()
+    assert list(seeded.rows[0]) == list(plain.rows[0])
+    assert "notes" not in seeded.rows[0]
+
+
+def test_every_format_shows_the_notes(lbx, lbx_json, plugin_file, tmp_path):
+    command = "sweep", "--k", 2, "--eps", 1, "--algorithm", plugin_file(SEEDED), "--jobs", 1
+    assert "seeded" in lbx(*command).stdout
+    assert "seeded" in lbx(*command, "--out", tmp_path / "a.csv").stdout
+    assert "seeded" in lbx_json(*command, "--out", tmp_path / "b.csv")["notes"][0]
+    as_csv = lbx(*command, "--format", "csv")
+    assert "seeded" in as_csv.stderr
+    assert "seeded" not in as_csv.stdout

@@ -98,8 +98,8 @@ def test_a_worker_outlives_the_thread_that_started_it_but_not_its_session():
 
 def test_a_worker_that_left_when_idle_is_replaced(monkeypatch):
     """This is what happens while lbx is stopped with Ctrl-Z."""
-    impatient = "import lbexplorer.workers.child as child; child.IDLE_SECONDS = 0.5; serve("
-    script = worker_process._WORKER.replace("serve(", impatient)
+    impatient = "child.IDLE_SECONDS = 0.5; child.serve("
+    script = worker_process._WORKER.replace("child.serve(", impatient)
     monkeypatch.setattr(worker_process, "_WORKER", script)
     with Workers(jobs=1) as workers:
         first = workers.submit_own(os.getpid)()
