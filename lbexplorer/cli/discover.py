@@ -49,7 +49,7 @@ class _Keeper:
 @options.eps
 @options.option("--out FILE.json", "Save the certificate, at each improvement.")
 @options.option("--time-limit SECONDS", "Search this long at most.  [default: 20]", type=float)
-@options.option("--seed", "Accepted, but the search draws nothing.", default=0, show_default=False)
+@options.option("--seed", "Unused: the search is deterministic.", default=0, show_default=False)
 @options.jobs
 def command(out: str | None, **arguments: Any) -> None:
     """Find the best adversary against every consistent algorithm, within a time limit.

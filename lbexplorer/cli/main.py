@@ -28,7 +28,7 @@ COMMANDS = {
     "check": "Verify a certificate of a lower or upper bound.",
     "discover": "Find the best adversary within a time limit.",
     "sweep": "Tabulate and plot results over many k and ε.",
-    "regress": "Compare results with the values pinned in scenarios.",
+    "regress": "Compare results with what scenarios expect.",
     "list": "List the algorithms and adversaries.",
 }
 

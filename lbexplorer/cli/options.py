@@ -56,11 +56,13 @@ eps = option("--eps E", _EPS_HELP, required=True)
 algorithm = option("--algorithm A", PLUGIN_FORMS, required=True)
 algorithms = option("--algorithm A", f"{PLUGIN_FORMS} Repeatable.", "algorithms", multiple=True)
 slack = option(
-    "--slack S", "How far, relatively, a tree stays from its limit positions.", default="1e-9"
+    "--slack S", "How far an adversary stays from its limit positions, as a share.", default="1e-9"
 )
-delta = option("--delta D", "The growth δ of Theorem 49.", default="1/2")
+delta = option("--delta D", "The δ of Theorem 49, for random-geometric.", default="1/2")
 timeout = option("--timeout SECONDS", "The time a plugin has for one move.", default=10.0)
-time_limit = option("--time-limit SECONDS", "Stop then, and report what is known.", type=float)
+time_limit = option(
+    "--time-limit SECONDS", "Stop after this, and report what is known.", type=float
+)
 all_labelings = option(
     "--all-labelings", "Cover every order of labels, not just left to right.", is_flag=True
 )
@@ -75,7 +77,7 @@ optional_k_and_eps = _together(
 )
 setting = _together(
     option("--k K", "The number of servers, unless --servers settles it.", callback=_one_k),
-    option("--metric line|any", "The line, or all metrics.", default="line"),
+    option("--metric line|any", "Cover inputs on the line, or in every metric.", default="line"),
     option("--servers 0,1,2,3", "Only these positions on the line. They may repeat."),
 )
 combiner = _together(

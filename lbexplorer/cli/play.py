@@ -22,8 +22,8 @@ _TABLE_OPTIONS = (
 @shell.command("play")
 @click.argument("file", required=False)
 @options.algorithms
-@option("--eps E", "The consistency slack ε.  [default: the file's, or 0.1]")
-@option("--pick WHICH", "In lbx's own JSON: a result's number, or consistency.")
+@option("--eps E", "The ε of (1+ε)-consistency.  [default: the file's, or 0.1]")
+@option("--pick WHICH", "Which instance of lbx's JSON output: a result's number, or consistency.")
 @option("--servers FILE.csv", "One row for each server.")
 @option("--requests FILE.csv", "One row for each request, in order.")
 @option("--columns X,Y", "The columns that hold the points.")
@@ -34,7 +34,7 @@ _TABLE_OPTIONS = (
     "Which of the two files have a header, if that is in doubt.",
     type=click.Choice(list(HEADERS), case_sensitive=False),
 )
-@option("--encoding NAME", "Of the tables that are not Unicode, as cp1251.")
+@option("--encoding NAME", "The encoding of tables that are not Unicode, such as cp1251.")
 @option("--metric NAME", "line, manhattan, euclidean or great-circle.")
 @option("--matrix FILE.csv", "A matrix of distances, or a list of roads.")
 @option("--shortest-paths", "Measure along the shortest paths in --matrix.", is_flag=True)

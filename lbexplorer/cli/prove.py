@@ -9,7 +9,7 @@ from lbexplorer.report.prove import prove_report
 @options.setting
 @options.range_option("--eps LO..HI", "Every ε above LO, up to HI.", required=True)
 @options.algorithm
-@options.option("--robustness FORMULA", "A bound in eps, k and L, which is L_k.")
+@options.option("--robustness FORMULA", "A bound on any input, in eps, k and L (for L_k).")
 @options.option("--consistency FORMULA", "A bound under perfect predictions.")
 @options.all_labelings
 @options.option("--smt2 DIR", "Export the obligations for another solver.")

@@ -12,7 +12,7 @@ from lbexplorer.report.regress import junit, regress_report
 @shell.command("regress")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @options.option("--junit FILE", "Also write the results as JUnit XML.", "junit_file")
-@options.option("--update", "Re-pin the exact values that changed.", is_flag=True)
+@options.option("--update", "Rewrite each exact expectation that fails.", is_flag=True)
 def command(junit_file: str | None, **arguments: Any) -> int:
     """Run TOML scenarios, and compare the results with their expectations.
 

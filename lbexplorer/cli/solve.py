@@ -9,7 +9,7 @@ from lbexplorer.report.solve import solve_report
 @options.setting
 @options.range_option("--eps E", "ε, or a range LO..HI.  [default: no predictions]")
 @options.option("--bound B", "Decide only this number, or formula in eps, k and L.")
-@options.option("--precision P", "The bracket's width.", default="1e-9")
+@options.option("--precision P", "How close the lower and upper bounds must come.", default="1e-9")
 @options.option("--out DIR", "Write the certificates lower.json and upper.json here.")
 @options.time_limit
 @options.checkpoint

@@ -17,9 +17,9 @@ from lbexplorer.report.sweep import sweep_report
 @options.range_option("--k LIST", "Numbers of servers: 4, 2,3,5 or 2..8.")
 @options.range_option("--eps LIST", "Values of ε, as 0.1,0.5, or a range, as 0.01..1.")
 @option("--steps", "How many values of ε a range has.  [default: 20]", type=int)
-@option("--log", "Space them evenly on a log scale.", is_flag=True)
+@option("--log", "Space those values evenly on a log scale.", is_flag=True)
 @options.algorithms
-@option("--adversary A", "Repeatable.  [default: prefix]", "adversaries", multiple=True)
+@option("--adversary A", "As for run. Repeatable.  [default: prefix]", "adversaries", multiple=True)
 @option(
     "--measure",
     "Play an adversary, find exact worst cases, or solve the game.",
@@ -28,8 +28,8 @@ from lbexplorer.report.sweep import sweep_report
 )
 @option("--scenario FILE.toml", "Take the parameters from a sweep scenario.")
 @option("--out FILE", "Write the rows to a .csv or .jsonl file.")
-@option("--resume", "Complete that file.", is_flag=True)
-@option("--overwrite", "Replace that file.", is_flag=True)
+@option("--resume", "Keep the rows in --out, and compute the rest.", is_flag=True)
+@option("--overwrite", "Replace --out if it exists.", is_flag=True)
 @options.plot
 @option("--against", "The plot's horizontal axis.", type=click.Choice(["eps", "k"]))
 @options.slack

@@ -23,7 +23,7 @@ _TEXT_FILES = {".html": page, ".htm": page, ".dot": dot, ".gv": dot, ".tex": tik
 @options.option(
     "--adversary A", "An adaptive adversary, or a certificate FILE.json.", default="prefix"
 )
-@options.option("--algorithm A", f"Mark this one's path. {options.PLUGIN_FORMS}")
+@options.option("--algorithm A", f"Mark its path in the tree. {options.PLUGIN_FORMS}")
 @options.option("--case NAME", "One of residual's cases.  [default: the worst]")
 @options.slack
 @options.option(
