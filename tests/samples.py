@@ -1,17 +1,18 @@
 """Plugins and values that several folders of tests share."""
 
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
 import pytest
 
-from lbexplorer.isolation.output import silenced
 from lbexplorer.model.setting import FREE_LINE
 from lbexplorer.plugins.naming import resolve
+from lbexplorer.search.cell_search import READS_PREDICTIONS, search_cell
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.findings import Searched
+from lbexplorer.search.records import Suprema
 from lbexplorer.search.vetting import vet
-from lbexplorer.search.worst_case import LOOKED, search_cell
 
 ASSIGNMENTS = ("UWP", "WUP", "PUW", "PWU", "UPW", "WPU")
 
@@ -77,10 +78,29 @@ def searched(algorithm, k, eps, setting=FREE_LINE):
     plugin, eps = resolve(algorithm), Fraction(eps)
     if obstacle := vet(plugin, k, eps, setting).obstacle:
         return obstacle
-    for blind in (True, False):
-        cells, found = Cells(k, False, blind, wide=True, setting=setting), Searched()
-        with silenced():
-            for index in range(len(cells)):
-                found += found if found.obstacle else search_cell(plugin, eps, cells[index])
-        if found.obstacle != LOOKED:
-            return found.obstacle or (found.robustness.value, found.consistency.value)
+    for unread in (True, False):
+        cells, found = replace(Cells.of(k, False, setting), predictions_unread=unread), Searched()
+        for index in range(len(cells)):
+            if not found.obstacle:
+                found += search_cell(plugin, Suprema(eps, {}), cells[index])
+        if found.obstacle != READS_PREDICTIONS:
+            return found.obstacle or tuple(finding.value for finding in in_order(found))
+
+
+def in_order(found):
+    return found.findings["robustness"], found.findings["consistency"]
+
+
+def regions(games):
+    """Play each region of a cell with fixed predictions from the start, and yield its choices."""
+    for _ in games.space.explore(games.inputs):
+        game = games.new_game()
+        games.serve(game, games.cell.predictions)
+        yield (*game.choices, *game.board.free)
+
+
+def cost_in(shape, choices, last):
+    """The cost of a game in the current region, from the metric alone."""
+    requests = (*shape.requests, shape.servers[last])
+    moves = zip(requests, choices, strict=True)
+    return shape.space.linear(sum(shape.metric.distance(r, shape.servers[s]) for r, s in moves))

@@ -63,7 +63,9 @@ def _worst_of(order: str, eps: Fraction) -> Supremum | None:
 
     cone: Cone | None = Cone.everything(_GAPS)
     for condition in conditions():
-        cone = cone and cone.where(Form(int(c * eps.denominator) for c in condition), POSITIVE)
+        cone = cone and cone.restricted(
+            [(Form(int(c * eps.denominator) for c in condition), POSITIVE)]
+        )
     if cone is None:
         return None
     cost = length((1, "1W"), (1, "2P"), (1, "3U"))

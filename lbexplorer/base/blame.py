@@ -36,6 +36,12 @@ def is_library(filename: str) -> bool:
     return filename.startswith(PACKAGE) or is_standard(filename) or is_installed(filename)
 
 
+@cache
+def is_foreign(filename: str) -> bool:
+    """Whether the file belongs to a library other than lbx."""
+    return is_library(filename) and not filename.startswith(PACKAGE)
+
+
 def is_generated(code: CodeType) -> bool:
     """Whether this is a method that a library wrote, as dataclasses and named tuples do."""
     return (

@@ -1,26 +1,33 @@
 """`lbx prove`: a bound on an algorithm, for every ε in a range."""
 
-import math
 import os
-import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Literal
 
+from lbexplorer.base.deadline import allowing
 from lbexplorer.base.errors import InputError, quoted
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import NumberLike, parse_number
 from lbexplorer.plugins.naming import Algorithm
+from lbexplorer.plugins.sources import Plugin
 from lbexplorer.readers.formula import Formula
 from lbexplorer.readers.setting import Servers, parse_setting
+from lbexplorer.search.bounds import Bounds
 from lbexplorer.search.cells import Cells
-from lbexplorer.search.for_all_eps import Answer, Counterexample, Question
-from lbexplorer.search.proving import answers
-from lbexplorer.search.schedule import searchable
+from lbexplorer.search.findings import Counterexample, Searched
+from lbexplorer.search.schedule import (
+    TIME_IS_UP,
+    Progression,
+    no_proof,
+    search_cells,
+    searchable,
+    vetted,
+)
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
 MAX_K = 6
@@ -85,42 +92,31 @@ def prove(
         )
     check_seconds(solver_timeout, "solver-timeout")
     check_seconds(time_limit, "time-limit")
-    bounds = [
-        None if text is None else Formula.parse(str(text), k) for text in (robustness, consistency)
-    ]
-    question = Question(
-        low, high, bounds[0], bounds[1], solver_timeout if recheck else None, bool(smt2)
-    )
-    plugin, cells = searchable(algorithm, k, setting), Cells(k, all_labelings, setting=setting)
+    texts = {"robustness": robustness, "consistency": consistency}
+    formulas = {name: Formula.parse(str(t), k) for name, t in texts.items() if t is not None}
+    question = Bounds(low, high, formulas, solver_timeout if recheck else None, bool(smt2))
+    plugin, cells = searchable(algorithm, k, setting), Cells.of(k, all_labelings, setting)
     if plugin.builtin and plugin.name.startswith("optimal"):
         raise InputError(
             "optimal is solved anew for each ε, so no one proof covers it; "
             "use lbx solve with --eps LO..HI and --bound, or lbx worst at one ε"
         )
-    total = Answer()
-    deadline = time.time() + time_limit if time_limit else math.inf
-    with ExitStack() as stack:
-        folder = stack.enter_context(_staging(smt2)) if smt2 else None
-        workers = stack.enter_context(
-            Workers(timeout=timeout, jobs=jobs, scheduler=scheduler, time_limit=time_limit)
+    with (
+        _staging(smt2) if smt2 else nullcontext() as folder,
+        Workers(timeout=timeout, jobs=jobs, scheduler=scheduler, time_limit=time_limit) as workers,
+        allowing(time_limit),
+    ):
+        total = _search(workers, plugin, question, cells, folder, progress)
+        doubt = (
+            no_proof(plugin, total.obstacle)
+            or total.doubt
+            or (None if total.complete else TIME_IS_UP)
         )
-        for done, answer in enumerate(answers(workers, plugin, question, cells, deadline), 1):
-            for number, problem in enumerate(answer.problems, 1):
-                Path(folder or "", f"cell{done:04}-{number:05}.smt2").write_bytes(problem.encode())
-            total.obligations += answer.obligations
-            total.doubt = total.doubt or answer.doubt
-            total.unconfirmed = total.unconfirmed or answer.unconfirmed
-            total.counterexample = answer.counterexample
-            total.notes = tuple(dict.fromkeys(total.notes + answer.notes))
-            if progress:
-                progress(done, len(cells))
-            if answer.counterexample or answer.is_obstacle:
-                break
         # Part of a proof, all of it unsatisfiable, would pass for the whole.
-        exported = bool(folder and not (total.counterexample or total.doubt))
+        exported = bool(folder and not (total.counterexample or doubt))
         for file in list(folder.iterdir()) if folder and exported else ():
             file.replace(Path(smt2 or "", file.name))
-    reason = None if total.counterexample else total.doubt or total.unconfirmed
+    reason = None if total.counterexample else doubt or total.unconfirmed
     return Proof(
         status="refuted" if total.counterexample else "unknown" if reason else "proved",
         algorithm=plugin.name,
@@ -130,15 +126,42 @@ def prove(
         robustness=robustness,
         consistency=consistency,
         all_labelings=all_labelings,
-        obligations=total.obligations,
+        obligations=total.regions,
         rechecked=recheck and not (reason or total.counterexample),
         counterexample=total.counterexample,
         reason=reason,
         exported=exported if smt2 else None,
         metric="any" if setting.any_metric else "line",
         servers=setting.servers,
-        notes=() if reason else total.notes,
+        notes=() if reason else total.notes_on_a_proof(),
     )
+
+
+def _search(
+    workers: Workers,
+    plugin: Plugin,
+    question: Bounds,
+    cells: Cells,
+    folder: Path | None,
+    progress: Progress | None,
+) -> Searched:
+    """Search every cell, and write the obligations into the folder."""
+    if obstacle := vetted(workers, plugin, cells, question.high).obstacle:
+        return Searched(obstacle=obstacle)
+    latest, total = Progression(cells), Searched()
+    for progression, found in search_cells(workers, plugin, question, latest):
+        if progression.cells != latest.cells:  # The search has started again.
+            total = Searched()
+            for file in list(folder.iterdir()) if folder else ():
+                file.unlink()
+        latest, total = progression, total + replace(found, problems=())
+        for number, problem in enumerate(found.problems, 1):
+            Path(folder or "", f"cell{latest.done:04}-{number:05}.smt2").write_bytes(
+                problem.encode()
+            )
+        if progress and latest.done:
+            progress(latest.done, len(latest.cells))
+    return replace(total, complete=latest.is_finished)
 
 
 def _parse_range(eps: str | tuple[NumberLike, NumberLike]) -> tuple[Fraction, Fraction]:

@@ -6,7 +6,8 @@ from lbexplorer.plugins.naming import Algorithm
 from lbexplorer.readers.setting import Servers, parse_setting
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.extremes import Worst
-from lbexplorer.search.schedule import find_worst, searchable
+from lbexplorer.search.schedule import searchable
+from lbexplorer.search.worst_case import find_worst
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
 MAX_K = 8
@@ -43,5 +44,5 @@ def worst(
     with Workers(
         timeout=timeout, jobs=jobs, scheduler=scheduler, small=small, time_limit=time_limit
     ) as workers:
-        cells = Cells(k, all_labelings, setting=setting)
+        cells = Cells.of(k, all_labelings, setting)
         return find_worst(workers, plugin, cells, eps, time_limit, checkpoint, progress)

@@ -82,6 +82,10 @@ class Form(dict[Vector, Any]):
         return value
 
 
+# A form has one of these signs.
+Fact: TypeAlias = tuple[Form, int]
+
+
 @dataclass(slots=True, eq=False)
 class Cone:
     """The points Σ (any)·line + Σ (nonnegative)·ray at which no strict constraint is tight.
@@ -129,9 +133,16 @@ class Cone:
             pieces.append(Cone(lines, rays, tight, strict, bit << 1))
         return pieces
 
-    def where(self, form: Form, signs: int) -> "Cone | None":
-        """The piece of an integer cone on which `form` has one of these signs, if there is any."""
-        return self.split(form, [signs])[0] if self.signs(form) & signs else None
+    def restricted(self, facts: Iterable[Fact], ring: Ring = INTEGERS) -> "Cone | None":
+        """The part of the cone on which all these facts hold, if there is any."""
+        cone = self
+        for form, wanted in facts:
+            signs = cone.signs(form, ring)
+            if not signs & wanted:
+                return None
+            if signs & ~wanted:
+                (cone,) = cone.split(form, [signs & wanted], ring)
+        return cone
 
     def _cut(self, form: Form, ring: Ring) -> tuple[Any, ...]:
         """The remaining lines, then (rays, tight) below, on and above the form's hyperplane."""

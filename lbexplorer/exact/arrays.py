@@ -17,12 +17,21 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from lbexplorer.base.blame import ASSIGNMENT_ADVICE
-from lbexplorer.exact.blurred import INEXACT, TEXT, Blurred, mapped, with_examples, written_out
-from lbexplorer.exact.context import CONTEXT, Unknown, refuse
+from lbexplorer.exact.blurred import (
+    FINITE_ON,
+    INEXACT,
+    TEXT,
+    Blurred,
+    mapped,
+    with_examples,
+    written_out,
+)
+from lbexplorer.exact.context import CONTEXT, Unknown, converted, refuse
 from lbexplorer.model.numbers import Opaque
 
 Function = Callable[..., Any]
 
+_PLAINLY = "use lists and plain arithmetic there, and test a divisor for 0 first"
 _MAKERS = frozenset({"empty", "full", "ones", "zeros"})
 _SAME = frozenset({
     "abs", "absolute", "add", "all", "any", "append", "array", "asarray", "astype", "average",
@@ -38,7 +47,8 @@ _SAME_WITHOUT_NAN = frozenset({
     "minimum", "searchsorted", "sign", "sort",
 })  # fmt: skip
 _ABOUT_TYPES = frozenset({"isscalar", "ndim", "shape", "size"})
-_ONLY_PRINTED = frozenset({"around", "array2string", "norm", "round", "std", "var"})
+# These give a blurred value, since they are finite wherever their arguments are.
+_ONLY_PRINTED = frozenset({"around", "array", "array2string", "asarray", "norm", "round", "std"})
 
 
 def _is_nan(value: object) -> bool:
@@ -51,10 +61,7 @@ def _testing(test: Function) -> Function:
 
 
 def _skipping_nan(function: Function, filler: float) -> Function:
-    def skip(data: Any, *given: object, **options: object) -> Any:
-        return function(mapped(data, lambda x: filler if _is_nan(x) else x), *given, **options)
-
-    return skip
+    return lambda data: function(mapped(data, lambda x: filler if _is_nan(x) else x))
 
 
 def _isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8) -> Any:
@@ -75,17 +82,12 @@ def _argsort(data: Any, kind: str | None = None, stable: bool = False) -> Any:
 
 _ON_FLOATS: dict[str, Function] = {
     "argsort": _argsort,
-    "allclose": lambda *given, **options: bool(np.all(_isclose(*given, **options))),
     "fabs": np.abs,
     "isclose": _isclose,
     **{test.__name__: _testing(test) for test in (np.isfinite, np.isinf, np.isnan)},
     "nanargmax": _skipping_nan(np.argmax, -math.inf),
     "nanargmin": _skipping_nan(np.argmin, math.inf),
 }
-
-
-def _as_float(value: Any) -> Any:
-    return value.converted(float) if isinstance(value, Unknown) else float(value)
 
 
 def _means_floats(value: object) -> bool:
@@ -157,15 +159,14 @@ def _followed(name: str, function: Function, given: Any, options: dict[str, Any]
                 return _on_floats(name, function, given, options, in_floats)
         return _call_on_objects(function, given, options)
     except Exception as error:  # It may be of lbx's making, so the plugin must not catch it.
-        _refuse(name, f", which then raises {type(error).__name__}")
+        _refuse(name, f", which raises {type(error).__name__} in a search")
     finally:
         CONTEXT.is_in_numpy = outer
 
 
 def _refuse(name: str, outcome: str = ", which cannot be followed on floats") -> NoReturn:
-    rewrite = "use lists and plain arithmetic there, and test a divisor for 0 first"
-    is_assignment = name == "linear_sum_assignment"
-    refuse(f"gives distances to {name}{outcome}", ASSIGNMENT_ADVICE if is_assignment else rewrite)
+    rewrite = ASSIGNMENT_ADVICE if name == "linear_sum_assignment" else _PLAINLY
+    refuse(f"gives distances to {name}{outcome}", rewrite)
 
 
 def _on_floats(
@@ -177,7 +178,7 @@ def _on_floats(
     out = options.pop("out", None)
     out = out[0] if type(out) is tuple else out
     if type(out) is Floats:
-        named_examples["out"] = out.example.copy()
+        named_examples["out"] = out.example_array([]).copy()
     if name == "sort":  # The method sorts in place.
         examples = (np.array(examples[0]), *examples[1:])
     example = function(*examples, **named_examples)
@@ -185,8 +186,10 @@ def _on_floats(
     if name in _ABOUT_TYPES or (not opaque and not is_view and name != "sort"):
         result = Floats.of(example) if _is_float_array(example) else example
     elif any(type(value) is Blurred for value in opaque) or not CONTEXT.is_in_numpy:
-        is_harmless = isinstance(function, np.ufunc) or name in _ONLY_PRINTED or name in _SAME
-        if not (opaque and in_floats and is_harmless):
+        is_finite = name in _ONLY_PRINTED or (
+            name in FINITE_ON and all(map(FINITE_ON[name], opaque))
+        )
+        if not (opaque and in_floats and is_finite):
             _refuse(name)
         result = Blurred(example, INEXACT, opaque)
     else:
@@ -224,14 +227,10 @@ def _on_objects(
         is_view = any(np.may_share_memory(result, entries) for entries in stand_ins)
         return Floats(result) if is_view else Floats.of(result)
     if in_floats and type(example) is np.float64:
-        return _scalar(np.asarray(result, dtype=object).item())
+        return converted(np.asarray(result, dtype=object).item(), np.float64)
     if isinstance(example, np.ndarray | np.generic) and example.dtype.kind in "bi" and in_floats:
         return np.asarray(result, dtype=example.dtype)[()]
     return result
-
-
-def _scalar(value: Any) -> Any:
-    return value.converted(np.float64) if isinstance(value, Unknown) else np.float64(value)
 
 
 class Floats(NDArrayOperatorsMixin):
@@ -244,17 +243,13 @@ class Floats(NDArrayOperatorsMixin):
 
     @staticmethod
     def of(array: Any) -> "Floats":
-        return Floats(mapped(np.asarray(array, dtype=object), _as_float))
+        return Floats(mapped(np.asarray(array, dtype=object), converted))
 
     def example_array(self, replaced: list[Any]) -> Any:
         """It is read-only, so that no change to this copy can go unnoticed."""
         array = with_examples(self.entries, replaced).astype(float)
         array.flags.writeable = False
         return array
-
-    @property
-    def example(self) -> Any:
-        return self.example_array([])
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
@@ -264,7 +259,7 @@ class Floats(NDArrayOperatorsMixin):
         unknowns: list[Any] = []
         array = self.example_array(unknowns)
         if unknowns:
-            refuse("gives an array of distances to compiled code", "use lists and plain arithmetic")
+            _refuse("compiled code")
         return array.astype(dtype or float, copy=bool(copy))
 
     def __array_ufunc__(self, ufunc: Any, method: str, *given: Any, **options: Any) -> Any:
@@ -274,7 +269,7 @@ class Floats(NDArrayOperatorsMixin):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "entries":
             raise AttributeError(name)
-        attribute = getattr(self.example, name)
+        attribute = getattr(self.example_array([]), name)
         if name in ("dtype", "ndim", "shape", "size"):
             return attribute
         if not callable(attribute) and name != "T":
@@ -283,7 +278,7 @@ class Floats(NDArrayOperatorsMixin):
 
     def __getitem__(self, index: Any) -> Any:
         part = self.entries[index]
-        return Floats(part) if type(part) is np.ndarray else _scalar(part)
+        return Floats(part) if type(part) is np.ndarray else converted(part, np.float64)
 
     def __setitem__(self, index: Any, value: Any) -> None:
         entries = mapped(value, lambda x: x.entries if type(x) is Floats else x)
@@ -311,6 +306,7 @@ class Floats(NDArrayOperatorsMixin):
     __copy__ = __deepcopy__
 
     def __repr__(self) -> str:
-        unknowns: list[Any] = []
-        array = self.example_array(unknowns)
-        return repr(written_out(self, TEXT) if unknowns else array)
+        entries = mapped(
+            self.entries, lambda x: written_out(x, TEXT) if isinstance(x, Opaque) else x
+        )
+        return repr(entries.astype(float))

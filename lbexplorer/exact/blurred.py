@@ -5,6 +5,7 @@ arithmetic or formatting gives another one. Whatever could let it decide a move,
 comparison, ends the search. So no analysis has to predict where the value will go.
 """
 
+import math
 import operator
 import sys
 from collections.abc import Callable, Hashable
@@ -27,7 +28,7 @@ ROUNDING = Cause(
     "rounds a position or distance", "compare the unrounded numbers, with a tolerance if need be"
 )
 INEXACT = Cause(
-    "turns a number into a float with a root, a logarithm or another inexact function",
+    "turns a number into a float in a way that cannot be followed, as a root or a logarithm does",
     "compare sums of distances with constant factors",
 )
 TEXT = Cause("turns a number into text", "keep the number itself, and only print or log the text")
@@ -38,6 +39,13 @@ _HARMLESS_METHODS = frozenset({
     "astype", "center", "format", "isoformat", "item", "ljust", "lower", "lstrip", "replace",
     "rjust", "round", "rstrip", "strftime", "strip", "tolist", "total_seconds", "upper", "zfill",
 })  # fmt: skip
+# The inexact functions that give a blurred value, each with the test of where it is finite.
+FINITE_ON: dict[str, Callable[[Any], Any]] = {
+    "exp": lambda x: x <= math.log(sys.float_info.max),
+    "sqrt": lambda x: x >= 0,
+    **dict.fromkeys(("log", "log10", "log2"), lambda x: x > 0),
+    **dict.fromkeys(("atan", "cos", "hypot", "sin", "tanh"), lambda x: True),
+}
 _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
 
 
@@ -142,11 +150,6 @@ class Blurred(Opaque):
             self.refuse()
         return partial(blurred, self._cause, getattr(type(self._example), name), self)
 
-    def __getitem__(self, index: object) -> "Blurred":
-        if type(index) is not slice:
-            self.refuse()
-        return combined(operator.getitem, self, index)
-
     def __format__(self, specification: str = "", /) -> str:
         return format(written_out(self, self._cause), specification)
 
@@ -169,4 +172,4 @@ class Blurred(Opaque):
     __mod__, __rmod__ = operators(operator.mod)
     __abs__, __neg__, __round__ = method(abs), method(operator.neg), method(round)
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = __bool__ = refuse
-    __index__ = __len__ = __iter__ = __contains__ = __pow__ = __rpow__ = __reduce__ = refuse
+    __index__ = __len__ = __iter__ = __getitem__ = __pow__ = __rpow__ = __reduce__ = refuse

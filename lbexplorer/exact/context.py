@@ -1,6 +1,6 @@
 """What the hooks in a plugin's code know about the search that is running it."""
 
-from typing import Any, NoReturn, Protocol
+from typing import Any, NoReturn
 
 from lbexplorer.base.blame import current_place
 from lbexplorer.model.numbers import Lent, Opaque
@@ -8,17 +8,6 @@ from lbexplorer.model.numbers import Lent, Opaque
 
 class Obstacle(BaseException):
     """The search cannot follow the plugin. It is no `Exception`, so it passes through a plugin."""
-
-
-class Search(Protocol):
-    # The first reason to give up. It is kept, so a plugin that catches the exception hides nothing.
-    obstacle: str | None
-    # Whether an unknown number has been hashed, so that dicts and sets need watching.
-    has_hashed: bool
-    # Whether a move has depended on the history of a set, which pausing a game would lose.
-    needs_replays: bool
-    # Whether numbers have been compared that Python would have rounded to floats.
-    reads_floats: bool
 
 
 class Unknown(Lent, Opaque):
@@ -35,10 +24,24 @@ class Unknown(Lent, Opaque):
         return None
 
 
+def converted(number: Any, kind: type = float) -> Any:
+    """`kind(number)`, for a number that may be unknown."""
+    return number.converted(kind) if isinstance(number, Unknown) else kind(number)
+
+
 class _Context:
     """A process plays one move at a time, so one context serves it."""
 
-    search: Search | None = None
+    # Whether the move is part of a search, and not of a single game or of loading the plugin.
+    is_searching = False
+    # The first reason to give up. It is kept, so a plugin that catches the exception hides nothing.
+    obstacle: str | None = None
+    # Whether an unknown number has been hashed, so that dicts and sets need watching.
+    has_hashed = False
+    # Whether a move has depended on the history of a set, which pausing a game would lose.
+    needs_replays = False
+    # Whether numbers have been compared that Python would have rounded to floats.
+    reads_floats = False
     # Whether all of the plugin's code has hooks. Code without source has none.
     is_hooked = True
     # While a function that writes text is running: the opaque values that it has written.
@@ -53,6 +56,5 @@ CONTEXT = _Context()
 def refuse(cause: str, rewrite: str, where: str | None = None) -> NoReturn:
     """Give up the search, and name the plugin's line that is running, or the place `where`."""
     reason = f"{cause}{current_place() if where is None else where}; {rewrite}"
-    if CONTEXT.search:
-        reason = CONTEXT.search.obstacle = CONTEXT.search.obstacle or reason
+    CONTEXT.obstacle = CONTEXT.obstacle or reason
     raise Obstacle(reason)

@@ -3,24 +3,25 @@
 import dis
 import operator
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
-from types import CodeType, FunctionType, MethodType, TracebackType
-from typing import Any, TypeVar
+from types import FunctionType, MethodType
+from typing import Any
 
-from lbexplorer.base.blame import PACKAGE, is_library
+from lbexplorer.base.blame import is_foreign, is_library
 from lbexplorer.base.pulse import PULSE
 from lbexplorer.exact import tables
+from lbexplorer.exact.audit import READ_AT_LOAD
 from lbexplorer.exact.blurred import TEXT, Blurred, written_out
 from lbexplorer.exact.context import CONTEXT, refuse
 from lbexplorer.exact.stand_ins import CLOCKS, STAND_INS
-from lbexplorer.exact.tables import TABLES, check_keys, check_order
+from lbexplorer.exact.tables import TABLES, Value, check_keys, check_meeting, check_order
 from lbexplorer.exact.text import written as written
 from lbexplorer.isolation.objects import CACHE
 from lbexplorer.isolation.snapshot import is_followed
 from lbexplorer.model.numbers import Lent, Opaque
 
-Value = TypeVar("Value")
 Function = Callable[..., Any]
 
 # They see no order and make no table, or they read their caller's frame.
@@ -29,7 +30,12 @@ _UNWATCHED = frozenset(map(id, (
 )))  # fmt: skip
 # What these return calls its function later, when no hook is watching.
 _LAZY = ("builtins.map", "builtins.filter", "itertools.", "_functools.")
-_is_direct: dict[CodeType, bool] = {}
+# These functions of these libraries reach a file or a global setting.
+_HAVE_FILES = ("decimal", "json", "numpy", "pathlib", "scipy")
+_OUTSIDE = frozenset({
+    "exists", "fromfile", "genfromtxt", "getcontext", "load", "loadtxt", "open", "read_bytes",
+    "read_text", "setcontext", "seterr", "write_bytes", "write_text",
+})  # fmt: skip
 _left: dict[int, Any] = {}
 
 
@@ -38,18 +44,13 @@ def callee(function: Function) -> Function:
     inner = function.__func__ if type(function) is MethodType else function
     if type(inner) is FunctionType:
         code = inner.__code__
-        if code not in _is_direct:
-            file = code.co_filename
-            _is_direct[code] = (
-                not is_library(file) or file.startswith(PACKAGE) or "__lbx__" in code.co_names
-            )
-        if _is_direct[code]:
+        if not is_foreign(code.co_filename) or "__lbx__" in code.co_names:
             return function
     elif id(function) in _UNWATCHED or _is_users_object(function):
         return function
     elif type(function) is partial:
         return partial(callee(function.func), *function.args, **function.keywords)
-    if CONTEXT.search or _title(function) in CLOCKS:
+    if CONTEXT.is_searching or _title(function) in CLOCKS:
         return partial(_library_call, function)
     return function
 
@@ -78,6 +79,8 @@ def _library_call(function: Function, /, *given: Any, **options: Any) -> Any:
         given = tuple(callee(x) if callable(x) else x for x in given)
     if options.get("key") and callable(options["key"]):
         options["key"] = callee(options["key"])
+    if title.startswith(_HAVE_FILES) and title.rpartition(".")[2] in _OUTSIDE:
+        refuse(f"uses {title}, whose state cannot be restored", READ_AT_LOAD)
     if function is setattr:
         changed(*given[:2])
     outer, CONTEXT.written = CONTEXT.written, None
@@ -105,7 +108,7 @@ def text(value: Value) -> Value:
 
 def changed(owner: Value, name: str) -> Value:
     """`owner.name = ...`"""
-    if CONTEXT.search and not is_followed(owner, name):
+    if CONTEXT.is_searching and not is_followed(owner, name):
         refuse(
             f"sets the attribute {name} on an object of a library, where lbx cannot restore it",
             "keep that state in a variable or an object of your own",
@@ -113,38 +116,25 @@ def changed(owner: Value, name: str) -> Value:
     return owner
 
 
-class _Catching:
+@contextmanager
+def catching() -> Iterator[None]:
     """It surrounds code whose exceptions the plugin may catch.
 
     A `TypeError` may mean only that an operation does not take the numbers of a search. A plugin
     that caught it would go another way than it does in a single game.
     """
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType) -> None:
-        if CONTEXT.search and isinstance(error, TypeError | RecursionError | MemoryError):
-            *_, (frame, _) = traceback.walk_tb(trace)
-            instruction = dis.opname[frame.f_code.co_code[frame.f_lasti]]
-            if is_library(frame.f_code.co_filename) or instruction != "RAISE_VARARGS":
-                refuse(
-                    f"may catch a {type(error).__name__} that only the search's numbers cause",
-                    "keep to adding, scaling and comparing distances there",
-                )
+    try:
+        yield
+    except (TypeError, RecursionError, MemoryError) as error:
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        is_raise = dis.opname[frame.f_code.co_code[frame.f_lasti]] == "RAISE_VARARGS"
+        if CONTEXT.is_searching and (is_library(frame.f_code.co_filename) or not is_raise):
+            cause = f"may catch a {type(error).__name__}, which the search's numbers can cause"
+            refuse(cause, "test for that case first, without try")
+        raise
 
 
-catching = _Catching()
-
-
-def iterated(value: Value) -> Value:
-    check_order(value)
-    return value
-
-
-def built(table: Value) -> Value:
-    check_keys(table)
-    return table
+iterated, built = check_order, check_keys
 
 
 def left(site: int, value: Value) -> Value:
@@ -164,13 +154,14 @@ def container(site: int, value: Value) -> Value:
     """`left in value`"""
     if isinstance(value, TABLES):
         check_keys(value, [_left[site]])
+    else:
+        check_meeting(_left[site], value)
     return value
 
 
 def operand(site: int, value: Value) -> Value:
-    """`left & value`, and the other operators that compare the keys of two tables."""
-    if isinstance(value, TABLES) and isinstance(_left[site], TABLES):
-        check_keys(_left[site], value)
+    """`left == value`, `left & value`, and the other operators that may compare two tables."""
+    check_meeting(_left[site], value)
     return value
 
 
@@ -183,8 +174,7 @@ def twin(site: int, value: Value) -> Value:
 
 def update(target: object, value: Value) -> Value:
     """`target += value`, and the like."""
-    if isinstance(target, TABLES) and isinstance(value, TABLES):
-        check_keys(target, value)
-    elif isinstance(target, list):
-        check_order(value)
+    if isinstance(target, list):
+        return iterated(value)
+    check_meeting(target, value)
     return value

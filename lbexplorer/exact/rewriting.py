@@ -7,7 +7,6 @@ hooks surround their expressions in the same way.
 import ast
 import builtins
 import copy
-import re
 from itertools import count
 
 from lbexplorer.exact import hooks
@@ -16,7 +15,7 @@ from lbexplorer.isolation.scripts import Script
 # Every module sees the builtins, however it was made.
 builtins.__lbx__ = hooks  # type: ignore[attr-defined]
 
-_SET_OPERATORS = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Sub, ast.Add)
+_SET_OPERATORS = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Sub)
 _ORDER_BLIND = frozenset({"all", "any", "frozenset", "max", "min", "set", "sorted", "sum"})
 _WRITE_TEXT = ("__format__", "__repr__", "__str__")
 _sites = count()
@@ -24,11 +23,7 @@ _sites = count()
 
 class HookedScript(Script):
     def prepared(self, tree: ast.Module) -> ast.Module:
-        # numba compiles a function's bytecode, and would not know the hooks.
-        self.is_hooked = not re.search(r"^\s*(import|from) numba\b", self.text, re.MULTILINE)
-        if self.is_hooked:
-            _Hooks().visit(tree)
-        return ast.fix_missing_locations(tree)
+        return ast.fix_missing_locations(_Hooks().visit(tree))  # type: ignore[return-value]
 
 
 def _hook(name: str, *arguments: ast.expr) -> ast.expr:
@@ -46,12 +41,6 @@ def _method_of(text: str, name: str) -> ast.expr:
 def _pair(name: str, a: ast.expr, b: ast.expr) -> tuple[ast.expr, ast.expr]:
     site = ast.Constant(next(_sites))
     return _hook("left", site, a), _hook(name, site, b)
-
-
-def _is_never_a_table(node: ast.expr) -> bool:
-    return isinstance(node, ast.Constant | ast.JoinedStr | ast.List | ast.Tuple) or (
-        isinstance(node, ast.BinOp) and not isinstance(node.op, _SET_OPERATORS)
-    )
 
 
 class _Hooks(ast.NodeTransformer):
@@ -110,6 +99,9 @@ class _Hooks(ast.NodeTransformer):
                 node.value = _hook("iterated", node.value)
             case ast.Assign() if any(isinstance(t, ast.Tuple | ast.List) for t in node.targets):
                 node.value = _hook("iterated", node.value)
+            case ast.AugAssign(op=ast.Mod()) if target:
+                value = _hook("modulo", target, node.value)
+                return ast.copy_location(ast.Assign([node.target], value), node)
             case ast.AugAssign() if target:
                 node.value = _hook("update", target, node.value)
             case ast.Dict() | ast.Set() | ast.DictComp() | ast.SetComp():
@@ -117,8 +109,7 @@ class _Hooks(ast.NodeTransformer):
             case ast.Subscript() if not _has_slice(node.slice):
                 node.value, node.slice = _pair("key", node.value, node.slice)
             case ast.BinOp() if isinstance(node.op, _SET_OPERATORS):
-                if not _is_never_a_table(node.left) and not _is_never_a_table(node.right):
-                    node.left, node.right = _pair("operand", node.left, node.right)
+                node.left, node.right = _pair("operand", node.left, node.right)
             case ast.BinOp(op=ast.Mod()):
                 return _hook("modulo", node.left, node.right)
             case ast.FormattedValue():
@@ -135,7 +126,7 @@ class _Hooks(ast.NodeTransformer):
                 name = ast.copy_location(ast.Constant(node.attr), node)
                 node.value = _hook("changed", node.value, name)
             case ast.Try() | ast.TryStar() | ast.With():
-                guard = ast.With([ast.withitem(_named("catching"))], node.body)
+                guard = ast.With([ast.withitem(ast.Call(_named("catching"), [], []))], node.body)
                 node.body = [ast.copy_location(guard, node.body[0])]
             case ast.Compare():
                 _hook_comparisons(node)
@@ -148,7 +139,7 @@ def _hook_comparisons(node: ast.Compare) -> None:
         a, b = sides[i : i + 2]
         if isinstance(operator, ast.In | ast.NotIn):
             name = "container"
-        elif _is_never_a_table(a) or _is_never_a_table(b):
+        elif isinstance(a, ast.Constant) or isinstance(b, ast.Constant):
             continue
         else:
             name = "twin" if isinstance(operator, ast.Is | ast.IsNot) else "operand"

@@ -8,10 +8,10 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from lbexplorer.base.output import is_outlet
 from lbexplorer.exact.blurred import TEXT, Blurred, with_examples
 from lbexplorer.exact.context import CONTEXT
 from lbexplorer.exact.tables import is_unordered
-from lbexplorer.isolation.output import is_outlet
 
 Function = Callable[..., Any]
 
@@ -32,15 +32,14 @@ def written(function: Function, /, *given: Any, **options: Any) -> Any:
 
 
 def printed(function: Function, /, *given: Any, **options: Any) -> Any:
-    """Call `print`, `pprint`, or the `write` method of a stream."""
-    stream = options.get("file") or options.get("stream") or sys.stdout
-    if function.__name__ == "write":
-        stream = function.__self__  # type: ignore[attr-defined]
-    elif function is not print and len(given) > 1:
+    """Call `print`, `pprint`, `json.dump`, or a method that writes to a stream."""
+    owner = getattr(function, "__self__", sys) if function is not print else sys
+    stream = options.get("file") or options.get("stream") or options.get("fp")
+    if function is not print and len(given) > 1:
         stream = given[1]
-    return (
-        written(function, *given, **options) if is_outlet(stream) else function(*given, **options)
-    )
+    if not is_outlet(stream or (sys.stdout if owner is sys else getattr(owner, "_stream", owner))):
+        return function(*given, **options)
+    return written(function, *given, **options)
 
 
 def logged(function: Function, /, *given: Any, **options: Any) -> Any:
@@ -54,16 +53,10 @@ def logged(function: Function, /, *given: Any, **options: Any) -> Any:
 def _only_prints(logger: Any) -> bool:
     """Whether the logger's records reach nothing but the standard handlers, and outlets."""
     while logger:
-        parts = [logger, *logger.handlers, *(h.formatter for h in logger.handlers if h.formatter)]
-        for part in parts:
-            is_standard = type(part) in _STANDARD_PARTS and not getattr(part, "filters", None)
-            if not is_standard or not is_outlet(getattr(part, "stream", None) or sys.stderr):
+        for part in (logger, *logger.handlers):
+            is_standard = type(part).__module__.startswith("logging") and not part.filters
+            is_silent = isinstance(part, logging.Logger | logging.NullHandler | logging.FileHandler)
+            if not (is_standard and (is_silent or is_outlet(getattr(part, "stream", None)))):
                 return False
         logger = logger.parent if logger.propagate else None
     return True
-
-
-_STANDARD_PARTS = (
-    logging.Logger, logging.RootLogger, logging.StreamHandler, logging.FileHandler,
-    logging.NullHandler, logging.Formatter,
-)  # fmt: skip

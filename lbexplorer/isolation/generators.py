@@ -26,6 +26,8 @@ _NUMPY_MAKERS = (
 )  # fmt: skip
 _TWISTER_BYTES = 4 * 625  # 624 words, and the place among them.
 _MOST_WATCHED = 16  # A plugin may make a new generator in every game.
+# What these draw is not the plugin's doing, even if it has called them.
+_OWN_DRAWS = ("importlib", "lbexplorer", "sympy", "tempfile")
 _GO_BETWEENS = ("random", "secrets", "lbexplorer.exact", __name__)
 
 
@@ -66,7 +68,7 @@ class Generators:
         if "numpy.random" in sys.modules:
             watch_numpy()
             if self.seeds.numpy:
-                _numpy_shared().set_state(self.seeds.numpy)
+                numpy_shared().set_state(self.seeds.numpy)
             self.mark_numpy(unseeded=self.seeds.numpy is None)
             self.seeded = {bits: _mark(bits) for bits in list(self.seeded)[-_MOST_WATCHED:]}
 
@@ -75,19 +77,19 @@ class Generators:
         python, numpy = None if vars(SHARED)["unseeded"] else SHARED.getstate(), None
         if "numpy.random" in sys.modules:
             self.check_numpy()
-            numpy = None if self._shared_mark else _numpy_shared().get_state(legacy=False)
+            numpy = None if self._shared_mark else numpy_shared().get_state(legacy=False)
         if python or numpy or self.seeds != Seeds():
             self.seeds = Seeds(python, numpy)
 
     def mark_numpy(self, unseeded: bool) -> None:
-        self._shared_mark = _mark(_numpy_shared()._bit_generator) if unseeded else None
-        self.seeded.pop(_numpy_shared()._bit_generator, None)
-        self.watch([] if unseeded else [_numpy_shared()])
+        self._shared_mark = _mark(numpy_shared()._bit_generator) if unseeded else None
+        self.seeded.pop(numpy_shared()._bit_generator, None)
+        self.watch([] if unseeded else [numpy_shared()])
 
     def check_numpy(self) -> None:
         if any(_mark(bits) != mark for bits, mark in self.seeded.items()):
             self.has_drawn, self.seeded = True, {}
-        if self._shared_mark and self._shared_mark != _mark(_numpy_shared()._bit_generator):
+        if self._shared_mark and self._shared_mark != _mark(numpy_shared()._bit_generator):
             self.blame("numpy.random", "")
         for bits, (mark, where) in list(self.unseeded.items()):
             if bits.seed_seq is None:  # RandomState.seed has seeded it since.
@@ -107,7 +109,8 @@ def _users_place(directly: bool) -> str | None:
     """The line of the plugin that led here; with `directly`, only if no library lies between."""
     frame: Any = sys._getframe(1)
     while frame and is_library(frame.f_code.co_filename):
-        if directly and not frame.f_globals.get("__name__", "").startswith(_GO_BETWEENS):
+        module = frame.f_globals.get("__name__", "")
+        if not module.startswith(_GO_BETWEENS) and (directly or module.startswith(_OWN_DRAWS)):
             return None
         frame = frame.f_back
     return frame and f" ({place(frame.f_code.co_filename, frame.f_lineno)})"
@@ -136,7 +139,7 @@ def _watch_python() -> None:
                 if where or not is_system:
                     raise RuleError(Generators.active.blame("the module random", where or ""))
             elif Generators.active and not Generators.active.has_drawn:
-                Generators.active.has_drawn = _users_place(directly=True) is not None
+                Generators.active.has_drawn = bool(_users_place(directly=False))
             return method(self, *arguments)
 
         return draw
@@ -149,7 +152,7 @@ def _watch_python() -> None:
         setattr(random.SystemRandom, name, drawing(getattr(random.SystemRandom, name)))
 
 
-def _numpy_shared() -> Any:
+def numpy_shared() -> Any:
     return sys.modules["numpy.random"].mtrand._rand
 
 
@@ -188,11 +191,11 @@ def watch_numpy() -> None:
 def _numpy_seeding(function: Callable[..., None]) -> Callable[..., None]:
     @wraps(function)
     def seed(*given: object, **options: object) -> None:
-        if Generators.active:
-            Generators.active.check_numpy()
+        if active := Generators.active:
+            active.check_numpy()
         function(*given, **options)
-        if Generators.active:
-            Generators.active.mark_numpy(unseeded=_lacks_seed(given, options))
+        if active:
+            active.mark_numpy(unseeded=_lacks_seed(given, options))
 
     return seed
 
@@ -207,8 +210,9 @@ def _numpy_making(maker: Any) -> object:
 
     def make(*given: object, **options: object) -> object:
         made = maker(*given, **options)
-        active, where = Generators.active, _users_place(directly=True)
-        if active and where and not _lacks_seed(given, options):
+        active, is_seeded = Generators.active, not _lacks_seed(given, options)
+        where = _users_place(directly=not is_seeded)
+        if active and where and is_seeded:
             active.watch([made])
         elif active and where:
             if not (bits := bit_generator(made)):

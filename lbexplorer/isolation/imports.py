@@ -11,9 +11,9 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from lbexplorer.base.blame import is_generated, is_library
+from lbexplorer.base.output import new_loggers, use_loggers
 from lbexplorer.isolation import generators
 from lbexplorer.isolation.objects import is_compiled
-from lbexplorer.isolation.output import new_loggers, use_loggers
 from lbexplorer.isolation.scripts import Script
 
 # A helper called queue.py goes under another name, so that libraries still get the real one.
@@ -103,9 +103,9 @@ class Imports:
             self.scripts[file] = self.script.of(file, text.replace("\r\n", "\n"))
         return self.scripts[file].code
 
-    def is_hooked(self, function: FunctionType) -> bool:
+    def has_source(self, function: FunctionType) -> bool:
         script = self.scripts.get(function.__code__.co_filename)
-        return bool(script and script.is_hooked and script.source_of(function.__code__))
+        return bool(script and script.source_of(function.__code__))
 
     def import_for(
         self,

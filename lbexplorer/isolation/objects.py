@@ -1,6 +1,5 @@
 """What each kind of Python object holds, and how to put it back as it was."""
 
-import array
 import datetime
 import gc
 import io
@@ -10,9 +9,9 @@ import random
 import re
 import sys
 import types
-from _thread import LockType, RLock
+from _thread import RLock
 from collections import OrderedDict, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from enum import Enum
@@ -22,7 +21,7 @@ from pathlib import PurePath
 from typing import Any, TypeAlias
 
 from lbexplorer.base.blame import is_generated, is_installed
-from lbexplorer.isolation.generators import SHARED, bit_generator
+from lbexplorer.isolation.generators import SHARED, bit_generator, numpy_shared
 from lbexplorer.model.numbers import Lent, Opaque, ScaledFloat
 from lbexplorer.model.turn import Turn
 
@@ -33,9 +32,10 @@ ATOMS = frozenset({
 })  # fmt: skip
 CONTAINERS = frozenset({tuple, list, dict, set})
 CACHE = type(cache(abs))
+_type_of: Callable[[object], Any] = type
 # They are never looked into: nothing in them can change a move.
 _SEALED = (
-    Lent, Opaque, ScaledFloat, Turn, re.Pattern, PurePath, LockType, RLock,
+    Lent, Opaque, ScaledFloat, Turn, re.Pattern, PurePath, RLock,
     datetime.date, datetime.timedelta, types.CodeType, types.GenericAlias, types.UnionType,
     types.GetSetDescriptorType, types.MemberDescriptorType, types.MethodDescriptorType,
     types.WrapperDescriptorType, types.ClassMethodDescriptorType,
@@ -65,9 +65,6 @@ def _layout(cls: Any) -> tuple[type, tuple[types.MemberDescriptorType, ...]]:
     base = next(filter(is_compiled, cls.__mro__))
     members = (m for c in cls.__mro__ if not is_compiled(c) for m in vars(c).values())
     return base, tuple(m for m in members if isinstance(m, types.MemberDescriptorType))
-
-
-_type_of: Callable[[object], Hashable] = type
 
 
 def library_of(value: object) -> tuple[str, str]:
@@ -105,7 +102,7 @@ def is_sealed(value: object) -> bool:
         is_function = "Dispatcher" in kind.__name__ or isinstance(
             value, numpy.generic | numpy.dtype
         )
-        return is_function or value is _shared_numpy()
+        return is_function or ("numpy.random" in sys.modules and value is numpy_shared())
     if kind.__module__.startswith("numba") or "cython_function" in kind.__name__:
         return True
     is_field = kind.__name__ == "_tuplegetter" or kind.__module__ == "typing"
@@ -122,11 +119,6 @@ def holds_attributes(value: object) -> bool:
     """Whether a plugin can set attributes on this object, though its contents are not walked."""
     is_whole = isinstance(value, types.ModuleType | type | types.FunctionType) or is_sealed(value)
     return is_whole and hasattr(value, "__dict__")
-
-
-def _shared_numpy() -> object:
-    module = sys.modules.get("numpy.random.mtrand")
-    return module and module._rand
 
 
 def _slot_values(value: object) -> Iterator[tuple[types.MemberDescriptorType, object]]:
@@ -177,16 +169,16 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
             [] if isinstance(value.__self__, types.ModuleType) else [value.__self__, value.__name__]
         )
     held = [*(_attributes(value) or {}).items(), *((s.__name__, v) for s, v in _slot_values(value))]
-    named = [part for pair in held for part in pair]
+    # A handler of logging keeps `open`, which the plugin has no use of.
+    named = [part for pair in held if pair[0] != "_builtin_open" for part in pair]
     if issubclass(base, dict):
         items = (OrderedDict if issubclass(base, OrderedDict) else dict).items(value)
         factory = [value.default_factory] if base.__name__ == "defaultdict" else []
         return [*named, *factory, *(part for pair in items for part in pair)]
     if base in (set, frozenset):
         return [*named, *sorted(base.__iter__(value), key=steady_text)]
-    if base in (list, tuple, deque, bytearray, array.array):
-        limit = "typecode" if base is array.array else "maxlen"
-        return [*named, *base.__iter__(value), getattr(value, limit, None)]
+    if base in (list, tuple, deque):
+        return [*named, *base.__iter__(value), getattr(value, "maxlen", None)]
     if base in ATOMS:
         return [*named, base.__repr__(value)]  # type: ignore[call-arg]
     if isinstance(value, random.SystemRandom):
@@ -199,6 +191,8 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
         return [str(value.get_state(legacy=False) if hasattr(value, "get_state") else bits.state)]
     if base is object:
         return named
+    if base.__name__ in ("array", "bytearray"):
+        return [*named, repr(value)]
     referents = gc.get_referents(value)
     rest = [v for v in referents if v is not _attributes(value) and v is not type(value)]
     # A counter or an iterator keeps its place where no reference shows it.
@@ -259,10 +253,8 @@ def _contents_restorers(
         yield partial(_refill, value, _empty_set, set.update, list(set.__iter__(value)))
     elif base is list:
         yield partial(list.__setitem__, value, slice(None), list.copy(value))
-    elif base in (deque, bytearray):
-        yield partial(_refill, value, base.clear, base.extend, list(base.__iter__(value)))
-    elif base is array.array:
-        yield partial(value.__setitem__, slice(None), value[:])
+    elif base is deque:
+        yield partial(_refill, value, deque.clear, deque.extend, list(deque.__iter__(value)))
     elif base is types.CellType:
         yield partial(_restore_cell, value, gc.get_referents(value))
     elif base is types.FunctionType:
@@ -280,11 +272,8 @@ def _contents_restorers(
     elif base.__module__ == "numpy" and base.__name__ == "ndarray":
         if value.flags.writeable:
             yield partial(sys.modules["numpy"].copyto, value, value.copy())
-    elif bits := bit_generator(value):
-        if hasattr(value, "set_state"):  # It also holds the spare half of a pair of normals.
-            yield partial(value.set_state, value.get_state(legacy=False))
-        else:
-            yield partial(setattr, bits, "state", bits.state)
+    elif (bits := bit_generator(value)) and not hasattr(value, "set_state"):
+        yield partial(setattr, bits, "state", bits.state)
     else:
         raise Unrestorable
 

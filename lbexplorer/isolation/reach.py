@@ -16,9 +16,9 @@ from functools import cache
 from types import CodeType, FunctionType, ModuleType
 from typing import NamedTuple
 
+from lbexplorer.base.output import is_outlet
 from lbexplorer.isolation import objects
 from lbexplorer.isolation.imports import Imports
-from lbexplorer.isolation.output import is_outlet
 from lbexplorer.isolation.scripts import with_nested
 from lbexplorer.model.numbers import Opaque
 

@@ -13,12 +13,12 @@ from types import ModuleType
 from typing import NamedTuple, Self
 
 from lbexplorer.base.errors import RuleError
+from lbexplorer.base.output import silenced
 from lbexplorer.base.pulse import LOADING, PULSE
 from lbexplorer.chance.draws import TooManyOutcomes
 from lbexplorer.isolation.generators import Generators, Seeds
 from lbexplorer.isolation.imports import Imports
 from lbexplorer.isolation.objects import Unrestorable
-from lbexplorer.isolation.output import silenced
 from lbexplorer.isolation.reach import Reach
 from lbexplorer.isolation.snapshot import Snapshot, fingerprint, follow_libraries, tidy_libraries
 from lbexplorer.model.kinds import Label
@@ -108,15 +108,10 @@ class Realm(Factory):
         has_key = isinstance(maker, type) and hasattr(maker, "merge_key")
         return has_key and self._saved is not None and "shadow" not in self.at_load.names
 
-    def present_fingerprint(self) -> str:
-        reach = self.reach()
-        with self:
-            return fingerprint(reach)
-
     @cached_property
     def is_hooked(self) -> bool:
-        """Whether all of the plugin's functions were compiled with a search's hooks."""
-        return all(map(self.imports.is_hooked, self.at_load.functions))
+        """Whether all of its functions have their source, so that a search can hook them."""
+        return all(map(self.imports.has_source, self.at_load.functions))
 
 
 class Resident:

@@ -14,8 +14,6 @@ _FUTURE = __future__.annotations.compiler_flag
 class Script:
     """It compiles the text as it is. A search uses a subclass that adds its hooks."""
 
-    is_hooked = False
-
     def __init__(self, filename: str, text: str) -> None:
         self.filename, self.text = filename, text
         with warnings.catch_warnings(action="ignore"):
@@ -56,13 +54,9 @@ class Script:
         peers = _peers(self.code, code)
         if code not in peers:
             return None
-        first = code.co_firstlineno
+        first, lines = code.co_firstlineno, self.text.split("\n")
         last = self._last_lines.get(first, first)
-        return f"{peers.index(code)} {self._lines[first - 1 : last]}"
-
-    @cached_property
-    def _lines(self) -> list[str]:
-        return self.text.split("\n")
+        return f"{peers.index(code)} {lines[first - 1 : last]}"
 
     @cached_property
     def _last_lines(self) -> dict[int, int]:

@@ -7,6 +7,7 @@ with the text of its file or cell.
 import functools
 import io
 import linecache
+import logging
 import marshal
 import pickle
 import random
@@ -158,6 +159,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _module, (value.__name__,), variables, None, None, _fill_module
         if isinstance(value, CACHE) and not is_library(_file_of(value)):
             return _cached, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, logging.Logger):
+            return logging.getLogger, (value.name,), {"level": value.getEffectiveLevel()}
         if isinstance(value, functools.cached_property):
             return functools.cached_property, (value.func,), {"attrname": value.attrname}
         if isinstance(value, MethodType | BuiltinFunctionType) and value.__self__ is SHARED:

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 # A server's number, from 0 to k - 1.
 Label: TypeAlias = int
+Labels: TypeAlias = tuple[Label, ...]
 
 # A fraction in an exact metric, and a float in the others. The symbolic numbers of a search, which
 # stand for many inputs at once, also count as fractions.

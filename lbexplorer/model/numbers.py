@@ -205,6 +205,9 @@ class _Absorbing:
     __round__, __floor__, __ceil__ = _unary(round), _unary(math.floor), _unary(math.ceil)
     __int__ = __trunc__ = _unary(int)
 
+    def __divmod__(self, other: object) -> Any:
+        return self // other, self % other
+
     def __pow__(self, exponent: object) -> Any:
         power = plain(exponent)
         if type(power) is Fraction and power.denominator == 1:

@@ -66,14 +66,20 @@ class Aide(Protocol):
     ) -> Shadow: ...
 
 
-class Looks:
-    """Whether a plugin has read this `move`'s prediction, or earlier ones. A search resets it."""
+class _PredictionsRead:
+    """Whether the plugin has read the `present` move's prediction, or an `earlier` one.
+
+    A search need not tell apart games that differ only in predictions that were never read.
+    """
 
     move = 0
-    now = earlier = False
+    present = earlier = False
+
+    def reset(self, move: int) -> None:
+        self.move, self.present, self.earlier = move, False, False
 
 
-LOOKS = Looks()
+PREDICTIONS_READ = _PredictionsRead()
 
 
 class Turn(Generic[Position]):
@@ -104,8 +110,9 @@ class Turn(Generic[Position]):
     @property
     def prediction(self) -> Label:
         """The predicted label. It may be taken already."""
-        LOOKS.now = True
-        LOOKS.earlier |= len(self._before.history) < LOOKS.move  # A plugin may keep its turns.
+        PREDICTIONS_READ.present = True
+        # A plugin may keep a turn, and read it at a later move.
+        PREDICTIONS_READ.earlier |= len(self._before.history) < PREDICTIONS_READ.move
         return self._prediction
 
     @property
@@ -185,12 +192,9 @@ class Turn(Generic[Position]):
         """A key of `weights`, with probability in proportion to its weight."""
         return self._chance.pick(weights)
 
-    def _with_chance(self, chance: Chance) -> "Turn[Position]":
-        return Turn(self._before, self._request, self._prediction, chance)
-
     def _board(self) -> "Board":
         """The only way to the earlier predictions, so that a search can watch it."""
-        LOOKS.earlier |= bool(self._before.history)
+        PREDICTIONS_READ.earlier |= bool(self._before.history)
         return self._before
 
     def __repr__(self) -> str:

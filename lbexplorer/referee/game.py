@@ -145,7 +145,7 @@ def on_numbers_that_suit(
     """
     if plugin.builtin or plugin.numbers:
         return play(plugin), None
-    exactly, in_floats, *last_resorts = (replace(plugin, numbers=name) for name in _NUMBERS)
+    exactly, in_floats, in_fractions, in_both = (replace(plugin, numbers=name) for name in _NUMBERS)
     try:
         return play(exactly), None
     except _Raised as error:
@@ -155,12 +155,16 @@ def on_numbers_that_suit(
         return play(in_floats), f"{note} floats. Rounding may then decide a tie."
     except PluginError as error:
         second = error
-    from lbexplorer.isolation.output import silenced
-
-    for resort in last_resorts:
-        with suppress(PluginError), silenced():
-            return play(resort), f"{note} {resort.numbers}."
-    if isinstance(second, _Raised) and second.origin == first.origin:
+    is_same_error = isinstance(second, _Raised) and second.origin == first.origin
+    asks_for_types = any("type" in source.load().at_load.names for source in python_sources(plugin))
+    for resort, may_help in (
+        (in_fractions, asks_for_types),
+        (in_both, second.problem != first.problem),
+    ):
+        with suppress(PluginError):
+            if may_help:
+                return play(resort), f"{note} {resort.numbers}."
+    if is_same_error:
         raise PluginError(plugin.name, first.problem, first.move)
     problem = f"{first.problem}; played again on floats, it {second.problem}"
     raise PluginError(plugin.name, problem, first.move)

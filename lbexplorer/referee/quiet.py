@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 
 from lbexplorer.base.errors import PluginError
-from lbexplorer.isolation.output import silenced
+from lbexplorer.base.output import silenced
 from lbexplorer.model.instance import Instance
 from lbexplorer.plugins.sources import Plugin
 from lbexplorer.referee.game import on_numbers_that_suit, play_through

@@ -11,14 +11,13 @@ from lbexplorer.report.formats import Report
 from lbexplorer.report.witness import game_lines, setting_fields, setting_text
 from lbexplorer.scoring.fields import number_fields
 from lbexplorer.search.extremes import Extreme, Worst
+from lbexplorer.search.measures import MEASURES
 from lbexplorer.theory.best import optimum
-
-_MEANINGS = {"robustness": "any input", "consistency": "perfect predictions"}
 
 
 def worst_report(found: Worst) -> Report:
     setting = Setting(found.metric == "any", found.servers)
-    extremes = {"robustness": found.robustness, "consistency": found.consistency}
+    extremes = found.extremes
     head = {
         "algorithm": found.algorithm,
         "k": found.k,
@@ -50,10 +49,7 @@ def worst_report(found: Worst) -> Report:
         f"{found.algorithm} at k = {found.k}, ε = {readable(found.eps)}, over all inputs "
         f"{setting_text(setting, found.all_labelings)}."
     ]
-    rows = [
-        [name, *_value_and_status(extreme, found), _MEANINGS[name]]
-        for name, extreme in extremes.items()
-    ]
+    rows = [[m.name, *_value_and_status(extremes[m.name], found), m.inputs] for m in MEASURES]
     notes = [
         *found.notes,
         *_conclusion(found, setting),
@@ -68,7 +64,7 @@ def worst_report(found: Worst) -> Report:
 
 
 def _terms(found: Worst) -> Iterator[tuple[str, str]]:
-    extremes = found.robustness, found.consistency
+    extremes = found.extremes.values()
     if any(extreme.proved and not extreme.attained for extreme in extremes):
         yield "not attained", "Inputs come as close to this as you like, but none reaches it."
     if not all(extreme.proved for extreme in extremes):

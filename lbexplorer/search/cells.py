@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import islice, permutations
 from math import factorial, perm, prod
 
-from lbexplorer.model.kinds import Label
+from lbexplorer.model.kinds import Labels
 from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.symbolic.sites import MEASURES_REQUESTS
 
@@ -14,20 +14,22 @@ MAX_K_MEASURING = 3
 
 @dataclass(frozen=True)
 class Cell:
-    """The labels from left to right, the first predictions, and the gaps of the first requests.
+    """A share of all games, which can be searched without the others.
 
-    In a `blind` cell the plugin must not look at the predictions, so that one sequence of them
-    stands for all. In any metric it gets distances between requests only if it `measures` them.
-    It holds only the games in which the plugin's first choices are the `opening`.
+    It holds the games with the labels in this `row` from left to right, in which the plugin's first
+    choices are the `opening`. It may also fix the first `predictions`, and the `gaps` of the first
+    requests. With `predictions_unread` it assumes that the plugin reads none, so that one sequence
+    of them stands for all. In any metric the plugin gets distances between two requests only if
+    the cell `measures` them.
     """
 
-    row: tuple[Label, ...]
-    predictions: tuple[Label, ...]
+    row: Labels
+    predictions: Labels
     gaps: tuple[int, ...]
-    blind: bool = False
+    predictions_unread: bool = False
     setting: Setting = FREE_LINE
     measures: bool = False
-    opening: tuple[Label, ...] = ()
+    opening: Labels = ()
 
 
 def measuring(cell: Cell, obstacle: str) -> Cell | None:
@@ -40,60 +42,59 @@ def measuring(cell: Cell, obstacle: str) -> Cell | None:
     )
 
 
-def unpredicted(predictions: tuple[Label, ...]) -> Label | None:
-    """The last label of a perfect sequence that starts so, or None if a prediction repeats."""
-    rest = set(range(len(predictions) + 1)).difference(predictions)
-    return rest.pop() if len(rest) == 1 else None
+def completed(predictions: Labels) -> Labels:
+    """Distinct predictions for all requests but the last, followed by the label that is left."""
+    return (*predictions, sum(range(len(predictions) + 1)) - sum(predictions))
 
 
 @dataclass(frozen=True)
 class Cells:
     """Checkpoints count cells in this order, so it must never change.
 
-    A cell fixes all predictions, unless it is `wide`: it then fixes the plugin's first choices
-    instead, which never keeps apart two games that the search could have merged.
+    Each cell fixes the plugin's first `opened` choices, which never keeps apart two games that the
+    search could have merged. With none opened, as in checkpoints of schema 1, it fixes all
+    predictions instead.
     """
 
     k: int
     all_labelings: bool
-    blind: bool = False
-    wide: bool = False
+    predictions_unread: bool = False
+    opened: int = 0
     setting: Setting = FREE_LINE
 
-    @property
-    def _opened(self) -> int:
-        """Fixing some choices beforehand keeps a cell's time and memory small."""
-        if not self.wide:
-            return 0
-        if self.k <= 4:
-            return 1
-        return max(3, self.k - (3 if self.setting.servers else 2))
+    @staticmethod
+    def of(k: int, all_labelings: bool, setting: Setting = FREE_LINE) -> "Cells":
+        """The cells of a new search. Each opens enough choices to take a few seconds at most."""
+        opened = max(1, k - (3 if setting.servers and k > 5 else 2))
+        return Cells(k, all_labelings, True, opened, setting)
 
     @property
     def _placed(self) -> int:
-        """So does placing some requests."""
-        if self.wide or self.setting.any_metric:
+        """How many requests each cell places in a gap, to keep its time and memory small."""
+        if self.opened or self.setting.any_metric:
             return 0
         return max(0, self.k - 5 if self.setting.servers else 2 * self.k - 9)
 
     @property
     def _predicted(self) -> int:
-        return 0 if self.wide and not self.blind else self.k - 1
+        return 0 if self.opened and not self.predictions_unread else self.k - 1
 
     @property
     def _radices(self) -> list[int]:
-        return [self.k + 1] * self._placed + [1 if self.blind else self.k] * self._predicted
+        return [self.k + 1] * self._placed + [
+            1 if self.predictions_unread else self.k
+        ] * self._predicted
 
     def __len__(self) -> int:
         # In any metric the labels have no order to vary.
         relabels = self.all_labelings and not self.setting.any_metric
         rows = factorial(self.k) if relabels else 1
-        return perm(self.k, self._opened) * prod(self._radices) * rows
+        return perm(self.k, self.opened) * prod(self._radices) * rows
 
     def __getitem__(self, index: int) -> Cell:
         labels, fixed = range(self.k), self.setting.servers
-        index, digit = divmod(index, perm(self.k, self._opened))
-        opening = next(islice(permutations(labels, self._opened), digit, None))
+        index, digit = divmod(index, perm(self.k, self.opened))
+        opening = next(islice(permutations(labels, self.opened), digit, None))
         digits = []
         for radix in self._radices:
             index, digit = divmod(index, radix)
@@ -103,4 +104,6 @@ class Cells:
         # Offset so that the first cell predicts 1, 2, ..., as the paper's adversary does.
         predictions = [(d + i) % self.k for i, d in enumerate(digits[self._placed :], 1)]
         gaps = tuple(digits[: self._placed])
-        return Cell(row, tuple(predictions), gaps, self.blind, self.setting, opening=opening)
+        return Cell(
+            row, tuple(predictions), gaps, self.predictions_unread, self.setting, opening=opening
+        )

@@ -3,9 +3,9 @@
 import hashlib
 import json
 import platform
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import Any
 
 from lbexplorer.base.checkpoints import CheckpointFile
 from lbexplorer.base.files import PathLike
@@ -13,55 +13,54 @@ from lbexplorer.base.numbers import exact_text, parse_number, parse_unbounded
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.metrics import Matrix, Metric
 from lbexplorer.model.setting import FREE_LINE
+from lbexplorer.plugins.sources import Plugin
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.findings import Finding, Searched
+from lbexplorer.search.measures import MEASURES
+from lbexplorer.search.schedule import Progression
+from lbexplorer.search.vetting import fingerprint
+from lbexplorer.workers.pool import Workers
 
 VERSION = 3
-_IMPLIED_IN_SCHEMA_1 = {"wide": False, **FREE_LINE.to_json()}
+_IMPLIED_IN_SCHEMA_1 = FREE_LINE.to_json()
 _PYTHON = ".".join(platform.python_version_tuple()[:2])
-_MEASURES = ("robustness", "consistency")
-
-
-class Progression(NamedTuple):
-    """The first cells are `done`, and this is what they held."""
-
-    cells: Cells
-    done: int
-    searched: Searched
 
 
 class Checkpoint:
-    """`question` holds what must be the same on resuming: k, ε, labelings and setting."""
+    """The file at `path`, for a search of these cells by a plugin with this `fingerprint`."""
 
-    def __init__(self, path: PathLike, question: dict[str, object], fingerprint: str) -> None:
+    def __init__(self, path: PathLike, cells: Cells, eps: Fraction, fingerprint: str) -> None:
+        self.path, self._cells, self._eps, self._fingerprint = path, cells, eps, fingerprint
+        question = {"k": cells.k, "eps": exact_text(eps), "all_labelings": cells.all_labelings}
+        question |= cells.setting.to_json()
         self._file = CheckpointFile(
             path, "worst", VERSION, question, _checksum, _IMPLIED_IN_SCHEMA_1
         )
-        self._fingerprint = fingerprint
 
-    def load(self, start: Progression, former: Callable[[int], str | None]) -> Progression:
-        """What the file holds, or `start` if there is none.
-
-        `former` gives the plugin's fingerprint in an older schema. If it gives None, the version
-        that wrote the file may have misread this plugin, and the cells are searched again.
-        """
+    def load(self, workers: Workers, plugin: Plugin) -> Progression:
+        """What the file holds. The search starts anew if there is none that can be relied on."""
+        anew = Progression(self._cells)
         if not (contents := self._file.read()):
-            return start
+            return anew
         stored, schema = contents[0], contents[0]["schema"]
-        if (fingerprint := self._fingerprint if schema == VERSION else former(schema)) is None:
-            return start
-        if stored["plugin"] != _digest(fingerprint):
-            cause = f"the plugin has changed since {self._file.path} was written"
+        expected: str | None = self._fingerprint
+        if schema < VERSION and not plugin.builtin:
+            expected = workers.submit(plugin, _fingerprint_in, schema, self._cells.k, self._eps)()
+        if expected is None or any(measure.name not in stored for measure in MEASURES):
+            return anew
+        if stored["plugin"] != _digest(expected):
+            cause = f"the plugin has changed since {self.path} was written"
             if (python := stored.get("python", _PYTHON)) != _PYTHON:
                 cause += f", or looks so because that was on Python {python} and this is {_PYTHON}"
             raise self._file.refusal(cause)
-        robustness, consistency = (_finding(stored[measure]) for measure in _MEASURES)
-        floats, notes = stored.get("reads_floats", False), tuple(stored.get("notes", ()))
-        searched = Searched(robustness, consistency, stored["regions"], True, None, floats, notes)
-        cells = replace(start.cells, blind=stored["blind"], wide=stored["wide"])
+        opened = len(stored.get("last_cell", {}).get("opening", ()))
+        cells = replace(self._cells, predictions_unread=stored["blind"], opened=opened)
         done = stored["cells_done"]
         if schema > 1 and stored.get("last_cell") != _last_cell(cells, done):
-            return start  # It counted other cells, so it says nothing about ours.
+            return anew  # It counted other cells, so it says nothing about ours.
+        findings = {m.name: _finding(stored[m.name]) for m in MEASURES if stored[m.name]}
+        floats, notes = stored.get("reads_floats", False), tuple(stored.get("notes", ()))
+        searched = Searched(findings, stored["regions"], reads_floats=floats, notes=notes)
         return Progression(cells, done, searched)
 
     def save(self, progression: Progression) -> None:
@@ -69,16 +68,24 @@ class Checkpoint:
         fields = {
             "plugin": _digest(self._fingerprint),
             "python": _PYTHON,
-            "blind": cells.blind,
-            "wide": cells.wide,
+            "blind": cells.predictions_unread,
             "cells_done": cells_done,
             "last_cell": _last_cell(cells, cells_done),
             "regions": searched.regions,
             "reads_floats": searched.reads_floats,
             "notes": searched.notes,
-            **{measure: _finding_json(getattr(searched, measure)) for measure in _MEASURES},
+            **{m.name: _finding_json(searched.findings.get(m.name)) for m in MEASURES},
         }
         self._file.write(fields)
+
+
+def _fingerprint_in(plugin: Plugin, schema: int, k: int, eps: Fraction) -> str | None:
+    """The plugin's fingerprint in an older schema, or None if results of that time may be wrong."""
+    from lbexplorer.search import former
+
+    if not former.means_the_same(plugin, k, eps):
+        return None
+    return former.checkpoint_fingerprint(plugin) if schema == 1 else fingerprint(plugin)
 
 
 def _last_cell(cells: Cells, done: int) -> dict[str, list[int]]:
@@ -105,9 +112,7 @@ def _finding_json(finding: Finding | None) -> dict[str, object] | None:
     }
 
 
-def _finding(stored: dict[str, Any] | None) -> Finding | None:
-    if stored is None:
-        return None
+def _finding(stored: dict[str, Any]) -> Finding:
     points = stored["instance"]
     servers, requests = (tuple(map(parse_number, points[name])) for name in ("servers", "requests"))
     instance = Instance(servers, requests, tuple(points["predictions"]))

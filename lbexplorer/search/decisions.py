@@ -1,22 +1,19 @@
-"""One move of a plugin as a tree of comparisons, which can be laid over any part of its cone."""
+"""One move of a plugin as a tree of comparisons, to be followed without running the plugin."""
 
-from collections.abc import Hashable, Mapping
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
+from collections.abc import Hashable
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from lbexplorer.cones.cone import ANY_SIGN, Cone, Form, Ring
-from lbexplorer.symbolic.regions import Path, Splits
+from lbexplorer.cones.cone import Form
+from lbexplorer.symbolic.regions import Path, Regions, Splits
 
 Outcome = TypeVar("Outcome", bound=Hashable)
 
 
 class Fork(NamedTuple, Generic[Outcome]):
-    """What follows for each set of signs of a form."""
+    """What follows for each set of signs of a form. Together the sets hold all three signs."""
 
     form: Form
     branches: tuple[tuple[int, "Fork[Outcome] | Outcome"], ...]
-
-
-Leaves: TypeAlias = list[tuple[Path, Cone, Outcome]]
 
 
 def decision(
@@ -32,29 +29,14 @@ def decision(
     return Fork(form, tuple(zip(parts, trees, strict=True)))
 
 
-def leaves(
-    tree: Fork[Outcome] | Outcome, cone: Cone, known: Mapping[Form, int], ring: Ring
-) -> Leaves[Outcome]:
-    """The parts into which the tree cuts a cone, each with the comparisons that cut it out.
+def follow(regions: Regions) -> Any:
+    """Go down the tree that is the current region's `bookmark`, and return the outcome.
 
-    `known` bounds the signs of some forms on the cone.
+    A part that is split off on the way goes on later from the fork at which it was left.
     """
-    found: Leaves[Outcome] = []
-    waiting: list[tuple[Path, Cone, Fork[Outcome] | Outcome]] = [((), cone, tree)]
-    while waiting:
-        path, cone, tree = waiting.pop()
-        while isinstance(tree, Fork):
-            form = tree.form
-            signs = known.get(form, ANY_SIGN)
-            branches = [branch for branch in tree.branches if branch[0] & signs]
-            if len(branches) > 1:
-                signs = cone.signs(form, ring)
-                branches = [branch for branch in branches if branch[0] & signs]
-            if len(branches) > 1:
-                pieces = cone.split(form, [part & signs for part, _ in branches], ring)
-                for (part, subtree), piece in zip(branches[1:], pieces[1:], strict=True):
-                    waiting.append(((*path, (form, part)), piece, subtree))
-                path, cone = (*path, (form, branches[0][0])), pieces[0]
-            tree = branches[0][1]
-        found.append((path, cone, tree))
-    return found
+    while type(fork := regions.bookmark) is Fork:
+        for signs, branch in fork.branches:
+            if regions.holds(fork.form, signs):
+                regions.bookmark = branch
+                break
+    return fork

@@ -19,7 +19,7 @@ from lbexplorer.base.deadline import check_deadline
 from lbexplorer.base.errors import PluginError
 from lbexplorer.cones.cone import Cone, Vector
 from lbexplorer.cones.supremum import total
-from lbexplorer.exact.context import Obstacle
+from lbexplorer.exact.context import CONTEXT, Obstacle
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.kinds import Label
 from lbexplorer.model.scaling import common_scale, scaled
@@ -67,6 +67,8 @@ class Examiner:
     def __init__(self, plugin: Plugin, geometry: Geometry, eps: Fraction, unread: bool) -> None:
         self._plugin, self._geometry, self._eps, self._unread = plugin, geometry, eps, unread
         self.random, self._scales = Random(0), cycle(_SCALES)
+        # Every region is examined up to three servers, and beyond that one in this many.
+        self.interval = (1 if len(geometry.servers) < 4 else 32) * (16 if plugin.builtin else 1)
         self._first_claims: list[Claim] = []
         self._games, self._seconds, self._start = 0, 0.0, time.monotonic()
 
@@ -105,8 +107,8 @@ class Examiner:
     def _instance(
         self, terms: Iterable[Vector], predictions: Sequence[Label], last: Label = 0
     ) -> Instance:
-        padded = (*predictions, *[0] * len(self._geometry.requests))[: len(self._geometry.requests)]
-        return self._geometry.instance(total(terms), padded, last)
+        unplayed = [0] * (len(self._geometry.requests) - len(predictions))
+        return self._geometry.instance(total(terms), (*predictions, *unplayed), last)
 
     def _play(self, claim: Claim) -> None:
         if (sample := self._sample(claim)) is None:
@@ -118,7 +120,7 @@ class Examiner:
         played = plainly(self._plugin, instance, sample.eps)
         if played == claim.choices:
             return
-        if self._geometry.space.reads_floats:
+        if CONTEXT.reads_floats:
             nudged = self._nudged(sample, predictions)
             if _is_at_an_edge(claim.cone, sample) or _wavers(self._plugin, nudged, claim, played):
                 return
@@ -151,15 +153,17 @@ class Examiner:
 
     def _nudged(
         self, sample: Sample, predictions: Sequence[Label]
-    ) -> Iterator[tuple[Instance, Fraction]]:
-        """Inputs that differ in about the tenth digit and keep every tie, so floats round anew."""
+    ) -> Iterator[tuple[tuple[Instance, Fraction], ...]]:
+        """Inputs that differ in about the tenth digit, so that floats round anew, in three kinds.
+
+        The first stays in the region. Fixed servers and ε round in the same way every time unless
+        they move too, so the second is rescaled, and the third has another ε.
+        """
         while True:
             factors = [1 + tiny(self.random) for _ in sample.terms]
             instance = self._instance(map(_times, factors, sample.terms), predictions)
-            yield instance, sample.eps
-            # Fixed servers and ε round in the same way every time, unless they move too.
-            yield rescaled(instance, factors[0]), sample.eps
-            yield instance, sample.eps * factors[0]
+            eps, factor = sample.eps, factors[0]
+            yield (instance, eps), (rescaled(instance, factor), eps), (instance, eps * factor)
 
 
 def _times(factor: Fraction | int, vector: Vector) -> Vector:
@@ -206,20 +210,22 @@ def _first_difference(a: Sequence[Label], b: Sequence[Label]) -> int:
 
 def _wavers(
     plugin: Plugin,
-    nudged: Iterator[tuple[Instance, Fraction]],
+    nudged: Iterator[tuple[tuple[Instance, Fraction], ...]],
     claim: Claim,
     played: Sequence[Label],
 ) -> bool:
     """Whether rounding is what decides the move on which Python differs from the claim.
 
-    If it is, then among inputs that differ only in their last digits some go one way and some the
-    other. Any other cause gives the same move on all of them, or on all but the first.
+    If it is, then among nudged inputs of one kind some go one way and some the other. Any other
+    cause gives the same move on all inputs of a kind.
     """
     moves, seen = _first_difference(claim.choices, played) + 1, set()
-    for instance, eps in islice(nudged, NUDGES):
-        seen.add(plainly(plugin, instance, eps)[:moves] == claim.choices[:moves])
-        if len(seen) == 2:
-            return True
+    for kinds in islice(nudged, NUDGES):
+        for kind, (instance, eps) in enumerate(kinds):
+            agrees = plainly(plugin, instance, eps)[:moves] == claim.choices[:moves]
+            if (kind, not agrees) in seen:
+                return True
+            seen.add((kind, agrees))
     return False
 
 

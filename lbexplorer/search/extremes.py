@@ -1,8 +1,8 @@
 """The end of a search: its findings, replayed by the plugin's code as it is written."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from random import Random
@@ -19,7 +19,9 @@ from lbexplorer.referee.quiet import describe, play_quietly
 from lbexplorer.search.embedding import moved, rescaled
 from lbexplorer.search.examination import NUDGES, contradiction, plainly, tiny
 from lbexplorer.search.findings import CLOSENESS, Finding, Searched
-from lbexplorer.search.numeric import simplified
+from lbexplorer.search.measures import MEASURES
+from lbexplorer.search.measures.measure import Measure
+from lbexplorer.search.numeric import simplified, witness
 
 _MULTIPLES = 60
 
@@ -42,14 +44,14 @@ class Extreme:
 
 def proved_extremes(
     plugin: Plugin, found: Searched, first: Searched, eps: Fraction, setting: Setting
-) -> list[Extreme] | str:
+) -> dict[str, Extreme] | str:
     """The extremes of a complete search or, if Python contradicts it, why there is no proof.
 
     `first` holds the ordinary games that came before the search.
     """
-    extremes = []
-    pairs = (found.robustness, first.robustness), (found.consistency, first.consistency)
-    for perfect, (finding, game) in enumerate(pairs):
+    extremes = {}
+    for measure in MEASURES:
+        finding, game = found.findings.get(measure.name), first.findings.get(measure.name)
         if finding is None or (game and game.value > finding.value):
             assert game
             return (
@@ -57,17 +59,23 @@ def proved_extremes(
                 "keep to adding, scaling and comparing the numbers in its turns"
             )
         try:
-            shown = _reproduced(plugin, finding, eps, setting, bool(perfect), found.reads_floats)
+            shown = _reproduced(plugin, finding, eps, setting, measure, found.reads_floats)
         except Obstacle as obstacle:
             return str(obstacle)
-        extremes.append(
-            Extreme(shown.value, True, shown.attained, shown.instance, shown.choices, shown.ratio)
+        instance, choices = shown.instance, shown.choices
+        extremes[measure.name] = Extreme(
+            shown.value, True, shown.attained, instance, choices, shown.ratio
         )
     return extremes
 
 
 def _reproduced(
-    plugin: Plugin, finding: Finding, eps: Fraction, setting: Setting, perfect: bool, floats: bool
+    plugin: Plugin,
+    finding: Finding,
+    eps: Fraction,
+    setting: Setting,
+    measure: Measure,
+    floats: bool,
 ) -> Finding:
     """The finding with a witness on which Python makes the same choices.
 
@@ -82,8 +90,7 @@ def _reproduced(
     )
 
     def shows_it(other: Finding) -> bool:
-        fits = least <= other.ratio <= finding.value
-        fits &= other.instance.has_perfect_predictions() or not perfect
+        fits = least <= other.ratio <= finding.value and measure.counts(other.instance)
         return fits and plainly(plugin, other.instance, eps) == finding.choices
 
     def first_among(instances: Iterator[Instance]) -> Finding | None:
@@ -115,16 +122,21 @@ def _multiples(instance: Instance, setting: Setting) -> Iterator[Instance]:
 
 
 def witnessed_extremes(
-    plugin: Plugin, found: Searched, eps: Fraction, setting: Setting
-) -> list[Extreme]:
-    extremes = []
-    for perfect, finding in enumerate((found.robustness, found.consistency)):
-        assert finding
+    plugin: Plugin, played: Searched, unproved: Searched, eps: Fraction, setting: Setting
+) -> dict[str, Extreme]:
+    """The worst games `played`. The witnesses of an `unproved` search are played too."""
+    for finding in unproved.findings.values():
+        played += witness(plugin, finding.instance, eps)
+    extremes = {}
+    for measure in MEASURES:
+        finding = played.findings[measure.name]
         if setting == FREE_LINE:
-            finding = simplified(plugin, finding, eps, bool(perfect))
+            finding = simplified(plugin, finding, eps, measure)
         instance, choices = finding.instance, finding.choices
         insist_on_same(plugin, choices, play_quietly(plugin.loading("afresh"), instance, eps)[0])
-        extremes.append(Extreme(finding.ratio, False, None, instance, choices, finding.ratio))
+        extremes[measure.name] = Extreme(
+            finding.ratio, False, None, instance, choices, finding.ratio
+        )
     return extremes
 
 
@@ -133,7 +145,8 @@ class Worst:
     """`lower` is L_k, `upper` the paper's best upper bound, and `reason` why there is no proof.
 
     `metric` is "line" or "any". On fixed `servers` L_k does not hold, and `lower` is 1. `notes`
-    say if the plugin computes in floats, or drew from a seeded generator.
+    say if the plugin computes in floats, or drew from a seeded generator. `extremes` has every
+    measure's result under its name, `robustness` and `consistency` among them.
     """
 
     algorithm: str
@@ -149,6 +162,7 @@ class Worst:
     metric: str = "line"
     servers: tuple[Fraction, ...] | None = None
     notes: tuple[str, ...] = ()
+    extremes: Mapping[str, Extreme] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def optimal(self) -> bool:

@@ -7,7 +7,7 @@ from random import Random
 from lbexplorer.adversaries.catalogue import ADVERSARIES
 from lbexplorer.adversaries.tree import Finish, Tree, walk
 from lbexplorer.base.numbers import Number
-from lbexplorer.isolation.output import silenced
+from lbexplorer.base.output import silenced
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.setting import FREE_LINE
 from lbexplorer.plugins.sources import Plugin
@@ -35,8 +35,7 @@ def first_games(plugin: Plugin, cells: Cells, eps: Fraction) -> tuple[list[Insta
     found = {seed: witness(plugin, seed, eps, setting) for seed in seeds}
 
     def ratio(seed: Instance) -> Number:
-        finding = found[seed].robustness
-        return finding.value if finding else Fraction(0)
+        return max((finding.value for finding in found[seed].findings.values()), default=0.0)
 
     return sorted(found, key=ratio, reverse=True)[:_SEEDS], sum(found.values(), Searched())
 

@@ -25,6 +25,7 @@ from lbexplorer.base.blame import PACKAGE, is_generated, is_standard
 from lbexplorer.base.errors import LbxError
 from lbexplorer.isolation.reach import Reach
 from lbexplorer.isolation.scripts import with_nested
+from lbexplorer.isolation.snapshot import fingerprint
 from lbexplorer.model.numbers import read_float
 from lbexplorer.plugins.sources import FileSource, ModuleSource, Plugin, ProgramSource
 from lbexplorer.referee.quiet import play_quietly
@@ -51,8 +52,10 @@ def means_the_same(plugin: Plugin, k: int, eps: Fraction) -> bool:
     try:
         for _ in range(_PROBES):
             play_quietly(plugin, random_instance(k, random, all_labelings=False), eps)
-            if realm.present_fingerprint() != realm.fingerprint:
-                return False
+            reach = realm.reach()
+            with realm:
+                if fingerprint(reach) != realm.fingerprint:
+                    return False
     except LbxError:
         return False
     return True

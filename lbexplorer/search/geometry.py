@@ -12,16 +12,16 @@ from itertools import combinations, pairwise, permutations
 from operator import sub
 from typing import NamedTuple, TypeAlias
 
-from lbexplorer.cones.cone import POSITIVE, ZERO, Form, Vector
+from lbexplorer.cones.cone import POSITIVE, ZERO, Fact, Form, Vector
 from lbexplorer.model.instance import Instance
-from lbexplorer.model.kinds import Label, Point
+from lbexplorer.model.kinds import Label, Labels, Point
 from lbexplorer.model.metrics import LINE, Matrix, Metric
 from lbexplorer.search.cells import Cell
 from lbexplorer.symbolic.linear import Space
 from lbexplorer.symbolic.sites import Site
 
-# A form has one of these signs.
-Fact: TypeAlias = tuple[Form, int]
+# For each request so far, how many servers lie strictly to its left.
+Gaps: TypeAlias = tuple[int, ...]
 
 
 class Lengths(NamedTuple):
@@ -71,8 +71,11 @@ class Geometry(ABC):
         """What holds of every input."""
 
     @abstractmethod
-    def optima(self) -> Iterator[tuple[Label, Fraction]]:
-        """The last request's server with the cost of a matching. An optimal one is among them."""
+    def matchings(self, gaps: Gaps) -> Iterator[Labels]:
+        """Matchings of the k requests, with the last request on its own server.
+
+        Wherever the requests lie in these gaps, an optimal one is among them for each last server.
+        """
 
     @abstractmethod
     def penalties(self, predictions: Sequence[Label]) -> Iterator[Fraction]:
@@ -85,14 +88,17 @@ class Geometry(ABC):
     def instance(
         self, point: Sequence[Fraction], predictions: Sequence[Label], last: Label
     ) -> Instance:
-        """The input at `point`, with the last request on the server labelled `last`."""
+        """The input at `point`, with the last request on the server labelled `last`.
 
-    def cost(self, choices: Sequence[Label], last: Label) -> Fraction:
-        return self._total((*self.requests, self.servers[last]), choices)
+        That is also its prediction, unless `predictions` has one for it.
+        """
 
-    def matching_cost(self, labels: Sequence[Label]) -> Fraction:
-        """That of all requests but the last."""
-        return self._total(self.requests, labels)
+    @abstractmethod
+    def cost(self, gaps: Gaps, choices: Labels, last: Label) -> Fraction:
+        """The cost of these choices, if the last request is on the server labelled `last`.
+
+        It compares nothing, so the result is right for every input with the requests in these gaps.
+        """
 
     def _total(self, requests: Sequence[Point], labels: Sequence[Label]) -> Fraction:
         distance, servers = self.metric.distance, self.servers
@@ -128,7 +134,7 @@ class Line(Geometry):
         self.servers = [self._in_order[row.index(label)] for label in range(k)]
         self.requests = [space.coordinate(space.dimension - k + 1 + t) for t in range(k - 1)]
         self.names = [f"s{i}" for i in range(0 if fixed else k)] + [f"r{t}" for t in range(1, k)]
-        self.offsets = [[space.form_of(r - s) for s in self._in_order] for r in self.requests]
+        self.offsets = [[space.linear(r - s).form for s in self._in_order] for r in self.requests]
 
     def premises(self) -> list[Fact]:
         servers = self._in_order
@@ -138,13 +144,24 @@ class Line(Geometry):
         for request, gap in zip(self.requests, self._gaps, strict=False):
             facts += [(request - left, POSITIVE) for left in servers[:gap][-1:]]
             facts += [(right - request, POSITIVE | ZERO) for right in servers[gap : gap + 1]]
-        return [(self.space.form_of(number), signs) for number, signs in facts]
+        return [(self.space.linear(number).form, signs) for number, signs in facts]
 
-    def optima(self) -> Iterator[tuple[Label, Fraction]]:
-        """The order-preserving matching is optimal (Lemma 9)."""
-        in_order = sorted(self.requests)
-        for last in self._row:
-            yield last, self._total(in_order, [label for label in self._row if label != last])
+    def cost(self, gaps: Gaps, choices: Labels, last: Label) -> Fraction:
+        *places, final = map(self._row.index, choices)
+        left, right = sorted((final, self._row.index(last)))
+        total: Fraction = self._in_order[right] - self._in_order[left]
+        for request, gap, place in zip(self.requests, gaps, places, strict=True):
+            offset = request - self._in_order[place]
+            total += offset if place < gap else -offset
+        return total
+
+    def matchings(self, gaps: Gaps) -> Iterator[Labels]:
+        """The order-preserving matching is optimal (Lemma 9), so try each order of the requests."""
+        for order in permutations(range(len(gaps))):
+            if all(gaps[a] <= gaps[b] for a, b in pairwise(order)):
+                for last in self._row:
+                    others = [label for label in self._row if label != last]
+                    yield (*(others[order.index(t)] for t in range(len(gaps))), last)
 
     def penalties(self, predictions: Sequence[Label]) -> Iterator[Fraction]:
         """On the line a matching is optimal if no swap of two makes it cheaper."""
@@ -170,7 +187,7 @@ class Line(Geometry):
     ) -> Instance:
         k, positions = len(self._row), [Fraction(x) / point[0] for x in point[1:]]
         servers = tuple((self._fixed or positions)[self._row.index(label)] for label in range(k))
-        return Instance(servers, (*positions[1 - k :], servers[last]), (*predictions, last))
+        return Instance(servers, (*positions[1 - k :], servers[last]), (*predictions, last)[:k])
 
 
 class AnyMetric(Geometry):
@@ -202,19 +219,21 @@ class AnyMetric(Geometry):
         for triangle in sorted(combinations(range(2 * self._k - 1), 3), key=max):
             sides = [self._d[pair] for pair in combinations(triangle, 2) if pair in self._d]
             for side in sides if len(sides) == 3 else ():
-                facts.append((self.space.form_of(sum(sides) - 2 * side), POSITIVE | ZERO))
+                facts.append((self.space.linear(sum(sides) - 2 * side).form, POSITIVE | ZERO))
         return facts
 
     def _matchings(self, last: Label) -> Iterator[tuple[Label, ...]]:
         return permutations(label for label in range(self._k) if label != last)
 
-    def optima(self) -> Iterator[tuple[Label, Fraction]]:
-        for last in range(self._k):
-            yield from ((last, self.matching_cost(labels)) for labels in self._matchings(last))
+    def cost(self, gaps: Gaps, choices: Labels, last: Label) -> Fraction:
+        return self._total((*self.requests, self.servers[last]), choices)
+
+    def matchings(self, gaps: Gaps) -> Iterator[Labels]:
+        return permutations(range(self._k))
 
     def penalties(self, predictions: Sequence[Label]) -> Iterator[Fraction]:
         for labels in permutations(predictions):
-            yield self.matching_cost(labels) - self.matching_cost(predictions)
+            yield self._total(self.requests, labels) - self._total(self.requests, predictions)
 
     def lengths(self, ray: Vector) -> Lengths:
         k = self._k
@@ -237,7 +256,7 @@ class AnyMetric(Geometry):
 
         points = range(2 * self._k - 1)
         table = [[distance(a, b) for b in points] for a in points]
-        return matrix_instance(table, [*range(len(table)), last], (*predictions, last))
+        return matrix_instance(table, [*range(len(table)), last], (*predictions, last)[: self._k])
 
 
 def matrix_instance(

@@ -6,13 +6,13 @@ joins points or stretches gaps, and a stretch that helps is pushed on to the edg
 """
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from random import Random
 
+from lbexplorer.base.deadline import allowing, seconds_left
 from lbexplorer.base.numbers import Number, ratio_of
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.numbers import Rounding
@@ -23,6 +23,8 @@ from lbexplorer.referee.quiet import play_quietly
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.embedding import as_played, moved, on_servers, rescaled
 from lbexplorer.search.findings import CLOSENESS, Finding, Searched
+from lbexplorer.search.measures import MEASURES
+from lbexplorer.search.measures.measure import Measure
 
 _GAMES_PER_CLIMB = 40  # times k²
 _BISECTIONS = 6
@@ -36,15 +38,15 @@ _AS_GOOD_AS_UNBOUNDED = 10**30
 def witness(
     plugin: Plugin, instance: Instance, eps: Fraction, setting: Setting = FREE_LINE
 ) -> Searched:
-    """What one game shows about robustness and, if its predictions are perfect, consistency."""
+    """What one game shows about each measure for which it counts."""
     Rounding.happened = False
     choices, note = play_quietly(plugin, as_played(instance, setting), eps)
     if Rounding.happened and not _survives_rounding(plugin, instance, choices, eps, setting):
         return Searched()
     instance = as_played(instance, setting)
     finding = Finding(ratio_of(instance.cost(choices), instance.opt()), False, instance, choices)
-    perfect = finding if instance.has_perfect_predictions() else None
-    return Searched(finding, perfect, notes=notes_on(plugin, note))
+    findings = {measure.name: finding for measure in MEASURES if measure.counts(instance)}
+    return Searched(findings, notes=notes_on(plugin, note))
 
 
 def _survives_rounding(
@@ -77,20 +79,20 @@ def random_instance(k: int, random: Random, all_labelings: bool) -> Instance:
 
 
 class Climb:
-    """One walk uphill. With `perfect`, it keeps the predictions so."""
+    """One walk uphill. It keeps to the inputs that count for its measure."""
 
     def __init__(
-        self, plugin: Plugin, eps: Fraction, cells: Cells, perfect: bool, seed: int
+        self, plugin: Plugin, eps: Fraction, cells: Cells, measure: Measure, seed: int
     ) -> None:
-        self.plugin, self.eps, self.perfect = plugin, eps, perfect
+        self.plugin, self.eps, self.measure = plugin, eps, measure
         self.all_labelings = cells.all_labelings
         self.setting, self.random, self.games = cells.setting, Random(seed), 0
         self.records: list[Finding] = []
 
-    def run(self, start: Instance, seconds: float) -> Searched:
-        deadline, k = time.monotonic() + seconds, len(start.servers)
+    def run(self, start: Instance) -> Searched:
+        k = len(start.servers)
         self._try(start)
-        while self.games < _GAMES_PER_CLIMB * k * k and time.monotonic() < deadline:
+        while self.games < _GAMES_PER_CLIMB * k * k and seconds_left() > 0:
             if not self.records:
                 self._try(random_instance(k, self.random, self.all_labelings))
             elif self._value > _AS_GOOD_AS_UNBOUNDED:
@@ -102,7 +104,7 @@ class Climb:
         confirmed = (
             witness(self.plugin, r.instance, self.eps, self.setting) for r in reversed(self.records)
         )
-        return next((found for found in confirmed if found.robustness), Searched())
+        return next((found for found in confirmed if found.findings), Searched())
 
     @property
     def _value(self) -> Number:
@@ -115,11 +117,10 @@ class Climb:
             instance = on_servers(instance, self.setting.servers, self.all_labelings)
         elif not self.all_labelings:
             instance = _relabelled(instance)
-        if self.perfect and not instance.has_perfect_predictions():
-            instance = replace(instance, predictions=instance.optimum())
+        instance = self.measure.fitted(instance)
         Rounding.happened = False
         choices, _ = play_quietly(self.plugin, as_played(instance, self.setting), self.eps)
-        found, before = _ended(instance, choices, self.perfect), self._value
+        found, before = _ended(instance, choices, self.measure), self._value
         if found.value < before or (
             Rounding.happened
             and not _survives_rounding(
@@ -195,7 +196,7 @@ def _relabelled(instance: Instance) -> Instance:
     )
 
 
-def _ended(instance: Instance, choices: tuple[int, ...], perfect: bool) -> Finding:
+def _ended(instance: Instance, choices: tuple[int, ...], measure: Measure) -> Finding:
     """The last move is forced, so its request can be placed best without another game."""
     k, points = len(choices), (*instance.servers, *instance.requests)
     scale = math.lcm(*(x.denominator for x in points))
@@ -208,31 +209,30 @@ def _ended(instance: Instance, choices: tuple[int, ...], perfect: bool) -> Findi
         opt = sum(abs(r - s) for r, s in zip(sorted(requests), others, strict=True))
         return ratio_of(Fraction(paid + abs(servers[last] - servers[choices[-1]])), Fraction(opt))
 
-    value, last = max((ratio(s), s) for s in (instance.predictions[-1:] if perfect else range(k)))
+    yardstick = measure.yardstick(instance.predictions)
+    value, last = max((ratio(s), s) for s in (yardstick[-1:] if yardstick else range(k)))
     ending = replace(instance, requests=(*instance.requests[:-1], instance.servers[last]))
     return Finding(value, False, ending, choices)
 
 
 def climb(
-    plugin: Plugin,
-    eps: Fraction,
-    seeds: Sequence[Instance],
-    cells: Cells,
-    number: int,
-    seconds: float,
+    plugin: Plugin, eps: Fraction, seeds: Sequence[Instance], cells: Cells, number: int
 ) -> Searched:
-    """Climb number `number`. Even ones aim at robustness, and odd ones at consistency."""
-    walk = Climb(plugin, eps, cells, number % 2 == 1, number)
-    if number // 2 < len(seeds):
-        return walk.run(seeds[number // 2], seconds)
-    return walk.run(random_instance(cells.k, walk.random, cells.all_labelings), seconds)
+    """Climb number `number`. The measures take turns, and each starts from every seed in turn."""
+    seed, turn = divmod(number, len(MEASURES))
+    walk = Climb(plugin, eps, cells, MEASURES[turn], number)
+    if seconds_left() <= 0:
+        return Searched()
+    with allowing(seconds_left() / 4):
+        if seed < len(seeds):
+            return walk.run(seeds[seed])
+        return walk.run(random_instance(cells.k, walk.random, cells.all_labelings))
 
 
-def simplified(plugin: Plugin, finding: Finding, eps: Fraction, perfect: bool) -> Finding:
+def simplified(plugin: Plugin, finding: Finding, eps: Fraction, measure: Measure) -> Finding:
     """The same witness in the fewest digits that keep nearly all of its ratio, or raise it."""
     for instance in _roundings(finding.instance):
-        found = witness(plugin, instance, eps)
-        kept = found.consistency if perfect else found.robustness
+        kept = witness(plugin, instance, eps).findings.get(measure.name)
         if kept and kept.value >= finding.value * (1 - CLOSENESS):
             return kept
     return finding

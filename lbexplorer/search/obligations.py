@@ -1,7 +1,9 @@
 """A proof's steps as SMT-LIB problems, each of which must be unsatisfiable.
 
-They rest on nothing that the cones computed. A region's obligation says that its case split
-implies every comparison made there, the bound among them; a cell's says that the splits cover it.
+They rest on nothing that the cones computed. Whenever the search splits a set of inputs into cases,
+one problem says that the cases cover the set, and one for each case says that the case implies
+every comparison that was made in it. The comparison with the bound is among those. Whenever the
+search takes a larger set of inputs in place of a smaller one, a problem says that it is larger.
 """
 
 import math
@@ -11,11 +13,14 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import count
 
+from lbexplorer.base.deadline import check_deadline, seconds_left
 from lbexplorer.base.deferring import interrupts_deferred
 from lbexplorer.base.numbers import exact_text
-from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form
+from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Fact, Form
+from lbexplorer.search.findings import Searched
+from lbexplorer.search.geometry import Geometry
 from lbexplorer.symbolic.polynomials import Coefficient
-from lbexplorer.symbolic.regions import Path
+from lbexplorer.symbolic.regions import Facts, Path, Regions
 
 with interrupts_deferred():  # z3 ignores every exception while it loads its library.
     import z3
@@ -28,7 +33,6 @@ _RELATIONS = {
     ZERO: "=",
     POSITIVE | ZERO: ">=",
     POSITIVE: ">",
-    NEGATIVE | POSITIVE: "distinct",
 }
 
 
@@ -36,9 +40,18 @@ class Obligations:
     """Writes the problems of one cell. On the line, servers s0, s1, ... run from left to right."""
 
     def __init__(
-        self, names: Sequence[str], low: Fraction, high: Fraction, premises: Path, title: str
+        self,
+        geometry: Geometry,
+        ends: tuple[Fraction, Fraction],
+        title: str,
+        solver_seconds: float | None,
+        export: bool,
     ) -> None:
-        self._names = ("", *names)
+        """z3 decides each problem within `solver_seconds`, unless that is None."""
+        self._seconds, self._export = solver_seconds, export
+        self._count, self._verdict = 0, Searched()
+        self._problems: list[str] = []
+        self._names, premises, (low, high) = ("", *geometry.names), geometry.premises(), ends
         self._head = [
             f"; {title}",
             "(set-logic QF_NRA)",
@@ -47,17 +60,42 @@ class Obligations:
             *(f"(assert {atom})" for atom in self._atoms(premises[1:])),
         ]
 
-    def region(self, path: Path, known: dict[Form, int], choices: Sequence[int]) -> str:
-        assumed = self._atoms(path)
-        implied = [atom for atom in self._atoms(known.items()) if atom not in assumed]
-        return self._problem(
-            f"; In this case the algorithm chooses {', '.join(map(str, choices))},",
-            *(f"(assert {atom})" for atom in assumed),
-            "; every other comparison comes out as recorded, and so the bound holds.",
-            f"(assert (not {_all(implied)}))",
-        )
+    def record(self, regions: Regions, facts: Facts, exploration: Iterator[None]) -> Iterator[None]:
+        """Pass an exploration on, and write its problems. The `facts` define the cone explored."""
+        paths = []
+        for _ in exploration:
+            yield
+            paths.append(regions.path)
+            case = [*facts.items(), *regions.path]
+            self.implication(case, regions.known, "In this case each comparison is as recorded")
+        if len(paths) > 1:
+            self._discharge(self._coverage(paths))
 
-    def coverage(self, paths: Sequence[Path]) -> str:
+    def implication(self, assumed: Iterable[Fact], implied: Facts, meaning: str) -> None:
+        premises = self._atoms(assumed)
+        if conclusions := [atom for atom in self._atoms(implied.items()) if atom not in premises]:
+            lines = [f"; {meaning}.", *(f"(assert {atom})" for atom in premises)]
+            lines += [f"(assert (not {_all(conclusions)}))", "(check-sat)\n"]
+            self._discharge("\n".join([*self._head, *lines]))
+
+    def _discharge(self, problem: str) -> None:
+        self._count += 1
+        if self._export:
+            self._problems.append(problem)
+        if self._seconds is not None and not (self._verdict.doubt or self._verdict.unconfirmed):
+            answer = decide(problem, min(self._seconds, seconds_left()))
+            check_deadline()
+            if answer == "sat":
+                self._verdict = Searched(
+                    doubt="z3 disputes a step of the proof, which is a fault in lbx"
+                )
+            elif answer != "unsat":
+                self._verdict = Searched(unconfirmed="z3 ran out of time; raise --solver-timeout")
+
+    def result(self) -> Searched:
+        return self._verdict + Searched(regions=self._count, problems=tuple(self._problems))
+
+    def _coverage(self, paths: Sequence[Path]) -> str:
         """Each form is a free variable here: the cases cover whatever values the forms take.
 
         That is more than is needed, and far easier for a solver.
@@ -76,10 +114,7 @@ class Obligations:
             ]
         )
 
-    def _problem(self, *lines: str) -> str:
-        return "\n".join([*self._head, *lines, "(check-sat)\n"])
-
-    def _atoms(self, facts: Iterable[tuple[Form, int]]) -> list[str]:
+    def _atoms(self, facts: Iterable[Fact]) -> list[str]:
         return [
             f"({_RELATIONS[signs]} {_term(form, self._names)} 0)"
             for form, signs in facts

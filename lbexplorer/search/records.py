@@ -1,50 +1,71 @@
-"""The highest ratio so far, and a quick test of whether a cone could hold a higher one."""
+"""The judge of `worst`: the highest ratio so far, and whether a cone could hold a higher one.
+
+On a step's cone the plugin's cost is linear, and OPT is the least of linear forms. So the ratio is
+highest on one of the cone's rays, and a cone whose rays are all below the record can be skipped.
+"""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from itertools import compress
 from operator import and_, getitem
 
 from lbexplorer.base.numbers import Number
 from lbexplorer.cones.cone import Cone, Vector
 from lbexplorer.cones.supremum import Supremum, supremum
-from lbexplorer.model.kinds import Label
-from lbexplorer.search.cells import unpredicted
-from lbexplorer.search.findings import CLOSENESS, Finding
-from lbexplorer.search.geometry import Geometry, Lengths
-
-Labels = tuple[Label, ...]
+from lbexplorer.model.kinds import Labels
+from lbexplorer.plugins.sources import Plugin
+from lbexplorer.search.cell_search import Ending
+from lbexplorer.search.cells import Cell
+from lbexplorer.search.findings import CLOSENESS, Finding, Searched
+from lbexplorer.search.geometry import Geometry, Lengths, dimension
+from lbexplorer.search.measures import MEASURES
+from lbexplorer.search.measures.measure import Measure
+from lbexplorer.search.symbolic_games import SymbolicGames
+from lbexplorer.symbolic.linear import Space, reusable_space
 
 # How a ray's ratio stands to the record. A free ray has no cost and no OPT.
 _BELOW, _FREE, _LEVEL, _ABOVE = range(4)
+
+
+@dataclass(frozen=True)
+class Suprema:
+    """What is each measure's worst ratio at this ε?
+
+    `floors` has, by the measure's name, a ratio that some game is known to reach.
+    """
+
+    eps: Fraction
+    floors: Mapping[str, Number]
+
+    def start(self, plugin: Plugin, cell: Cell) -> tuple[SymbolicGames, list["Record"]]:
+        games = SymbolicGames(plugin, reusable_space(dimension(cell), Space), cell, self.eps)
+        lengths = cache(games.geometry.lengths)
+        floors = {measure: self.floors.get(measure.name, Fraction(1)) for measure in MEASURES}
+        return games, [Record(m, games.geometry, lengths, floor) for m, floor in floors.items()]
 
 
 class _Ranks(dict[Vector, int]):
     """Each ray's rank in one game. Cones share most rays, so it is worked out once."""
 
     def __init__(
-        self,
-        lengths: Callable[[Vector], Lengths],
-        bar: tuple[int, int],
-        choices: Labels,
-        predictions: Labels | None,
+        self, lengths: Callable[[Vector], Lengths], bar: tuple[int, int], ending: Ending
     ) -> None:
-        self._lengths, self._bar = lengths, bar
-        self._choices, self._predictions = choices, predictions
-        self._last = None if predictions is None else unpredicted(predictions)
+        self._lengths, self._bar, self._ending = lengths, bar, ending
 
     def __missing__(self, ray: Vector) -> int:
+        (_, choices, yardstick), (top, bottom) = self._ending, self._bar
         to_server, between, optima = self._lengths(ray)
-        paid, last_moves = sum(map(getitem, to_server, self._choices)), between[self._choices[-1]]
-        endings: Iterable[tuple[int, int]]
-        if self._predictions is None or self._last is None:
-            endings = zip(last_moves, optima, strict=True)
-        else:
-            endings = [(last_moves[self._last], sum(map(getitem, to_server, self._predictions)))]
-        rank, (top, bottom) = _BELOW, self._bar
-        for last_move, opt in endings:
+        paid, last_moves = sum(map(getitem, to_server, choices)), between[choices[-1]]
+        if yardstick:
+            last_moves, optima = (
+                [last_moves[yardstick[-1]]],
+                [sum(map(getitem, to_server, yardstick))],
+            )
+        rank = _BELOW
+        for last_move, opt in zip(last_moves, optima, strict=True):
             cost = paid + last_move
             lead = cost * bottom - top * opt
             if lead >= 0:
@@ -55,60 +76,60 @@ class _Ranks(dict[Vector, int]):
 
 class Record:
     def __init__(
-        self, geometry: Geometry, lengths: Callable[[Vector], Lengths], floor: Number
+        self,
+        measure: Measure,
+        geometry: Geometry,
+        lengths: Callable[[Vector], Lengths],
+        floor: Number,
     ) -> None:
-        self.best: Finding | None = None
+        self.measure, self.result = measure, Searched()
         self._geometry, self._lengths = geometry, lengths
-        self._set(floor, attained=False)
+        self._set_bar(floor, attained=False)
 
-    def _set(self, value: Number, attained: bool) -> None:
+    def _set_bar(self, value: Number, attained: bool) -> None:
         self._bar = (1, 0) if value == math.inf else value.as_integer_ratio()
         self._is_attained = attained
         self._ranks: dict[tuple[Labels, Labels | None], _Ranks] = {}
 
-    def is_threatened(self, cone: Cone, choices: Labels, predictions: Labels | None = None) -> bool:
-        """Whether the ratio may pass the record here, or reach one that is only approached.
-
-        The cost must be linear on the cone. With `predictions`, their cost stands for OPT.
-        """
-        game = choices, predictions
-        if game not in self._ranks:
-            self._ranks[game] = _Ranks(self._lengths, self._bar, choices, predictions)
-        rank = self._ranks[game].__getitem__
+    def may_be_beaten(self, cone: Cone, ending: Ending) -> bool:
+        """Whether the ratio may pass the record here, or reach one that is only approached."""
+        if (ranks := self._ranks.get(ending[1:])) is None:
+            ranks = self._ranks[ending[1:]] = _Ranks(self._lengths, self._bar, ending)
+        rank = ranks.__getitem__
         highest = max(map(rank, cone.rays))
         if highest == _LEVEL and not self._is_attained:
+            # The level rays reach the record unless a strict constraint shuts out their face.
             return not reduce(and_, compress(cone.tight, map(rank, cone.rays)), cone.strict)
         return highest == _ABOVE
 
-    def consider(
-        self, cone: Cone, predictions: Labels, choices: Labels, last: Label, opt: Fraction
-    ) -> None:
-        """The cone holds real games, and lies in the space's current region."""
-        space, best = self._geometry.space, self.best
-        cost, optimum = map(space.lift, (self._geometry.cost(choices, last), opt))
-        assert cost is not None
-        assert optimum is not None
-        forms = (
-            space.form(tuple(b.bottom * x for x in a.form.coefficients))
-            for a, b in ((cost, optimum), (optimum, cost))
-        )
-        above, below = forms
-        top, bottom = self._bar
-        if not any(above[ray] * bottom >= top * below[ray] and above[ray] for ray in cone.rays):
-            return
-        found = supremum(cone, above, below)
-        if found and (best is None or (found.value, found.attained) > (best.value, best.attained)):
-            self.best = self._witness(found, predictions, choices, last)
-            self._set(found.value, found.attained)
+    def is_beaten(self, ending: Ending) -> bool:
+        return self.may_be_beaten(self._geometry.space.cone, ending)
 
-    def _witness(
-        self, found: Supremum, predictions: Labels, choices: Labels, last: Label
-    ) -> Finding:
+    def record(self, ending: Ending, predictions: Labels) -> None:
+        geometry, space = self._geometry, self._geometry.space
+        for matching in [ending.yardstick] if ending.yardstick else geometry.matchings(ending.gaps):
+            cost = space.linear(geometry.cost(ending.gaps, ending.choices, matching[-1]))
+            opt = space.linear(geometry.cost(ending.gaps, matching, matching[-1]))
+            # Both go over a common denominator, so that their ratio is that of two forms.
+            above = space.form(tuple(opt.bottom * x for x in cost.form.coefficients))
+            below = space.form(tuple(cost.bottom * x for x in opt.form.coefficients))
+            top, bottom = self._bar
+            if any(above[r] * bottom >= top * below[r] and above[r] for r in space.cone.rays):
+                found = supremum(space.cone, above, below)
+                best = self.result.findings.get(self.measure.name)
+                if found and (
+                    not best or (found.value, found.attained) > (best.value, best.attained)
+                ):
+                    finding = self._witness(found, predictions, ending.choices, matching[-1])
+                    self.result = Searched({self.measure.name: finding})
+                    self._set_bar(found.value, found.attained)
+
+    def _witness(self, found: Supremum, predictions: Labels, choices: Labels, last: int) -> Finding:
         goal = 1 / CLOSENESS if found.value == math.inf else found.value * (1 - CLOSENESS)
         delta = CLOSENESS
         while True:
             instance = self._geometry.instance(found.point(delta), predictions, last)
-            finding = Finding(found.value, found.attained, instance, choices)
+            finding = Finding(found.value, found.attained, self.measure.fitted(instance), choices)
             if finding.ratio >= goal:
                 return finding
             delta /= 10

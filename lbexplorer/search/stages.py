@@ -1,50 +1,54 @@
-"""A cell's games move by move, with those that reach the same state played on as one.
+"""A cell's games, move by move, with those that reach the same situation played on as one.
 
-A *stage* is a cone of inputs that lead to one state of the game, with each request so far in one
-gap. It is exactly the union of the *steps* that lead there.
-The plugin makes its next move once for each state, on a cone that holds all of that state's
-stages, and the move is then laid over each stage.
+A *situation* is what the plugin's future depends on: its choices so far and its own state. A
+*stage* is a cone of inputs that all lead to one situation, with each request so far in a known gap
+between servers. A *step* is the part of a stage on which the next request lies in one gap and the
+next move has one outcome. For each move of the game:
+
+1. The plugin is run once for each situation, on a cone that covers all of the situation's stages.
+   That gives its move as a tree of comparisons (`_decisions`).
+2. The tree is followed on each stage, which cuts the stage into steps (`_steps`).
+3. The steps that lead to one situation become its stages, and two of those are joined whenever
+   their union is a cone (`_merged`).
+
+So a stage is always exactly the union of the steps that lead to it.
 """
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from random import Random
-from typing import NamedTuple, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, NoReturn, TypeAlias
 
 from lbexplorer.base.deadline import check_deadline
 from lbexplorer.base.errors import PluginError
-from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Cone, Form
-from lbexplorer.exact.context import Obstacle
+from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Cone, Fact, Form
+from lbexplorer.exact.context import CONTEXT, Obstacle
 from lbexplorer.isolation.objects import Unrestorable
-from lbexplorer.model.kinds import Label
-from lbexplorer.model.turn import LOOKS
+from lbexplorer.model.kinds import Label, Labels
+from lbexplorer.model.turn import PREDICTIONS_READ
 from lbexplorer.referee.game import RandomisedError
 from lbexplorer.referee.pausing import Paused
-from lbexplorer.search.decisions import Fork, decision, leaves
+from lbexplorer.search.decisions import Fork, decision, follow
 from lbexplorer.search.examination import Claim
-from lbexplorer.search.geometry import Fact
-from lbexplorer.search.symbolic_games import SymbolicGames, restricted
-from lbexplorer.symbolic.regions import Path
+from lbexplorer.search.geometry import Gaps
+from lbexplorer.search.symbolic_games import SymbolicGames
+from lbexplorer.symbolic.regions import Facts, Path
 
-Labels: TypeAlias = tuple[Label, ...]
-Gaps: TypeAlias = tuple[int, ...]
-Facts: TypeAlias = dict[Form, int]
+if TYPE_CHECKING:
+    from lbexplorer.symbolic.domains import Domain
 
 # Cones that differ in more facts than this seldom have a convex union.
 _MOST_DIFFERENCES = 2
 
 
-class LookedAtPredictions(Exception):
-    """The plugin read predictions that the search had taken it to ignore."""
+class ReadsPredictions(Exception):
+    """The plugin read predictions that the search had assumed it to ignore."""
 
 
-class NeedsReplays(Exception):
-    """The plugin's state cannot be put back exactly, so games must be played from the start."""
-
-
-class State(NamedTuple):
+class Situation(NamedTuple):
     """A game goes on from `paused`. If that is None, it is played again with these predictions."""
 
     choices: Labels
@@ -53,7 +57,7 @@ class State(NamedTuple):
 
 
 # A move that leaves the cell's opening leads to None, since another cell has that game.
-Outcome: TypeAlias = State | BaseException | None
+Outcome: TypeAlias = Situation | BaseException | None
 Tree: TypeAlias = Outcome | Fork[Outcome]
 
 
@@ -62,20 +66,37 @@ class Step(NamedTuple):
 
     stage: "Stage"
     predictions: Labels
+    gaps: Gaps
     path: Path
     cone: Cone
+    domain: "Domain | None"
+
+    def facts(self) -> Facts:
+        facts = dict(self.stage.facts)
+        for form, signs in self.path:
+            facts[form] = facts.pop(form, ANY_SIGN) & signs
+        return facts
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Stage:
-    """`facts` define its `cone` in the cell. `sequences` are the predictions without a repeat."""
+    """`facts` define its `cone` and its `domain` within the cell, and `steps` lead to it.
+
+    `sequences` are the predictions without a repeat that lead to some part of it.
+    """
 
     gaps: Gaps
     cone: Cone
+    domain: "Domain | None"
     facts: Facts
-    steps: list[Step] = field(default_factory=list)
-    sequences: set[Labels] = field(default_factory=set)
+    steps: list[Step]
+    sequences: set[Labels]
     _extended: dict[Labels, list[Labels]] = field(default_factory=dict)
+
+    @staticmethod
+    def after(step: Step) -> "Stage":
+        sequences = set(step.stage.extended(step.predictions))
+        return Stage(step.gaps, step.cone, step.domain, step.facts(), [step], sequences)
 
     def extended(self, predictions: Labels) -> list[Labels]:
         """Its sequences, each followed by one of these predictions that is no repeat."""
@@ -84,91 +105,131 @@ class Stage:
             self._extended[predictions] = sorted(longer)
         return self._extended[predictions]
 
-    def broken_by(self, cone: Cone, most: int) -> list[Fact]:
-        """Its facts that fail somewhere on the cone, or the first of them past the `most`."""
-        facts = reversed(self.facts.items())  # The latest are the likeliest to fail.
-        broken = ((f, signs) for f, signs in facts if cone.signs(f) & ~signs)
-        return list(islice(broken, most + 1))
 
-
-Group: TypeAlias = tuple[State, list[Stage]]
-
-
-def _facts(step: Step) -> Facts:
-    facts = dict(step.stage.facts)
-    for form, signs in step.path:
-        facts[form] = facts.pop(form, ANY_SIGN) & signs
-    return facts
-
-
-def _after(step: Step, gaps: Gaps) -> Stage:
-    return Stage(gaps, step.cone, _facts(step), [step], set(step.stage.extended(step.predictions)))
-
-
-def _common(stages: Sequence[Stage]) -> Facts:
-    """Each comparison that defines one of these stages and that they all agree on."""
-    common = {}
-    for form in dict.fromkeys(form for stage in stages for form in stage.facts):
-        signs = 0
-        for stage in stages:
-            signs |= stage.facts.get(form) or stage.cone.signs(form)
-            if signs & NEGATIVE and signs & POSITIVE:
-                break
-        else:
-            common[form] = signs
-    return common
-
-
-def _sides(offsets: list[Form]) -> list[Facts]:
-    """For each gap, the signs that a request's offsets have there."""
-    return [
-        {**dict.fromkeys(offsets[:gap], POSITIVE), **dict.fromkeys(offsets[gap:], NEGATIVE | ZERO)}
-        for gap in range(len(offsets) + 1)
-    ]
+Group: TypeAlias = tuple[Situation, list[Stage]]
 
 
 class Stages:
-    """Unless the plugin `recalls` earlier predictions, states that differ only in them are one."""
+    """It works under two assumptions, and raises as soon as the plugin proves one wrong.
 
-    def __init__(self, games: SymbolicGames, recalls: bool, pauses: bool) -> None:
-        self.games, self.recalls, self.pauses = games, recalls, pauses
-        self._ring = games.space.ring
+    With `pauses`, the plugin's state can be saved after a move, or else `Unrestorable` is raised.
+    With `forgets`, the plugin does not read earlier predictions, so games that differ only in them
+    are in one situation, or else `ReadsPredictions` is raised.
+    """
+
+    def __init__(self, games: SymbolicGames, forgets: bool, pauses: bool) -> None:
+        self.games, self.forgets, self.pauses = games, forgets, pauses
+        self._space, self._ring = games.space, games.space.ring
         self._paused: dict[Hashable, Paused] = {}
 
     def last_steps(self) -> Iterator[tuple[Step, Labels]]:
-        """Each with the plugin's k choices."""
-        inputs = self.games.inputs
-        level = [(State(()), [Stage((), inputs, {}, sequences={()})])] if inputs else []
+        """Yield every step that ends a game, with the k servers that the plugin took in it."""
+        if not (inputs := self.games.inputs):
+            return
+        level = [(Situation(()), [Stage((), inputs, self.games.domain, {}, [], {()})])]
         for _ in range(len(self.games.cell.row) - 2):
-            reached: dict[State, dict[Gaps, list[Step]]] = defaultdict(lambda: defaultdict(list))
-            for step, gap, state in self._steps(level):
-                reached[state][*step.stage.gaps, gap].append(step)
+            reached: dict[tuple[Situation, object], list[Stage]] = defaultdict(list)
+            for step, situation in self._steps(level):
+                reached[situation, step.domain].append(Stage.after(step))
             level = [
-                group for state, steps in reached.items() for group in self._groups(state, steps)
+                group for (s, _), stages in reached.items() for group in self._groups(s, stages)
             ]
-        for step, _, state in self._steps(level):
-            yield step, state.choices
+        for step, situation in self._steps(level):
+            yield step, situation.choices
 
-    def _placed(self, stage: Stage) -> Iterator[tuple[int, Path, Cone]]:
+    def _steps(self, level: list[Group]) -> Iterator[tuple[Step, Situation]]:
+        """Yield every step out of these stages, with the situation that it leads to."""
+        space = self._space
+        for situation, stages in level:
+            trees = self._decisions(situation, stages)
+            for stage in stages:
+                steps = []
+                for gaps, placing, cone, known, domain in self._placed(stage):
+                    for tree, predictions in trees.items():
+                        for _ in self.games.explore(cone, known, domain, tree):
+                            outcome, path = follow(space), placing + space.path
+                            step = Step(stage, predictions, gaps, path, space.cone, space.domain)
+                            steps.append((step, outcome))
+                # The caller explores too, so it gets no step while an exploration is under way.
+                for step, outcome in steps:
+                    if type(outcome) is Situation:
+                        yield step, outcome
+                    elif outcome is not None:
+                        self._fail(outcome, step)
+                check_deadline()
+
+    def _placed(self, stage: Stage) -> list[tuple[Gaps, Path, Cone, Facts, "Domain | None"]]:
         """The parts of a stage with the next request in one gap, so that its costs are linear."""
-        cone, offsets = stage.cone, self.games.geometry.offsets[len(stage.gaps)]
-        path: Path = ()
-        for gap, offset in enumerate(offsets):
-            signs = cone.signs(offset, self._ring)
-            if not signs & POSITIVE:
-                yield gap, path, cone
-                return
-            if signs != POSITIVE:
-                left, cone = cone.split(offset, [signs & ~POSITIVE, POSITIVE], self._ring)
-                yield gap, (*path, (offset, NEGATIVE | ZERO)), left
-                path = ((offset, POSITIVE),)
-        yield len(offsets), path, cone
+        space, offsets, parts = self._space, self.games.geometry.offsets[len(stage.gaps)], []
+        for _ in self.games.explore(stage.cone, stage.facts, stage.domain):
+            gap = sum(space.holds(offset, POSITIVE) for offset in offsets)
+            parts.append(((*stage.gaps, gap), space.path, space.cone, space.known, space.domain))
+        return parts
 
-    def _groups(self, state: State, steps: dict[Gaps, list[Step]]) -> list[Group]:
-        alone = {gaps: [_after(step, gaps) for step in own] for gaps, own in steps.items()}
-        if not state.paused:  # Its state is not known, so each game is on its own.
-            return [(state, [stage]) for stages in alone.values() for stage in stages]
-        return [(state, [stage for stages in alone.values() for stage in self._merged(stages)])]
+    def _decisions(self, situation: Situation, stages: list[Stage]) -> dict[Tree, Labels]:
+        """The next move as a tree, with the predictions for which it is that tree."""
+        cell, space, move = self.games.cell, self._space, len(situation.choices)
+        cone, facts = self._cover(stages)
+        self._note_within(stages, facts)
+        predictions = cell.predictions[move : move + 1] or tuple(range(len(cell.row)))
+        trees: dict[Tree, Labels] = {}
+        for prediction in predictions:
+            PREDICTIONS_READ.reset(move)
+            outcomes: dict[Path, Outcome] = {}
+            for _ in self.games.explore(cone, facts, stages[0].domain):
+                outcome = self._outcome(situation, prediction)
+                outcomes[space.path] = outcome
+                self._check_assumptions()
+            tree = decision(space.splits, outcomes)
+            is_forgotten = move + 2 == len(cell.row) or (self.pauses and self.forgets)
+            if is_forgotten and not PREDICTIONS_READ.present:
+                return {tree: predictions}
+            trees[tree] = (*trees.get(tree, ()), prediction)
+        return trees
+
+    def _outcome(self, situation: Situation, prediction: Label) -> Outcome:
+        """Play the next move in the current region."""
+        predictions = (*situation.predictions, prediction)
+        try:
+            game = situation.paused.resume() if situation.paused else self.games.new_game()
+            self.games.serve(game, predictions)
+        except (PluginError, RandomisedError, Obstacle) as error:
+            return error  # It counts only if a real game gets here, which `_steps` will show.
+        choices, free, opening = game.choices, game.board.free, self.games.cell.opening
+        if choices[: len(opening)] != opening[: len(choices)]:
+            return None
+        if len(free) == 1:
+            return Situation(choices + free)
+        if not self.pauses:
+            return Situation(choices, None, predictions)
+        paused = Paused(game, with_predictions=not self.forgets)
+        if paused.key not in self._paused:
+            paused.save()
+        return Situation(choices, self._paused.setdefault(paused.key, paused))
+
+    def _check_assumptions(self) -> None:
+        if PREDICTIONS_READ.earlier and self.forgets:
+            raise ReadsPredictions
+        if PREDICTIONS_READ.present and self.games.cell.predictions_unread:
+            raise ReadsPredictions
+        if self.pauses and CONTEXT.needs_replays:
+            raise Unrestorable
+
+    def _fail(self, error: BaseException, step: Step) -> NoReturn:
+        if isinstance(error, PluginError):
+            raise self.games.examiner.verdict_on(error, self.claim(step, ())) from None
+        raise error
+
+    def _groups(self, situation: Situation, stages: list[Stage]) -> list[Group]:
+        """The situation with its stages merged, or with each alone if they cannot share a move."""
+        if situation.paused:
+            by_gaps: dict[Gaps, list[Stage]] = defaultdict(list)
+            for stage in stages:
+                by_gaps[stage.gaps].append(stage)
+            stages = [stage for alike in by_gaps.values() for stage in self._merged(alike)]
+            if self._space.throughout(stages[0].domain, partial(self._cover, stages)):
+                return [(situation, stages)]
+        return [(situation, [stage]) for stage in stages]
 
     def _merged(self, waiting: list[Stage]) -> list[Stage]:
         done: list[Stage] = []
@@ -176,141 +237,99 @@ class Stages:
             stage = waiting.pop()
             check_deadline()
             for other in done:
-                if union := self._union(stage, other):
+                if union := self._space.throughout(
+                    stage.domain, partial(self._union, stage, other)
+                ):
                     done.remove(other)
-                    waiting.append(
-                        Stage(
-                            stage.gaps,
-                            *union,
-                            stage.steps + other.steps,
-                            stage.sequences | other.sequences,
-                        )
-                    )
+                    cone, facts = union
+                    self._note_within([stage, other], facts)
+                    steps, sequences = stage.steps + other.steps, stage.sequences | other.sequences
+                    waiting.append(Stage(stage.gaps, cone, stage.domain, facts, steps, sequences))
                     break
             else:
                 done.append(stage)
         return done
 
     def _union(self, a: Stage, b: Stage) -> tuple[Cone, Facts] | None:
-        """The union of two stages' cones, if one lies in the other or they meet along one face."""
-        if not (only_a := a.broken_by(b.cone, _MOST_DIFFERENCES)):
+        """The union of two stages, or None if it is not easily seen to be a cone.
+
+        If all the facts of one stage hold on the other, the first holds the second. Otherwise take
+        their cover, the cone of the facts that hold on both. That is their union exactly if every
+        point of it that breaks a fact of `a` lies in `b`.
+        """
+        if not (only_a := self._broken(a, b.cone, _MOST_DIFFERENCES + 1)):
             return a.cone, a.facts
-        if not (only_b := b.broken_by(a.cone, _MOST_DIFFERENCES)):
+        if not (only_b := self._broken(b, a.cone, _MOST_DIFFERENCES + 1)):
             return b.cone, b.facts
         if max(len(only_a), len(only_b)) > _MOST_DIFFERENCES:
             return None
         cone, facts = self._cover([a, b])
-        for form, signs in a.broken_by(cone, len(a.facts)):
-            for side in (NEGATIVE, ZERO, POSITIVE) if signs == ZERO else (ANY_SIGN & ~signs,):
-                outside = None if side == signs else restricted(cone, [(form, side)], self._ring)
-                if outside and b.broken_by(outside, 0):
+        for form, signs in self._broken(a, cone, len(a.facts)):
+            # Where a form is not 0 is two cones, one on each side.
+            for side in (NEGATIVE, POSITIVE) if signs == ZERO else (ANY_SIGN & ~signs,):
+                outside_a = cone.restricted([(form, side)], self._ring)
+                if outside_a and self._broken(b, outside_a, 1):
                     return None
         return cone, facts
 
-    def _steps(self, level: list[Group]) -> Iterator[tuple[Step, int, State]]:
-        """Each with the gap of its request, and the state that it leads to."""
-        for state, stages in level:
-            trees = self._decisions(state, *self._cover(stages))
-            sides = _sides(self.games.geometry.offsets[len(state.choices)])
-            for stage in stages:
-                for gap, placing, piece in self._placed(stage):
-                    for tree, predictions in trees.items():
-                        for path, cone, outcome in leaves(tree, piece, sides[gap], self._ring):
-                            step = Step(stage, predictions, placing + path, cone)
-                            if isinstance(outcome, State):
-                                yield step, gap, outcome
-                            elif outcome is not None:
-                                self._fail(outcome, step)
-                check_deadline()
+    def _broken(self, stage: Stage, cone: Cone, most: int) -> list[Fact]:
+        """Up to `most` of the stage's facts that fail somewhere on the cone."""
+        facts = reversed(stage.facts.items())  # The latest are the likeliest to fail.
+        broken = ((f, signs) for f, signs in facts if cone.signs(f, self._ring) & ~signs)
+        return list(islice(broken, most))
 
     def _cover(self, stages: list[Stage]) -> tuple[Cone, Facts]:
-        """It may hold inputs that never reach the state, and what happens on those is not used."""
+        """A cone that holds all these stages: that of their facts on which they all agree."""
         if len(stages) == 1:
             return stages[0].cone, stages[0].facts
-        facts = _common(stages)
-        cone = self.games.inputs and restricted(self.games.inputs, facts.items(), self._ring)
+        self._space.domain, facts = stages[0].domain, {}
+        for form in dict.fromkeys(form for stage in stages for form in stage.facts):
+            if (signs := self._signs_on(stages, form)) != ANY_SIGN:
+                facts[form] = signs
+        cone = self.games.inputs and self.games.inputs.restricted(facts.items(), self._ring)
         assert cone
         return cone, facts
 
-    def _decisions(self, state: State, cone: Cone, facts: Facts) -> dict[Tree, Labels]:
-        """The next move as a tree, with the predictions for which it is that tree."""
-        cell, space, move = self.games.cell, self.games.space, len(state.choices)
-        predictions = cell.predictions[move : move + 1] or tuple(range(len(cell.row)))
-        trees: dict[Tree, Labels] = {}
-        for prediction in predictions:
-            LOOKS.move, LOOKS.now, LOOKS.earlier = move, False, False
-            outcomes: dict[Path, Outcome] = {}
-            for _ in space.explore(cone, dict(facts)):
-                outcome = self._outcome(state, prediction)
-                outcomes[space.path] = outcome
-                self._check_hopes()
-            tree = decision(space.splits, outcomes)
-            is_forgotten = move + 2 == len(cell.row) or (self.pauses and not self.recalls)
-            if is_forgotten and not LOOKS.now:
-                return {tree: predictions}
-            trees[tree] = (*trees.get(tree, ()), prediction)
-        return trees
+    def _signs_on(self, stages: list[Stage], form: Form) -> int:
+        signs = 0
+        for stage in stages:
+            signs |= stage.facts.get(form) or stage.cone.signs(form, self._ring)
+            if signs & NEGATIVE and signs & POSITIVE:
+                return ANY_SIGN
+        return signs
 
-    def _outcome(self, state: State, prediction: Label) -> Outcome:
-        predictions = (*state.predictions, prediction)
-        self.games.space.obstacle = None
-        try:
-            game = state.paused.resume() if state.paused else self.games.new_game()
-            self.games.serve(game, predictions)
-        except (PluginError, RandomisedError, Obstacle) as error:
-            return error
-        choices, free, opening = game.choices, game.board.free, self.games.cell.opening
-        if choices[: len(opening)] != opening[: len(choices)]:
-            return None
-        if len(free) == 1:
-            return State(choices + free)
-        if not self.pauses:
-            return State(choices, None, predictions)
-        try:
-            paused = Paused(game, self.recalls)
-            if paused.key not in self._paused:
-                paused.save()
-        except Unrestorable:
-            raise NeedsReplays from None
-        return State(choices, self._paused.setdefault(paused.key, paused))
+    def _note_within(self, stages: Sequence[Stage], facts: Facts) -> None:
+        for stage in stages if self.games.obligations else ():
+            assert self.games.obligations
+            self.games.obligations.implication(
+                stage.facts.items(), facts, "A stage lies in a larger one"
+            )
 
-    def _check_hopes(self) -> None:
-        if (LOOKS.earlier and not self.recalls) or (LOOKS.now and self.games.cell.blind):
-            raise LookedAtPredictions
-        if self.pauses and self.games.space.needs_replays:
-            raise NeedsReplays
+    def origin(
+        self, step: Step, wanted: Labels = (), random: Random | None = None
+    ) -> Labels | None:
+        """Predictions that lead to the step on all of the current region, which this may split.
 
-    def _fail(self, error: BaseException, step: Step) -> NoReturn:
-        if isinstance(error, PluginError):
-            claim = Claim(*next(self.origins(step, step.cone)), ())
-            raise self.games.examiner.verdict_on(error, claim) from None
-        raise error
-
-    def origins(self, step: Step, cone: Cone, wanted: Labels = ()) -> Iterator[tuple[Cone, Labels]]:
-        """The parts of a cone, which lies in the step's, each with predictions that lead to it.
-
-        `wanted` asks for one sequence of predictions.
+        They are the `wanted` ones if those are given, and the result is None if those do not lead
+        there. With `random`, they are picked by chance.
         """
         stage, move = step.stage, len(step.stage.gaps)
-        prediction = wanted[move] if wanted else step.predictions[0]
+        options = wanted[move : move + 1] or step.predictions
+        prediction = random.choice(options) if random else options[0]
         if not stage.steps:
-            yield cone, (prediction,)
+            return (prediction,)
         steps = [s for s in stage.steps if not wanted or wanted[move - 1] in s.predictions]
-        for earlier, part in self._parts(stage, steps, cone):
-            for inputs, before in self.origins(earlier, part, wanted):
-                yield inputs, (*before, prediction)
+        for earlier in random.sample(steps, len(steps)) if random else steps:
+            facts = reversed(earlier.facts().items()) if len(stage.steps) > 1 else ()
+            is_inside = all(self._space.holds(form, signs) for form, signs in facts)
+            if is_inside and (before := self.origin(earlier, wanted, random)):
+                return (*before, prediction)
+        return None
 
-    def random_origin(self, step: Step, cone: Cone, random: Random) -> tuple[Cone, Labels]:
-        """Replaying these would show up games that were merged and should not have been."""
-        stage, prediction = step.stage, random.choice(step.predictions)
-        if not stage.steps:
-            return cone, (prediction,)
-        earlier, part = next(self._parts(stage, random.sample(stage.steps, len(stage.steps)), cone))
-        inputs, before = self.random_origin(earlier, part, random)
-        return inputs, (*before, prediction)
-
-    def _parts(self, stage: Stage, steps: list[Step], cone: Cone) -> Iterator[tuple[Step, Cone]]:
-        for step in steps:
-            facts = reversed(_facts(step).items()) if len(stage.steps) > 1 else ()
-            if part := restricted(cone, facts, self._ring):
-                yield step, part
+    def claim(self, step: Step, choices: Labels) -> Claim:
+        """One of the real games in a step. Replaying it would show up a wrong merge."""
+        space = self._space
+        next(space.explore(step.cone, step.facts(), step.domain))
+        predictions = self.origin(step, random=self.games.examiner.random)
+        assert predictions
+        return Claim(space.cone, predictions, choices, space.domain)

@@ -1,17 +1,16 @@
 """Checks on a stranger's plugin before an exact search."""
 
-import math
-import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import islice
 from random import Random
 
-from lbexplorer.base.deadline import Overdue, allowing, check_deadline
+from lbexplorer.base.deadline import Overdue, check_deadline
 from lbexplorer.base.errors import PluginError
+from lbexplorer.base.output import silenced
 from lbexplorer.exact import audit
 from lbexplorer.exact.context import Obstacle
-from lbexplorer.isolation.output import silenced
 from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.sources import Plugin, ProgramSource, Shipped, python_sources
 from lbexplorer.referee.quiet import play_quietly
@@ -71,7 +70,6 @@ def vet(
     k: int,
     eps: Fraction | None,
     setting: Setting = FREE_LINE,
-    deadline: float = math.inf,
 ) -> Vetting:
     """Read its code and, given an ε, try it on a few regions."""
     identity, obstacle = fingerprint(plugin), _trouble_with_hooks(plugin)
@@ -81,11 +79,11 @@ def vet(
         with (realm := source.load()):
             obstacle = next(audit.obstacles(realm.at_load), None)
     if eps and not obstacle:
-        obstacle = _dive(plugin, k, eps, setting, deadline)
+        obstacle = _dive(plugin, k, eps, setting)
     return Vetting(obstacle, identity)
 
 
-def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting, deadline: float) -> str | None:
+def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting) -> str | None:
     """A search meets the deep regions of an endless loop last, so look for them first."""
     for seed in range(_PLAIN_GAMES):
         # A plugin that never answers is timed out sooner here, where no cut stops its clock.
@@ -94,11 +92,13 @@ def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting, deadline: flo
     cells = Cells(k, False, setting=setting)
     space = Space(dimension(cells[0]))
     try:
-        with silenced(), suppress(Overdue), allowing(deadline - time.time()):
+        with silenced(), suppress(Overdue, PluginError):
             for seed in range(_DIVES):
                 check_deadline()
                 space.dive = seed
-                next(SymbolicGames(plugin, space, cells[seed % len(cells)], eps).regions(), None)
+                games = SymbolicGames(plugin, space, cells[seed % len(cells)], eps)
+                for _ in islice(space.explore(games.inputs), 1) if games.inputs else ():
+                    games.serve(games.new_game(), games.cell.predictions)
     except Obstacle as obstacle:
         return None if measuring(cells[0], str(obstacle)) else str(obstacle)
     return None

@@ -1,138 +1,140 @@
-"""The exact worst case of a plugin within one cell."""
+"""The course of `worst`: first games, the exact search, and failing that a numeric one."""
 
-import gc
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 
-from lbexplorer.base.deadline import Overdue, allowing
-from lbexplorer.base.numbers import Number
-from lbexplorer.cones.cone import POSITIVE, ZERO
-from lbexplorer.exact.context import Obstacle
+from lbexplorer.base.deadline import allowing, keeping_deadline, seconds_left
+from lbexplorer.base.files import PathLike
+from lbexplorer.model.instance import Instance
 from lbexplorer.plugins.sources import Plugin
-from lbexplorer.referee.game import notes_on
-from lbexplorer.search.cells import Cell, measuring, unpredicted
-from lbexplorer.search.examination import Claim
+from lbexplorer.search.cells import Cells
+from lbexplorer.search.checkpoint import Checkpoint
+from lbexplorer.search.extremes import Extreme, Worst, proved_extremes, witnessed_extremes
 from lbexplorer.search.findings import Searched
-from lbexplorer.search.geometry import dimension
-from lbexplorer.search.records import Record
-from lbexplorer.search.stages import (
-    Labels,
-    LookedAtPredictions,
-    NeedsReplays,
-    Stages,
-    Step,
-)
-from lbexplorer.search.symbolic_games import SymbolicGames, restricted
-from lbexplorer.symbolic.linear import Space, reusable_space
+from lbexplorer.search.first_games import first_games
+from lbexplorer.search.numeric import climb
+from lbexplorer.search.records import Suprema
+from lbexplorer.search.schedule import TIME_IS_UP, Progression, no_proof, search_cells, vetted
+from lbexplorer.theory import formulas
+from lbexplorer.theory.known import upper_bound
+from lbexplorer.workers.pool import Progress, Workers
 
-LOOKED = "looks at the predictions"
+_CLIMBS = 32
+_NUMERIC_SECONDS = 20.0
+_NUMERIC_SHARE = 0.1
+_SECONDS_BETWEEN_SAVES = 1.0
 
 
-def search_cell(
+def find_worst(
+    workers: Workers,
     plugin: Plugin,
+    cells: Cells,
     eps: Fraction,
-    cell: Cell,
-    floors: tuple[Number, Number] = (Fraction(1), Fraction(1)),
-    seconds: float = math.inf,
+    time_limit: float | None = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Worst:
+    setting, progress = cells.setting, progress or _unseen
+    # An unfinished exact search may have found little, so some time is kept for climbing.
+    kept = min(_NUMERIC_SECONDS, _NUMERIC_SHARE * time_limit) if time_limit else _NUMERIC_SECONDS
+    with allowing(time_limit and time_limit - kept):
+        vetting = vetted(workers, plugin, cells, eps)
+        played = workers.submit(plugin, first_games, cells, eps)
+        for _ in range(min(workers.jobs, cells.k) - 1):
+            workers.submit(plugin, _start)
+        seeds, first = played()
+        store = Checkpoint(checkpoint, cells, eps, vetting.fingerprint) if checkpoint else None
+        start = store.load(workers, plugin) if store else Progression(cells)
+        found = Searched(complete=False, obstacle=vetting.obstacle)
+        if not vetting.obstacle:
+            question = Suprema(eps, {name: f.value for name, f in first.findings.items()})
+            found = _exactly(workers, plugin, question, start, store, progress)
+        seconds = seconds_left() + kept if time_limit else kept
+
+    extremes: dict[str, Extreme] | str | None = found.obstacle
+    if found.complete:
+        extremes = workers.submit(plugin, proved_extremes, found, first, eps, setting)()
+    reason, notes = None, (found + first).notes_on_a_proof()
+    if not isinstance(extremes, dict):
+        reason = no_proof(plugin, extremes) or TIME_IS_UP
+        with allowing(seconds):
+            climbed = first + _numerically(
+                workers, plugin, cells, eps, seeds, progress if extremes else _unseen
+            )
+        extremes = workers.submit(plugin, witnessed_extremes, climbed, found, eps, setting)()
+        notes = climbed.notes
+    upper, _ = upper_bound(cells.k, eps, on_line=not setting.any_metric) or (None, "")
+    return Worst(
+        algorithm=plugin.name,
+        k=cells.k,
+        eps=eps,
+        all_labelings=cells.all_labelings,
+        robustness=extremes["robustness"],
+        consistency=extremes["consistency"],
+        lower=Fraction(1) if setting.servers else formulas.lower_bound(cells.k, eps),
+        upper=upper,
+        regions=found.regions,
+        reason=reason,
+        metric="any" if setting.any_metric else "line",
+        servers=setting.servers,
+        notes=notes,
+        extremes=extremes,
+    )
+
+
+def _exactly(
+    workers: Workers,
+    plugin: Plugin,
+    question: Suprema,
+    start: Progression,
+    store: Checkpoint | None,
+    progress: Progress,
 ) -> Searched:
-    """Ratios below the `floors` of robustness and consistency, reached elsewhere, are skipped."""
+    """Search the cells from `start` on, and save the progression now and then."""
+    latest, saved, saved_at, unfinished = start, start, -math.inf, Searched()
     try:
-        with allowing(seconds), _collecting_seldom():
-            return _hopefully(plugin, eps, cell, floors)
-    except Overdue:
-        return Searched(complete=False)
-
-
-def _hopefully(
-    plugin: Plugin, eps: Fraction, cell: Cell, floors: tuple[Number, Number]
-) -> Searched:
-    """It first hopes that games can be paused, and that earlier predictions go unread.
-
-    Where the plugin proves a hope wrong, the search starts again without it.
-    """
-    recalls, pauses = False, True
-    while True:
-        games = SymbolicGames(plugin, reusable_space(dimension(cell), Space), cell, eps)
-        try:
-            return _CellSearch(Stages(games, recalls, pauses), floors).run()
-        except LookedAtPredictions:
-            if cell.blind:
-                return Searched(complete=False, obstacle=LOOKED)
-            recalls = True
-        except NeedsReplays:
-            pauses = False
-        except Obstacle as obstacle:
-            if not (wider := measuring(cell, str(obstacle))):
-                return Searched(complete=False, obstacle=str(obstacle))
-            cell = wider
-
-
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """A search keeps millions of objects, and looking for cycles among them is slow."""
-    before = gc.get_threshold()
-    gc.set_threshold(100_000, 50, 100)
-    try:
-        yield
+        for progression, found in search_cells(workers, plugin, question, start):
+            if progression is latest:
+                unfinished += found
+            elif (latest := progression).done:
+                progress(latest.done, len(latest.cells))
+                if store and time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
+                    store.save(latest)
+                    saved, saved_at = latest, time.monotonic()
+    except KeyboardInterrupt:
+        if not store:
+            raise
+        raise KeyboardInterrupt(
+            f"interrupted; the same command resumes from {store.path}"
+        ) from None
     finally:
-        gc.set_threshold(*before)
+        if store and latest is not saved and latest.done:
+            store.save(latest)
+    return replace(latest.searched + unfinished, complete=latest.is_finished)
 
 
-class _CellSearch:
-    def __init__(self, stages: Stages, floors: tuple[Number, Number]) -> None:
-        self.stages, self.games = stages, stages.games
-        self.geometry, self.space = self.games.geometry, self.games.space
-        lengths = cache(self.geometry.lengths)
-        self.robustness, self.consistency = (
-            Record(self.geometry, lengths, floor) for floor in floors
-        )
+def _numerically(
+    workers: Workers,
+    plugin: Plugin,
+    cells: Cells,
+    eps: Fraction,
+    seeds: list[Instance],
+    progress: Progress,
+) -> Searched:
+    task = keeping_deadline(climb)
+    waits = [workers.submit(plugin, task, eps, seeds, cells, n) for n in range(_CLIMBS)]
+    found = Searched()
+    for done, wait in enumerate(waits, 1):
+        found += wait()
+        progress(done, _CLIMBS)
+    return found
 
-    def run(self) -> Searched:
-        complete, examiner = True, self.games.examiner
-        try:
-            for step, choices in self.stages.last_steps():
-                if self.games.is_due_an_examination():
-                    origin = self.stages.random_origin(step, step.cone, examiner.random)
-                    examiner.examine(Claim(*origin, choices))
-                self._judge(step, choices)
-            examiner.finish()
-        except Overdue:
-            complete = False
-        robustness, consistency = self.robustness.best, self.consistency.best
-        if self.games.cell.blind and robustness:
-            # Any input can be given perfect predictions, and this plugin would not notice.
-            instance = replace(robustness.instance, predictions=robustness.instance.optimum())
-            consistency = replace(robustness, instance=instance)
-        floats, notes = self.space.reads_floats, notes_on(self.games.plugin)
-        return Searched(robustness, consistency, self.games.count, complete, None, floats, notes)
 
-    def _judge(self, step: Step, choices: Labels) -> None:
-        """On a step's cone the cost is linear and OPT concave, so the rays bound the ratio."""
-        if self.robustness.is_threatened(step.cone, choices):
-            self._raise_robustness(step, choices)
-        for predictions in () if self.games.cell.blind else step.stage.extended(step.predictions):
-            if self.consistency.is_threatened(step.cone, choices, predictions):
-                self._raise_consistency(step, choices, predictions)
+def _unseen(done: float, total: float) -> None:
+    """Progress that is not shown."""
 
-    def _raise_robustness(self, step: Step, choices: Labels) -> None:
-        for cone, predictions in self.stages.origins(step, step.cone):
-            if self.robustness.is_threatened(cone, choices):
-                # Finding OPT may order the requests, and so split the cone further.
-                for _ in self.space.explore(cone):
-                    for last, opt in self.geometry.optima():
-                        self.robustness.consider(self.space.cone, predictions, choices, last, opt)
 
-    def _raise_consistency(self, step: Step, choices: Labels, predictions: Labels) -> None:
-        for _ in self.space.explore(step.cone):
-            penalties = list(map(self.space.form_of, self.geometry.penalties(predictions)))
-            facts = ((penalty, POSITIVE | ZERO) for penalty in penalties)
-            perfect = restricted(step.cone, facts, self.space.ring)
-            if perfect and self.consistency.is_threatened(perfect, choices, predictions):
-                last, opt = unpredicted(predictions), self.geometry.matching_cost(predictions)
-                assert last is not None
-                for cone, _ in self.stages.origins(step, perfect, predictions):
-                    self.consistency.consider(cone, predictions, choices, last, opt)
+def _start(plugin: Plugin) -> None:
+    """A worker that is sent this starts up now, and not when the first cells are waiting."""

@@ -12,7 +12,7 @@ from functools import cache
 from typing import Any
 
 from lbexplorer.exact.context import CONTEXT, refuse
-from lbexplorer.model.numbers import Exact, Operation, ScaledFloat, plain, with_infinity
+from lbexplorer.model.numbers import Exact, Operation, ScaledFloat, is_float, plain, with_infinity
 from lbexplorer.symbolic.unknowns import Symbolic
 
 _EXACT_TYPES = (Exact, Fraction, ScaledFloat)
@@ -25,8 +25,8 @@ def cast(value: Any, kind: type, is_rounded: bool = False) -> Any:
         refuse(f"computes with numbers of the type {kind.__name__}", "use ordinary floats")
     if isinstance(value, Symbolic):
         return value if kind is Exact and not is_rounded else Cast(value, kind, is_rounded)
-    if is_rounded and CONTEXT.search:
-        CONTEXT.search.reads_floats = True  # The unknowns have cancelled, as floats might not.
+    if is_rounded:
+        CONTEXT.reads_floats = True  # The unknowns have cancelled, as floats might not.
     return value if type(value) is float and kind in _EXACT_TYPES else kind(value)
 
 
@@ -54,14 +54,15 @@ def apply(operation: Operation, a: Any, b: Any) -> Any:
     if x is None or y is None:
         return NotImplemented
     kind, is_rounded = _result_type(operation, left, right), is_left_rounded or is_right_rounded
+    is_rounded |= Fraction in (left, right) and (is_float(a) or is_float(b))
     if operation is operator.truediv and kind.__module__ == "numpy" and y == 0:
         refuse("divides by a float of numpy's that may be 0", "test the divisor for 0 first")
     is_finite = type(x) is not float and type(y) is not float
     result = operation(x, y) if is_finite else with_infinity(operation, x, y)
     if type(result) is not bool:
         return cast(result, kind, is_rounded)
-    if is_rounded and is_finite and CONTEXT.search:
-        CONTEXT.search.reads_floats = True
+    if is_rounded and is_finite:
+        CONTEXT.reads_floats = True
     return kind(result)
 
 

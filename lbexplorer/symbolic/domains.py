@@ -12,13 +12,20 @@ from z3.z3num import Numeral, eval_sign_at, isolate_roots
 
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.base.simplest import simplest_between
-from lbexplorer.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Form, Vector
+from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO, Form, Vector
 from lbexplorer.symbolic import polynomials
 from lbexplorer.symbolic.linear import Space
 from lbexplorer.symbolic.polynomials import Coefficient, Polynomial
 
 # Two algebraic numbers: the open interval between them, or one point if they are the same object.
 Piece = tuple[Numeral, Numeral]
+
+_CASES = {
+    (-1, 0): {-1: NEGATIVE, 0: ZERO | POSITIVE},
+    (-1, 1): {-1: NEGATIVE | ZERO, 1: POSITIVE},
+    (0, 1): {0: NEGATIVE | ZERO, 1: POSITIVE},
+    (-1, 0, 1): {-1: NEGATIVE, 0: ZERO, 1: POSITIVE},
+}
 
 # Our caches outlive z3's context at exit, and freeing a number after that would crash.
 atexit.register(setattr, Numeral, "__del__", lambda self: None)
@@ -54,7 +61,7 @@ class Domain:
                         parts.setdefault(0, []).append((end, end))
             self._parts[polynomial] = {}
             for sign, pieces in parts.items():
-                part = self._parts[polynomial][sign] = self if len(parts) == 1 else Domain(pieces)
+                part = self._parts[polynomial][sign] = self if len(parts) == 1 else _domain(pieces)
                 if part is not self:
                     part.signs.update(self.signs)
                 part.signs[polynomial] = sign
@@ -79,6 +86,14 @@ class Domain:
         width = (end - start) / 10 ** random.choice((0, 0, 1, 2, 3, 6))
         start += width * random.randrange(10) / 10
         return simplest_between(start, start + width / 10) if width else inside
+
+
+_domains: dict[tuple[int, ...], Domain] = {}
+
+
+def _domain(pieces: list[Piece]) -> Domain:
+    """Domains with the same ends are one object, so that games on them can be merged."""
+    return _domains.setdefault(tuple(id(end) for piece in pieces for end in piece), Domain(pieces))
 
 
 @cache
@@ -128,10 +143,10 @@ class ParametricSpace(Space):
         assert self.domain
         parts = self.domain.by_sign(polynomial)
         if len(parts) > 1:
-            bits = [(ZERO, POSITIVE, NEGATIVE)[sign] for sign in parts]
-            bits[-1] |= ANY_SIGN & ~sum(bits)  # So that the recorded cases visibly cover all.
+            # The cases cover all signs, even those that do not occur, so that this is visible.
+            cases = _CASES[tuple(sorted(parts))]
             form = self.scalar(polynomial).form
-            self.split_domain(form, list(zip(bits, parts.values(), strict=True)))
+            self.split_domain(form, [(cases[sign], part) for sign, part in parts.items()])
         sign: int = next(iter(parts))
         return sign
 

@@ -53,11 +53,11 @@ class Space(Regions):
             self._forms[coefficients] = Form(coefficients)
         return self._forms[coefficients]
 
-    def form_of(self, number: object) -> Form:
-        """A positive multiple of a sum of distances, which may have cancelled to a constant."""
+    def linear(self, number: object) -> "Linear":
+        """A sum of distances as a linear number, even if it has cancelled to a constant."""
         linear = self.lift(number)
         assert linear is not None
-        return linear.form
+        return linear
 
     def number(self, bottom: "Coefficient", coefficients: Sequence["Coefficient"]) -> "Linear":
         key = self.ring.cancel([bottom, *coefficients])

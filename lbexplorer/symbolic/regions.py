@@ -4,9 +4,9 @@ Code runs once per region. When the current region leaves a comparison open, the
 one part of it and the other parts wait their turn, so the regions always partition the inputs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from random import Random
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from lbexplorer.base.blame import current_place
 from lbexplorer.cones.cone import (
@@ -15,6 +15,7 @@ from lbexplorer.cones.cone import (
     POSITIVE,
     ZERO,
     Cone,
+    Fact,
     Form,
     RememberingIntegers,
     Ring,
@@ -27,46 +28,51 @@ if TYPE_CHECKING:
 MAX_SPLITS = 400
 _ENDLESS = "start such a loop from a distance, not a constant, or give it a fixed number of rounds"
 
-Path = tuple[tuple[Form, int], ...]
+Result = TypeVar("Result")
+# The splits that lead to a region, in order.
+Path = tuple[Fact, ...]
+# The signs that each of some forms can have.
+Facts = dict[Form, int]
 # For each region that was split, the form and the sets of its signs.
 Splits = dict[Path, tuple[Form, list[int]]]
 
 
-class Region(NamedTuple):
-    """`known` bounds the signs of the forms compared so far, and `path` lists the splits.
-
-    `choices` are the plugin's, once it has played the region. `domain` is a set of values of ε.
-    """
-
-    cone: Cone
-    known: dict[Form, int]
-    path: Path
-    choices: tuple[int, ...] | None
-    domain: "Domain | None"
-
-
 class Regions:
-    """The current region, unpacked into attributes for speed, and a stack of those to come."""
+    """The current region, and a stack of those to come. A region has five parts:
+
+    - `cone` is its inputs, and `domain` its values of ε, or None if ε is known.
+    - `path` lists the splits that led to it, and `known` bounds the signs of every form compared.
+    - `bookmark` is for the caller. A part that is split off gets the one that is set at that time.
+    """
 
     def __init__(self) -> None:
         self.ring: Ring = RememberingIntegers()
-        self.pending: list[Region] = []
-        self.obstacle: str | None = None
-        self.has_hashed = self.needs_replays = self.reads_floats = False
+        self.pending: list[tuple[Cone, Facts, Path, Any, Domain | None]] = []
         self.domain: Domain | None = None
         # If set, it seeds a fixed answer for each line of the plugin, to reach deep regions.
         self.dive: int | None = None
 
     def explore(
-        self, cone: Cone, known: dict[Form, int] | None = None, domain: "Domain | None" = None
+        self,
+        cone: Cone,
+        known: Facts | None = None,
+        domain: "Domain | None" = None,
+        bookmark: object = None,
     ) -> Iterator[None]:
         """Make each region of the cone current in turn. One exploration runs at a time."""
-        self.obstacle = None
         self.splits: Splits = {}
-        pending = self.pending = [Region(cone, known or {}, (), None, domain)]
+        pending = self.pending = [(cone, known or {}, (), bookmark, domain)]
         while pending:
-            self.cone, self.known, self.path, self.choices, self.domain = pending.pop()
+            self.cone, self.known, self.path, self.bookmark, self.domain = pending.pop()
             yield
+
+    def throughout(self, domain: "Domain | None", task: Callable[[], Result]) -> Result | None:
+        """The result of a task on cones, or None if it may vary with ε over the domain."""
+        if domain is None:
+            return task()
+        next(self.explore(self.cone, {}, domain))
+        result = task()
+        return None if self.pending else result
 
     def holds(self, form: Form, wanted: int) -> bool:
         """Whether the sign of `form` is among the wanted ones, which form an interval."""
@@ -108,7 +114,7 @@ class Regions:
         for i in range(1, len(parts)):
             known, path = self.known.copy(), (*self.path, (form, parts[i]))
             known[form] = signs[i]
-            self.pending.append(Region(cones[i], known, path, self.choices, self.domain))
+            self.pending.append((cones[i], known, path, self.bookmark, self.domain))
         self.splits[self.path] = form, parts
         self.cone, self.known[form] = cones[0], signs[0]
         self.path += ((form, parts[0]),)
@@ -122,6 +128,7 @@ class Regions:
             )
         for signs, domain in parts[1:]:
             path = (*self.path, (form, signs))
-            self.pending.append(Region(self.cone, dict(self.known), path, self.choices, domain))
+            self.pending.append((self.cone, dict(self.known), path, self.bookmark, domain))
+        self.splits[self.path] = form, [signs for signs, _ in parts]
         self.path += ((form, parts[0][0]),)
         self.domain = parts[0][1]

@@ -29,7 +29,7 @@ def test_a_cone_knows_the_signs_that_linear_programming_finds(constraints):
         expected = sum(s for s in (NEGATIVE, ZERO, POSITIVE) if is_feasible([*kept, (vector, s)]))
         assert cone.signs(Form(vector)) == expected
         if expected & signs:
-            cone, kept = cone.where(Form(vector), signs), [*kept, (vector, signs)]
+            cone, kept = cone.restricted([(Form(vector), signs)]), [*kept, (vector, signs)]
             for ray, (row, allowed) in product(cone.rays, kept):
                 value = Form(row)[ray]
                 assert value == 0 or allowed & (POSITIVE if value > 0 else NEGATIVE)

@@ -11,8 +11,8 @@ import pytest
 from samples import FRACTION, searched, two_servers
 
 import lbexplorer
+from lbexplorer.base.output import silenced
 from lbexplorer.chance.draws import Sampler
-from lbexplorer.isolation.output import silenced
 from lbexplorer.model.numbers import Exact, read_float
 from lbexplorer.plugins.naming import resolve
 from lbexplorer.referee.game import play_through
@@ -179,7 +179,7 @@ REFUSED = {
     "rounding array": (
         "np.exp(np.array([0.1 * a]))[0] > 2",
         "import numpy as np",
-        "into a float",
+        "distances to exp",
         5,
     ),
     "swallowed": (

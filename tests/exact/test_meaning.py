@@ -2,7 +2,6 @@
 
 import json
 import math
-from fractions import Fraction
 from pathlib import Path
 
 import brute
@@ -61,6 +60,8 @@ FOLLOWED = [
     ("(np.array([1.0, 2.0]) * float(a) <= 8.0 * b).all()", NUMPY),
     ("np.where(np.array([a, b], float) > 4 * b, 1, 0).sum() == 0", NUMPY),
     ("np.isfinite(np.array([float(a), np.inf])).tolist() == [a <= 4 * b, False]", NUMPY),
+    ("Fraction(a) <= 4.0 * b", "from fractions import Fraction"),
+    ("json.dump([float(a)], sys.stderr) or a <= 4 * b", "import json, sys"),
     ("hash((p, 42)) != 0 and a <= 4 * b", ""),
     ("print('#' * round(a), '%5.1f|%d' % (a, b), str(x).center(9)) or a <= 4 * b", ""),
     (
@@ -81,6 +82,11 @@ def is_odd(x):
         return decimal.Decimal(float(x)) > 7
     except TypeError:
         return False"""
+KEY = """class Key:
+    def __init__(self, parts): self.parts = parts
+    def __hash__(self): return hash(tuple(self.parts))
+    def __eq__(self, other): return self.parts == other.parts
+    def __lt__(self, other): return self.parts[0] < other.parts[0]"""
 REFUSED = [
     ("np.argsort(np.array([a, b], float))[0] == 0", NUMPY, 'kind="stable"'),
     ("np.array([a, np.nan], float).argmin() == 0", NUMPY, "NaN"),
@@ -90,6 +96,14 @@ REFUSED = [
     ("sorted([x], key={5: 1}.get)", "", "as keys"),
     ("operator.contains({5}, x)", "import operator", "library look up"),
     ("x in collections.ChainMap({5: 1})", "import collections", "library look up"),
+    ("random.Random(float(x)).random() < 0.5", "import random", "hash it"),
+    ("set(turn.servers) in [{3, 17}]", "", "as keys"),
+    ("set.intersection({x}, {3})", "", "as keys"),
+    ("Key([x]) in {Key([3])}", KEY, "as keys"),
+    ("box(x) is box(3)", "import functools; box = functools.cache(lambda x: [])", "as keys"),
+    ("min({Key([a]), Key([b, 0])})", KEY, "order of a set"),
+    ("print(int(np.log2(float(a))))", NUMPY, "log2"),
+    ("x == 1 / 7 and np.load('notes.npy')[0]", NUMPY, "numpy.load"),
     ("hash(x) % 2", "", "hash()"),
     ("hash('left') % 2", "", "hash()"),
     ("is_odd(x)", CATCHING, "TypeError"),
@@ -133,10 +147,11 @@ def test_an_attribute_on_a_librarys_object_is_state(plugin_file, head, owner):
     assert searched(spec, 3, 1)[0] == math.inf
 
 
-def test_ordinary_logging_is_proved(plugin_file):
-    spec = plugin_file("""
-        import dataclasses, datetime, logging, sys
-        logging.basicConfig(level=logging.DEBUG, stream=sys.stdout)
+@pytest.mark.parametrize("where", ["stream=sys.stdout", "filename=os.devnull"])
+def test_ordinary_logging_is_proved(plugin_file, where):
+    source = """
+        import dataclasses, datetime, logging, os, sys
+        logging.basicConfig(level=logging.DEBUG, WHERE)
 
         class Trip:
             def __init__(self, cost):
@@ -150,5 +165,6 @@ def test_ordinary_logging_is_proved(plugin_file):
             logging.info("%s at %.2f: %r", now, turn.request, trip)
             logging.getLogger(__name__).debug(f"so far {turn.history}")
             return near
-    """)
-    assert searched(spec, 3, Fraction(1, 2)) == (7, 7)
+    """
+    found = lbexplorer.worst(plugin_file(source.replace("WHERE", where)), k=3, eps=1, jobs=1)
+    assert (found.reason, found.robustness.value) == (None, 7)

@@ -85,7 +85,7 @@ def in_floats(turn):
 def test_a_game_that_only_rounding_makes_bad_is_no_witness():
     far = brute.line([10**17, 10**17 + 1], [10**17 + 1, 10**17], [0, 1])
     assert brute.ratio(far, brute.choices(in_floats, far, 1)) == math.inf
-    assert witness(resolve(in_floats), far, Fraction(1)).robustness is None
+    assert witness(resolve(in_floats), far, Fraction(1)).findings == {}
 
 
 @pytest.mark.slow
@@ -137,6 +137,12 @@ def test_a_whole_duel_is_played_again_on_the_numbers_that_suit(plugin_file, stat
     ours, follow = run.results
     assert (ours.choices, follow.notes) == (follow.choices, ())
     assert numbers in ours.notes[0]
+
+
+def test_an_error_at_a_threshold_is_not_played_away(plugin_file):
+    spec = plugin_file("def plugin(turn):\n    assert turn.cost(0) < 99.9\n    return 0")
+    with pytest.raises(lbexplorer.PluginError, match="AssertionError"):
+        brute.choices(spec, brute.line([0, 1], ["99.9", 1], [0, 1]), 1)
 
 
 def test_another_error_on_floats_is_reported_too(plugin_file):

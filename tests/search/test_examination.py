@@ -10,13 +10,14 @@ from samples import searched, two_servers
 
 import lbexplorer
 from lbexplorer.exact.stand_ins import STAND_INS
-from lbexplorer.model.setting import FREE_LINE
+from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.naming import resolve
 from lbexplorer.readers.formula import Formula
+from lbexplorer.search.bounds import Bounds
+from lbexplorer.search.cell_search import search_cell
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.extremes import proved_extremes
 from lbexplorer.search.findings import Finding, Searched
-from lbexplorer.search.for_all_eps import Question, decide_cell
 
 
 @pytest.fixture
@@ -45,15 +46,15 @@ def test_a_difference_at_any_scale_is_named(plugin_file, condition):
 @pytest.mark.usefixtures("_faulty_imitation")
 def test_a_difference_at_a_small_eps_is_found(plugin_file):
     plugin = resolve(plugin_file(two_servers("math.atan(turn.eps) < 0.01", "import math")))
-    question = Question(Fraction(0), Fraction(1), Formula.parse("3", 2), None, None, False)
-    assert "plays otherwise" in decide_cell(plugin, question, Cells(2, False)[0]).doubt
+    question = Bounds(Fraction(0), Fraction(1), {"robustness": Formula.parse("3", 2)})
+    assert "plays otherwise" in search_cell(plugin, question, Cells(2, False)[0]).obstacle
 
 
 def test_a_witness_that_python_does_not_repeat_withholds_the_proof(plugin_file):
     plugin = resolve(plugin_file(two_servers("False")))
     wrong = Finding(Fraction(7), True, brute.line([0, 4], [1, 4], [0, 1]), (1, 0))
     for floats in (False, True):
-        found = Searched(wrong, wrong, reads_floats=floats)
+        found = Searched({"robustness": wrong, "consistency": wrong}, reads_floats=floats)
         assert "takes server 0, and not 1" in proved_extremes(
             plugin, found, Searched(), 1, FREE_LINE
         )
@@ -81,3 +82,10 @@ def test_exact_arithmetic_gets_no_note(plugin_file):
     spec = plugin_file(two_servers("print(float(a)) or 0.1 * a <= 0.3 * b"))
     found = lbexplorer.worst(spec, k=2, eps=1, jobs=1)
     assert (found.robustness.value, found.notes) == (7, ())
+
+
+@pytest.mark.parametrize("setting", [FREE_LINE, Setting(servers=(Fraction(0), Fraction(3)))])
+def test_a_difference_at_one_eps_is_not_taken_for_rounding(plugin_file, monkeypatch, setting):
+    monkeypatch.setitem(STAND_INS, "math.ldexp", lambda original, x, power: 0.0)
+    spec = plugin_file(two_servers("float(a) >= 0 and math.ldexp(turn.eps, 0) == 1", "import math"))
+    assert "plays otherwise" in searched(spec, 2, 1, setting)

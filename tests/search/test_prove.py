@@ -1,13 +1,24 @@
+from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 
 import brute
 import pytest
-from samples import FRACTION, random_plugin, slow, two_servers
+from samples import FRACTION, random_plugin, searched, slow, two_servers
 
 import lbexplorer
+from lbexplorer.cones.cone import Cone
+from lbexplorer.model.setting import Setting
+from lbexplorer.plugins.naming import resolve
 from lbexplorer.readers.formula import Formula
-from lbexplorer.search import for_all_eps
+from lbexplorer.search import obligations
+from lbexplorer.search.bounds import Bounds
+from lbexplorer.search.cell_search import search_cell
+from lbexplorer.search.cells import Cells
+from lbexplorer.search.examination import Examiner
+from lbexplorer.search.findings import Searched
 from lbexplorer.search.obligations import decide
+from lbexplorer.search.stages import Stages
 
 L3 = "1 + 4/eps + 8/eps^2"
 
@@ -66,7 +77,7 @@ def test_a_bound_that_is_slightly_too_good_is_refuted(measure, text, bound):
         ("turn.eps != 1 and (a - b) / (turn.eps - 1) < 0", "1..2", "proved"),
         ("turn.eps != 1 and (a - b) / (turn.eps - 1) < 0", "0..2", "refuted"),
         ("turn.eps ** 0.5 > 5", "0..1", "unknown"),
-        ("type(turn.eps) is Fraction and x == 777", "0..1", "refuted"),
+        ("isinstance(turn.eps, Fraction) and x == 777", "0..1", "refuted"),
     ],
 )
 def test_single_values_of_eps_and_signs_of_divisors_count(plugin_file, condition, eps, status):
@@ -94,17 +105,60 @@ def test_prove_agrees_with_worst_on_random_plugins(plugin_file, seed):
     )
 
 
+@pytest.mark.parametrize("seed", [1, 2, *slow(3, 4, 6, 7, 8, 9)])
+def test_on_merged_games_a_bound_holds_exactly_if_worst_says_so(plugin_file, seed):
+    """The plugin's factor is constant in ε in value, but not in form, so `worst` has the answer."""
+    source = random_plugin(seed).replace("turn.cost(near) or", "turn.cost(near) * SAME or")
+    source = source.replace("SAME", "(abs(turn.eps - 1) + turn.eps)")
+    if seed % 2:
+        source = source.replace("self.paid += turn.cost(choice)", "self.paid = int(choice != near)")
+    plugin, setting = (
+        resolve(plugin_file(source)),
+        Setting(servers=tuple(map(Fraction, (0, 1, 3))) if seed < 7 else None),
+    )
+    cells = replace(Cells.of(3, False, setting), predictions_unread=False)
+    for name, value in zip(
+        ("robustness", "consistency"), searched(plugin, 3, 1, setting), strict=True
+    ):
+        bounds = (
+            {str(value): False, f"{value} - 1e-6": True} if value < brute.INF else {"1e9": True}
+        )
+        for text, is_refuted in bounds.items():
+            question = Bounds(Fraction(0), Fraction(1), {name: Formula.parse(text, 3)})
+            found = sum((search_cell(plugin, question, cells[i]) for i in range(3)), Searched())
+            assert (bool(found.counterexample), found.obstacle, found.doubt) == (
+                is_refuted,
+                None,
+                None,
+            )
+
+
 @pytest.mark.parametrize("answer", ["unknown", "sat"])
 def test_only_unsat_from_the_solver_counts(monkeypatch, answer):
-    from lbexplorer.plugins.naming import resolve
-    from lbexplorer.search.cells import Cells
-
-    monkeypatch.setattr(for_all_eps, "decide", lambda problem, seconds: answer)
-    question = for_all_eps.Question(
-        Fraction(0), Fraction(1), Formula.parse("L", 2), None, 1.0, False
-    )
-    found = for_all_eps.decide_cell(resolve("budget"), question, Cells(2, False)[0])
+    monkeypatch.setattr(obligations, "decide", lambda problem, seconds: answer)
+    question = Bounds(Fraction(0), Fraction(1), {"robustness": Formula.parse("L", 2)}, 1.0)
+    found = search_cell(resolve("budget"), question, Cells(2, False)[0])
     assert "z3" in (found.doubt or found.unconfirmed)
+
+
+@pytest.mark.parametrize("fault", ["signs", "union"])
+def test_z3_notices_a_fault_in_the_geometry(monkeypatch, fault):
+    if fault == "signs":  # One cone loses its positive side.
+        signs, calls = Cone.signs, count()
+        monkeypatch.setattr(
+            Cone,
+            "signs",
+            lambda c, *f: (
+                3 if (s := signs(c, *f)) == 7 and len(c.rays) > 3 and next(calls) == 99 else s
+            ),
+        )
+    else:  # Any two stages are taken for the first of them.
+        monkeypatch.setattr(Stages, "_union", lambda stages, a, b: (a.cone, a.facts))
+    question = Bounds(Fraction(0), Fraction(1), {"robustness": Formula.parse("L", 3)}, 10.0)
+    monkeypatch.setattr(Examiner, "examine", lambda *given: None)
+    monkeypatch.setattr(Stages, "claim", lambda *given: None)
+    found = search_cell(resolve("budget"), question, Cells(3, False, opened=1)[1])
+    assert "z3 disputes" in found.doubt
 
 
 @pytest.mark.slow

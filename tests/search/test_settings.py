@@ -1,24 +1,25 @@
 """Worst cases in any metric and on fixed servers, and the merging of games."""
 
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from random import Random
 
 import brute
 import pytest
-from samples import random_plugin, searched, slow, two_servers
+from samples import cost_in, in_order, random_plugin, regions, searched, slow, two_servers
 
 import lbexplorer
 from lbexplorer.cones.edges import few_edges, many_edges
+from lbexplorer.cones.supremum import supremum
 from lbexplorer.model.metrics import Matrix, Metric
 from lbexplorer.model.setting import FREE_LINE, Setting
 from lbexplorer.plugins.naming import resolve
-from lbexplorer.search.cells import Cells, unpredicted
+from lbexplorer.search.cell_search import search_cell
+from lbexplorer.search.cells import Cells, completed
 from lbexplorer.search.findings import Searched
 from lbexplorer.search.geometry import dimension
-from lbexplorer.search.records import Record
+from lbexplorer.search.records import Suprema
 from lbexplorer.search.symbolic_games import SymbolicGames
-from lbexplorer.search.worst_case import search_cell
 from lbexplorer.symbolic.linear import Space
 
 ANY = Setting(any_metric=True)
@@ -107,19 +108,15 @@ def one_region_at_a_time(plugin, eps, cells):
     best = [(0, False), (0, False)]
     for cell in map(cells.__getitem__, range(len(cells))):
         games = SymbolicGames(plugin, Space(dimension(cell)), cell, eps)
-        shape, last = games.geometry, unpredicted(cell.predictions)
-        records = [Record(shape, shape.lengths, Fraction(1)) for _ in best]
-        for choices in games.regions():
-            for label, opt in list(shape.optima()):
-                shape.cost(choices, label)
-                records[0].consider(games.space.cone, cell.predictions, choices, label, opt)
-            if last is not None and all(p >= 0 for p in shape.penalties(cell.predictions)):
-                opt = shape.matching_cost(cell.predictions)
-                records[1].consider(games.space.cone, cell.predictions, choices, last, opt)
-        for i, record in enumerate(records):
-            best[i] = max(
-                best[i], (record.best.value, record.best.attained) if record.best else best[i]
-            )
+        shape, space, predictions = games.geometry, games.space, cell.predictions
+        for choices in regions(games):
+            for matching in permutations(range(len(cell.row))):
+                cost, opt = (cost_in(shape, c, matching[-1]) for c in (choices, matching))
+                is_predicted = len(set(predictions)) > 1 and matching == completed(predictions)
+                is_perfect = is_predicted and all(p >= 0 for p in shape.penalties(predictions))
+                if found := supremum(space.cone, cost.form, opt.form):
+                    value = found.value * Fraction(opt.bottom, cost.bottom), found.attained
+                    best = [max(best[0], value), max(best[1], value) if is_perfect else best[1]]
     return best
 
 
@@ -134,9 +131,11 @@ def test_merging_games_changes_no_supremum(plugin_file, seed):
         )
     plugin, eps = resolve(plugin_file(source)), Fraction(1)
     setting = FREE_LINE if seed == 1 else on(0, 1, 3)
-    wide = Cells(3, False, wide=True, setting=setting)
-    found = sum((search_cell(plugin, eps, wide[i]) for i in range(len(wide))), Searched())
-    merged = [(f.value, f.attained) for f in (found.robustness, found.consistency)]
+    wide = Cells(3, False, opened=1, setting=setting)
+    found = sum(
+        (search_cell(plugin, Suprema(eps, {}), wide[i]) for i in range(len(wide))), Searched()
+    )
+    merged = [(f.value, f.attained) for f in in_order(found)]
     assert merged == one_region_at_a_time(plugin, eps, Cells(3, False, setting=setting))
 
 

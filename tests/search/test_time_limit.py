@@ -14,12 +14,13 @@ from lbexplorer.cones.edges import many_edges
 from lbexplorer.model.setting import Setting
 from lbexplorer.plugins.naming import resolve
 from lbexplorer.readers.formula import Formula
+from lbexplorer.search import worst_case
+from lbexplorer.search.bounds import Bounds
+from lbexplorer.search.cell_search import search_cell
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.findings import Searched
 from lbexplorer.search.first_games import first_games
-from lbexplorer.search.for_all_eps import Question, decide_cell
-from lbexplorer.search.schedule import Search
-from lbexplorer.search.worst_case import search_cell
+from lbexplorer.search.records import Suprema
 
 ANY = Setting(any_metric=True)
 SQUARE = ([0b0011, 0b0110], [0b1100, 0b1001], [0b0011, 0b0110, 0b1100, 0b1001], 1)
@@ -27,12 +28,13 @@ SQUARE = ([0b0011, 0b0110], [0b1100, 0b1001], [0b0011, 0b0110, 0b1100, 0b1001], 
 
 def test_any_metric_starts_from_the_papers_bound():
     _, found = first_games(resolve("budget"), Cells(4, False, setting=ANY), Fraction(1, 10))
-    assert found.robustness.instance.metric.name == "matrix"
-    assert 16840 < brute.ratio(found.robustness.instance, found.robustness.choices) < 16841
+    game = found.findings["robustness"]
+    assert game.instance.metric.name == "matrix"
+    assert 16840 < brute.ratio(game.instance, game.choices) < 16841
 
 
 def test_an_unfinished_search_climbs(monkeypatch):
-    monkeypatch.setattr(Search, "exactly", lambda *_: Searched(complete=False))
+    monkeypatch.setattr(worst_case, "_exactly", lambda *_: Searched(complete=False))
     found = lbexplorer.worst("greedy", servers=[0, 1, 2], eps=1, time_limit=1000)
     assert (found.robustness.proved, found.reason) == (False, "the time limit was reached")
     assert 6.9 < found.robustness.value <= 7
@@ -63,10 +65,9 @@ def test_a_move_that_is_cut_short_proves_nothing(monkeypatch, algorithm, looks):
 
     monkeypatch.setattr("lbexplorer.cones.cone.MANY_RAYS", 0)
     plugin, cell = resolve(algorithm), Cells(3, False)[0]
-    running_out()
-    found = search_cell(plugin, Fraction(1), cell, seconds=1)
-    assert (found.complete, found.obstacle) == (False, None)
-    running_out()
-    question = Question(Fraction(0), Fraction(1), Formula.parse("7", 3), None, None, False)
-    answer = decide_cell(plugin, question, cell, seconds=1)
-    assert (answer.doubt, answer.counterexample) == ("the time limit was reached", None)
+    bounds = Bounds(Fraction(0), Fraction(1), {"robustness": Formula.parse("7", 3)})
+    for question in (Suprema(Fraction(1), {}), bounds):
+        running_out()
+        with deadline.allowing(1):
+            found = search_cell(plugin, question, cell)
+        assert (found.complete, found.obstacle, found.counterexample) == (False, None, None)

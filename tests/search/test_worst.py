@@ -6,18 +6,31 @@ from fractions import Fraction
 
 import brute
 import pytest
-from samples import ASSIGNMENTS, FRACTION, RESIDUAL, random_plugin, searched, slow, two_servers
+from samples import (
+    ASSIGNMENTS,
+    FRACTION,
+    RESIDUAL,
+    cost_in,
+    in_order,
+    random_plugin,
+    regions,
+    searched,
+    slow,
+    two_servers,
+)
 
 import lbexplorer
+from lbexplorer.base.deadline import allowing
 from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO
 from lbexplorer.cones.supremum import supremum
 from lbexplorer.model.setting import Setting
 from lbexplorer.plugins.naming import resolve
+from lbexplorer.search.cell_search import search_cell
 from lbexplorer.search.cells import Cell, Cells
 from lbexplorer.search.findings import Searched
+from lbexplorer.search.records import Suprema
 from lbexplorer.search.symbolic_games import SymbolicGames
 from lbexplorer.search.vetting import vet
-from lbexplorer.search.worst_case import search_cell
 from lbexplorer.symbolic.linear import Space
 
 
@@ -106,7 +119,7 @@ def test_the_cells_list_every_labeling_prediction_and_gap_once():
 
 
 def test_wide_cells_list_every_labeling_and_opening_once():
-    cells = Cells(5, all_labelings=True, wide=True)
+    cells = Cells(5, all_labelings=True, opened=3)
     listed = sorted((cells[i].row, cells[i].opening) for i in range(len(cells)))
     assert listed == list(brute.product(*(brute.permutations(range(5), n) for n in (5, 3))))
 
@@ -118,8 +131,8 @@ def test_openings_of_any_length_share_out_the_same_games():
     for length in range(4):
         openings = brute.permutations(range(4), length)
         cells = (Cell((0, 1, 2, 3), (), (), setting=fixed, opening=o) for o in openings)
-        found = sum((search_cell(plugin, eps, cell) for cell in cells), Searched())
-        totals.add(tuple((f.value, f.attained) for f in (found.robustness, found.consistency)))
+        found = sum((search_cell(plugin, Suprema(eps, {}), cell) for cell in cells), Searched())
+        totals.add(tuple((f.value, f.attained) for f in in_order(found)))
     assert len(totals) == 1
 
 
@@ -129,21 +142,22 @@ def test_the_engine_reproduces_the_residual_table(eps):
     for w, p, u in brute.permutations(range(3)):
         games = SymbolicGames(resolve("budget"), Space(6), Cell((0, 1, 2), (p, w), ()), eps)
         (first, second), at = games.geometry.requests, games.geometry.servers
-        for choices in games.regions():
+        for choices in regions(games):
             spent = abs(first - at[w]) + abs(at[w] - at[p]) - abs(first - at[p])
             budget = eps * (abs(first - at[p]) + abs(second - at[w])) - spent
             excess = abs(second - at[u]) + abs(at[u] - at[w]) - abs(second - at[w])
             if choices != (w, p, u) or spent <= 0 or excess <= budget or first == second:
                 continue
-            for last, opt in games.geometry.optima():
+            for last in range(3):
                 partners = [s for s in range(3) if s != last][:: 1 if first < second else -1]
+                opt = cost_in(games.geometry, (*partners, last), last)
                 # The last request must keep its place in the order for this to be the assignment.
                 requests = dict(zip(partners, games.geometry.requests, strict=True)) | {
                     last: at[last]
                 }
                 if requests[0] <= requests[1] <= requests[2]:
                     found = supremum(
-                        games.space.cone, games.geometry.cost(choices, last).form, opt.form
+                        games.space.cone, cost_in(games.geometry, choices, last).form, opt.form
                     )
                     name = "".join({w: "W", p: "P", u: "U"}[s] for s in (*partners, last))
                     table[name] = max(table.get(name, 0), found.value)
@@ -167,7 +181,7 @@ def test_each_input_lies_in_exactly_one_region_and_is_played_as_it_says(plugin_f
         algorithm if isinstance(algorithm, str) else plugin_file(random_plugin(algorithm))
     )
     games = SymbolicGames(plugin, Space(6), Cell((0, 1, 2), (2, 0), ()), Fraction(1))
-    regions = [(games.space.path, choices) for choices in games.regions()]
+    found = [(games.space.path, choices) for choices in regions(games)]
     for point in brute.product([-1, 0, 1, 3], repeat=5):
         if list(point[:3]) == sorted(point[:3]):
 
@@ -175,7 +189,7 @@ def test_each_input_lies_in_exactly_one_region_and_is_played_as_it_says(plugin_f
                 value = form[(1, *point)]
                 return POSITIVE if value > 0 else NEGATIVE if value < 0 else ZERO
 
-            inside = [choices for path, choices in regions if all(sign(f) & s for f, s in path)]
+            inside = [choices for path, choices in found if all(sign(f) & s for f, s in path)]
             instance = brute.line(point[:3], (*point[3:], 0), (2, 0, 0))
             assert inside == [brute.choices(plugin, instance, 1)]
 
@@ -392,7 +406,8 @@ def test_a_checkpoint_that_counted_other_cells_is_searched_again(monkeypatch, tm
 def test_trial_games_stop_at_the_time_limit(plugin_file):
     plugin = resolve(plugin_file(two_servers("int(a) < b")))
     assert "rounds" in vet(plugin, 2, Fraction(1)).obstacle
-    assert vet(plugin, 2, Fraction(1), deadline=0).obstacle is None
+    with allowing(-1):
+        assert vet(plugin, 2, Fraction(1)).obstacle is None
 
 
 def test_a_checkpoint_refuses_what_has_changed(lbx, plugin_file, tmp_path):

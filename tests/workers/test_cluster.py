@@ -9,7 +9,7 @@ import pytest
 
 import lbexplorer
 from lbexplorer.plugins.naming import resolve
-from lbexplorer.search.schedule import Search
+from lbexplorer.search import worst_case
 from lbexplorer.workers.build import build, require_same
 
 # Dask leaves sockets for the garbage collector when a worker is killed.
@@ -104,14 +104,14 @@ def test_a_worker_with_another_python_or_build_is_refused_by_name():
 @pytest.mark.slow
 def test_the_time_limit_holds_when_every_worker_is_gone(cluster, monkeypatch):
     """It empties the cluster, so it comes last."""
-    exactly = Search.exactly
+    exactly = worst_case._exactly
 
-    def without_workers(search, path):
+    def without_workers(*arguments):
         cluster.scale(0)
         while cluster.scheduler.workers:
             time.sleep(0.05)
-        return exactly(search, path)
+        return exactly(*arguments)
 
-    monkeypatch.setattr(Search, "exactly", without_workers)
+    monkeypatch.setattr(worst_case, "_exactly", without_workers)
     with pytest.raises(lbexplorer.InputError, match="no workers"):
         lbexplorer.worst("budget", k=4, eps=1, scheduler=cluster.scheduler_address, time_limit=2)
