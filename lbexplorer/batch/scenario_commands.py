@@ -13,11 +13,12 @@ from typing import Any, TypeAlias
 import lbexplorer
 from lbexplorer.base.numbers import parse_unbounded
 from lbexplorer.plugins.naming import resolve_all, with_combiner_settings
+from lbexplorer.search.measures import MEASURES
 
 Record: TypeAlias = dict[str, object]
 Outcome: TypeAlias = tuple[list[Record], Sequence[object]]  # The records, and the plugins' errors.
 
-_MEASURES = ("robustness", "consistency")
+_MEASURES = [measure.name for measure in MEASURES]
 _COMBINER = ("references", "c", "r")
 # A scenario only asks a question. It writes no file, and does not say where the work runs.
 _NOT_IN_SCENARIOS = (
@@ -81,7 +82,7 @@ def _verify() -> Outcome:
 def _worst(**arguments: Any) -> Outcome:
     found = lbexplorer.worst(**arguments)
     record = {**_fields(found, "lower upper optimal"), "proved": found.reason is None}
-    for name, extreme in ((name, getattr(found, name)) for name in _MEASURES):
+    for name, extreme in found.extremes.items():
         record |= {name: extreme.value, f"{name}_attained": extreme.attained}
     return [record], ()
 

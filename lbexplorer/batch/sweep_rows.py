@@ -20,7 +20,7 @@ from lbexplorer.referee.game import RandomisedError
 from lbexplorer.scoring.duel import Settings, play_adversary
 from lbexplorer.scoring.fields import number_fields, result_fields
 from lbexplorer.search.cells import Cells
-from lbexplorer.search.schedule import find_worst
+from lbexplorer.search.worst_case import find_worst
 from lbexplorer.solving.effort import Effort, worth_sharing
 from lbexplorer.solving.game import Line
 from lbexplorer.workers.pool import Workers
@@ -82,7 +82,7 @@ def searched(
     """Find each job's exact worst case. All workers share one search at a time."""
     for job in jobs:
         try:
-            cells = Cells(job.k, all_labelings)
+            cells = Cells.of(job.k, all_labelings)
             found = find_worst(workers, job.plugin, cells, job.eps, time_limit)
         except (PluginError, RandomisedError) as error:
             yield [_failure(job, error)]

@@ -61,6 +61,8 @@ class Aide(Protocol):
 
     def optimum(self, board: "Board", requests: tuple[Point, ...]) -> tuple[Label, ...]: ...
 
+    def opt(self, board: "Board", requests: tuple[Point, ...]) -> Distance: ...
+
     def shadow(
         self, algorithm: "str | Target", board: "Board", move: Move, chance: Chance
     ) -> Shadow: ...
@@ -167,20 +169,21 @@ class Turn(Generic[Position]):
 
         It uses the servers of the last turn's optimum and one more.
         """
-        board = self._before
-        assert board.aide
-        return board.aide.optimum(board, (*(move.request for move in board.history), self._request))
+        assert self._before.aide
+        return self._before.aide.optimum(self._before, self._requests())
 
     def opt(self) -> Distance:
         """The cost of that optimum."""
-        board, (*earlier, last) = self._before, self.optimum()
-        pairs = zip(board.history, earlier, strict=True)
-        costs = (board.metric.distance(move.request, board.servers[label]) for move, label in pairs)
-        return sum(costs, self.cost(last))
+        assert self._before.aide
+        return self._before.aide.opt(self._before, self._requests())
+
+    def _requests(self) -> tuple[Point, ...]:
+        return (*(move.request for move in self._before.history), self._request)
 
     def shadow(self, algorithm: "str | Target") -> Shadow:
         """What a built-in of this name, or any other plugin, does with the same input."""
-        board, move = self._board(), Move(self._request, self.prediction, -1)
+        # The other algorithm gets turns of its own, which notice if it reads a prediction.
+        board, move = self._before, Move(self._request, self._prediction, -1)
         assert board.aide
         return board.aide.shadow(algorithm, board, move, self._chance)
 

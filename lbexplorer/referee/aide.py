@@ -1,6 +1,7 @@
 """What a plugin may ask the referee for: the offline optimum, and other algorithms' moves."""
 
 import gc
+from bisect import bisect_left
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from types import FunctionType
@@ -8,6 +9,7 @@ from types import FunctionType
 from lbexplorer.algorithms.catalogue import BUILTINS, builtin_named
 from lbexplorer.base.errors import RuleError, quoted, suggest
 from lbexplorer.model.assignment import OnlineAssignment
+from lbexplorer.model.few_on_line import MOST_SERVERS, best_addition, matching_cost
 from lbexplorer.model.kinds import Distance, Label, Point
 from lbexplorer.model.pairing import Pairing
 from lbexplorer.model.turn import (
@@ -38,6 +40,8 @@ class GameAide:
 
     def __init__(self) -> None:
         self._optima: list[tuple[Label, ...]] = []
+        # On a few servers of the line: those of an optimum, in the order in which it took them up.
+        self._used: tuple[Label, ...] = ()
         self._assignment: OnlineAssignment | None = None
         self._runs: dict[Hashable, _Run] = {}
         self._pairing: Pairing | None = None
@@ -49,6 +53,26 @@ class GameAide:
             self._assignment.add(request)
             self._optima.append(self._assignment.labels)
         return self._optima[len(requests) - 1]
+
+    def opt(self, board: Board, requests: tuple[Point, ...]) -> Distance:
+        servers = board.servers
+        if board.metric.name != "line" or len(servers) > MOST_SERVERS:
+            *earlier, last = map(
+                board.metric.distance,
+                requests,
+                map(servers.__getitem__, self.optimum(board, requests)),
+            )
+            return sum(earlier, last)
+        row = sorted(range(len(servers)), key=servers.__getitem__)
+        for move in range(len(self._used), len(requests)):
+            unused = [label for label in row if label not in self._used]
+            right = bisect_left(unused, requests[move], key=servers.__getitem__)
+            neighbours = unused[max(0, right - 1) : right + 1]
+            self._used += (
+                best_addition(requests[: move + 1], servers, row, self._used, neighbours),
+            )
+        used = self._used[: len(requests)]
+        return matching_cost(requests, (servers[label] for label in row if label in used))
 
     def shadow(self, algorithm: str | Target, board: Board, move: Move, chance: Chance) -> Shadow:
         run, now = self._run(algorithm, board), len(board.history)

@@ -11,15 +11,16 @@ from lbexplorer.isolation.reach import Reach
 from lbexplorer.isolation.realm import Resident
 from lbexplorer.isolation.snapshot import Snapshot
 from lbexplorer.model.numbers import Exact, Opaque, ScaledFloat
-from lbexplorer.model.turn import Move
+from lbexplorer.model.turn import Board, Move
 from lbexplorer.referee.game import Game
 
 _no_modules = cache(Imports)
 
 
 class Paused:
-    """Games with equal keys have the same future, unless they look at earlier predictions and
-    the key does not hold those.
+    """Games with equal keys have the same future.
+
+    Without `with_predictions`, that holds only as long as the plugin reads no earlier prediction.
     """
 
     def __init__(self, game: Game, with_predictions: bool) -> None:
@@ -28,13 +29,14 @@ class Paused:
             if not player.realm.is_hooked:
                 raise objects.Unrestorable  # Without hooks, a use of a set's order goes unseen.
             self._reach = player.realm.reach(player.player, board.aide)
-            structure = _structure(self._reach, with_predictions=True)
         else:
-            # A built-in holds moves only on boards, where it cannot look at them unseen.
             self._reach = Reach(_no_modules(), [player, board.aide])
-            structure = _structure(self._reach, with_predictions)
         moves = [(m.choice, m.prediction if with_predictions else None) for m in board.history]
-        self.key: Hashable = tuple(moves), board.left_to_right, structure
+        self.key: Hashable = (
+            tuple(moves),
+            board.left_to_right,
+            _structure(self._reach, with_predictions),
+        )
 
     def save(self) -> None:
         """It must come before the next game, and raises `Unrestorable` if it cannot be done."""
@@ -55,9 +57,12 @@ class Paused:
 def _structure(reach: Reach, with_predictions: bool) -> Hashable:
     """Each object by what it is and what it holds, with objects numbered as they were found."""
     numbers = {identity: number for number, identity in enumerate(reach.parts)}
+    # A prediction on a board cannot be read unseen, unlike one in a move that the plugin made up.
+    boards = (value for value, _ in reach.parts.values() if type(value) is Board)
+    forgotten = () if with_predictions else {id(m) for board in boards for m in board.history}
     rows = []
     for value, parts in reach.parts.values():
-        if type(value) is Move and not with_predictions:
+        if type(value) is Move and id(value) in forgotten:
             parts = [value.request, value.choice]
         held = [_atom(p) if type(p) in objects.ATOMS else numbers[id(p)] for p in parts]
         rows.append((_kind(value), *held))

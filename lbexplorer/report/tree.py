@@ -22,6 +22,7 @@ def tree_report(tree: Outline) -> Report:
         **number_fields({"eps": tree.eps, "bound": tree.bound}),
         "servers": list(map(exact_text, tree.servers)),
         "algorithm": tree.game and tree.game.algorithm,
+        "notes": tree.game.notes if tree.game else (),
         "nodes": [
             {
                 **record,
@@ -38,6 +39,7 @@ def tree_report(tree: Outline) -> Report:
     if game := tree.game:
         ratio = beside(game.ratio, tree.bound, 1 + tree.eps)
         notes.append(f"* marks the path of {game.algorithm}: {game.verdict}, ratio {ratio}.")
+        notes += game.notes
     rows = [
         [
             f"{i}{'*' if i in tree.path else ''}",

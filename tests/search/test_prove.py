@@ -149,7 +149,7 @@ def test_z3_notices_a_fault_in_the_geometry(monkeypatch, fault):
             Cone,
             "signs",
             lambda c, *f: (
-                3 if (s := signs(c, *f)) == 7 and len(c.rays) > 3 and next(calls) == 99 else s
+                3 if (s := signs(c, *f)) == 7 and len(c.rays) > 3 and next(calls) == 9 else s
             ),
         )
     else:  # Any two stages are taken for the first of them.
