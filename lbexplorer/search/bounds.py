@@ -1,9 +1,8 @@
 """The judge of `prove`: whether a bound, a formula in ε, holds on a region for every ε of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from itertools import islice
 
 from lbexplorer.base.errors import InputError
@@ -71,9 +70,8 @@ class Bound:
     def __init__(self, measure: Measure, formula: Formula, games: SymbolicGames) -> None:
         self.measure, self.result = measure, Searched()
         self._formula, self._games = formula, games
-        self._excesses: dict[tuple[Ending, int], list[tuple[Labels, Fraction]]] = {}
 
-    def may_be_beaten(self, cone: Cone, ending: Ending) -> bool:
+    def may_be_beaten(self, cone: Cone, ending: Ending, conditions: Iterable[Fraction]) -> bool:
         return True
 
     def is_beaten(self, ending: Ending) -> bool:
@@ -87,14 +85,12 @@ class Bound:
             raise InputError(
                 f"{self._formula.text!r} divides by zero for some eps in the range; narrow it"
             ) from None
-        if (key := (ending, self._games.space.linear(bound).index)) not in self._excesses:
-            geometry, (gaps, choices, yardstick) = self._games.geometry, ending
-            cost = partial(geometry.cost, gaps)
-            matchings = [yardstick] if yardstick else geometry.matchings(gaps)
-            self._excesses[key] = [
-                (m, cost(choices, m[-1]) - bound * cost(m, m[-1])) for m in matchings
-            ]
-        return next((m for m, excess in self._excesses[key] if excess > 0), None)
+        geometry, (gaps, choices, yardstick) = self._games.geometry, ending
+        for matching in [yardstick] if yardstick else geometry.matchings(gaps):
+            last = matching[-1]
+            if geometry.cost(gaps, choices, last) > bound * geometry.cost(gaps, matching, last):
+                return matching
+        return None
 
     def record(self, ending: Ending, predictions: Labels) -> None:
         """Look in the current region for a counterexample that Python repeats."""

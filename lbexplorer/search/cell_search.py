@@ -1,9 +1,11 @@
 """The search of one cell. `worst` and `prove` share it, and differ only in their judges."""
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from lbexplorer.base.deadline import Overdue, check_deadline
@@ -38,11 +40,11 @@ class Judge(Protocol):
     measure: Measure
     result: Searched
 
-    def may_be_beaten(self, cone: Cone, ending: Ending) -> bool:
-        """A quick test, which is False only if no input in the cone passes the bar."""
+    def may_be_beaten(self, cone: Cone, ending: Ending, conditions: Iterable[Fraction]) -> bool:
+        """A quick test. False means that no input in the cone counts and passes the bar."""
 
     def is_beaten(self, ending: Ending) -> bool:
-        """The same for the current region, which this may split."""
+        """Whether the current region, which this may split, has inputs that pass the bar."""
 
     def record(self, ending: Ending, predictions: Labels) -> None:
         """The current region holds real games with these predictions, and its inputs count."""
@@ -115,10 +117,12 @@ def _judge(stages: Stages, judge: Judge, step: Step, choices: Labels) -> None:
     sequences = map(completed, step.stage.extended(step.predictions)) if is_choosy else [()]
     for wanted in sequences:
         ending = Ending(step.gaps, choices, measure.yardstick(wanted) if wanted else None)
-        if not judge.may_be_beaten(step.cone, ending):
+        conditions = (
+            partial(measure.conditions, games.geometry, step.gaps, wanted) if wanted else tuple
+        )
+        if not judge.may_be_beaten(step.cone, ending, conditions()):
             continue
         for _ in games.explore(step.cone, step.facts(), step.domain):
-            conditions = measure.conditions(games.geometry, wanted) if wanted else ()
-            counts = judge.is_beaten(ending) and all(number >= 0 for number in conditions)
+            counts = judge.is_beaten(ending) and all(number >= 0 for number in conditions())
             if counts and judge.is_beaten(ending) and (predictions := stages.origin(step, wanted)):
                 judge.record(ending, wanted or predictions)

@@ -33,8 +33,6 @@ if TYPE_CHECKING:
 
 # Powers of ten, in an order whose first few already lie far apart.
 _SCALES = (0, 3, -3, 6, 1, -1, 4, 2, -2, 5)
-# A cell with few regions has several games in each, until it has had this many.
-_FEWEST_GAMES = 60
 NUDGES = 200
 # Floats have sixteen digits, of which a plugin's arithmetic may lose a few.
 _VISIBLE = 10**12
@@ -67,14 +65,16 @@ class Examiner:
     def __init__(self, plugin: Plugin, geometry: Geometry, eps: Fraction, unread: bool) -> None:
         self._plugin, self._geometry, self._eps, self._unread = plugin, geometry, eps, unread
         self.random, self._scales = Random(0), cycle(_SCALES)
-        # Every region is examined up to three servers, and beyond that one in this many.
-        self.interval = (1 if len(geometry.servers) < 4 else 32) * (16 if plugin.builtin else 1)
+        # One region in this many is examined. A cell with few regions has several games in each.
+        self.interval, self._fewest_games = (1, 60) if len(geometry.servers) < 4 else (64, 20)
+        if plugin.builtin:
+            self.interval, self._fewest_games = 16 * self.interval, 0
         self._first_claims: list[Claim] = []
         self._games, self._seconds, self._start = 0, 0.0, time.monotonic()
 
     def examine(self, claim: Claim) -> None:
         """Play one point of the claim, and raise an `Obstacle` if Python chooses otherwise."""
-        if len(self._first_claims) < _FEWEST_GAMES:
+        if len(self._first_claims) < self._fewest_games:
             self._first_claims.append(claim)
         started = time.monotonic()
         allowed = _FREE_SECONDS + _SHARE_OF_TIME * (started - self._start)
@@ -85,7 +85,7 @@ class Examiner:
 
     def finish(self) -> None:
         claims = list(self._first_claims)
-        for _ in range(0 if self._plugin.builtin or not claims else _FEWEST_GAMES - self._games):
+        for _ in range(self._fewest_games - self._games if claims else 0):
             check_deadline()
             self.examine(self.random.choice(claims))
 

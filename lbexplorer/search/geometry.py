@@ -6,8 +6,10 @@ above 1: OPT falls by the full distance and the cost by no more. So only k - 1 r
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache, cached_property, lru_cache
 from itertools import combinations, pairwise, permutations
 from operator import sub
 from typing import NamedTuple, TypeAlias
@@ -22,6 +24,7 @@ from lbexplorer.symbolic.sites import Site
 
 # For each request so far, how many servers lie strictly to its left.
 Gaps: TypeAlias = tuple[int, ...]
+_MOST_RAYS = 50_000
 
 
 class Lengths(NamedTuple):
@@ -48,6 +51,12 @@ def dimension(cell: Cell) -> int:
 
 
 def geometry(cell: Cell, space: Space) -> "Geometry":
+    """Cells that differ only in the plugin's games share one, with all that it remembers."""
+    return _geometry(replace(cell, predictions=(), opening=()), space)
+
+
+@lru_cache(maxsize=1)
+def _geometry(cell: Cell, space: Space) -> "Geometry":
     if cell.setting.any_metric:
         return AnyMetric(space, len(cell.row), cell.measures)
     fixed = cell.setting.servers
@@ -78,11 +87,15 @@ class Geometry(ABC):
         """
 
     @abstractmethod
-    def penalties(self, predictions: Sequence[Label]) -> Iterator[Fraction]:
-        """The predictions are perfect exactly if none of these is negative."""
+    def rivals(self, matching: Labels) -> Iterator[Labels]:
+        """Other matchings with the same last server. If none is cheaper, this one is optimal."""
+
+    @cached_property
+    def lengths(self) -> Callable[[Vector], Lengths]:
+        return lru_cache(_MOST_RAYS)(self._lengths)
 
     @abstractmethod
-    def lengths(self, ray: Vector) -> Lengths: ...
+    def _lengths(self, ray: Vector) -> Lengths: ...
 
     @abstractmethod
     def instance(
@@ -93,19 +106,16 @@ class Geometry(ABC):
         That is also its prediction, unless `predictions` has one for it.
         """
 
-    @abstractmethod
-    def cost(self, gaps: Gaps, choices: Labels, last: Label) -> Fraction:
-        """The cost of these choices, if the last request is on the server labelled `last`.
+    @cached_property
+    def cost(self) -> Callable[[Gaps, Labels, Label], Fraction]:
+        """The cost of some choices, if the last request is on the server with a given label.
 
         It compares nothing, so the result is right for every input with the requests in these gaps.
         """
+        return cache(self._cost)
 
-    def _total(self, requests: Sequence[Point], labels: Sequence[Label]) -> Fraction:
-        distance, servers = self.metric.distance, self.servers
-        first, *rest = (distance(r, servers[s]) for r, s in zip(requests, labels, strict=True))
-        total = sum(rest, first)
-        assert isinstance(total, Fraction)
-        return total
+    @abstractmethod
+    def _cost(self, gaps: Gaps, choices: Labels, last: Label) -> Fraction: ...
 
 
 class Line(Geometry):
@@ -146,7 +156,7 @@ class Line(Geometry):
             facts += [(right - request, POSITIVE | ZERO) for right in servers[gap : gap + 1]]
         return [(self.space.linear(number).form, signs) for number, signs in facts]
 
-    def cost(self, gaps: Gaps, choices: Labels, last: Label) -> Fraction:
+    def _cost(self, gaps: Gaps, choices: Labels, last: Label) -> Fraction:
         *places, final = map(self._row.index, choices)
         left, right = sorted((final, self._row.index(last)))
         total: Fraction = self._in_order[right] - self._in_order[left]
@@ -157,18 +167,17 @@ class Line(Geometry):
 
     def matchings(self, gaps: Gaps) -> Iterator[Labels]:
         """The order-preserving matching is optimal (Lemma 9), so try each order of the requests."""
-        for order in permutations(range(len(gaps))):
-            if all(gaps[a] <= gaps[b] for a, b in pairwise(order)):
-                for last in self._row:
-                    others = [label for label in self._row if label != last]
-                    yield (*(others[order.index(t)] for t in range(len(gaps))), last)
+        for ranks in _orders(gaps):
+            for last in self._row:
+                others = [label for label in self._row if label != last]
+                yield (*map(others.__getitem__, ranks), last)
 
-    def penalties(self, predictions: Sequence[Label]) -> Iterator[Fraction]:
-        """On the line a matching is optimal if no swap of two makes it cheaper."""
-        for (a, p), (b, q) in combinations(zip(self.requests, predictions, strict=True), 2):
-            yield self._total((a, b), (q, p)) - self._total((a, b), (p, q))
+    def rivals(self, matching: Labels) -> Iterator[Labels]:
+        """On the line a matching is optimal if no swap of two servers makes it cheaper."""
+        for a, b in combinations(matching[:-1], 2):
+            yield tuple(b if label == a else a if label == b else label for label in matching)
 
-    def lengths(self, ray: Vector) -> Lengths:
+    def _lengths(self, ray: Vector) -> Lengths:
         k = len(self._row)
         in_order, requests = ray[1 : k + 1], ray[1 - k :]
         if self._fixed:
@@ -188,6 +197,14 @@ class Line(Geometry):
         k, positions = len(self._row), [Fraction(x) / point[0] for x in point[1:]]
         servers = tuple((self._fixed or positions)[self._row.index(label)] for label in range(k))
         return Instance(servers, (*positions[1 - k :], servers[last]), (*predictions, last)[:k])
+
+
+@cache
+def _orders(gaps: Gaps) -> list[tuple[int, ...]]:
+    """Each way of ranking the requests from left to right that agrees with their gaps."""
+    ascending = sorted(gaps)
+    orders = permutations(range(len(gaps)))
+    return [ranks for ranks in orders if tuple(ascending[rank] for rank in ranks) == gaps]
 
 
 class AnyMetric(Geometry):
@@ -225,17 +242,17 @@ class AnyMetric(Geometry):
     def _matchings(self, last: Label) -> Iterator[tuple[Label, ...]]:
         return permutations(label for label in range(self._k) if label != last)
 
-    def cost(self, gaps: Gaps, choices: Labels, last: Label) -> Fraction:
-        return self._total((*self.requests, self.servers[last]), choices)
+    def _cost(self, gaps: Gaps, choices: Labels, last: Label) -> Fraction:
+        moves = zip((*self.requests, self.servers[last]), choices, strict=True)
+        return sum((self._d[point.index, label] for point, label in moves), Fraction(0))
 
     def matchings(self, gaps: Gaps) -> Iterator[Labels]:
         return permutations(range(self._k))
 
-    def penalties(self, predictions: Sequence[Label]) -> Iterator[Fraction]:
-        for labels in permutations(predictions):
-            yield self._total(self.requests, labels) - self._total(self.requests, predictions)
+    def rivals(self, matching: Labels) -> Iterator[Labels]:
+        return ((*labels, matching[-1]) for labels in permutations(matching[:-1]))
 
-    def lengths(self, ray: Vector) -> Lengths:
+    def _lengths(self, ray: Vector) -> Lengths:
         k = self._k
         table = [
             [ray[i] if (i := self._index[a, s]) else 0 for s in range(k)] for a in range(2 * k - 1)

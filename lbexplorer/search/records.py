@@ -5,15 +5,15 @@ highest on one of the cone's rays, and a cone whose rays are all below the recor
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, reduce
+from functools import reduce
 from itertools import compress
 from operator import and_, getitem
 
 from lbexplorer.base.numbers import Number
-from lbexplorer.cones.cone import Cone, Vector
+from lbexplorer.cones.cone import POSITIVE, ZERO, Cone, Vector
 from lbexplorer.cones.supremum import Supremum, supremum
 from lbexplorer.model.kinds import Labels
 from lbexplorer.plugins.sources import Plugin
@@ -42,9 +42,8 @@ class Suprema:
 
     def start(self, plugin: Plugin, cell: Cell) -> tuple[SymbolicGames, list["Record"]]:
         games = SymbolicGames(plugin, reusable_space(dimension(cell), Space), cell, self.eps)
-        lengths = cache(games.geometry.lengths)
         floors = {measure: self.floors.get(measure.name, Fraction(1)) for measure in MEASURES}
-        return games, [Record(m, games.geometry, lengths, floor) for m, floor in floors.items()]
+        return games, [Record(m, games.geometry, floor) for m, floor in floors.items()]
 
 
 class _Ranks(dict[Vector, int]):
@@ -75,15 +74,9 @@ class _Ranks(dict[Vector, int]):
 
 
 class Record:
-    def __init__(
-        self,
-        measure: Measure,
-        geometry: Geometry,
-        lengths: Callable[[Vector], Lengths],
-        floor: Number,
-    ) -> None:
+    def __init__(self, measure: Measure, geometry: Geometry, floor: Number) -> None:
         self.measure, self.result = measure, Searched()
-        self._geometry, self._lengths = geometry, lengths
+        self._geometry = geometry
         self._set_bar(floor, attained=False)
 
     def _set_bar(self, value: Number, attained: bool) -> None:
@@ -91,10 +84,18 @@ class Record:
         self._is_attained = attained
         self._ranks: dict[tuple[Labels, Labels | None], _Ranks] = {}
 
-    def may_be_beaten(self, cone: Cone, ending: Ending) -> bool:
+    def may_be_beaten(self, cone: Cone, ending: Ending, conditions: Iterable[Fraction]) -> bool:
+        if not self._is_threatened(cone, ending):
+            return False
+        space = self._geometry.space
+        facts = ((space.linear(number).form, POSITIVE | ZERO) for number in conditions)
+        counted = cone.restricted(facts, space.ring)
+        return counted is not None and self._is_threatened(counted, ending)
+
+    def _is_threatened(self, cone: Cone, ending: Ending) -> bool:
         """Whether the ratio may pass the record here, or reach one that is only approached."""
         if (ranks := self._ranks.get(ending[1:])) is None:
-            ranks = self._ranks[ending[1:]] = _Ranks(self._lengths, self._bar, ending)
+            ranks = self._ranks[ending[1:]] = _Ranks(self._geometry.lengths, self._bar, ending)
         rank = ranks.__getitem__
         highest = max(map(rank, cone.rays))
         if highest == _LEVEL and not self._is_attained:
@@ -103,7 +104,7 @@ class Record:
         return highest == _ABOVE
 
     def is_beaten(self, ending: Ending) -> bool:
-        return self.may_be_beaten(self._geometry.space.cone, ending)
+        return self._is_threatened(self._geometry.space.cone, ending)
 
     def record(self, ending: Ending, predictions: Labels) -> None:
         geometry, space = self._geometry, self._geometry.space

@@ -3,8 +3,9 @@
 import atexit
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cache
-from itertools import pairwise
+from functools import cache, cached_property
+from itertools import dropwhile, pairwise
+from operator import not_
 from random import Random
 
 import z3
@@ -47,6 +48,9 @@ class Domain:
 
     def by_sign(self, polynomial: Polynomial) -> dict[int, "Domain"]:
         """The non-empty parts on which the polynomial has sign -1, 0 or 1."""
+        if sign := self._plain_sign(polynomial):
+            self.signs[polynomial] = sign
+            return {sign: self}
         if polynomial not in self._parts:
             expression, roots = _analysed(polynomial)
             parts: dict[int, list[Piece]] = {}
@@ -66,6 +70,19 @@ class Domain:
                     part.signs.update(self.signs)
                 part.signs[polynomial] = sign
         return self._parts[polynomial]
+
+    @cached_property
+    def _ceiling(self) -> Fraction:
+        return _fraction(self.pieces[-1][1].upper(3))
+
+    def _plain_sign(self, polynomial: Polynomial) -> int:
+        """The sign of the lowest term if it outweighs all opposite terms, and otherwise 0.
+
+        Since ε is positive, that is then the polynomial's sign, and no root need be found.
+        """
+        lowest, *higher = dropwhile(not_, reversed(polynomial.coefficients))
+        opposite = (abs(c) * self._ceiling**n for n, c in enumerate(higher, 1) if c * lowest < 0)
+        return (1 if lowest > 0 else -1) if sum(opposite) < abs(lowest) else 0
 
     def rational(self) -> Fraction | None:
         """The member with the smallest denominator, unless all members are irrational."""

@@ -113,7 +113,9 @@ def one_region_at_a_time(plugin, eps, cells):
             for matching in permutations(range(len(cell.row))):
                 cost, opt = (cost_in(shape, c, matching[-1]) for c in (choices, matching))
                 is_predicted = len(set(predictions)) > 1 and matching == completed(predictions)
-                is_perfect = is_predicted and all(p >= 0 for p in shape.penalties(predictions))
+                is_perfect = is_predicted and all(
+                    cost_in(shape, other, matching[-1]) >= opt for other in permutations(range(3))
+                )
                 if found := supremum(space.cone, cost.form, opt.form):
                     value = found.value * Fraction(opt.bottom, cost.bottom), found.attained
                     best = [max(best[0], value), max(best[1], value) if is_perfect else best[1]]

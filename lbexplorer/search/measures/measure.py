@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from lbexplorer.model.instance import Instance
 from lbexplorer.model.kinds import Labels
-from lbexplorer.search.geometry import Geometry
+from lbexplorer.search.geometry import Gaps, Geometry
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class Measure:
     # Whether an input counts only if no prediction repeats.
     needs_distinct_predictions: bool = False
     # With distinct predictions, an input counts exactly if none of these numbers is negative.
-    conditions: Callable[[Geometry, Labels], Iterable[Fraction]] = lambda geometry, predictions: ()
+    # Make them from `Geometry.cost`, with the gaps in which the requests lie.
+    conditions: Callable[[Geometry, Gaps, Labels], Iterable[Fraction]] = lambda *region: ()
     # With distinct predictions, the matching whose cost is below the line, or None for the optimum.
     # The search puts the last request on that matching's last server.
     yardstick: Callable[[Labels], Labels | None] = lambda predictions: None
