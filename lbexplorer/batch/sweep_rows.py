@@ -4,14 +4,13 @@ Each takes jobs, and yields their answers in the same order. The answers that be
 come as one list, so that they are written to the file at once.
 """
 
-import math
-import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import groupby, islice
 from typing import TypeAlias
 
+from lbexplorer.base.deadline import allowing
 from lbexplorer.base.errors import PluginError
 from lbexplorer.batch.results_file import Row
 from lbexplorer.batch.sweep_plan import Job
@@ -22,7 +21,7 @@ from lbexplorer.scoring.fields import number_fields, result_fields
 from lbexplorer.search.cells import Cells
 from lbexplorer.search.worst_case import find_worst
 from lbexplorer.solving.effort import Effort, worth_sharing
-from lbexplorer.solving.game import Line
+from lbexplorer.solving.game import Board
 from lbexplorer.workers.pool import Workers
 
 # A row, and the notes on it, for which a row has no column.
@@ -104,7 +103,7 @@ def solved(workers: Workers, time_limit: float | None, jobs: Iterator[Job]) -> A
     """Solve each job's game. One worker solves a small game, and all of them share a large one."""
 
     def start(job: Job) -> Callable[[], Row]:
-        if worth_sharing(Line(job.k), workers):
+        if worth_sharing(Board(job.k), workers):
             return partial(_solve, job.k, job.eps, time_limit, workers)
         return workers.submit_own(_solve, job.k, job.eps, time_limit, None)
 
@@ -114,11 +113,10 @@ def solved(workers: Workers, time_limit: float | None, jobs: Iterator[Job]) -> A
 
 def _solve(k: int, eps: Fraction, time_limit: float | None, workers: Workers | None) -> Row:
     # The solver is slow to import, and the other measures do not need it.
-    from lbexplorer.commands.solve import solve_point
-    from lbexplorer.solving.bracket import DEFAULT_PRECISION
+    from lbexplorer.commands.solve import SolverJob
 
-    effort = Effort(workers, time.time() + (time_limit or math.inf))
-    found = solve_point(Line(k), eps, None, DEFAULT_PRECISION, effort)
+    with allowing(time_limit):
+        found = SolverJob(Effort(workers)).on_line(Board(k), eps)
     numbers = {"low": found.low, "high": found.high, "lower": found.lower}
     proved = found.status == "proved"
     return {**number_fields(numbers, decimals=True), "tight": found.tight, "proved": proved}

@@ -1,17 +1,17 @@
 """`lbx discover`: the best adversary that `solve` finds in the time allowed."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from lbexplorer.base.deadline import Overdue, allowing, seconds_left
 from lbexplorer.base.numbers import NumberLike, parse_k_eps
 from lbexplorer.solving import evidence, posing
 from lbexplorer.solving.bracket import DEFAULT_PRECISION
-from lbexplorer.solving.effort import Effort, OutOfTimeError, worth_sharing
-from lbexplorer.solving.game import Line
-from lbexplorer.solving.value import Search
+from lbexplorer.solving.effort import Effort, worth_sharing
+from lbexplorer.solving.game import Board
+from lbexplorer.solving.value import LineSearch
 from lbexplorer.theory.formulas import lower_bound
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
@@ -20,9 +20,10 @@ DEFAULT_SECONDS = 20.0
 
 @dataclass(frozen=True)
 class Discovery:
-    """The `certificate` for `bound` has passed the checker. `lower` is L_k.
+    """An adversary that forces `bound`, as a `certificate` that the checker has accepted.
 
-    `rounds` counts the bounds that were tried. No adversary forces more than `high`, if given.
+    `lower` is the paper's lower bound L_k, and `rounds` counts the bounds that were decided. If
+    `high` is set, no adversary forces more than that.
     """
 
     k: int
@@ -45,15 +46,29 @@ def discover(
     progress: Progress | None = None,
     on_best: Callable[[Discovery], None] | None = None,
 ) -> Discovery:
-    """Search until no better adversary exists, or for `time_limit` seconds, by default 20.
+    """Search for the best adversary on the line, until none is better or the time is up.
 
-    `on_best` sees each improvement at once. Ctrl-C ends the search, and returns the best so far.
-    The search draws nothing, so `seed` has no effect.
+    Args:
+        k: The number of servers, at most 5.
+        eps: The ε in (1+ε)-consistent.
+        time_limit: The most seconds to search for. The default is 20.
+        seed: It has no effect, because the search draws nothing at random.
+        jobs: The number of processes to use for k = 5. The default is one for each core.
+        progress: A function that is called now and then with the seconds used and the limit.
+        on_best: A function that is called with the paper's adversary, and then with each better
+            one.
+
+    Returns:
+        The best adversary found, as a `Discovery` with its `bound` and its `certificate`. Ctrl-C
+        also returns the best so far, and sets `interrupted`.
+
+    >>> discover(k=2, eps=3).bound
+    Fraction(3, 1)
     """
     k, eps = parse_k_eps(k, eps, posing.MAX_K)
     check_seconds(time_limit, "time-limit")
-    seconds, started = time_limit or DEFAULT_SECONDS, time.time()
-    search = Search(Line(k), posing.modest(eps, "eps"))
+    seconds = time_limit or DEFAULT_SECONDS
+    search = LineSearch(Board(k), posing.modest(eps, "eps"))
 
     def best_so_far() -> Discovery:
         found = evidence.witness(search, DEFAULT_PRECISION)
@@ -71,18 +86,16 @@ def discover(
 
     def tick(done: float, total: float) -> None:
         if progress:
-            progress(min(time.time() - started, seconds), seconds)
+            progress(seconds - max(0, seconds_left()), seconds)
 
     search.on_change = note
-    with Workers(jobs=jobs) as workers, suppress(OutOfTimeError):
-        effort = Effort(
-            workers if worth_sharing(search.line, workers) else None, started + seconds, tick
-        )
+    with Workers(jobs=jobs) as workers, suppress(Overdue), allowing(seconds):
+        effort = Effort(workers if worth_sharing(search.board, workers) else None, tick)
         try:
             if on_best:
                 on_best(best)
             search.narrow(DEFAULT_PRECISION, effort)
         except KeyboardInterrupt:
             interrupted = True
-    note()  # The end may have come while a plan was being raised.
+    note()  # The search may have been stopped just after an improvement.
     return replace(best, rounds=max(1, search.decisions), interrupted=interrupted, high=search.high)

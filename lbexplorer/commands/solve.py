@@ -1,13 +1,12 @@
 """`lbx solve`: the best robustness of any deterministic algorithm."""
 
-import math
-import time
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Literal
 
-from lbexplorer.adversaries.outline import outline
+from lbexplorer.adversaries.certified import write_certificate
+from lbexplorer.base.deadline import Overdue, allowing
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import NumberLike
 from lbexplorer.commands.tree import Outline
@@ -15,10 +14,10 @@ from lbexplorer.readers.formula import Formula
 from lbexplorer.readers.setting import Servers
 from lbexplorer.solving import evidence, posing
 from lbexplorer.solving.bracket import DEFAULT_PRECISION, Bracket, Plan
-from lbexplorer.solving.effort import Effort, OutOfTimeError, worth_sharing
-from lbexplorer.solving.game import Line
+from lbexplorer.solving.effort import Effort, worth_sharing
+from lbexplorer.solving.game import Board
 from lbexplorer.solving.metric_tree import MetricTree
-from lbexplorer.solving.value import Search
+from lbexplorer.solving.value import LineSearch
 from lbexplorer.theory.best import paper_upper
 from lbexplorer.workers.pool import Progress, Workers, check_seconds
 
@@ -27,10 +26,15 @@ _TIME_LIMIT = "the time limit was reached"
 
 @dataclass(frozen=True)
 class Solution:
-    """The best robustness at `eps` lies from `low` to `high`. `lower` is L_k, where that applies.
+    """The answer of `solve`: the best robustness at `eps` lies from `low` to `high`.
 
-    `status` concerns the `bound` if one was asked about, and else the precision. For a claim on
-    `eps_range`, which excludes its lower end, `eps` is where it fails, if it does.
+    If a `bound` was asked about, `status` is "proved" if it is achievable and "refuted" if not.
+    Otherwise "proved" means that the precision was reached. If it is "unknown", `reason` says why.
+    `lower` is the paper's lower bound L_k, if that applies, and `adversary` is a tree that forces
+    `low`, or nearly so if `low` is L_k. `files` lists the certificates that were written.
+
+    A claim about a range covers `eps_range` without its lower end. If it is refuted, `eps` is a
+    value at which it fails.
     """
 
     status: Literal["proved", "refuted", "unknown"]
@@ -54,7 +58,7 @@ class Solution:
 
     @property
     def tight(self) -> bool | None:
-        """Whether the value is L_k, if that is known."""
+        """Whether the best robustness equals the paper's L_k, or None if that is not known."""
         if self.lower is None or self.low is None:
             return None
         return False if self.low > self.lower else self.high == self.lower or None
@@ -75,11 +79,29 @@ def solve(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Solution:
-    """The least robustness of a (1+ε)-consistent algorithm on the line; with no `eps`, of any.
+    """Find the best robustness that any deterministic (1+ε)-consistent algorithm can have.
 
-    With a `bound`, a number or a formula in `eps`, `k` and `L`, decide only that, at one ε or on a
-    range such as "0..1". `out` is a folder for the certificates. `servers` fixes their positions,
-    and metric="any" lets the adversary choose the metric.
+    Args:
+        k: The number of servers. It may be left out if `servers` is given.
+        eps: The ε in (1+ε)-consistent. Without it there are no predictions, and the answer is the
+            best competitive ratio. A range, such as "0..1" or (0, 1), asks whether `bound` is
+            achievable for every ε in it.
+        bound: Decide only whether this robustness is achievable. It is a number, or a formula in
+            `eps`, `k` and `L`, where `L` is the paper's lower bound.
+        precision: How far apart `low` and `high` may be in the answer.
+        servers: Fixed positions for the servers on the line. By default the adversary places them.
+        metric: "line", or "any" to let the adversary choose the metric as well, for k ≤ 3.
+        out: A folder in which to write the certificates lower.json and upper.json.
+        time_limit: The seconds after which to stop, and return what is known by then.
+        checkpoint: A file in which to save the work as it goes on, and from which to resume.
+        jobs: The number of processes to use for k ≥ 5. The default is one for each core.
+        scheduler: The address of a Dask scheduler whose workers should do the work instead.
+        progress: A function that is called now and then with the work done and the total work.
+
+    Returns:
+        A `Solution`. The best robustness lies from its `low` to its `high`, and `adversary` is the
+        tree that shows the lower end. If a bound was given, `achievable` is the answer. `status` is
+        "proved", "refuted" or "unknown".
 
     >>> solve(k=3, eps=1).high
     Fraction(13, 1)
@@ -87,100 +109,112 @@ def solve(
     False
     """
     slack = posing.parse_eps(eps)
-    line, any_metric = posing.parse_space(k, metric, servers, slack, out)
+    board, any_metric = posing.parse_space(k, metric, servers, slack, out)
     within = posing.parse_precision(precision)
-    formula = None if bound is None else posing.parse_bound(bound, line.k)
+    formula = None if bound is None else posing.parse_bound(bound, board.k)
     if isinstance(slack, tuple):
-        posing.check_range(line, bound)
+        posing.check_range(board, bound)
     if formula:
         posing.bound_at(formula, slack[1] if isinstance(slack, tuple) else slack)
     check_seconds(time_limit, "time-limit")
-    deadline = time.time() + time_limit if time_limit else math.inf
-    with Workers(jobs=jobs, scheduler=scheduler, time_limit=time_limit) as workers:
+    workers = Workers(jobs=jobs, scheduler=scheduler, time_limit=time_limit)
+    with workers, allowing(time_limit):
         if out:
             evidence.prepare_folder(out)
-        effort = Effort(
-            workers if scheduler or worth_sharing(line, workers) else None, deadline, progress
-        )
+        effort = Effort(workers if scheduler or worth_sharing(board, workers) else None, progress)
+        job = SolverJob(effort, formula, within, out, checkpoint)
         if isinstance(slack, tuple):
-            assert formula
-            return _solve_range(line, slack, formula, effort, out, checkpoint)
-        if any_metric:
-            return _solve_in_any_metric(line.k, slack, formula, within, effort, checkpoint)
-        return solve_point(line, slack, formula, within, effort, out, checkpoint)
+            return job.on_range(board, slack)
+        return job.in_any_metric(board.k, slack) if any_metric else job.on_line(board, slack)
 
 
-def solve_point(
-    line: Line,
-    eps: Fraction | None,
-    formula: Formula | None,
-    precision: Fraction,
-    effort: Effort,
-    out: PathLike | None = None,
-    checkpoint: PathLike | None = None,
-) -> Solution:
-    search, files = Search(line, eps, with_cases=bool(out)), []
-    answer = _answered(search, formula, precision, effort, checkpoint, paper_upper(line.k, eps))
-    bound = answer.bound if isinstance(answer.bound, Fraction) else None
-    found = evidence.witness(search, precision, bound) if _shows_adversary(answer) else None
-    if out and found:
-        files.append(evidence.save_lower(found, out))
-    if out and answer.high and answer.status == "proved":
+@dataclass(frozen=True)
+class SolverJob:
+    """The checked options of `solve`. With no `formula` for a bound, it finds the best one."""
+
+    effort: Effort
+    formula: Formula | None = None
+    precision: Fraction = DEFAULT_PRECISION
+    out: PathLike | None = None
+    checkpoint: PathLike | None = None
+
+    def on_line(self, board: Board, eps: Fraction | None) -> Solution:
+        search, files = LineSearch(board, eps, with_cases=bool(self.out)), []
+        answer, asked = self._answer(search, paper_upper(board.k, eps))
+        found = (
+            evidence.witness(search, self.precision, asked) if _shows_adversary(answer) else None
+        )
+        if self.out and found:
+            files.append(Path(self.out, evidence.LOWER))
+            write_certificate(found.certificate, files[-1])
+        if self.out and answer.high and answer.status == "proved":
+            try:
+                certificate = evidence.proof_of(search, answer.high, self.effort)
+                if fault := evidence.fault_in(certificate, self.effort):
+                    answer = replace(answer, status="unknown", high=None, reason=fault)
+                else:
+                    files.append(evidence.save_upper(certificate, self.out))
+            except Overdue:
+                answer = replace(answer, reason=f"{_TIME_LIMIT} before {evidence.UPPER} was ready")
+        adversary = found and _outline(found)
+        return replace(answer, servers=board.servers, adversary=adversary, files=tuple(files))
+
+    def in_any_metric(self, k: int, eps: Fraction | None) -> Solution:
+        from lbexplorer.solving.any_metric import MetricSearch
+
+        search = MetricSearch(k, eps)
+        answer, asked = self._answer(search, paper_upper(k, eps, on_line=False))
+        answer = replace(answer, metric="any")
+        if not _shows_adversary(answer):
+            return answer
+        if eps and answer.low == answer.lower:
+            found = evidence.papers_witness(k, eps, self.precision, asked)
+            return replace(answer, adversary=_outline(found))
+        return replace(answer, adversary=search.tree())
+
+    def on_range(self, board: Board, ends: tuple[Fraction, Fraction]) -> Solution:
+        from lbexplorer.solving.every_eps import Claim, settle
+
+        formula, effort = self.formula, self.effort
+        assert formula
+        asked = Solution("unknown", board.k, board.servers, eps_range=ends, bound=formula.text)
+        claim = Claim.of(board, ends, formula)
         try:
-            certificate = evidence.proof_of(search, answer.high, effort)
-            if fault := evidence.fault_in(certificate, effort):
-                answer = replace(answer, status="unknown", high=None, reason=fault)
-            else:
-                files.append(evidence.save_upper(certificate, out))
-        except OutOfTimeError:
-            answer = replace(answer, reason=f"{_TIME_LIMIT} before {evidence.UPPER} was ready")
-    adversary = found and _outline(found)
-    return replace(answer, servers=line.servers, adversary=adversary, files=tuple(files))
+            # Most false claims fail at the upper end, and that is quick to see.
+            holds_at_end = LineSearch(board, ends[1]).decide(formula.at(ends[1]), effort)
+            found = settle(claim, effort, self.checkpoint) if holds_at_end else ends[1]
+        except Overdue:
+            return replace(asked, reason=_TIME_LIMIT)
+        if isinstance(found, Fraction):
+            there = SolverJob(effort, formula, out=self.out).on_line(board, found)
+            if there.status != "refuted":
+                reason = there.reason or "a suspected failure was not confirmed"
+                return replace(asked, reason=reason)
+            return replace(there, eps_range=ends, bound=formula.text)
+        if fault := evidence.fault_in(found, effort):
+            return replace(asked, reason=fault)
+        files = (evidence.save_upper(found, self.out),) if self.out else ()
+        return replace(asked, status="proved", files=files)
 
+    def _answer(self, search: Bracket[Plan], known: Fraction) -> tuple[Solution, Fraction | None]:
+        """Run the search. Return its answer, and the bound that was asked about, if any.
 
-def _solve_in_any_metric(
-    k: int,
-    eps: Fraction | None,
-    formula: Formula | None,
-    precision: Fraction,
-    effort: Effort,
-    checkpoint: PathLike | None,
-) -> Solution:
-    from lbexplorer.solving.any_metric import MetricSearch
-
-    search, known = MetricSearch(k, eps), paper_upper(k, eps, on_line=False)
-    answer = replace(_answered(search, formula, precision, effort, checkpoint, known), metric="any")
-    if not _shows_adversary(answer):
-        return answer
-    if eps and answer.low == answer.lower:
-        asked = answer.bound if isinstance(answer.bound, Fraction) else None
-        found = evidence.papers_witness(k, eps, precision, asked)
-        return replace(answer, adversary=_outline(found))
-    return replace(answer, adversary=search.tree())
-
-
-def _answered(
-    search: Bracket[Plan],
-    formula: Formula | None,
-    precision: Fraction,
-    effort: Effort,
-    checkpoint: PathLike | None,
-    known_high: Fraction,
-) -> Solution:
-    bound = None if formula is None else posing.bound_at(formula, search.eps)
-    answer = Solution("proved", search.k, None, search.eps, bound=bound, lower=search.paper)
-    try:
-        with search.saved_in(checkpoint):
-            if bound is None:
-                search.narrow(precision, effort)
-            elif not search.decide(bound, effort):
-                answer = replace(answer, status="refuted")
-    except OutOfTimeError:
-        high = min(search.high or known_high, known_high)
-        answer = replace(answer, status="unknown", high=high, reason=_TIME_LIMIT)
-    else:
-        answer = replace(answer, high=bound if answer.achievable else search.high)
-    return replace(answer, low=search.reached(bound))
+        If the time runs out first, the upper end falls back on `known`, the paper's upper bound.
+        """
+        bound = None if self.formula is None else posing.bound_at(self.formula, search.eps)
+        answer = Solution("proved", search.k, None, search.eps, bound=bound, lower=search.paper)
+        try:
+            with search.saved_in(self.checkpoint):
+                if bound is None:
+                    search.narrow(self.precision, self.effort)
+                elif not search.decide(bound, self.effort):
+                    answer = replace(answer, status="refuted")
+        except Overdue:
+            high = min(search.high or known, known)
+            answer = replace(answer, status="unknown", high=high, reason=_TIME_LIMIT)
+        else:
+            answer = replace(answer, high=bound if answer.achievable else search.high)
+        return replace(answer, low=search.reached(bound)), bound
 
 
 def _shows_adversary(answer: Solution) -> bool:
@@ -188,36 +222,6 @@ def _shows_adversary(answer: Solution) -> bool:
 
 
 def _outline(found: evidence.Witness) -> Outline:
-    tree = found.tree
-    size, vertices = len(tree.servers), outline(tree)
-    return Outline(
-        found.name, "", size, tree.eps, tree.servers, found.bound, True, vertices, None, (), tree
-    )
-
-
-def _solve_range(
-    line: Line,
-    ends: tuple[Fraction, Fraction],
-    formula: Formula,
-    effort: Effort,
-    out: PathLike | None,
-    checkpoint: PathLike | None,
-) -> Solution:
-    from lbexplorer.solving.every_eps import Claim, settle
-
-    asked = Solution("unknown", line.k, line.servers, eps_range=ends, bound=formula.text)
-    claim = Claim.of(line, ends, formula)
-    try:
-        # Most false claims fail at the upper end, and that is quick to see.
-        holds_at_end = Search(line, ends[1]).decide(formula.at(ends[1]), effort)
-        found = settle(claim, effort, checkpoint) if holds_at_end else ends[1]
-    except OutOfTimeError:
-        return replace(asked, reason=_TIME_LIMIT)
-    if isinstance(found, Fraction):
-        there = solve_point(line, found, formula, DEFAULT_PRECISION, effort, out)
-        if there.status != "refuted":
-            return replace(asked, reason=there.reason or "a suspected failure was not confirmed")
-        return replace(there, eps_range=ends, bound=formula.text)
-    if fault := evidence.fault_in(found, effort):
-        return replace(asked, reason=fault)
-    return replace(asked, status="proved", files=(evidence.save_upper(found, out),) if out else ())
+    name, tree, vertices, bound, _ = found
+    k = len(tree.servers)
+    return Outline(name, "", k, tree.eps, tree.servers, bound, True, vertices, None, (), tree)

@@ -24,13 +24,13 @@ class Mixture(NamedTuple):
     level: tuple[int, ...]
 
 
-class Obstacle(NamedTuple):
-    """Weights by column, under which every row's sum is negative."""
+class NoMixture(NamedTuple):
+    """Weights on the columns that make every row's sum negative, so that no mixture exists."""
 
     weights: dict[int, int]
 
 
-def mix(matrix: Sequence[Sequence[int]]) -> Mixture | Obstacle:
+def mix(matrix: Sequence[Sequence[int]]) -> Mixture | NoMixture:
     least = list(map(min, matrix))
     if (best := max(least)) >= 0:
         row = least.index(best)
@@ -52,7 +52,7 @@ def mix(matrix: Sequence[Sequence[int]]) -> Mixture | Obstacle:
         row = _leaving(tableau, column, basic)
         scale = _pivot(tableau, row, column, scale)
         basic[row], others[column] = others[column], basic[row]
-    return Obstacle(_reduced({name: tableau[i][-1] for i, name in enumerate(basic) if name >= 0}))
+    return NoMixture(_reduced({name: tableau[i][-1] for i, name in enumerate(basic) if name >= 0}))
 
 
 def _leaving(tableau: list[list[int]], column: int, basic: list[int]) -> int:

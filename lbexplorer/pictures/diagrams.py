@@ -2,11 +2,11 @@
 
 from textwrap import wrap
 
-from lbexplorer.adversaries.outline import branches_by_size
 from lbexplorer.base import escaping
 from lbexplorer.commands.tree import Outline
 from lbexplorer.pictures.captions import case_note, edge_label, title, vertex_lines
 from lbexplorer.pictures.figures import FILLS
+from lbexplorer.pictures.grid import cells
 
 _COLUMN_CM, _ROW_CM, _LARGEST_CM = 7.0, 1.15, 500
 
@@ -69,15 +69,11 @@ def tikz(tree: Outline) -> str:
 
 
 def _layout(tree: Outline) -> dict[int, tuple[int, float]]:
-    """Give each vertex a column and a row. Side branches go right, and the largest goes down."""
+    """Keep the columns that a figure has, but give each vertex a row of its own."""
     places: dict[int, tuple[int, float]] = {}
-    branches = branches_by_size(tree.vertices)
-    pending, row = [(0, 0, False)], -1.0
-    while pending:
-        index, column, goes_on = pending.pop()
-        row += 1.1 if goes_on else 1
+    row = -1.0
+    for index, (column, _) in cells(tree.vertices).items():
+        parent = tree.vertices[index].parent
+        row += 1.1 if parent is not None and places[parent][0] == column else 1
         places[index] = column, round(row, 1)
-        if children := branches[index]:
-            pending.append((children[-1], column, True))
-            pending += [(child, column + 1, False) for child in reversed(children[:-1])]
     return places

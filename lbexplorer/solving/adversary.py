@@ -1,83 +1,78 @@
 """From a plan that wins to an adversary's tree, with exact requests and an answer to every move.
 
-A plan answers only an algorithm that takes neighbours. Any other is imitated by one that does. Let
-D be the least cost of matching the imitator's free servers with the real one's. Whatever server the
-real one takes, the imitator has a neighbour for which its cost plus D grows by no more than the
-real cost. D ends at 0, so the imitator has paid no more, and the real one is beaten as well.
+A plan answers only an algorithm that takes neighbours, so we need an answer to the other moves. The
+adversary imagines a second algorithm, the *imitator*, which takes only neighbours, and plays the
+plan against that one.
+
+The imitator never pays more in total than the real algorithm. To see this, let D be the least cost
+of matching the imitator's free servers with the real one's. Whatever server the real one takes, the
+imitator has a neighbour for which its own cost plus the change in D is at most the real cost. D is
+0 at the start and at the end. So a plan that beats the imitator beats the real algorithm too.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import accumulate, count, pairwise
 from operator import mul
-from typing import NamedTuple
+from typing import TypeAlias
 
 from lbexplorer.adversaries.tree import Ask, Finish, Node, Tree
 from lbexplorer.base.simplest import simplest_between
-from lbexplorer.solving.game import State
+from lbexplorer.solving.game import Move, Option, State
 from lbexplorer.solving.lost import LostCone, Question
 from lbexplorer.solving.plans import Plan, opening, threatened
 
-
-class Request(NamedTuple):
-    """`replies` has the next request for each neighbour. The last request has none."""
-
-    position: Fraction
-    prediction: int
-    replies: dict[int, "Request"]
+Points: TypeAlias = tuple[Fraction, ...]  # Places on the line, in ascending order.
 
 
-class Strategy(NamedTuple):
-    """Against it, a consistent algorithm's ratio is above `beaten`."""
+def tree_of(question: Question, plan: Plan) -> Tree:
+    """Fix the servers and then each request, at simple places from which the plan still wins."""
+    servers = question.board.servers or _simple_servers(question, plan)
 
-    servers: tuple[Fraction, ...]
-    first: Request
-    beaten: Fraction
+    @cache  # Many plays of the real algorithm lead the imitator to the same position.
+    def request_in(
+        state: State, plan: Plan, points: Points, paid: Fraction
+    ) -> tuple[Move, Fraction]:
+        move, cone = threatened(question, state, plan)
+        place = _place(cone, plan.segment, points, paid)
+        assert place is not None
+        return move, place
 
-    def tree(self, eps: Fraction) -> Tree:
-        labels = frozenset(range(len(self.servers)))
-        return Tree(eps, self.servers, self._node(self.first, labels, labels), self.beaten)
+    def node(free: set[int], state: State, plan: Plan, points: Points, paid: Fraction) -> Node:
+        """`free` has the real algorithm's free servers. The rest is the imitator's position."""
+        move, request = request_in(state, plan, points, paid)
+        if len(free) == 1:
+            return Finish(((request, plan.prediction or 0),), "forced", "")
 
-    def _node(self, request: Request, free: frozenset[int], imitated: frozenset[int]) -> Node:
-        if not request.replies:
-            return Finish(((request.position, request.prediction),), "forced", "")
+        with_request = tuple(sorted([*points, request]))
 
         def after(taken: int) -> Node:
-            def burden(own: int) -> tuple[Fraction, bool]:
-                pairs = zip(sorted(free - {taken}), sorted(imitated - {own}), strict=True)
-                apart = sum(abs(self.servers[a] - self.servers[b]) for a, b in pairs)
-                return abs(request.position - self.servers[own]) + apart, own != taken
+            def burden(option: Option) -> tuple[Fraction, bool]:
+                """The imitator's cost plus D. In a tie it takes what the real algorithm took."""
+                left = (s for i, s in enumerate(servers) if i not in option.state.taken)
+                pairs = zip(sorted(free - {taken}), left, strict=True)
+                apart = sum(abs(servers[real] - imitated) for real, imitated in pairs)
+                return abs(request - servers[option.server]) + apart, option.server != taken
 
-            own = min(request.replies, key=burden)
-            return self._node(request.replies[own], free - {taken}, imitated - {own})
+            option = min(move.options, key=burden)
+            reply = plan.replies[move.options.index(option)]
+            assert isinstance(reply, Plan)
+            total = paid + abs(request - servers[option.server])
+            return node(free - {taken}, option.state, reply, with_request, total)
 
         branches = {label: partial(after, label) for label in sorted(free)}
-        return Ask(request.position, request.prediction, branches, None, str)
+        return Ask(request, plan.prediction or 0, branches, None, str)
+
+    # A tree needs an ε. With no predictions we take 2k, so that the permutation algorithm, and any
+    # that is as good, counts as consistent.
+    eps = question.eps or Fraction(2 * len(servers))
+    root = node(set(range(len(servers))), question.start, plan, servers, Fraction(0))
+    return Tree(eps, servers, root, question.bound)
 
 
-def strategy_of(question: Question, plan: Plan) -> Strategy:
-    """Fix the servers and then each request, at simple positions from which the plan still wins."""
-    servers = question.line.servers or _simple_servers(question, plan)
-
-    def unfold(state: State, plan: Plan, points: Sequence[Fraction], paid: Fraction) -> Request:
-        move, cone = threatened(question, state, plan)
-        position = _place(cone, plan.segment, points, paid)
-        assert position is not None
-        points = sorted([*points, position])
-        replies = {
-            option.server: unfold(
-                option.state, reply, points, paid + abs(position - servers[option.server])
-            )
-            for option, reply in zip(move.options, plan.replies, strict=True)
-            if not isinstance(reply, str)
-        }
-        return Request(position, plan.prediction or 0, replies)
-
-    return Strategy(servers, unfold(question.start, plan, servers, Fraction(0)), question.bound)
-
-
-def _simple_servers(question: Question, plan: Plan) -> tuple[Fraction, ...]:
+def _simple_servers(question: Question, plan: Plan) -> Points:
+    """Place the servers from 0 to 1, at the shortest fractions with which the plan still wins."""
     lengths, cone = opening(question, plan), threatened(question, question.start, plan)[1]
     assert lengths
     exact = [Fraction(x, sum(lengths)) for x in accumulate([0, *lengths])]
@@ -89,10 +84,11 @@ def _simple_servers(question: Question, plan: Plan) -> tuple[Fraction, ...]:
     return servers
 
 
-def _place(
-    cone: LostCone, segment: int, points: Sequence[Fraction], paid: Fraction
-) -> Fraction | None:
-    """A simple position in `segment` at which a request puts these points inside the cone."""
+def _place(cone: LostCone, segment: int, points: Points, paid: Fraction) -> Fraction | None:
+    """Find a simple place in `segment` for a request that leads into the cone, if there is one.
+
+    Each form is linear in the request's place, so together they allow an interval of places.
+    """
 
     def lengths(request: Fraction) -> list[Fraction]:
         return [b - a for a, b in pairwise(sorted([*points, request]))]

@@ -1,14 +1,15 @@
-"""The bracket in any metric, where z3 decides each bound.
+"""Finding the best robustness in any metric, where z3 decides each bound.
 
-Distances do not fall into segments here, so the induction does not apply. But the algorithm's
-choices are finite, and the adversary's whole tree is one formula of linear arithmetic. Its unknowns
-are the distances between the servers, and from each request to each server. Those between requests
-cost nothing, and shortest paths through a server always serve for them. The last request is worst
-on a server.
+Distances do not fall into segments here, so the induction does not apply. But the algorithm has
+only finitely many choices, so "some adversary's tree beats the bound" is one formula of linear
+arithmetic. Its unknowns are the distances between the servers, and from each request to each
+server.
+
+Distances between requests are not unknowns: no cost depends on them, and the shortest way through a
+server always makes a metric. Nor is the last request, since its worst place is on a server.
 """
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -16,11 +17,12 @@ from fractions import Fraction
 from itertools import combinations, permutations
 from typing import NamedTuple, TypeVar
 
+from lbexplorer.base.deadline import Overdue, allowing, keeping_deadline, seconds_left
 from lbexplorer.base.deferring import interrupts_deferred
 from lbexplorer.base.files import PathLike
 from lbexplorer.solving.bracket import Bracket
 from lbexplorer.solving.checkpoint import Checkpoint
-from lbexplorer.solving.effort import Effort, OutOfTimeError
+from lbexplorer.solving.effort import Effort
 from lbexplorer.solving.game import Labels
 from lbexplorer.solving.metric_tree import MetricTree
 from lbexplorer.theory.formulas import lower_bound
@@ -35,9 +37,11 @@ _SECONDS_BETWEEN_LOOKS = 0.05
 
 
 class Ending(NamedTuple):
-    """A play ends with a request on `matching[-1]`, and is measured against that matching.
+    """How the adversary wins one play. The last request lies on the server `matching[-1]`.
 
-    If it is `predicted`, it must be optimal, and the algorithm is caught being inconsistent.
+    Normally the algorithm has paid more than the bound times the cost of `matching`. If the
+    matching is `predicted`, it must be optimal, and the algorithm has paid more than 1 + ε times
+    its cost.
     """
 
     matching: Labels
@@ -51,8 +55,6 @@ class MetricSearch(Bracket[Script]):
     def __init__(self, k: int, eps: Fraction | None) -> None:
         super().__init__(k, eps, None if eps is None else lower_bound(k, eps))
         self._plays = list(permutations(range(k)))
-        # The choices after which there is a request to place freely.
-        self._nodes = [before for t in range(k - 1) for before in permutations(range(k), t)]
         self._endings = [
             Ending(matching, predicted)
             for predicted in (False, True)[: 1 + (eps is not None)]
@@ -60,28 +62,27 @@ class MetricSearch(Bracket[Script]):
         ]
 
     def attack(self, bound: Fraction, effort: Effort) -> list[Script]:
-        """z3 is far quicker on short numbers, and what beats a higher bound beats this one."""
+        # z3 is far quicker on short numbers. So first try a short bound a little above this one,
+        # since a tree that beats it beats this one too.
         rough = Fraction(math.ceil(4 * bound), 4)
         is_long = bound.denominator > _SHORT_DENOMINATOR
-        return (is_long and self._scripts(rough, effort)) or self._scripts(bound, effort)
+        return (is_long and self._scripts(rough)) or self._scripts(bound)
 
-    def _scripts(self, bound: Fraction, effort: Effort) -> list[Script]:
+    def _scripts(self, bound: Fraction) -> list[Script]:
         def find(formula: _Formula) -> list[Script]:
             options = [[formula.won(play, end) for end in self._endings] for play in self._plays]
-            if (model := formula.solved(list(map(z3.Or, options)), effort.deadline)) is None:
+            if (model := formula.solved(list(map(z3.Or, options)))) is None:
                 return []
             holding = ([z3.is_true(model.eval(won, True)) for won in own] for own in options)
             return [tuple(self._endings[own.index(True)] for own in holding)]
 
         return self._ask(bound, find)
 
-    def wins(self, plan: Script, bound: Fraction, effort: Effort) -> bool:
-        return self._ask(
-            bound, lambda formula: self._played(formula, plan, effort.deadline) is not None
-        )
+    def wins(self, plan: Script, bound: Fraction) -> bool:
+        return self._ask(bound, lambda formula: self._played(formula, plan) is not None)
 
-    def _played(self, formula: "_Formula", plan: Script, deadline: float) -> z3.ModelRef | None:
-        return formula.solved(list(map(formula.won, self._plays, plan)), deadline)
+    def _played(self, formula: "_Formula", plan: Script) -> z3.ModelRef | None:
+        return formula.solved(list(map(formula.won, self._plays, plan)))
 
     def _ask(self, bound: Fraction, question: Callable[["_Formula"], Answer]) -> Answer:
         """Put a question to a new formula. The answer must hold none of z3's objects.
@@ -91,7 +92,7 @@ class MetricSearch(Bracket[Script]):
         with interrupts_deferred() as interrupts, ThreadPoolExecutor(1) as thread:
             context = [z3.Context()]  # In a list, so that it is freed before the block ends.
             job = thread.submit(
-                lambda: question(_Formula(self.k, self._nodes, self.eps, bound, context[0]))
+                keeping_deadline(lambda: question(_Formula(self.k, self.eps, bound, context[0])))
             )
             while wait([job], _SECONDS_BETWEEN_LOOKS).not_done:
                 if interrupts:
@@ -106,13 +107,14 @@ class MetricSearch(Bracket[Script]):
         return self._tree(self.plan, self.beaten) if self.plan and self.beaten else None
 
     def _tree(self, plan: Script, bound: Fraction) -> MetricTree:
-        tree = self._ask(bound, lambda formula: self._read_tree(formula, plan))
+        with allowing(None):  # The best tree so far is wanted even if the time is up.
+            tree = self._ask(bound, lambda formula: self._read_tree(formula, plan))
         if tree.bound <= bound:
             raise RuntimeError("z3's tree does not force its bound when it is replayed")
         return tree
 
     def _read_tree(self, formula: "_Formula", plan: Script) -> MetricTree:
-        model = self._played(formula, plan, math.inf)
+        model = self._played(formula, plan)
         assert model is not None
 
         def row(distances: Sequence[z3.ArithRef]) -> tuple[Fraction, ...]:
@@ -122,7 +124,7 @@ class MetricSearch(Bracket[Script]):
             chosen = [z3.is_true(model.eval(p, True)) for p in formula.predicted[before]]
             return chosen.index(True) if any(chosen) else 0
 
-        asks = {before: (row(formula.away[before]), prediction(before)) for before in self._nodes}
+        asks = {before: (row(away), prediction(before)) for before, away in formula.away.items()}
         lasts = {play: ending.matching[-1] for play, ending in zip(self._plays, plan, strict=True)}
         return MetricTree.replayed(tuple(map(row, formula.apart)), asks, lasts, self.eps)
 
@@ -139,17 +141,16 @@ class MetricSearch(Bracket[Script]):
 
 
 class _Formula:
-    """The unknowns of a tree, and what makes them a metric."""
+    """The unknowns of an adversary's tree, and the conditions that make them a metric.
 
-    def __init__(
-        self,
-        k: int,
-        nodes: list[Labels],
-        eps: Fraction | None,
-        bound: Fraction,
-        context: z3.Context,
-    ) -> None:
+    A node of the tree is named by the servers that the algorithm has taken on the way to it.
+    `apart` has the distances between the servers. For each node, `away` has the distances from its
+    request to the servers, and `predicted` says which server is predicted.
+    """
+
+    def __init__(self, k: int, eps: Fraction | None, bound: Fraction, context: z3.Context) -> None:
         labels = range(k)
+        nodes = [taken for t in range(k - 1) for taken in permutations(labels, t)]
         self._solver = z3.SolverFor("QF_LRA", ctx=context)
         self._solver.set("ctrl_c", False)  # Or z3 would take the signal away from Python.
         self._bound, self._consistency = (
@@ -168,11 +169,13 @@ class _Formula:
                 self._solver.add(a <= b + c, b <= a + c, c <= a + b)
         for choices in self.predicted.values():
             self._solver.add([z3.Not(z3.And(a, b)) for a, b in combinations(choices, 2)])
-        # Scale and labels are free. Let 0 be predicted first, and k - 1 be the farthest from it.
+        # Scale and labels do not matter, so fix them: server 0 is predicted first, the others are
+        # numbered by their distance from it, and the farthest is at distance 1.
         self._solver.add(self.predicted[()][0], self.apart[0][-1] == 1)
         self._solver.add([self.apart[0][j] <= self.apart[0][j + 1] for j in range(1, k - 1)])
 
     def won(self, play: Labels, ending: Ending) -> z3.BoolRef:
+        """Return the condition under which the adversary wins this play by this ending."""
         nodes, last = [play[:t] for t in range(len(play) - 1)], ending.matching[-1]
         rows = [*(self.away[node] for node in nodes), self.apart[last]]
 
@@ -189,11 +192,11 @@ class _Formula:
         ]
         return z3.And(*perfect, length(play) > self._consistency * opt)
 
-    def solved(self, goals: list[z3.BoolRef], deadline: float) -> z3.ModelRef | None:
+    def solved(self, goals: list[z3.BoolRef]) -> z3.ModelRef | None:
         self._solver.add(goals)
-        if deadline < math.inf:
-            self._solver.set("timeout", min(max(1, int(1000 * (deadline - time.time()))), 2**31))
+        if seconds_left() < math.inf:
+            self._solver.set("timeout", min(max(1, int(1000 * seconds_left())), 2**31))
         answer = self._solver.check()
         if answer == z3.unknown:
-            raise OutOfTimeError
+            raise Overdue
         return self._solver.model() if answer == z3.sat else None

@@ -1,7 +1,9 @@
-"""The value of a game, from a few decisions.
+"""Finding the best robustness by asking, for a few bounds, whether they are achievable.
 
-When a bound is beaten, raise the adversary's plan as far as it goes, and ask again just above that.
-The first bound that holds then closes the bracket. Bisection steps in only if that stalls.
+Deciding a bound is expensive, so plain bisection would be slow. But when a bound is not achievable
+we get a plan for the adversary, and it is cheap to find the highest bound that this plan beats. We
+then ask about a bound just above that. If the plan was the best one, this bound is achievable, and
+we are done. Otherwise we get a better plan. Only if that goes on for long do we bisect as well.
 """
 
 from abc import ABC, abstractmethod
@@ -11,8 +13,9 @@ from fractions import Fraction
 from math import floor, inf
 from typing import Generic, TypeVar
 
+from lbexplorer.base.deadline import check_deadline
 from lbexplorer.base.files import PathLike
-from lbexplorer.solving.effort import Effort, check_time
+from lbexplorer.solving.effort import Effort
 
 Plan = TypeVar("Plan")
 
@@ -24,7 +27,8 @@ _SIMPLE_DENOMINATOR = 1000
 class Bracket(ABC, Generic[Plan]):
     """What is known so far: `plan` beats the bound `beaten`, and the bound `high` is achievable.
 
-    `paper` is L_k, where that applies. `on_change` is called whenever there is more to save.
+    `paper` is the paper's lower bound L_k, if it applies. `unfinished` is the bound that is being
+    decided. `on_change` is called whenever there is more to save.
     """
 
     def __init__(self, k: int, eps: Fraction | None, paper: Fraction | None) -> None:
@@ -37,25 +41,29 @@ class Bracket(ABC, Generic[Plan]):
 
     @abstractmethod
     def attack(self, bound: Fraction, effort: Effort) -> list[Plan]:
-        """Plans that beat the bound. If there are none, it is achievable."""
+        """Return plans that beat the bound. If there are none, the bound is achievable."""
 
     @abstractmethod
-    def wins(self, plan: Plan, bound: Fraction, effort: Effort) -> bool: ...
+    def wins(self, plan: Plan, bound: Fraction) -> bool:
+        """Tell whether this one plan beats the bound."""
 
     @abstractmethod
     def forced(self, plan: Plan, bound: Fraction) -> Fraction:
-        """The least ratio of a consistent algorithm, on the plan's tree for this bound."""
+        """Return the ratio that the plan's tree forces, if it is built to beat this bound."""
 
     @abstractmethod
     def saved_in(self, path: PathLike | None) -> AbstractContextManager[None]:
-        """Take up what this checkpoint holds, and keep it up to date."""
+        """Resume from this checkpoint if it exists, and keep it up to date within the block."""
 
     @property
     def low(self) -> Fraction:
         return max(self.beaten or Fraction(1), self.paper or Fraction(1))
 
     def decide(self, bound: Fraction, effort: Effort, grid: Fraction | None = None) -> bool:
-        """Whether the bound is achievable. With a `grid`, a plan that beats it is raised."""
+        """Tell whether the bound is achievable, and record the answer.
+
+        If it is not, and a `grid` is given, also find the highest multiple of it that is beaten.
+        """
         if self.high is not None and bound >= self.high:
             return True
         if self.beaten is not None and bound <= self.beaten:
@@ -70,15 +78,15 @@ class Bracket(ABC, Generic[Plan]):
         self.on_change()
         if grid:
             for plan in plans:
-                self._raise(plan, grid, effort)
+                self._raise(plan, grid)
         return not plans
 
-    def _raise(self, plan: Plan, grid: Fraction, effort: Effort) -> None:
-        """Adopt the plan if it beats a higher multiple of `grid`, and find the highest."""
+    def _raise(self, plan: Plan, grid: Fraction) -> None:
+        """Find the highest multiple of `grid` that the plan beats, and keep any new record."""
 
         def adopted(steps: int) -> bool:
-            check_time(effort.deadline)
-            if wins := self.wins(plan, steps * grid, effort):
+            check_deadline()
+            if wins := self.wins(plan, steps * grid):
                 self.beaten, self.plan = steps * grid, plan
             return wins
 
@@ -93,15 +101,15 @@ class Bracket(ABC, Generic[Plan]):
         self.on_change()
 
     def narrow(self, precision: Fraction, effort: Effort) -> None:
-        """Bring `low` and `high` within `precision`, and together if the value is L_k."""
+        """Decide bounds until `high` is within `precision` of `low`, or both are equal to L_k."""
         grid = grid_for(precision)
         if self.paper:
             self.decide(self.paper, effort, grid)
-        if self.plan:  # It may come from a checkpoint that was saved halfway.
-            self._raise(self.plan, grid, effort)
+        if self.plan:  # A checkpoint may have been saved before its plan was fully raised.
+            self._raise(self.plan, grid)
         while self.high is None or self.high - self.low > precision:
             self.decide(self._next_bound(grid), effort, grid)
-        # A tree with a simple ratio may have hit the value itself.
+        # If the tree forces a simple fraction, that may well be the exact answer. So try it.
         if (reached := self.reached()) > self.low and reached.denominator <= _SIMPLE_DENOMINATOR:
             self.decide(reached, effort)
 
@@ -117,12 +125,16 @@ class Bracket(ABC, Generic[Plan]):
             # Any first guess will do. One a little below the value saves a decision or two.
             aim = 2 * self.low if self.plan else Fraction(self.k + 3, 2)
         bound = (floor(aim / grid) + 1) * grid
-        # A fraction this simple rarely lies within one step by chance, so try it as the value.
+        # It is rare for so simple a fraction to lie this close by chance, so it may be the answer.
         simple = bound.limit_denominator(round(grid.denominator ** (1 / 3)))
         return simple if aim < simple < bound else bound
 
     def reached(self, asked: Fraction | None = None) -> Fraction:
-        """A short number that the adversary forces, above `asked` and L_k if those are beaten."""
+        """Return the lower bound to report: what the adversary's tree forces, rounded down.
+
+        We round to as few digits as keep it at or above `beaten`. It must not be rounded to exactly
+        `asked` or L_k, because that would hide that those bounds are beaten.
+        """
         if self.plan is None or self.beaten is None:
             return self.low
         ratio, grid, marks = self.forced(self.plan, self.beaten), Fraction(1), (asked, self.paper)

@@ -1,12 +1,12 @@
-"""Where the states are solved, and until when."""
+"""Solving many states, in this process or on workers, and reporting the progress."""
 
-import math
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
-from lbexplorer.solving.game import Line, State
+from lbexplorer.base.deadline import Overdue, keeping_deadline
+from lbexplorer.solving.game import Board, State
 from lbexplorer.workers.pool import Progress, Workers
 
 Known = TypeVar("Known")
@@ -17,68 +17,57 @@ _TASKS_PER_JOB = 4
 _MOST_STATES_PER_TASK = 16
 
 
-class OutOfTimeError(Exception):
-    """The time limit has passed."""
-
-
 @dataclass(frozen=True)
 class Effort:
-    """With no `workers`, everything runs in this process. `deadline` is a `time.time()`."""
+    """Who does the work, and who is told of it. With no `workers`, it is done in this process."""
 
     workers: Workers | None = None
-    deadline: float = math.inf
     progress: Progress | None = None
 
     def each(
         self,
-        solve: Callable[[Mapping[State, Known], State, float], Found],
-        line: Line,
+        solve: Callable[[Mapping[State, Known], State], Found],
+        board: Board,
         table: Mapping[State, Known],
         states: Sequence[State],
     ) -> Iterator[tuple[State, Found]]:
-        """`solve(table, state, deadline)` for each state, in order. A worker gets what it needs."""
+        """Yield each state with `solve(table, state)`, in the order given.
+
+        A worker is sent only the part of the table that its states need. If its time runs out, it
+        returns the states that it has finished, so that they still reach the checkpoint.
+        """
         if not (workers := self.workers):
-            yield from ((state, solve(table, state, self.deadline)) for state in states)
+            yield from ((state, solve(table, state)) for state in states)
             return
         size = min(len(states) // (_TASKS_PER_JOB * workers.jobs) + 1, _MOST_STATES_PER_TASK)
         batches = [states[start : start + size] for start in range(0, len(states), size)]
 
         def submit(batch: Sequence[State]) -> Callable[[], list[Found]]:
-            needed = {state for own in batch for state in (own, *line.needs(own))}
+            needed = {state for own in batch for state in (own, *board.needs(own))}
             part = {state: table[state] for state in needed if state in table}
-            return workers.submit_own(_solve_batch, solve, part, batch, self.deadline)
+            return workers.submit_own(keeping_deadline(_solve_batch), solve, part, batch)
 
         for batch, wait in zip(batches, workers.ahead(map(submit, batches)), strict=True):
             found = wait()
             yield from zip(batch, found, strict=False)
             if len(found) < len(batch):
-                raise OutOfTimeError
+                raise Overdue
 
     def report(self, done: float, total: float) -> None:
         if self.progress:
             self.progress(done, total)
 
 
-def worth_sharing(line: Line, workers: Workers) -> bool:
-    """A small game is solved before a worker process has started."""
-    return line.k > _LARGEST_SMALL_GAME and workers.jobs > 1
-
-
-def check_time(deadline: float) -> None:
-    if time.time() > deadline:
-        raise OutOfTimeError
+def worth_sharing(board: Board, workers: Workers) -> bool:
+    """Tell whether to use the workers. A small game is solved sooner than they can start."""
+    return board.k > _LARGEST_SMALL_GAME and workers.jobs > 1
 
 
 def _solve_batch(
-    solve: Callable[[Mapping[State, Known], State, float], Found],
-    table: Mapping[State, Known],
-    states: Sequence[State],
-    deadline: float,
+    solve: Callable[..., Found], table: Mapping[State, Known], states: Sequence[State]
 ) -> list[Found]:
     found = []
-    try:
+    with suppress(Overdue):
         for state in states:
-            found.append(solve(table, state, deadline))
-    except OutOfTimeError:
-        pass
+            found.append(solve(table, state))
     return found

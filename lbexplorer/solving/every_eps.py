@@ -1,8 +1,15 @@
 """The induction for a whole range of ε, with polynomials in ε as coefficients.
 
-A state is solved in the ordinary way at a sample ε. The same intersections and mixtures are then
-formed from polynomials, and hold as far as the nearest root of any sign that they rely on. What is
-left of the range is sampled again. Only the checker's verdict on the result counts as a proof.
+We cannot run `step` on polynomials, since it compares numbers all the time. So for each state:
+
+1. Choose a sample ε from the range, and run the ordinary `step` there.
+2. Repeat with polynomials just the intersections, eliminations and weighted sums that it ended
+   with.
+3. That proof relies on the signs of some polynomials, so it is valid up to their nearest roots on
+   either side of the sample. Those two roots give a *span*.
+4. Go back to 1 for whatever is left of the range.
+
+Nothing here has to be trusted: a claim counts as proved only once the checker accepts the result.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,25 +19,18 @@ from functools import partial
 from random import Random
 from typing import NamedTuple, TypeVar
 
+from lbexplorer.base.deadline import check_deadline
 from lbexplorer.base.files import PathLike
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.certificate.upper_checker import Cut
 from lbexplorer.cones.mixture import Mixture
 from lbexplorer.readers.formula import Formula
-from lbexplorer.solving import cuts, upper
+from lbexplorer.solving import cuts, lost, upper
 from lbexplorer.solving.checkpoint import Checkpoint
 from lbexplorer.solving.cuts import Span, Terms, UnluckySampleError
-from lbexplorer.solving.effort import Effort, check_time
-from lbexplorer.solving.game import Line, State, split
-from lbexplorer.solving.lost import (
-    Face,
-    Form,
-    LostCone,
-    beyond,
-    eliminated,
-    face,
-    primitive,
-)
+from lbexplorer.solving.effort import Effort
+from lbexplorer.solving.game import Board, State, split
+from lbexplorer.solving.lost import Face, Form, LostCone
 from lbexplorer.solving.step import Case, step
 from lbexplorer.symbolic.polynomials import element_of
 
@@ -41,6 +41,8 @@ _MOST_UNLUCKY_SAMPLES = 50
 
 
 class StoredCone(NamedTuple):
+    """A `LostCone` whose polynomials are tuples of integers, so that it can be saved and sent."""
+
     zero: int
     forms: tuple[tuple[Terms, ...], ...]
 
@@ -49,7 +51,7 @@ Cones = Sequence[tuple[StoredCone, Span]]
 
 
 class Solved(NamedTuple):
-    """A state's own cones and its cases, each with its span."""
+    """A state's own cones and its cases, each with the span of ε in which it is used."""
 
     cones: Cones
     cases: Sequence[tuple[tuple[Case, Weights], Span]]
@@ -57,26 +59,26 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
-    """The bound `top`/`bottom` is achievable for every ε in the span."""
+    """The claim that, for every ε in the span, the bound top(ε)/bottom(ε) is achievable."""
 
-    line: Line
+    board: Board
     span: Span
     top: Terms
     bottom: Terms
 
     @staticmethod
-    def of(line: Line, ends: tuple[Fraction, Fraction], formula: Formula) -> "Claim":
+    def of(board: Board, ends: tuple[Fraction, Fraction], formula: Formula) -> "Claim":
         span = Span(*(Cut(end, end) for end in ends))
-        return Claim(line, span, *map(cuts.terms, cuts.as_fraction(formula, span)))
+        return Claim(board, span, *map(cuts.terms, cuts.as_fraction(formula, span)))
 
 
 def settle(claim: Claim, effort: Effort, path: PathLike | None) -> dict[str, object] | Fraction:
-    """A certificate that has yet to be checked, or an ε at which the claim fails."""
-    line, layers = claim.line, claim.line.layers(predictions=True)
+    """Return a certificate, which the caller must still check, or an ε at which the claim fails."""
+    board, layers = claim.board, claim.board.layers(predictions=True)
     top, bottom = (element_of(cuts.polynomial(p)).as_expr() for p in (claim.top, claim.bottom))
     question = {
-        "k": str(line.k),
-        "servers": line.name,
+        "k": str(board.k),
+        "servers": board.name,
         "eps": f"{claim.span.low.low}..{claim.span.high.low}",
         "bound": str(top / bottom),
     }
@@ -86,10 +88,10 @@ def settle(claim: Claim, effort: Effort, path: PathLike | None) -> dict[str, obj
     table = {state: own.cones for state, own in proved.items()}
     with checkpoint.keeping(lambda: tuple(proved.items())) as changed:
         for number, layer in enumerate(layers):
-            if len(layer[0].gaps) == line.k:
+            if len(layer[0].gaps) == board.k:
                 table |= {state: _ending(claim, state) for state in layer}
             left = [state for state in layer if state not in table]
-            solved = effort.each(partial(_solve, claim), line, table, left)
+            solved = effort.each(partial(_solve, claim), board, table, left)
             for done, (state, found) in enumerate(solved, len(layer) - len(left) + 1):
                 if isinstance(found, Fraction):
                     return found
@@ -101,7 +103,7 @@ def settle(claim: Claim, effort: Effort, path: PathLike | None) -> dict[str, obj
 
 def _ending(claim: Claim, state: State) -> Cones:
     top, bottom = (claim.top, claim.bottom) if state.predicted is None else ((1, 1), (1,))
-    form = beyond(claim.line, state, cuts.polynomial(top), cuts.polynomial(bottom))
+    form = lost.beyond(claim.board, state, cuts.polynomial(top), cuts.polynomial(bottom))
     return [(_stored(LostCone(0, (form,))), claim.span)]
 
 
@@ -109,19 +111,18 @@ def _stored(cone: LostCone) -> StoredCone:
     return StoredCone(cone.zero, tuple(tuple(map(cuts.terms, form)) for form in cone.forms))
 
 
-def _solve(
-    claim: Claim, table: Mapping[State, Cones], state: State, deadline: float
-) -> Solved | Fraction:
-    sweep, random = _Sweep(claim, table, state), Random(0)
+def _solve(claim: Claim, table: Mapping[State, Cones], state: State) -> Solved | Fraction:
+    """Cover the whole range with proofs for one state, or return an ε at which the game is lost."""
+    prover, random = _StateProver(claim, table, state), Random(0)
     parts, left, misses = [], [claim.span], 0
     while left:
         gap = left.pop()
         eps = _sample(gap, random)
         try:
-            part = sweep.part(eps, gap, deadline)
+            part = prover.part(eps, gap)
         except UnluckySampleError:
             if (misses := misses + 1) > _MOST_UNLUCKY_SAMPLES:
-                return Solved([], [])  # The checker will find the gap.
+                return Solved([], [])  # Give up. The checker will refuse the incomplete proof.
             left.append(gap)
             continue
         if part is None:
@@ -129,11 +130,11 @@ def _solve(
         parts.append(part)
         rest = Span(gap.low, part.span.low), Span(part.span.high, gap.high)
         left, misses = left + [span for span in rest if span.low < span.high], 0
-    return _merged(sorted(parts, key=lambda part: part.span), len(sweep.inherited))
+    return _merged(sorted(parts, key=lambda part: part.span), len(prover.inherited))
 
 
 def _sample(span: Span, random: Random) -> Fraction:
-    """A short decimal somewhere in the middle."""
+    """Choose a short decimal near the middle of the span."""
     low, width, unit = span.low.high, span.high.low - span.low.high, Fraction(1)
     if width <= 0:
         return low
@@ -143,14 +144,17 @@ def _sample(span: Span, random: Random) -> Fraction:
 
 
 class _Lemma(NamedTuple):
+    """The sum of these forms with these weights implies some goal, for every ε in `span`."""
+
     weights: dict[Form, Terms]
     span: Span
 
 
 class _Part(NamedTuple):
-    """A proof for one span. A case's `inside` counts on from all the inherited cones to `cones`.
+    """The proof for one state on one span.
 
-    Each case comes with the widest span on which its own signs hold.
+    A case's `inside` numbers first the cones inherited from the blind state, and then `cones`. Each
+    case has its weights, and the widest span on which those weights are valid.
     """
 
     span: Span
@@ -158,12 +162,21 @@ class _Part(NamedTuple):
     cases: list[tuple[Case, Weights, Span]]
 
 
-class _Sweep:
-    """One state at one sample after another. Its forms have polynomials where others have ints."""
+class _StateProver:
+    """Turns the proof for one state at one sample ε into a proof for a span around that ε.
+
+    The states that follow are already solved. Each of their cones has polynomials as coefficients,
+    and is *listed* only in its own span of ε. `part` evaluates the listed cones at the sample, lets
+    `step` solve the state with those numbers, and then *lifts* what `step` found back to
+    polynomials: `_projection` lifts each new cone, and `_lemma` the weights of each case. Each of
+    them also says on which span its result is valid, and the part is valid where all of them are.
+
+    Neighbouring samples need mostly the same cones and weights, so both are remembered.
+    """
 
     def __init__(self, claim: Claim, table: Mapping[State, Cones], state: State) -> None:
-        self._line, self._range, self._state = claim.line, claim.span, state
-        needs = claim.line.needs(state)
+        self._board, self._range, self._state = claim.board, claim.span, state
+        needs = claim.board.needs(state)
         self._spans = {other: [span for _, span in table[other]] for other in needs}
         self._table = {
             other: [
@@ -173,14 +186,14 @@ class _Sweep:
             for other in needs
         }
         self._cuts = sorted({cut for spans in self._spans.values() for s in spans for cut in s})
-        self._ahead = upper.Lookahead(self._line, self._table, state)
+        self._ahead = upper.Lookahead(self._board, self._table, state)
         self._lemmas: dict[tuple[Face, Form], list[_Lemma]] = {}
         self._projections: dict[object, list[tuple[LostCone, Span]]] = {}
         self.inherited = [] if state.predicted is None else self._table[state.blind]
 
-    def part(self, eps: Fraction, gap: Span, deadline: float) -> _Part | None:
-        """The proof that `eps` suggests, or None if the game is lost there."""
-        line, state, span = self._line, self._state, gap.between(eps, self._cuts)
+    def part(self, eps: Fraction, gap: Span) -> _Part | None:
+        """Prove the state on a span around `eps`, within `gap`. Return None if the game is lost."""
+        board, state, span = self._board, self._state, gap.between(eps, self._cuts)
         table = {
             other: [
                 LostCone(cone.zero, tuple(_at(form, eps) for form in cone.forms))
@@ -189,14 +202,14 @@ class _Sweep:
             ]
             for other, cones in self._table.items()
         }
-        found = step(line, table, state, deadline)
+        found = step(board, table, state)
         if not state.gaps and any(cone.threat for cone in found.cones):
             return None
 
-        # `step` numbers only the cones that are listed at this ε.
+        # `step` saw only the cones listed at this ε. The certificate numbers those of every ε.
         numbers = {
             (move.segment, move.prediction): [self._listed(o.state, eps) for o in move.options]
-            for move in line.moves(state)
+            for move in board.moves(state)
         }
 
         def renumbered(
@@ -207,25 +220,24 @@ class _Sweep:
 
         cones = list(self.inherited)
         for cone in found.cones:
-            check_time(deadline)
-            if threat := cone.threat:
-                premises = self._ahead.premises(*threat[:2], renumbered(threat[:2], threat.cones))
-                lifted, reach = self._projection(premises, threat.segment, cone, eps)
+            check_deadline()
+            if threat := cone.threat:  # Only the ceiling has none, and it does not depend on ε.
+                _, after = self._ahead.premises(*threat[:2], renumbered(threat[:2], threat.cones))
+                cone, reach = self._projection(after, threat.segment, cone, eps)
                 span = span.meet(reach)
-            else:
-                lifted = cone
-            cones.append(lifted)
+            cones.append(cone)
         targets = self._listed(state.blind, eps) if self.inherited else []
         targets += range(len(self.inherited), len(cones))
 
         cases = []
         for old in found.cases:
-            check_time(deadline)
+            check_deadline()
             case = old._replace(cones=renumbered(old[:2], old.cones), inside=targets[old.inside])
-            after, _, forms = self._ahead.premises(case.segment, case.prediction, case.cones)
-            number, weights, reach = {form: i for i, form in enumerate(forms)}, [], self._range
+            where, after = self._ahead.premises(case.segment, case.prediction, case.cones)
+            number = {form: i for i, form in enumerate(after.forms)}
+            weights, reach = [], self._range
             for goal in cones[case.inside].forms:
-                lemma = self._lemma(after, number, split(goal, case.segment), eps)
+                lemma = self._lemma(where, number, split(goal, case.segment), eps)
                 weights.append(tuple((number[form], w) for form, w in lemma.weights.items()))
                 reach = reach.meet(lemma.span)
             cases.append((case, tuple(weights), reach))
@@ -233,14 +245,20 @@ class _Sweep:
         return _Part(span, list(map(_stored, cones[len(self.inherited) :])), cases)
 
     def _listed(self, state: State, eps: Fraction) -> list[int]:
-        solved = self._line.representative(state)
+        """Return the numbers, among all the cones of `state`, of those that are listed at `eps`."""
+        solved = self._board.representative(state)
         spans = self._spans[solved.blind] + ([] if state.predicted is None else self._spans[solved])
         return [i for i, span in enumerate(spans) if span.surrounds(eps)]
 
     def _projection(
-        self, premises: upper.Premises, segment: int, cone: LostCone, eps: Fraction
+        self, premises: LostCone, segment: int, cone: LostCone, eps: Fraction
     ) -> tuple[LostCone, Span]:
-        """The polynomials behind `cone`, and the span on which they are the exact projection."""
+        """Lift `cone`, which `step` got by eliminating the request from `premises` at `eps`.
+
+        We do the same elimination on polynomials, and keep the forms whose values at `eps` are
+        those of `cone`. The result is valid as long as no slope changes its sign, and as long as
+        the kept forms imply all the dropped ones.
+        """
         known = self._projections.setdefault((segment, premises.zero, *premises.forms), [])
         for lifted, span in known:
             if span.surrounds(eps):
@@ -248,12 +266,12 @@ class _Sweep:
         slopes = [form[segment] - form[segment + 1] for form in premises.forms]
         span = self._range.around(eps, [] if premises.zero >> segment & 3 else slopes)
         signs = cuts.values(slopes, eps)
-        every = list(dict.fromkeys(eliminated(premises.forms, premises.zero, segment, signs)))
+        every = list(dict.fromkeys(lost.eliminated(premises, segment, signs)))
         source = {_at(form, eps): form for form in every}
         kept = {cuts.cancelled(source[form], eps): 0 for form in cone.forms}
         span = span.around(eps, (form[-1] for form in kept))
         # A form that is needless here may be needed at another ε.
-        before = face(self._line, self._state.gaps, cone.zero)
+        before = lost.face(self._board, self._state.gaps, cone.zero)
         for form in every:
             span = span.meet(self._lemma(before, kept, form, eps).span)
         lifted = LostCone(cone.zero, tuple(sorted(kept, key=lambda f: tuple(map(cuts.terms, f)))))
@@ -263,7 +281,12 @@ class _Sweep:
     def _lemma(
         self, where: Face, premises: Mapping[Form, int], goal: Form, eps: Fraction
     ) -> _Lemma:
-        """Weights under which the premises imply the goal, at `eps` and around it."""
+        """Find polynomial weights under which the premises imply the goal, around `eps`.
+
+        At `eps` itself a linear program gives weights, and names corners at which their margins are
+        all equal. Those equations determine the weights, so we solve them again with polynomials.
+        The solution is valid as long as no weight and no margin changes its sign.
+        """
         known = self._lemmas.setdefault((where, goal), [])
         for lemma in known:
             if lemma.span.surrounds(eps) and lemma.weights.keys() <= premises.keys():
@@ -287,16 +310,17 @@ class _Sweep:
 
 
 def _at(form: Form, eps: Fraction) -> Form:
-    return primitive(cuts.values(form, eps))
+    return lost.primitive(cuts.values(form, eps))
 
 
 class _Runs(list[tuple[Item, Span]]):
-    """Items with their spans. One that comes again in the very next span is extended over it."""
+    """A list of items, each with a span. An item that recurs in the next span is listed once."""
 
     def __init__(self) -> None:
         self._latest: dict[Item, int] = {}
 
     def place(self, item: Item, span: Span) -> int:
+        """Add the item, or extend its span if that ends where `span` begins. Return its index."""
         at = self._latest.get(item)
         if at is not None and self[at][1].high >= span.low:
             self[at] = item, Span(self[at][1].low, span.high)
@@ -307,6 +331,7 @@ class _Runs(list[tuple[Item, Span]]):
 
 
 def _merged(parts: Sequence[_Part], inherited: int) -> Solved:
+    """Join the proofs for consecutive spans, sharing the cones and cases that recur."""
     cones, cases = _Runs[StoredCone](), _Runs[tuple[Case, Weights, Span]]()
     for part in parts:
         numbers = [*range(inherited), *(inherited + cones.place(c, part.span) for c in part.cones)]
@@ -337,7 +362,7 @@ def _certificate(claim: Claim, table: Mapping[State, Solved]) -> dict[str, objec
             yield upper.state_json(state, cones, cases)
 
     return {
-        **upper.header(claim.line),
+        **upper.header(claim.board),
         "eps_low": exact_text(claim.span.low.low),
         "eps_high": exact_text(claim.span.high.low),
         "bound": {"numerator": list(claim.top), "denominator": list(claim.bottom)},

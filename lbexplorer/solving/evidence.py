@@ -1,14 +1,16 @@
-"""What a search has to show for its bracket: an adversary, and checked certificates."""
+"""The evidence for the solver's answer: an adversary's tree, and certificates that are checked."""
 
+import json
 import os
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import partial
 from math import floor
 from pathlib import Path
 from typing import NamedTuple
 
-from lbexplorer.adversaries.certified import certificate_of, check_replaceable, write_certificate
-from lbexplorer.adversaries.outline import outline
+from lbexplorer.adversaries.certified import certificate_of, certificate_text, check_replaceable
+from lbexplorer.adversaries.outline import Vertex, outline
 from lbexplorer.adversaries.prefix import prefix
 from lbexplorer.adversaries.tree import Tree
 from lbexplorer.base.errors import InputError
@@ -18,44 +20,61 @@ from lbexplorer.solving.bracket import grid_for
 from lbexplorer.solving.effort import Effort
 from lbexplorer.solving.induction import Induction
 from lbexplorer.solving.lost import Question
-from lbexplorer.solving.upper import certificate_text, upper_certificate
-from lbexplorer.solving.value import Search
+from lbexplorer.solving.upper import upper_certificate
+from lbexplorer.solving.value import LineSearch
 from lbexplorer.theory.formulas import lower_bound
 
 LOWER, UPPER = "lower.json", "upper.json"
 
 
 class Witness(NamedTuple):
-    """A tree that answers every move, with its checked `certificate` for `bound`."""
+    """An adversary's tree, and a `certificate` that it forces `bound`, which has been checked."""
 
     name: str
     tree: Tree
+    vertices: list[Vertex]
     bound: Fraction
     certificate: dict[str, object]
 
 
-def witness(search: Search, precision: Fraction, asked: Fraction | None = None) -> Witness | None:
-    """The adversary behind `search.low`."""
+def witness(
+    search: LineSearch, precision: Fraction, asked: Fraction | None = None
+) -> Witness | None:
+    """Return the adversary that forces `search.low`: the solver's own, or else the paper's.
+
+    If the user `asked` about a bound that is beaten, the adversary forces more than that bound.
+    """
     tree, bound = search.tree(), search.reached(asked)
     if tree and bound != search.paper:
-        return Witness("solved", tree, bound, certificate_of(tree, outline(tree), bound))
+        return _checked("solved", tree, bound)
     if search.eps and search.paper:
         return papers_witness(search.k, search.eps, precision, asked)
     return None
 
 
 def papers_witness(k: int, eps: Fraction, precision: Fraction, asked: Fraction | None) -> Witness:
-    """The adversary of Theorem 13, which comes within `precision` of L_k, and above `asked`."""
+    """Return the adversary of Theorem 13, with so little slack that it is within `precision`.
+
+    It never reaches L_k itself. If `asked` is below L_k, it also forces more than that.
+    """
     limit = lower_bound(k, eps)
     grid = grid_for(min(precision, limit - asked) if asked and asked < limit else precision) / 10
     bound = (floor(limit / grid) - 1) * grid
     (tree,) = prefix(k, eps, grid_for(grid / (limit + 1)))
-    return Witness("prefix", tree, bound, certificate_of(tree, outline(tree), bound))
+    return _checked("prefix", tree, bound)
 
 
-def proof_of(search: Search, bound: Fraction, effort: Effort) -> dict[str, object]:
-    """An upper certificate for an achievable bound. It has yet to be checked."""
-    question, proof = Question(search.line, search.eps, bound), search.proof
+def _checked(name: str, tree: Tree, bound: Fraction) -> Witness:
+    vertices = outline(tree)
+    return Witness(name, tree, vertices, bound, certificate_of(tree, vertices, bound))
+
+
+def proof_of(search: LineSearch, bound: Fraction, effort: Effort) -> dict[str, object]:
+    """Return an upper certificate for an achievable bound. The caller must still check it.
+
+    The induction is run again if its cases were not kept, as after resuming from a checkpoint.
+    """
+    question, proof = Question(search.board, search.eps, bound), search.proof
     if not proof or proof.question != question or proof.cases is None:
         proof = Induction(question, cases={})
         if proof.run(effort):
@@ -64,7 +83,7 @@ def proof_of(search: Search, bound: Fraction, effort: Effort) -> dict[str, objec
 
 
 def fault_in(certificate: Mapping[str, object], effort: Effort) -> str | None:
-    """Why the checker does not accept an upper certificate, if it does not."""
+    """Run the checker on an upper certificate, and return its complaint, or None if it has none."""
     try:
         checked = upper_checker.check(certificate, effort.report)
     except upper_checker.UnreadableError as error:
@@ -83,13 +102,13 @@ def prepare_folder(folder: PathLike) -> None:
         check_replaceable(Path(folder, name))
 
 
-def save_lower(found: Witness, folder: PathLike) -> Path:
-    write_certificate(found.certificate, path := Path(folder, LOWER))
-    return path
-
-
 def save_upper(certificate: Mapping[str, object], folder: PathLike) -> Path:
-    text = certificate_text(certificate)
+    try:
+        text = certificate_text(certificate, "states", partial(json.dumps, separators=(",", ":")))
+    except ValueError:  # Python refuses to write an integer of over 4,300 digits.
+        raise InputError(
+            "the certificate's numbers are too long; shorten eps and the bound"
+        ) from None
     if len(text) > upper_checker.MAX_BYTES:
         raise InputError(f"{UPPER} would exceed {upper_checker.MAX_BYTES >> 20} MiB; ask for less")
     write_text(path := Path(folder, UPPER), text)

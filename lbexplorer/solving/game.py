@@ -1,11 +1,12 @@
 """The game on the line, as a finite graph of states.
 
 Servers are labelled from the left. They and the requests so far cut the line into *segments*. A
-*position* is a state, the lengths of its segments, and the cost paid so far. The order in which the
-requests came, and which of them took which server, matter only through that cost.
+*state* records which requests lie between which servers, and which servers were taken and
+predicted. A *position* is a state, the lengths of its segments, and the cost paid so far. The order
+in which the requests came, and which of them took which server, matter only through that cost.
 
-Two facts shrink the game. A request outside the servers can be moved onto the nearest end, which
-lowers the cost and OPT equally. And the algorithm need only take a neighbour: the nearest free
+Two facts shrink the game. A request outside the servers can be moved onto the nearest one, which
+lowers the cost and OPT equally. And the algorithm need only take a *neighbour*: the nearest free
 server on the left or on the right (`adversary.py` shows why).
 """
 
@@ -24,9 +25,13 @@ _REMEMBERED = 2**16
 
 
 class State(NamedTuple):
-    """Gap g lies between servers g and g + 1, and `gaps` has that of each request. All ascend.
+    """All that matters about a game so far, apart from lengths and cost.
 
-    `predicted` is None if there are no predictions, or if they can no longer be perfect.
+    Gap g lies between servers g and g + 1. `gaps` has the gap of each request, `taken` the servers
+    that the algorithm has used, and `predicted` those that were predicted. All three are sorted.
+
+    A state is *blind* if `predicted` is None. That means that there are no predictions, or that
+    they can no longer turn out perfect, so that only robustness is at stake.
     """
 
     gaps: Labels
@@ -35,12 +40,15 @@ class State(NamedTuple):
 
     @property
     def blind(self) -> "State":
-        """The same state, once the predictions are known not to be perfect."""
+        """The same state, with the predictions forgotten."""
         return State(self.gaps, self.taken, None)
 
 
 class Option(NamedTuple):
-    """Taking `server` leads to `state`, and costs the segments that `path` marks with 1."""
+    """An answer to a request: taking `server` leads to `state`.
+
+    `path` has a 1 for each segment between the request and the server, so the cost is path·lengths.
+    """
 
     server: int
     state: State
@@ -48,26 +56,28 @@ class Option(NamedTuple):
 
 
 class Move(NamedTuple):
-    """A request that splits `segment` in two.
+    """The adversary's move: a request somewhere in `segment`, which it splits in two.
 
-    The predictions can stay perfect only if the segments in the bit set `zero` have length 0.
+    `zero` is a set of segments, with bit i for segment i. The predictions can still turn out
+    perfect only if all of them have length 0. `gaps` is that of the states that follow.
     """
 
     segment: int
     prediction: int | None
     zero: int
+    gaps: Labels
     options: tuple[Option, ...]
 
 
 @dataclass(frozen=True)
-class Line:
-    """The space: k servers that the adversary places, or that stand at `servers`, ascending."""
+class Board:
+    """The k servers. They stand at `servers`, which ascend, or else where the adversary likes."""
 
     k: int
     servers: tuple[Fraction, ...] | None = None
 
     def __hash__(self) -> int:
-        return self.k  # Hashing fractions would cost more than most look-ups save.
+        return self.k  # Boards are keys in many caches, and hashing their fractions is slow.
 
     @property
     def name(self) -> str:
@@ -77,20 +87,27 @@ class Line:
         return self.k - 1 + len(state.gaps)
 
     def places(self, gaps: Labels) -> list[int]:
-        """Each server's rank among all points. Segment i joins the points of rank i and i + 1."""
+        """Number all points from the left, and return the servers' numbers.
+
+        Segment i joins points i and i + 1.
+        """
         return [label + sum(gap < label for gap in gaps) for label in range(self.k)]
 
     def flow(self, gaps: Labels, labels: Labels) -> list[int]:
-        """How many more edges cross each segment rightwards than leftwards, in any matching."""
+        """For each segment, count the edges that cross it rightwards minus those that go leftwards.
+
+        The count is the same for every matching of the requests to the servers in `labels`. In an
+        optimal one no two edges cross a segment in opposite directions, so it costs |flow|·lengths.
+        """
         supply = [1] * (self.k + len(gaps))
         for label, place in enumerate(self.places(gaps)):
             supply[place] = -(label in labels)
         return list(accumulate(supply[:-1]))
 
     def moves(self, state: State) -> tuple[Move, ...]:
-        """The adversary's moves that keep perfect predictions possible, if they still are.
+        """List the adversary's moves. Unless the state is blind, each has a new prediction.
 
-        A matching is optimal exactly if no two of its edges cross a length in opposite directions.
+        A move that spoils the predictions is not listed here: it is a move of the blind state.
         """
         return _moves(self, state)
 
@@ -103,27 +120,35 @@ class Line:
         return State(reflect(gaps, self.k - 2), reflect(taken, self.k - 1), predicted)
 
     def representative(self, state: State) -> State:
-        """Of a state and its mirror image, the one that is solved.
+        """Return the state or its mirror image, whichever is solved on behalf of both.
 
-        Predictions play no part in the choice, so a state and its blind one are mirrored together.
+        The choice ignores the predictions, so a state is mirrored exactly if its blind state is.
         """
         image, widths = self.mirrored(state), _widths(self)
         symmetric = widths is None or widths == widths[::-1]
         return image if symmetric and image[:2] < state[:2] else state
 
     def corners(self, gaps: Labels, zero: int) -> tuple[Vector, ...]:
-        """The lengths that are possible with `zero` are the nonnegative combinations of these."""
+        """Return vectors of lengths whose nonnegative combinations are all the possible lengths.
+
+        Lengths are possible if the segments in `zero` have none, and if any fixed servers are at
+        their distances, up to a common scale.
+        """
         return _corners(self, gaps, zero)
 
     def layers(self, predictions: bool) -> list[list[State]]:
-        """The representatives, grouped so that each needs only those in earlier groups."""
+        """Group the representatives so that each can be solved from those in earlier groups.
+
+        The finished games come first, and the start last. With `predictions`, all that is listed
+        twice: first the blind states, and then the others.
+        """
         layers = [[State((), (), () if predictions else None)]]
         for _ in range(self.k):
             layers.insert(0, sorted(set(self._next(layers[0]))))
         return self.layers(False) + layers if predictions else layers
 
     def needs(self, state: State) -> set[State]:
-        """The representatives from which `state` is solved."""
+        """Return the representatives that must be solved before `state` can be."""
         following = set(self._next([state]))
         return ({state.blind, *following, *(s.blind for s in following)}) - {state}
 
@@ -134,28 +159,30 @@ class Line:
 
 
 def split(vector: Vector, segment: int) -> Vector:
-    """Coefficients for the segments, after one of them is cut in two."""
+    """Rewrite coefficients for when `segment` is cut in two: both halves get its coefficient."""
     return vector[: segment + 1] + vector[segment:]
 
 
 @lru_cache(_REMEMBERED)
-def _moves(line: Line, state: State) -> tuple[Move, ...]:
-    free = [label for label in range(line.k) if label not in state.taken]
+def _moves(board: Board, state: State) -> tuple[Move, ...]:
+    free = [label for label in range(board.k) if label not in state.taken]
     predicted, moves = state.predicted, []
-    flow = tuple(line.flow(state.gaps, predicted or ()))
-    owners = sorted([*range(line.k - 1), *state.gaps])
+    flow = tuple(board.flow(state.gaps, predicted or ()))
+    owners = sorted([*range(board.k - 1), *state.gaps])  # The gap that each segment lies in.
     for segment, gap in enumerate(owners if free else ()):
         gaps = _with(state.gaps, gap)
+        # For each server: 1 or -1 on the segments that the way there crosses, by its direction.
         edges = [
             [(segment < i < place) - (place <= i <= segment) for i in range(len(owners) + 1)]
-            for place in line.places(gaps)
+            for place in board.places(gaps)
         ]
         neighbours = [s for s in free if s <= gap][-1:] + [s for s in free if s > gap][:1]
-        for prediction in [None] if predicted is None else range(line.k):
+        for prediction in [None] if predicted is None else range(board.k):
             zero, after = 0, None
             if predicted is not None and prediction is not None:
                 if prediction in predicted:
                     continue
+                # Perfect predictions cannot cross a positive length in both directions.
                 crossings = zip(split(flow, segment), edges[prediction], strict=True)
                 zero = sum(1 << i for i, (old, new) in enumerate(crossings) if old * new < 0)
                 after = _with(predicted, prediction)
@@ -163,7 +190,7 @@ def _moves(line: Line, state: State) -> tuple[Move, ...]:
                 Option(s, State(gaps, _with(state.taken, s), after), tuple(map(abs, edges[s])))
                 for s in neighbours
             )
-            moves.append(Move(segment, prediction, zero, tuple(options)))
+            moves.append(Move(segment, prediction, zero, gaps, tuple(options)))
     return tuple(moves)
 
 
@@ -172,16 +199,16 @@ def _with(labels: Labels, label: int) -> Labels:
 
 
 @lru_cache(64)
-def _widths(line: Line) -> Vector | None:
-    if line.servers is None:
+def _widths(board: Board) -> Vector | None:
+    if board.servers is None:
         return None
-    unit = lcm(*(position.denominator for position in line.servers))
-    return tuple(int((right - left) * unit) for left, right in pairwise(line.servers))
+    unit = lcm(*(position.denominator for position in board.servers))
+    return tuple(int((right - left) * unit) for left, right in pairwise(board.servers))
 
 
 @lru_cache(_REMEMBERED)
-def _corners(line: Line, gaps: Labels, zero: int) -> tuple[Vector, ...]:
-    owners, widths = sorted([*range(line.k - 1), *gaps]), _widths(line)
+def _corners(board: Board, gaps: Labels, zero: int) -> tuple[Vector, ...]:
+    owners, widths = sorted([*range(board.k - 1), *gaps]), _widths(board)
     size = len(owners)
     allowed = [i for i in range(size) if not zero >> i & 1]
     if widths is None:

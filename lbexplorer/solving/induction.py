@@ -14,9 +14,11 @@ from lbexplorer.solving.step import Case, step
 
 @dataclass
 class Induction:
-    """The states solved so far. Their `cases` are kept only if they are wanted for a certificate.
+    """The work on one question. `table` has the lost cones of the states that are solved so far.
 
-    With a limit on the cones of a state it is only a scout: it may miss a plan that wins.
+    The `cases` are needed only for a certificate, so they are collected only if a dictionary is
+    given. With a limit of `most_cones` for each state, the induction is a *scout*: it is quick, and
+    any plan that it finds does win, but if it finds none that proves nothing.
     """
 
     question: Question
@@ -25,22 +27,24 @@ class Induction:
     most_cones: float = math.inf
 
     def run(self, effort: Effort, on_state: Callable[[], None] = lambda: None) -> list[Plan]:
-        """Plans with which the adversary wins. If there are none, the bound is achievable."""
-        question, line = self.question, self.question.line
-        layers = line.layers(predictions=question.eps is not None)
+        """Return plans with which the adversary wins. If there is none, the bound is achievable."""
+        question, board = self.question, self.question.board
+        layers = board.layers(predictions=question.eps is not None)
         for number, layer in enumerate(layers):
             requests = len(layer[0].gaps)
-            if requests == line.k:
+            if requests == board.k:
                 self.table |= {state: [question.ending(state)] for state in layer}
             left = [state for state in layer if state not in self.table]
-            solved = effort.each(partial(step, line, most=self.most_cones), line, self.table, left)
+            solved = effort.each(
+                partial(step, board, most=self.most_cones), board, self.table, left
+            )
             for done, (state, found) in enumerate(solved, len(layer) - len(left) + 1):
                 self.table[state] = found.cones
                 if self.cases is not None:
                     self.cases[state] = found.cases
                 on_state()
                 effort.report(number + done / len(layer), len(layers))
-            # The blind game comes first. If that is lost, predictions cannot save it.
+            # The blind states are solved first. If their start is lost, we need not go on.
             if requests == 0 and (lost := [c for c in self.table[layer[0]] if c.threat]):
-                return [plan_of(line, self.table, layer[0], cone) for cone in lost]
+                return [plan_of(board, self.table, layer[0], cone) for cone in lost]
         return []

@@ -1,12 +1,15 @@
 """Cones of lost positions, and the algebra on them.
 
-A position is *lost* if the adversary can force cost > bound·OPT from it, or cost > (1+ε)·OPT on
-perfect predictions. Having paid more never helps, so each inequality of a lost cone reads
-"c·paid > a·lengths" with c > 0. The only others say that some segments have length 0. Strictness
-therefore needs no bookkeeping: every form is strict, and so is every mixture of forms.
+A position is *lost* if the adversary can force from it either cost > bound·OPT, or cost > (1+ε)·OPT
+on perfect predictions. A state's lost positions are a union of cones.
+
+Having paid more never helps the algorithm. So each inequality of a lost cone has the shape
+c·paid > a·lengths with c > 0, and we call it a *form*. The only other conditions say that some
+segments have length 0. Since every form is strict, and so is any sum of forms, we never have to
+track which inequalities are strict.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -14,15 +17,15 @@ from math import gcd
 from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
-from lbexplorer.cones.mixture import Mixture, Obstacle, mix
-from lbexplorer.solving.game import Labels, Line, Move, State, Vector, split
+from lbexplorer.cones.mixture import Mixture, NoMixture, mix
+from lbexplorer.solving.game import Board, Labels, Move, State, Vector, split
 
 # The inequality c·paid > a·lengths, as (*a, c). On a range of ε its entries may be polynomials.
 Form: TypeAlias = tuple[Any, ...]
 
 
 class Threat(NamedTuple):
-    """A move, and for each of the algorithm's options the number of a cone that it leads into."""
+    """How the adversary wins in a lost cone: a move, and the cone that each option leads into."""
 
     segment: int
     prediction: int | None
@@ -30,9 +33,9 @@ class Threat(NamedTuple):
 
 
 class LostCone(NamedTuple):
-    """The positions at which the segments in the bit set `zero` vanish and all `forms` hold.
+    """The positions at which all `forms` hold and the segments in `zero` have length 0.
 
-    The adversary wins there by `threat`, unless the game is over or this is the ceiling.
+    `zero` has bit i for segment i. The cones of finished games and the ceiling have no `threat`.
     """
 
     zero: int
@@ -40,7 +43,7 @@ class LostCone(NamedTuple):
     threat: Threat | None = None
 
 
-# The cones of each representative. One with predictions also loses in those of its blind state.
+# The own cones of each representative. A state is also lost in all the cones of its blind state.
 Table: TypeAlias = Mapping[State, Sequence[LostCone]]
 
 
@@ -48,7 +51,7 @@ Table: TypeAlias = Mapping[State, Sequence[LostCone]]
 class Question:
     """Is some (1+ε)-consistent algorithm `bound`-robust? With no ε, there are no predictions."""
 
-    line: Line
+    board: Board
     eps: Fraction | None
     bound: Fraction
 
@@ -57,58 +60,81 @@ class Question:
         return State((), (), None if self.eps is None else ())
 
     def ending(self, state: State) -> LostCone:
-        """Where a finished game is lost."""
+        """Return the cone in which a finished game is lost."""
         factor = self.bound if state.predicted is None or self.eps is None else 1 + self.eps
-        return LostCone(0, (beyond(self.line, state, factor.numerator, factor.denominator),))
+        return LostCone(0, (beyond(self.board, state, factor.numerator, factor.denominator),))
 
 
-def beyond(line: Line, state: State, top: Any, bottom: Any) -> Form:
+def beyond(board: Board, state: State, top: Any, bottom: Any) -> Form:
     """The form of "paid > top/bottom·OPT" in a finished game."""
-    return (*(top * abs(edges) for edges in line.flow(state.gaps, state.taken)), bottom)
+    return (*(top * abs(edges) for edges in board.flow(state.gaps, state.taken)), bottom)
 
 
-def lost_cones(line: Line, table: Table, state: State) -> list[LostCone]:
-    """All the cones of any state: those of its blind state, and then its own."""
-    solved = line.representative(state)
+def lost_cones(board: Board, table: Table, state: State) -> list[LostCone]:
+    """List all the cones of any state: first those of its blind state, and then its own."""
+    solved = board.representative(state)
     cones = [*table[solved.blind], *(() if state.predicted is None else table[solved])]
-    return cones if solved == state else [_mirrored(cone, line, state) for cone in cones]
+    return cones if solved == state else [_mirrored(cone, board, state) for cone in cones]
 
 
-def _mirrored(cone: LostCone, line: Line, state: State) -> LostCone:
-    size, threat = line.segments(state), cone.threat
+def _mirrored(cone: LostCone, board: Board, state: State) -> LostCone:
+    size, threat = board.segments(state), cone.threat
     if threat:
-        prediction = None if threat.prediction is None else line.k - 1 - threat.prediction
+        prediction = None if threat.prediction is None else board.k - 1 - threat.prediction
         threat = Threat(size - 1 - threat.segment, prediction, threat.cones[::-1])
     zero = sum(1 << size - 1 - i for i in range(size) if cone.zero >> i & 1)
     return LostCone(zero, tuple((*form[-2::-1], form[-1]) for form in cone.forms), threat)
 
 
-def find_move(line: Line, state: State, segment: int, prediction: int | None) -> Move:
-    moves = line.moves(state.blind if prediction is None else state)
+def find_move(board: Board, state: State, segment: int, prediction: int | None) -> Move:
+    moves = board.moves(state.blind if prediction is None else state)
     return next(move for move in moves if move[:2] == (segment, prediction))
 
 
-def before_paying(form: Form, path: Vector) -> Form:
-    """The same inequality, in terms of what was paid before the last request."""
-    scale = form[-1]
-    return (*(a - scale if step else a for a, step in zip(form, path, strict=False)), scale)
+def before_paying(cone: LostCone, path: Vector) -> LostCone:
+    """Rewrite a cone in terms of what had been paid before the algorithm paid for `path`."""
+    forms = (
+        (
+            *(a - form[-1] if crossed else a for a, crossed in zip(form, path, strict=False)),
+            form[-1],
+        )
+        for form in cone.forms
+    )
+    return LostCone(cone.zero, tuple(forms))
+
+
+def cones_after(board: Board, table: Table, move: Move) -> list[list[LostCone]]:
+    """For each option of the move, list the cones of positions in which taking it loses."""
+    return [
+        [before_paying(cone, option.path) for cone in lost_cones(board, table, option.state)]
+        for option in move.options
+    ]
+
+
+def intersection(move: Move, cones: Iterable[LostCone]) -> LostCone:
+    """Return the positions that lie in all the cones, and in which the move is possible."""
+    zero, forms = move.zero, tuple[Form, ...]()
+    for cone in cones:
+        zero, forms = zero | cone.zero, forms + cone.forms
+    return LostCone(zero, forms)
 
 
 def joined(zero: int, segment: int) -> int:
-    """The segments that vanish once the two halves of `segment` are one again."""
+    """Return the set `zero` as it was before a request split `segment` in two."""
     both = zero >> segment & 3 == 3
     return zero & (1 << segment) - 1 | both << segment | zero >> segment + 2 << segment + 1
 
 
-def eliminated(
-    forms: Sequence[Form], zero: int, segment: int, slopes: Sequence[int]
-) -> Iterator[Form]:
-    """Fourier-Motzkin: some request in `segment` satisfies `forms` exactly if these all hold.
+def eliminated(cone: LostCone, segment: int, slopes: Sequence[int]) -> Iterator[Form]:
+    """Yield forms that hold exactly if some request in `segment` leads into the cone.
 
-    `slopes` has the sign with which each a·lengths changes as the request moves to the right.
+    This is Fourier-Motzkin elimination of the request's place. As the request moves to the right,
+    each form gets harder or easier to satisfy, and `slopes` is positive for those that get harder.
+    A good place exists if each form holds at the end of the segment that suits it best, and if each
+    two forms that pull in opposite directions leave room between them.
     """
-    left, right = segment, segment + 1
-    if zero >> left & 3:  # The request is pinned to one end.
+    zero, forms, left, right = cone.zero, cone.forms, segment, segment + 1
+    if zero >> left & 3:  # One half has length 0, so the request has only one possible place.
         gone = left if zero >> left & 1 else right
         yield from (form[:gone] + form[gone + 1 :] for form in forms)
         return
@@ -123,9 +149,10 @@ def eliminated(
             yield level[:right] + level[right + 1 :]
 
 
-def projected(forms: Sequence[Form], zero: int, segment: int) -> list[Form]:
-    slopes = [form[segment] - form[segment + 1] for form in forms]
-    return list(dict.fromkeys(map(primitive, eliminated(forms, zero, segment, slopes))))
+def projected(cone: LostCone, segment: int) -> list[Form]:
+    """Return the forms of `eliminated`, in lowest terms and without repeats."""
+    slopes = [form[segment] - form[segment + 1] for form in cone.forms]
+    return list(dict.fromkeys(map(primitive, eliminated(cone, segment, slopes))))
 
 
 def primitive(form: Form) -> Form:
@@ -134,11 +161,11 @@ def primitive(form: Form) -> Form:
 
 
 class Face:
-    """The lengths that a state allows when the segments in `zero` vanish."""
+    """The lengths that a state allows if the segments in `zero` have length 0."""
 
-    def __init__(self, line: Line, gaps: Labels, zero: int) -> None:
-        self.corners = line.corners(gaps, zero)
-        self._axes = None if line.servers else [corner.index(1) for corner in self.corners]
+    def __init__(self, board: Board, gaps: Labels, zero: int) -> None:
+        self.corners = board.corners(gaps, zero)
+        self._axes = None if board.servers else [corner.index(1) for corner in self.corners]
 
     def heights(self, form: Form) -> list[int]:
         """The value of a·lengths at each corner."""
@@ -147,28 +174,36 @@ class Face:
         return [sum(map(mul, form, corner)) for corner in self.corners]
 
     def margins(self, forms: Sequence[Form], goal: Form) -> list[list[int]]:
-        """By form and corner, a number that is negative where `goal` asks more than the form."""
+        """For each form and corner, give a number that is ≥ 0 if the form implies `goal` there."""
         scale, goals = goal[-1], self.heights(goal)
         return [
             [scale * a - form[-1] * b for a, b in zip(self.heights(form), goals, strict=True)]
             for form in forms
         ]
 
-    def implies(self, forms: Sequence[Form], goal: Form) -> Mixture | Obstacle:
-        """A mixture of `forms` that is as strong as `goal`, or corners whose sum shows none is."""
+    def implies(self, forms: Sequence[Form], goal: Form) -> Mixture | NoMixture:
+        """Decide whether `forms` together imply `goal`.
+
+        If so, return weights under which their sum implies it. If not, return weights on the
+        corners, which `point` turns into lengths at which it fails.
+        """
         if not self.corners:
             return Mixture({0: 1}, ())
         return mix(self.margins(forms, goal))
 
-    def point(self, obstacle: Obstacle) -> list[int]:
-        terms = ([weight * x for x in self.corners[i]] for i, weight in obstacle.weights.items())
+    def point(self, evidence: NoMixture) -> list[int]:
+        terms = ([weight * x for x in self.corners[i]] for i, weight in evidence.weights.items())
         return list(map(sum, zip(*terms, strict=True)))
 
-    def essential(self, forms: Sequence[Form], likely: Sequence[Form] = ()) -> tuple[Form, ...]:
-        """A few of the forms that imply the rest. The `likely` ones are tried first."""
-        kept = list(likely or forms[:1])
+    def essential(self, forms: Sequence[Form], likely: Sequence[Form]) -> tuple[Form, ...]:
+        """Choose a few of the forms that imply all the others.
+
+        Start from the `likely` ones. While some form is not implied, take lengths at which it
+        fails, and add the form that is strongest there. Finally drop any that the rest imply.
+        """
+        kept = list(likely)
         for form in forms:
-            while form not in kept and isinstance(found := self.implies(kept, form), Obstacle):
+            while form not in kept and isinstance(found := self.implies(kept, form), NoMixture):
                 point = self.point(found)
                 kept.append(max(forms, key=lambda f: Fraction(sum(map(mul, f, point)), f[-1])))
         for form in kept[::-1]:
@@ -181,23 +216,28 @@ class Face:
 face = lru_cache(2**14)(Face)
 
 
-def ceiling(line: Line, state: State) -> LostCone:
-    """Positions that have paid more than any play can. Calling them lost changes no answer.
+def ceiling(board: Board, state: State) -> LostCone:
+    """Return a cone of positions that have paid more than any real play can have.
 
-    It saves most of the work, since a cone that lies inside this one need not be kept.
+    No game ever gets there, so we may call them lost without changing any answer. This saves most
+    of the work, because no cone that lies inside the ceiling has to be kept.
     """
-    return LostCone(0, tuple((*cost, 1) for cost in _dearest(line)[state.blind]))
+    return LostCone(0, tuple((*cost, 1) for cost in _dearest(board)[state.blind]))
 
 
 @lru_cache(8)
-def _dearest(line: Line) -> dict[State, list[Vector]]:
-    """The costs of the plays that lead to each blind state, but for those that another exceeds."""
-    layer: dict[State, list[Vector]] = {State((), (), None): [(0,) * (line.k - 1)]}
+def _dearest(board: Board) -> dict[State, list[Vector]]:
+    """For each blind state, list the costs of the dearest plays that lead to it.
+
+    A cost says how often each segment was paid for. It is left out if another is as high
+    everywhere.
+    """
+    layer: dict[State, list[Vector]] = {State((), (), None): [(0,) * (board.k - 1)]}
     found = dict(layer)
-    for _ in range(line.k - 1):
+    for _ in range(board.k - 1):
         reached: dict[State, set[Vector]] = {}
         for state, costs in layer.items():
-            for move in line.moves(state):
+            for move in board.moves(state):
                 for option in move.options:
                     reached.setdefault(option.state, set()).update(
                         tuple(map(int.__add__, split(cost, move.segment), option.path))

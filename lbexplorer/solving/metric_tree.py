@@ -26,9 +26,11 @@ class MetricLeaf(NamedTuple):
 
 @dataclass(frozen=True)
 class MetricTree:
-    """By the algorithm's choices so far, `asks` has the next request and its prediction.
+    """An adversary's tree in a finite metric. It forces `bound` on every consistent algorithm.
 
-    Each order of the servers has a leaf. No consistent algorithm has a ratio below `bound`.
+    `servers` has the distances between the servers. `asks` maps the servers that the algorithm has
+    taken so far to the next request, as its distances to the servers, and to its prediction.
+    `leaves` has the outcome for each order in which the algorithm can take all the servers.
     """
 
     servers: tuple[Distances, ...]
@@ -43,7 +45,7 @@ class MetricTree:
         lasts: Mapping[Labels, int],
         eps: Fraction | None,
     ) -> "MetricTree":
-        """`lasts` has the server on which each play's last request lies."""
+        """Build the tree and judge each play. A play's last request lies on its `lasts` server."""
         k, leaves = len(servers), {}
         for play, last in lasts.items():
             requests, predictions = zip(*(asks[play[:t]] for t in range(k - 1)), strict=True)
@@ -58,7 +60,10 @@ class MetricTree:
 
 
 def _matrix(servers: tuple[Distances, ...], requests: tuple[Distances, ...]) -> Matrix:
-    """Servers first. From one request to another, the way leads through a server."""
+    """Build the matrix of all distances, with the servers first, and check that it is a metric.
+
+    The distance between two requests is that of the shortest way through a server.
+    """
     rows = [(*own, *(request[j] for request in requests)) for j, own in enumerate(servers)]
     for i, own in enumerate(requests):
         ways = (min(map(Fraction.__add__, own, other)) for other in requests)

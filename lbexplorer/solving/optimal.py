@@ -1,4 +1,4 @@
-"""The algorithm that the lost cones describe: take a neighbour that does not lead into one."""
+"""The best algorithm on the line: take a neighbour that does not lead into a lost cone."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -6,22 +6,23 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import ClassVar
 
+from lbexplorer.base.deadline import allowing
 from lbexplorer.base.errors import InputError, RuleError
 from lbexplorer.base.pulse import PULSE
 from lbexplorer.model.setting import Setting
 from lbexplorer.model.turn import Turn
 from lbexplorer.solving.bracket import DEFAULT_PRECISION
 from lbexplorer.solving.effort import Effort
-from lbexplorer.solving.game import Line, State
+from lbexplorer.solving.game import Board, State
 from lbexplorer.solving.lost import LostCone, Table, find_move, lost_cones
-from lbexplorer.solving.posing import line_of, modest
-from lbexplorer.solving.value import Search
+from lbexplorer.solving.posing import board_of, modest
+from lbexplorer.solving.value import LineSearch
 
 
 class Optimal:
-    """(1+ε)-consistent, with the robustness that `lbx solve` gives as `high`.
+    """A (1+ε)-consistent algorithm whose robustness is what `lbx solve` gives as `high`.
 
-    With `servers`, ascending, it is the best for those positions alone.
+    If `servers` is set, in ascending order, it is the best algorithm for those positions alone.
     """
 
     servers: ClassVar[tuple[Fraction, ...] | None] = None
@@ -34,11 +35,11 @@ class Optimal:
     def __call__(self, turn: Turn) -> int:
         if len(turn.free) == 1:
             return turn.free[0]
-        line, points, state = Line(len(turn.servers), self.servers), self._points, self._state
+        board, points, state = Board(len(turn.servers), self.servers), self._points, self._state
         if not points:
             self._labels = sorted(range(len(turn.servers)), key=turn.servers.__getitem__)
             points += (turn.servers[label] for label in self._labels)
-            if line.servers and line.servers != tuple(points):
+            if board.servers and board.servers != tuple(points):
                 raise RuleError("it is made for other servers than these; name the same ones")
         request = min(max(turn.request, points[0]), points[-1])
         segment = next(i for i in range(len(points) - 1) if request <= points[i + 1])
@@ -46,16 +47,16 @@ class Optimal:
         lengths = [right - left for left, right in pairwise(points)]
 
         prediction = self._labels.index(turn.prediction)
-        move = find_move(line, state, segment, None)
+        move = find_move(board, state, segment, None)
         if state.predicted is not None and prediction not in state.predicted:
-            trusting = find_move(line, state, segment, prediction)
+            trusting = find_move(board, state, segment, prediction)
             move = trusting if _vanish(trusting.zero, lengths) else move
 
-        # One option is always safe, so the last needs no test.
+        # The position is not lost, so some option is safe. If no other is, it is the last one.
         for option in move.options:
             paid = self._paid + sum(x for x, on in zip(lengths, option.path, strict=True) if on)
             if option is move.options[-1] or not any(
-                _inside(cone, lengths, paid) for cone in _cones(line, turn.eps, option.state)
+                _inside(cone, lengths, paid) for cone in _cones(board, turn.eps, option.state)
             ):
                 break
         self._state, self._paid = option.state, paid
@@ -74,18 +75,19 @@ def _inside(cone: LostCone, lengths: Sequence[Fraction], paid: Fraction) -> bool
 
 
 @lru_cache(2**14)
-def _cones(line: Line, eps: Fraction, state: State) -> list[LostCone]:
-    """All but the ceiling, which no play reaches."""
+def _cones(board: Board, eps: Fraction, state: State) -> list[LostCone]:
+    """Return the state's lost cones, without the ceiling, which no play can reach."""
     with PULSE.own_work():
-        return [cone for cone in lost_cones(line, _table(line, eps), state) if cone.threat]
+        return [cone for cone in lost_cones(board, _table(board, eps), state) if cone.threat]
 
 
 @lru_cache(8)
-def _table(line: Line, eps: Fraction) -> Table:
+def _table(board: Board, eps: Fraction) -> Table:
     try:
-        search = Search(line_of(line.k, Setting(servers=line.servers)), modest(eps, "eps"))
+        search = LineSearch(board_of(board.k, Setting(servers=board.servers)), modest(eps, "eps"))
     except InputError as error:
         raise RuleError(str(error)) from None
-    search.narrow(DEFAULT_PRECISION, Effort())
+    with allowing(None):  # The algorithm cannot move at all until the game is solved.
+        search.narrow(DEFAULT_PRECISION, Effort())
     assert search.proof
     return search.proof.table

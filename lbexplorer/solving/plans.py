@@ -1,78 +1,71 @@
-"""An adversary's plan: its moves as segments and predictions, with the exact positions left open.
+"""An adversary's *plan*: the segment and prediction of each request, but not its exact place.
 
-One plan is far cheaper to solve than the game, so the highest bound that it beats is found quickly.
+Whether one plan beats a bound is far cheaper to decide than the whole game, since the adversary has
+only one move at each turn. So we can quickly find the highest bound that a plan beats.
 """
 
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
-from lbexplorer.cones.mixture import Obstacle
-from lbexplorer.solving import sketch
-from lbexplorer.solving.game import Line, Move, State
-from lbexplorer.solving.lost import (
-    Form,
-    LostCone,
-    Question,
-    Table,
-    before_paying,
-    face,
-    find_move,
-    joined,
-    lost_cones,
-    projected,
-)
+from lbexplorer.cones.mixture import NoMixture
+from lbexplorer.solving import lost
+from lbexplorer.solving.game import Board, Move, State
+from lbexplorer.solving.lost import LostCone, Question, Table
+from lbexplorer.solving.step import before_request
 
+# The promise that the algorithm has broken when the game ends.
 Ending: TypeAlias = Literal["robustness", "consistency"]
 
 
 class Plan(NamedTuple):
-    """A move, and what follows each of the algorithm's options."""
+    """A move, and for each of the algorithm's options either the next plan or the game's end."""
 
     segment: int
     prediction: int | None
     replies: tuple["Plan | Ending", ...]
 
 
-def plan_of(line: Line, table: Table, state: State, cone: LostCone) -> Plan:
-    """The threats from which this cone was built."""
+def plan_of(board: Board, table: Table, state: State, cone: LostCone) -> Plan:
+    """Read the plan that wins in a lost cone, by following each cone's threat to the end."""
     assert cone.threat
     segment, prediction, picks = cone.threat
+    move = lost.find_move(board, state, segment, prediction)
     replies: list[Plan | Ending] = []
-    for option, pick in zip(
-        find_move(line, state, segment, prediction).options, picks, strict=True
-    ):
-        if len(option.state.gaps) == line.k:
+    for option, pick in zip(move.options, picks, strict=True):
+        if len(move.gaps) == board.k:
             replies.append("consistency" if pick else "robustness")
         else:
-            following = lost_cones(line, table, option.state)[pick]
-            replies.append(plan_of(line, table, option.state, following))
+            following = lost.lost_cones(board, table, option.state)[pick]
+            replies.append(plan_of(board, table, option.state, following))
     return Plan(segment, prediction, tuple(replies))
 
 
 def threatened(question: Question, state: State, plan: Plan) -> tuple[Move, LostCone]:
-    """The plan's move, and the positions in which it wins once that request is made."""
-    move = find_move(question.line, state, plan.segment, plan.prediction)
-    zero, forms = move.zero, list[Form]()
-    for option, reply in zip(move.options, plan.replies, strict=True):
-        cone = _won(question, option.state, reply)
-        zero |= cone.zero
-        forms += (before_paying(form, option.path) for form in cone.forms)
-    return move, LostCone(zero, tuple(forms))
+    """Return the plan's move, and the positions just after that request from which it wins."""
+    move = lost.find_move(question.board, state, plan.segment, plan.prediction)
+    cones = (
+        lost.before_paying(_won(question, option.state, reply), option.path)
+        for option, reply in zip(move.options, plan.replies, strict=True)
+    )
+    return move, lost.intersection(move, cones)
 
 
 @lru_cache(1024)
 def _won(question: Question, state: State, plan: Plan | Ending) -> LostCone:
+    """Return the positions of `state` from which the plan wins."""
     if isinstance(plan, str):
         return question.ending(state if plan == "consistency" else state.blind)
     after = threatened(question, state, plan)[1]
-    zero, forms = joined(after.zero, plan.segment), projected(after.forms, after.zero, plan.segment)
-    likely = sketch.highest(forms, sketch.samples(question.line, state.gaps, zero))
-    return LostCone(zero, face(question.line, state.gaps, zero).essential(forms, likely))
+    return before_request(question.board, state.gaps, plan.segment, after)
 
 
 def opening(question: Question, plan: Plan) -> list[int] | None:
-    """Lengths of the segments, after the first request, with which the plan wins, if there are."""
+    """Find lengths for the segments after the first request with which the plan wins, if any.
+
+    Nothing has been paid at that point. So the plan fails exactly if its inequalities imply
+    paid > 0, and otherwise the evidence that they do not is such a list of lengths.
+    """
     move, cone = threatened(question, question.start, plan)
-    lengths = face(question.line, move.options[0].state.gaps, cone.zero)
-    found = lengths.implies(cone.forms, (*[0] * question.line.k, 1))
-    return lengths.point(found) if isinstance(found, Obstacle) else None
+    lengths = lost.face(question.board, move.gaps, cone.zero)
+    found = lengths.implies(cone.forms, (*[0] * question.board.k, 1))
+    return lengths.point(found) if isinstance(found, NoMixture) else None

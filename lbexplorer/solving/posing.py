@@ -7,7 +7,7 @@ from lbexplorer.base.numbers import NumberLike, exact_text, parse_k, parse_numbe
 from lbexplorer.model.setting import Setting
 from lbexplorer.readers.formula import Formula
 from lbexplorer.readers.setting import Servers, parse_setting
-from lbexplorer.solving.game import Line
+from lbexplorer.solving.game import Board
 
 MAX_K = 5
 MAX_K_BLIND = 6
@@ -17,14 +17,14 @@ MAX_DIGITS = 30
 _MOST_DIGITS_IN_A_BOUND = 150
 
 
-def line_of(k: int, setting: Setting) -> Line:
-    """The solver numbers the servers from the left."""
+def board_of(k: int, setting: Setting) -> Board:
+    """Sort any fixed servers, since the solver labels them from the left."""
     servers = tuple(sorted(setting.servers)) if setting.servers else None
     if servers and servers[0] == servers[-1]:
         raise InputError(
             "the servers all coincide, so every ratio is 1; give two positions or more"
         )
-    return Line(k, servers)
+    return Board(k, servers)
 
 
 def _check_any_metric(k: int | None, eps: object, out: object) -> None:
@@ -38,13 +38,13 @@ def _check_any_metric(k: int | None, eps: object, out: object) -> None:
 
 def parse_space(
     k: int | None, metric: str, servers: Servers | None, eps: object, out: object
-) -> tuple[Line, bool]:
-    """The servers, and whether the question is about any metric."""
+) -> tuple[Board, bool]:
+    """Return the board, and whether the question is about any metric rather than the line."""
     if str(metric).strip().lower() == "any":
         _check_any_metric(k, eps, out)
     most = MAX_K_BLIND if eps is None else MAX_K
     k, setting = parse_setting(k, metric, servers, most, most)
-    return line_of(k, setting), setting.any_metric
+    return board_of(k, setting), setting.any_metric
 
 
 def parse_eps(
@@ -63,10 +63,10 @@ def parse_eps(
     return low, high
 
 
-def check_range(line: Line, bound: object) -> None:
+def check_range(board: Board, bound: object) -> None:
     if bound is None:
         raise InputError("a range of eps needs a claim; add --bound L, or another formula")
-    if line.k > MAX_K_ON_A_RANGE:
+    if board.k > MAX_K_ON_A_RANGE:
         raise InputError(f"on a range of eps, k must be from 2 to {MAX_K_ON_A_RANGE}; give one eps")
 
 
@@ -96,6 +96,7 @@ def parse_precision(precision: NumberLike) -> Fraction:
 
 
 def modest(number: Fraction, what: str, digits: int = MAX_DIGITS) -> Fraction:
+    """Refuse a number that has too many digits for the solver to work with."""
     if max(abs(number.numerator), number.denominator) > 10**digits:
         raise InputError(f"{what} has more than {digits} digits as a fraction; round it")
     return number

@@ -1,8 +1,9 @@
-"""Cones seen in floats at sample lengths, to guess which of them lie inside which.
+"""Rough pictures of cones in floats, for guessing which cones lie inside which.
 
-A sketch is the most that may be paid, at each sample, without entering the cone. Sketches only
-order the work and rule containments out. A wrong guess may keep a needless cone, but changes no
-answer.
+Fix a few hundred sample vectors of lengths. A cone's *sketch* lists, for each sample, the most that
+the algorithm may have paid without being in the cone. If one cone holds another, its sketch is
+nowhere higher. Sketches only order the work and choose which exact tests to try. A wrong guess may
+keep a needless cone, but cannot change an answer.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lbexplorer.solving.game import Labels, Line
+from lbexplorer.solving.game import Board, Labels
 from lbexplorer.solving.lost import Form, LostCone
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -25,16 +26,12 @@ def rounded(forms: Sequence[Form]) -> Floats:
     return np.array([[a / form[-1] for a in form[:-1]] for form in forms])
 
 
-def stacked(first: Floats, second: Floats) -> Floats:
-    return np.concatenate([first, second])
-
-
 @lru_cache(1024)
-def samples(line: Line, gaps: Labels, zero: int) -> Floats:
-    """The corners, and mixtures of a few or many of them at very different scales, as columns."""
-    corners = line.corners(gaps, zero)
+def samples(board: Board, gaps: Labels, zero: int) -> Floats:
+    """Return the sample lengths as columns: the corners, and many uneven mixtures of them."""
+    corners = board.corners(gaps, zero)
     if not corners:
-        return np.zeros((line.k - 1 + len(gaps), 1))
+        return np.zeros((board.k - 1 + len(gaps), 1))
     largest = max(map(sum, corners)) or 1
     points = np.array([[x / largest for x in corner] for corner in corners]).T
     return np.asarray(points @ _weights(len(corners)))
@@ -68,12 +65,12 @@ def sketch_of_projection(rows: Floats, zero: int, segment: int, points: Floats) 
 
 
 def highest(forms: Sequence[Form], points: Floats) -> list[Form]:
-    """The forms that decide the sketch somewhere."""
+    """Return the forms that are the strongest at some sample. They are likely to be essential."""
     return [forms[i] for i in np.unique((rounded(forms) @ points).argmax(axis=0))]
 
 
 class Gallery:
-    """The sketches of a growing list of cones, on one face."""
+    """The sketches of a list of cones that may grow, at the lengths `points`."""
 
     def __init__(self, cones: Sequence[LostCone], zero: int, points: Floats) -> None:
         self._cones, self._zero, self._points = cones, zero, points
@@ -84,7 +81,7 @@ class Gallery:
         return list(map(int, np.flatnonzero(self._reaches(sketch).all(axis=1))))
 
     def covers(self, sketch: Floats) -> bool:
-        """Whether their union seems to."""
+        """Tell whether the cones together seem to contain the one that has this sketch."""
         return bool(self._reaches(sketch).any(axis=0).all())
 
     def _reaches(self, sketch: Floats) -> NDArray[np.bool_]:

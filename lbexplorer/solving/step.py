@@ -1,15 +1,23 @@
 """One step of the backward induction: a state's lost cones, from those of the states after it.
 
-A position is lost if some move leaves the algorithm only lost options. So for each move, and each
-way of picking one cone for every option, intersect those cones and project the request away. Keep
-the result unless it lies inside a cone that is already kept.
+A position is lost if the adversary has a move after which every option of the algorithm is lost.
+A move leaves one option or two. So the plain method is:
 
-Three shortcuts. Candidates are taken largest first, so that a kept cone rarely turns out needless.
-A cone of one option is tried alone before it is paired, which often settles all its pairs. And an
-implication, once found, is reused wherever its premises appear again.
+1. For each move, pick one lost cone for each option, in every possible way. The intersection of the
+   picked cones is a *candidate*: positions, just after the request, in which every option loses.
+2. Eliminate the request's place from the candidate. This gives the positions before the request
+   from which the adversary can reach the candidate, and so a lost cone of this state.
+3. Keep that cone, unless it lies inside one that is kept already.
+
+There are very many pairs, and nearly all end inside a kept cone. So we first try each cone of one
+option alone, as if the other option always lost. If even that larger candidate ends inside a kept
+cone, so does every pair that it is part of, and those pairs are never formed. We also take the
+candidates largest first, as far as floats can tell, so that a kept cone is rarely swallowed by a
+later one.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce
 from heapq import heappop, heappush
@@ -17,31 +25,25 @@ from itertools import count
 from operator import or_
 from typing import NamedTuple
 
-from lbexplorer.cones.mixture import Obstacle
-from lbexplorer.solving import sketch
-from lbexplorer.solving.effort import check_time
-from lbexplorer.solving.game import Line, Move, State, split
-from lbexplorer.solving.lost import (
-    Form,
-    LostCone,
-    Table,
-    Threat,
-    before_paying,
-    ceiling,
-    face,
-    joined,
-    lost_cones,
-    projected,
-)
+import numpy as np
 
-# One cone at the start loses the game. A few more give the search for the value a choice.
+from lbexplorer.base.deadline import check_deadline
+from lbexplorer.cones.mixture import NoMixture
+from lbexplorer.solving import lost, sketch
+from lbexplorer.solving.game import Board, Labels, Move, State, split
+from lbexplorer.solving.lost import Form, LostCone, Table, Threat
+
+# One lost cone at the start decides the game. We look for a few, since each gives a different plan,
+# and some plans also beat much higher bounds.
 _ENOUGH_AT_START = 6
 
 
 class Case(NamedTuple):
-    """After this move, positions in all these `cones` came from the cone numbered `inside`.
+    """One line of the proof that a state's list of lost cones is complete.
 
-    There is one entry for each option, which is None if the option plays no part.
+    It says: if the move (`segment`, `prediction`) takes a position into all of `cones`, then the
+    position was in this state's cone number `inside`. `cones` has the number of a cone for each
+    option, or None if the statement holds whatever becomes of that option.
     """
 
     segment: int
@@ -50,152 +52,172 @@ class Case(NamedTuple):
     inside: int
 
 
-class Step(NamedTuple):
+class Losses(NamedTuple):
+    """A state's own lost cones, and the cases that show that it has no others."""
+
     cones: list[LostCone]
     cases: list[Case]
 
 
 class _Candidate(NamedTuple):
-    """An intersection after the move numbered `move`. It is `new` unless its cones are blind."""
+    """The intersection, `cone`, of the cones that `picks` names for the options of `move`.
 
-    move: int
-    cones: tuple[int | None, ...]
-    zero: int
-    forms: tuple[Form, ...]
+    A pick is None for an option that is left out so far. `rows` has the forms as floats. The
+    candidate is `inherited` if each picked cone belongs to its option's blind state.
+    """
+
+    move: Move
+    picks: tuple[int | None, ...]
+    cone: LostCone
     rows: sketch.Floats
-    new: bool
+    inherited: bool
 
 
-def step(line: Line, table: Table, state: State, deadline: float, most: float = math.inf) -> Step:
-    """The cones that `state` adds to those of its blind state, and why no others are needed.
+def step(board: Board, table: Table, state: State, most: float = math.inf) -> Losses:
+    """Find the lost cones of `state`, apart from those that it inherits from its blind state.
 
-    With a limit of `most` cones it only scouts, and passes over any that seems to add nothing. Its
-    cones are truly lost, but other positions may be too.
+    `table` has the cones of the states that follow. A limit of `most` cones makes this a quick
+    search for a scout, which also skips any candidate that seems to add nothing. Its cones are
+    truly lost, but it may miss others, and its cases prove nothing.
     """
     scouting = most < math.inf and bool(state.gaps)
     most = most if state.gaps else _ENOUGH_AT_START
-    moves = line.moves(state)
     inherited = [] if state.predicted is None else list(table[state.blind])
-    kept = _Kept(line, state, inherited or [ceiling(line, state)])
-    queue, cases = _Queue(line, state), []
-    for number, move in enumerate(moves):
-        for candidate in _singles(line, table, number, move):
-            queue.push(candidate, move)
-    waiting: list[tuple[list[_Candidate], ...]] = [([], []) for _ in moves]
+    kept, cases = _Kept(board, state.gaps, inherited or [lost.ceiling(board, state)]), []
+    queue: list[tuple[int, float, int, _Candidate, sketch.Floats]] = []
+    tickets = count()
 
-    for candidate, drawn in queue:
-        check_time(deadline)
-        move = moves[candidate.move]
-        if scouting and kept.seem_to_cover(candidate, move, drawn):
+    def push(candidate: _Candidate) -> None:
+        """Larger cones go first: those with fewer segments at length 0, then the lower sketch."""
+        segment, zero = candidate.move.segment, _zero_before(candidate)
+        points = sketch.samples(board, state.gaps, zero)
+        drawn = sketch.sketch_of_projection(candidate.rows, candidate.cone.zero, segment, points)
+        heappush(queue, (zero.bit_count(), drawn.sum(), next(tickets), candidate, drawn))
+
+    for move in board.moves(state):
+        for candidate in _singles(board, table, move):
+            push(candidate)
+    # By move, the single cones of the left and of the right option that must be tried in pairs.
+    unsettled: dict[Move, tuple[list[_Candidate], ...]] = defaultdict(lambda: ([], []))
+
+    while queue and len(kept.cones) < most + (len(inherited) or 1):
+        check_deadline()
+        candidate, drawn = heappop(queue)[-2:]
+        if scouting and kept.gallery(candidate).covers(drawn):
             continue
-        inside = None if scouting else kept.holder(candidate, move, drawn)
-        if inside is None and None in candidate.cones:
-            side = 1 - candidate.cones.index(None)
-            waiting[candidate.move][side].append(candidate)
-            for other in waiting[candidate.move][1 - side]:
-                if candidate.new or other.new:
-                    queue.push(_both(other, candidate) if side else _both(candidate, other), move)
+        inside = None if scouting else kept.holder(candidate, drawn)
+        if inside is None and None in candidate.picks:
+            side = 1 - candidate.picks.index(None)
+            unsettled[candidate.move][side].append(candidate)
+            for other in unsettled[candidate.move][1 - side]:
+                if not (candidate.inherited and other.inherited):
+                    push(_pair(other, candidate) if side else _pair(candidate, other))
             continue
         if inside is None:
-            inside = kept.add(candidate, move)
-        cases.append(Case(move.segment, move.prediction, candidate.cones, inside))
-        if len(kept.cones) >= most + (len(inherited) or 1):
-            break
-    return Step(kept.cones[len(inherited) :], cases)
+            inside = kept.add(candidate)
+        move = candidate.move
+        cases.append(Case(move.segment, move.prediction, candidate.picks, inside))
+    return Losses(kept.cones[len(inherited) :], cases)
 
 
-def _singles(line: Line, table: Table, number: int, move: Move) -> Iterator[_Candidate]:
-    """Each cone of each option. What the blind cones give by themselves, the blind state has."""
-    lists = [lost_cones(line, table, option.state) for option in move.options]
-    blind = [
-        0 if move.prediction is None else len(table[line.representative(option.state.blind)])
+def before_request(board: Board, gaps: Labels, segment: int, after: LostCone) -> LostCone:
+    """Return the positions from which some request in `segment` leads into the cone `after`."""
+    zero, forms = lost.joined(after.zero, segment), lost.projected(after, segment)
+    likely = sketch.highest(forms, sketch.samples(board, gaps, zero))
+    if not gaps:  # Of a cone at the start only the threat is used, so a rough one will do.
+        return LostCone(zero, tuple(likely))
+    return LostCone(zero, lost.face(board, gaps, zero).essential(forms, likely))
+
+
+def _singles(board: Board, table: Table, move: Move) -> Iterator[_Candidate]:
+    """Yield a candidate for each lost cone of each option, alone, unless it cannot matter.
+
+    After a move with a prediction, an option's cones are of two kinds. First come those that it
+    inherits from its blind state, which are lost whatever the predictions. Then come its own.
+
+    A candidate made of inherited cones alone does not depend on the predictions, so it was covered
+    when the blind state was solved. An inherited cone therefore matters only in a pair with an own
+    cone of the other option. If there is no such partner, we skip the inherited cones.
+    """
+    by_option = lost.cones_after(board, table, move)
+    inherited = [
+        0 if move.prediction is None else len(table[board.representative(option.state.blind)])
         for option in move.options
     ]
-    for side, option in enumerate(move.options):
-        partnered = len(lists) == 2 and len(lists[1 - side]) > blind[1 - side]
-        for index in range(0 if partnered else blind[side], len(lists[side])):
-            cone = lists[side][index]
-            forms = tuple(before_paying(form, option.path) for form in cone.forms)
-            cones = tuple(index if i == side else None for i in range(len(lists)))
-            zero, new = cone.zero | move.zero, index >= blind[side]
-            yield _Candidate(number, cones, zero, forms, sketch.rounded(forms), new)
+    for side, cones in enumerate(by_option):
+        has_partner = len(by_option) == 2 and len(by_option[1 - side]) > inherited[1 - side]
+        for index in range(0 if has_partner else inherited[side], len(cones)):
+            picks = tuple(index if i == side else None for i in range(len(by_option)))
+            cone = lost.intersection(move, [cones[index]])
+            yield _Candidate(move, picks, cone, sketch.rounded(cone.forms), index < inherited[side])
 
 
-def _both(left: _Candidate, right: _Candidate) -> _Candidate:
-    cones, rows = (left.cones[0], right.cones[1]), sketch.stacked(left.rows, right.rows)
-    return _Candidate(
-        left.move, cones, left.zero | right.zero, left.forms + right.forms, rows, True
-    )
+def _pair(left: _Candidate, right: _Candidate) -> _Candidate:
+    cone = lost.intersection(left.move, [left.cone, right.cone])
+    rows = np.concatenate([left.rows, right.rows])
+    return _Candidate(left.move, (left.picks[0], right.picks[1]), cone, rows, inherited=False)
 
 
-class _Queue:
-    """Candidates with their sketches, in an order in which a cone precedes those inside it."""
-
-    def __init__(self, line: Line, state: State) -> None:
-        self._line, self._gaps, self._ticket = line, state.gaps, count()
-        self._heap: list[tuple[int, float, int, _Candidate, sketch.Floats]] = []
-
-    def push(self, candidate: _Candidate, move: Move) -> None:
-        zero = joined(candidate.zero, move.segment)
-        points = sketch.samples(self._line, self._gaps, zero)
-        drawn = sketch.sketch_of_projection(candidate.rows, candidate.zero, move.segment, points)
-        heappush(self._heap, (zero.bit_count(), drawn.sum(), next(self._ticket), candidate, drawn))
-
-    def __iter__(self) -> Iterator[tuple[_Candidate, sketch.Floats]]:
-        while self._heap:
-            yield heappop(self._heap)[-2:]
+def _zero_before(candidate: _Candidate) -> int:
+    return lost.joined(candidate.cone.zero, candidate.move.segment)
 
 
 class _Kept:
-    """A state's cones so far, and the exact test of whether one of them holds a candidate."""
+    """A state's lost cones so far, and the test of whether a candidate adds anything to them."""
 
-    def __init__(self, line: Line, state: State, cones: list[LostCone]) -> None:
-        self._line, self._gaps, self.cones = line, state.gaps, list(cones)
+    def __init__(self, board: Board, gaps: Labels, cones: list[LostCone]) -> None:
+        self._board, self._gaps, self.cones = board, gaps, list(cones)
         self._galleries: dict[int, sketch.Gallery] = {}
+        # Each form gets a bit, so that a set of forms is an integer.
         self._bits: dict[Form, int] = {}
-        # By (segment, zero, conclusion), bit sets of forms that are known to imply it.
-        self._lemmas: dict[tuple[int, int, Form], list[int]] = {}
+        # By (segment, zero, goal), the sets of forms that are known to imply the goal.
+        self._lemmas: dict[tuple[int, int, Form], list[int]] = defaultdict(list)
 
-    def _gallery(self, candidate: _Candidate, move: Move) -> sketch.Gallery:
-        zero = joined(candidate.zero, move.segment)
+    def gallery(self, candidate: _Candidate) -> sketch.Gallery:
+        """Return the kept cones as sketches, at the same sample lengths as the candidate's."""
+        zero = _zero_before(candidate)
         if zero not in self._galleries:
-            points = sketch.samples(self._line, self._gaps, zero)
+            points = sketch.samples(self._board, self._gaps, zero)
             self._galleries[zero] = sketch.Gallery(self.cones, zero, points)
         return self._galleries[zero]
 
-    def seem_to_cover(self, candidate: _Candidate, move: Move, drawn: sketch.Floats) -> bool:
-        return self._gallery(candidate, move).covers(drawn)
+    def holder(self, candidate: _Candidate, drawn: sketch.Floats) -> int | None:
+        """Return the number of a kept cone that holds the candidate, whose sketch is `drawn`.
 
-    def holder(self, candidate: _Candidate, move: Move, drawn: sketch.Floats) -> int | None:
-        guesses = self._gallery(candidate, move).holders(drawn)
-        # No rounding may keep a cone inside the ceiling, which comes first: it is not truly lost.
-        for index in guesses if None in candidate.cones or 0 in guesses else [*guesses, 0]:
-            if self._holds(self.cones[index], candidate, move):
+        The sketches say which cones are worth the exact test. If they miss one, we only keep a
+        needless cone. The exception is cone 0, the ceiling: a candidate inside it need not be
+        truly lost, and must never be kept. So that cone is always tested before one is kept.
+        """
+        guesses = self.gallery(candidate).holders(drawn)
+        for index in guesses if None in candidate.picks or 0 in guesses else [*guesses, 0]:
+            if self._holds(self.cones[index], candidate):
                 return index
         return None
 
-    def _holds(self, cone: LostCone, candidate: _Candidate, move: Move) -> bool:
-        bits = [self._bits.setdefault(form, 1 << len(self._bits)) for form in candidate.forms]
+    def _holds(self, cone: LostCone, candidate: _Candidate) -> bool:
+        """Decide exactly whether every position that can reach the candidate lies in `cone`.
+
+        That is so if the candidate's inequalities imply each inequality of the cone, which we call
+        a goal. Testing one goal is a small linear program. When it succeeds, it also tells which of
+        the candidate's forms it used, and we remember those as a *lemma*. Candidates share most of
+        their forms, so a later one often has all the forms of a lemma, and needs no linear program.
+        """
+        move, zero, forms = candidate.move, candidate.cone.zero, candidate.cone.forms
+        bits = [self._bits.setdefault(form, 1 << len(self._bits)) for form in forms]
         absent = ~reduce(or_, bits)
         for goal in cone.forms:
-            lemmas = self._lemmas.setdefault((move.segment, candidate.zero, goal), [])
-            if all(premises & absent for premises in lemmas):
-                after = face(self._line, move.options[0].state.gaps, candidate.zero)
-                found = after.implies(candidate.forms, split(goal, move.segment))
-                if isinstance(found, Obstacle):
+            lemmas = self._lemmas[move.segment, zero, goal]
+            if all(lemma & absent for lemma in lemmas):
+                after = lost.face(self._board, move.gaps, zero)
+                found = after.implies(forms, split(goal, move.segment))
+                if isinstance(found, NoMixture):
                     return False
-                lemmas.append(reduce(or_, (bits[i] for i, m in found.weights.items() if m)))
+                lemmas.append(reduce(or_, (bits[i] for i, w in found.weights.items() if w)))
         return True
 
-    def add(self, candidate: _Candidate, move: Move) -> int:
-        zero = joined(candidate.zero, move.segment)
-        forms = projected(candidate.forms, candidate.zero, move.segment)
-        likely = sketch.highest(forms, sketch.samples(self._line, self._gaps, zero))
-        cones = tuple(index for index in candidate.cones if index is not None)
-        threat = Threat(move.segment, move.prediction, cones)
-        # At the start only the threat is used, so a rough cone will do.
-        needed = (
-            face(self._line, self._gaps, zero).essential(forms, likely) if self._gaps else likely
-        )
-        self.cones.append(LostCone(zero, tuple(needed), threat))
+    def add(self, candidate: _Candidate) -> int:
+        """Keep the cone of positions that can reach the candidate, and return its number."""
+        move, picks = candidate.move, tuple(i for i in candidate.picks if i is not None)
+        cone = before_request(self._board, self._gaps, move.segment, candidate.cone)
+        self.cones.append(cone._replace(threat=Threat(move.segment, move.prediction, picks)))
         return len(self.cones) - 1

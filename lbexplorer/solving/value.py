@@ -1,6 +1,7 @@
-"""The bracket on the line, where bounds are decided by the induction.
+"""Finding the best robustness on the line, where the induction decides each bound.
 
-In a large game a scout, which keeps only a few cones for each state, looks for a plan first.
+In a large game, a scout looks for a winning plan first. It keeps only a few cones for each state,
+and so is much quicker than the full induction.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,25 +11,28 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from lbexplorer.adversaries.outline import outline
+from lbexplorer.adversaries.outline import forced_ratio, outline
 from lbexplorer.adversaries.tree import Tree
 from lbexplorer.base.files import PathLike
-from lbexplorer.solving.adversary import strategy_of
+from lbexplorer.solving.adversary import tree_of
 from lbexplorer.solving.bracket import Bracket
 from lbexplorer.solving.checkpoint import Checkpoint
 from lbexplorer.solving.effort import Effort
-from lbexplorer.solving.game import Line, State
+from lbexplorer.solving.game import Board, State
 from lbexplorer.solving.induction import Induction
 from lbexplorer.solving.lost import LostCone, Question, Threat
 from lbexplorer.solving.plans import Plan, opening
 from lbexplorer.theory.formulas import lower_bound
 
-# By k, the shares of the bound at which scouts try. A plan is easier to see where it wins widely.
+# For each k, the multiples of the bound at which scouts try. A plan is easier to find for a lower
+# bound, and it often turns out to beat the real one too.
 _SCOUTS = {5: [Fraction(1)], 6: [Fraction(1), Fraction("0.997"), Fraction("0.99")]}
 _SCOUTS_CONES = 8
 
 
 class _Saved(NamedTuple):
+    """A checkpoint: the bracket, and the `table` of the induction for the bound `unfinished`."""
+
     beaten: Fraction | None
     plan: Plan | None
     high: Fraction | None
@@ -37,49 +41,52 @@ class _Saved(NamedTuple):
     table: tuple[tuple[State, Sequence[LostCone]], ...]
 
 
-class Search(Bracket[Plan]):
-    """`proof` is the induction that showed `high` to be achievable."""
+class LineSearch(Bracket[Plan]):
+    """The bracket for servers on the line. `proof` is the induction that showed `high` achievable.
 
-    def __init__(self, line: Line, eps: Fraction | None, with_cases: bool = False) -> None:
-        paper = None if eps is None or line.servers else lower_bound(line.k, eps)
-        super().__init__(line.k, eps, paper)
-        self.line, self._with_cases = line, with_cases
+    `with_cases` makes each induction keep what an upper certificate needs.
+    """
+
+    def __init__(self, board: Board, eps: Fraction | None, with_cases: bool = False) -> None:
+        paper = None if eps is None or board.servers else lower_bound(board.k, eps)
+        super().__init__(board.k, eps, paper)
+        self.board, self._with_cases = board, with_cases
         self.proof: Induction | None = None
         self._current: Induction | None = None
 
     def attack(self, bound: Fraction, effort: Effort) -> list[Plan]:
-        question = Question(self.line, self.eps, bound)
+        question = Question(self.board, self.eps, bound)
         if not self._current or self._current.question != question:
             self._current = None
             for share in _SCOUTS.get(self.k, ()):
                 scout = Induction(replace(question, bound=share * bound), most_cones=_SCOUTS_CONES)
-                if plans := [plan for plan in scout.run(effort) if self.wins(plan, bound, effort)]:
+                if plans := [plan for plan in scout.run(effort) if self.wins(plan, bound)]:
                     return plans
             self._current = Induction(question, cases={} if self._with_cases else None)
         plans = self._current.run(effort, self.on_change)
         self.proof, self._current = self.proof if plans else self._current, None
         return plans
 
-    def wins(self, plan: Plan, bound: Fraction, effort: Effort) -> bool:
-        return opening(Question(self.line, self.eps, bound), plan) is not None
+    def wins(self, plan: Plan, bound: Fraction) -> bool:
+        return opening(Question(self.board, self.eps, bound), plan) is not None
 
     def forced(self, plan: Plan, bound: Fraction) -> Fraction:
-        return _unfolded(Question(self.line, self.eps, bound), plan)[1]
+        return _unfolded(Question(self.board, self.eps, bound), plan)[1]
 
     def tree(self) -> Tree | None:
         if self.plan is None or self.beaten is None:
             return None
-        return _unfolded(Question(self.line, self.eps, self.beaten), self.plan)[0]
+        return _unfolded(Question(self.board, self.eps, self.beaten), self.plan)[0]
 
     @contextmanager
     def saved_in(self, path: PathLike | None) -> Iterator[None]:
-        question = {"k": str(self.k), "servers": self.line.name, "eps": str(self.eps or "none")}
+        question = {"k": str(self.k), "servers": self.board.name, "eps": str(self.eps or "none")}
         checkpoint = Checkpoint(path, question, _Saved, Plan, State, LostCone, Threat)
         if isinstance(saved := checkpoint.load(), _Saved):
             self.beaten, self.plan, self.high, self.decisions, self.unfinished, table = saved
             if self.unfinished:
                 cones = {state: list(own) for state, own in table}
-                self._current = Induction(Question(self.line, self.eps, self.unfinished), cones)
+                self._current = Induction(Question(self.board, self.eps, self.unfinished), cones)
 
         def work() -> _Saved:
             bound = self._current.question.bound if self._current else None
@@ -92,7 +99,5 @@ class Search(Bracket[Plan]):
 
 @lru_cache(4)
 def _unfolded(question: Question, plan: Plan) -> tuple[Tree, Fraction]:
-    # A tree needs an ε. With no predictions take 2k: any ratio worth having is then consistent.
-    tree = strategy_of(question, plan).tree(question.eps or Fraction(2 * question.line.k))
-    leaves = (vertex.leaf for vertex in outline(tree))
-    return tree, Fraction(min(leaf.ratio for leaf in leaves if leaf and leaf.verdict == "forced"))
+    tree = tree_of(question, plan)
+    return tree, forced_ratio(outline(tree))

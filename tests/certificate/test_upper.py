@@ -20,7 +20,7 @@ from lbexplorer.certificate.upper_checker import Cut, UnreadableError, check, si
 from lbexplorer.commands.solve import solve
 from lbexplorer.solving import cuts
 from lbexplorer.solving.effort import Effort
-from lbexplorer.solving.game import Line
+from lbexplorer.solving.game import Board
 from lbexplorer.solving.induction import Induction
 from lbexplorer.solving.lost import Question
 from lbexplorer.solving.upper import upper_certificate
@@ -134,7 +134,7 @@ def test_a_mutant_is_rejected_or_its_claim_is_true(name):
 
 def forgery():
     """A proof of the false R_3 ≤ 3.6 that is sound in all but one thing: its start is lost."""
-    proof = Induction(Question(Line(3), None, Fraction(18, 5)), cases={})
+    proof = Induction(Question(Board(3), None, Fraction(18, 5)), cases={})
     assert proof.run(Effort())
     document = upper_certificate(proof, Effort())
     assert (check(document).step, len(document["states"][-1]["cones"]) > 1) == ("the start", True)
