@@ -1,4 +1,4 @@
-from lbexplorer.model.assignment import OnlineAssignment
+from lbexplorer.model.online_assignment import OnlineAssignment
 from lbexplorer.model.turn import Board, Turn
 
 

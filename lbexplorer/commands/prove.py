@@ -79,7 +79,29 @@ def prove(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Proof:
-    """Decide bounds, given as formulas in `eps`, `k` and `L`, on a range such as "0..1".
+    """Decide whether a deterministic algorithm keeps to some bounds for every ε in a range.
+
+    Args:
+        algorithm: A built-in's name, "file.py:name", or a function or class of your own.
+        k: The number of servers. It may be left out if `servers` is given.
+        eps: The range, as "0..1" or as a pair. Its lower end is left out, and its upper end counts.
+        robustness: A bound on cost/OPT for any input, as a formula in `eps`, `k` and `L` (for L_k).
+        consistency: The same for inputs with perfect predictions. At least one bound is needed.
+        metric: "line", or "any" for every metric space.
+        servers: Fixed positions of the servers on the line. By default all positions are searched.
+        all_labelings: Whether to try every order of the labels, and not only left to right.
+        recheck: Whether z3 confirms each step of the proof, which takes most of the time.
+        smt2: A folder into which those steps are written for another solver, if the proof is whole.
+        solver_timeout: The seconds that z3 may take for one step.
+        time_limit: The seconds after which the answer is "unknown".
+        timeout: The seconds that the algorithm may take for one move.
+        jobs: The number of worker processes. By default there is one for each core.
+        scheduler: The address of a Dask scheduler, whose cluster then does the work.
+        progress: A function that is called with (done, total) as the search advances.
+
+    Returns:
+        A `Proof` whose `status` is "proved", "refuted" with a `counterexample`, or "unknown" with a
+        `reason`.
 
     >>> prove("budget", k=2, eps="0..2", robustness="1 + 4/eps").status
     'proved'

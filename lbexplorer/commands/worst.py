@@ -29,9 +29,25 @@ def worst(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Worst:
-    """The worst ratios over all inputs. `progress` receives (done, total).
+    """Find a deterministic algorithm's worst ratios over all inputs, and prove them if possible.
 
-    The inputs are on the line, with `servers` at these positions if given, or in `metric="any"`.
+    Args:
+        algorithm: A built-in's name, "file.py:name", or a function or class of your own.
+        k: The number of servers. It may be left out if `servers` is given.
+        eps: ε, as a number or as text such as "1/3".
+        metric: "line", or "any" for every metric space.
+        servers: Fixed positions of the servers on the line. By default all positions are searched.
+        all_labelings: Whether to try every order of the labels, and not only left to right.
+        time_limit: The seconds after which the worst inputs so far are returned, without a proof.
+        checkpoint: A file in which finished work is saved, and from which the same call resumes.
+        timeout: The seconds that the algorithm may take for one move.
+        jobs: The number of worker processes. By default there is one for each core.
+        scheduler: The address of a Dask scheduler, whose cluster then does the work.
+        progress: A function that is called with (done, total) as the search advances.
+
+    Returns:
+        A `Worst`. Its `robustness` and `consistency` each have the `value`, whether it is `proved`,
+        and an `instance` that shows it. If there is no proof, `reason` says why.
 
     >>> worst("greedy", k=3, eps=1).robustness.value
     Fraction(7, 1)

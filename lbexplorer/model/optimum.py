@@ -4,9 +4,9 @@ from bisect import bisect_right, insort
 from collections.abc import Iterator, Sequence
 from heapq import merge
 
-from lbexplorer.model.assignment import OnlineAssignment
 from lbexplorer.model.kinds import Distance, Label, Point
 from lbexplorer.model.metrics import Matrix, Metric
+from lbexplorer.model.online_assignment import OnlineAssignment
 from lbexplorer.model.scaling import common_scale
 
 _WORTH_IMPORTING_SCIPY = 60

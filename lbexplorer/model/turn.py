@@ -137,12 +137,12 @@ class Turn(Generic[Position]):
         return self._before.metric.name
 
     def cost(self, label: Label) -> Distance:
-        """The distance from this request to a server."""
+        """The distance from this request to the server with this `label`."""
         board = self._before
         return board.metric.distance(self._request, board.servers[label])
 
     def distance(self, a: Position, b: Position) -> Distance:
-        """The distance between two positions."""
+        """The distance between the positions `a` and `b`."""
         return self._before.metric.distance(a, b)
 
     def neighbours(self) -> tuple[Label, ...]:
@@ -181,7 +181,7 @@ class Turn(Generic[Position]):
         return (*(move.request for move in self._before.history), self._request)
 
     def shadow(self, algorithm: "str | Target") -> Shadow:
-        """What a built-in of this name, or any other plugin, does with the same input."""
+        """What another `algorithm`, a built-in's name or any plugin, does with the same input."""
         # The other algorithm gets turns of its own, which notice if it reads a prediction.
         board, move = self._before, Move(self._request, self._prediction, -1)
         assert board.aide

@@ -8,9 +8,9 @@ from types import FunctionType
 
 from lbexplorer.algorithms.catalogue import BUILTINS, builtin_named
 from lbexplorer.base.errors import RuleError, quoted, suggest
-from lbexplorer.model.assignment import OnlineAssignment
 from lbexplorer.model.few_on_line import MOST_SERVERS, best_addition, matching_cost
 from lbexplorer.model.kinds import Distance, Label, Point
+from lbexplorer.model.online_assignment import OnlineAssignment
 from lbexplorer.model.pairing import Pairing
 from lbexplorer.model.turn import (
     Board,

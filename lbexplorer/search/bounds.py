@@ -21,8 +21,9 @@ from lbexplorer.search.measures import MEASURES
 from lbexplorer.search.measures.measure import Measure
 from lbexplorer.search.obligations import Obligations
 from lbexplorer.search.symbolic_games import SymbolicGames
-from lbexplorer.symbolic.domains import Domain, ParametricSpace
+from lbexplorer.symbolic.domains import Domain
 from lbexplorer.symbolic.linear import reusable_space
+from lbexplorer.symbolic.parametric import ParametricSpace
 from lbexplorer.symbolic.polynomials import EPS
 
 _UNSHOWN = "the bound fails, but only at an irrational ε, or on a tie that floats break otherwise"

@@ -32,11 +32,7 @@ def cast(value: Any, kind: type, is_rounded: bool = False) -> Any:
 
 @cache
 def _result_type(operation: Operation, left: type, right: type) -> type:
-    return type(operation(_one(left), _one(right)))
-
-
-def _one(kind: type) -> object:
-    return kind(1)
+    return type(operation(left(1), right(1)))
 
 
 def _parts(operand: Any) -> tuple[Any, type, bool]:
@@ -82,7 +78,7 @@ class Cast(Symbolic):
 
     @property
     def example(self) -> Any:
-        return _one(self.kind)
+        return self.kind(1)
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:

@@ -1,7 +1,7 @@
 """Sets of values of ε, split by the signs of polynomials. z3 does the real algebra."""
 
 import atexit
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import dropwhile, pairwise
@@ -13,20 +13,10 @@ from z3.z3num import Numeral, eval_sign_at, isolate_roots
 
 from lbexplorer.base.numbers import exact_text
 from lbexplorer.base.simplest import simplest_between
-from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO, Form, Vector
-from lbexplorer.symbolic import polynomials
-from lbexplorer.symbolic.linear import Space
-from lbexplorer.symbolic.polynomials import Coefficient, Polynomial
+from lbexplorer.symbolic.polynomials import Polynomial
 
 # Two algebraic numbers: the open interval between them, or one point if they are the same object.
 Piece = tuple[Numeral, Numeral]
-
-_CASES = {
-    (-1, 0): {-1: NEGATIVE, 0: ZERO | POSITIVE},
-    (-1, 1): {-1: NEGATIVE | ZERO, 1: POSITIVE},
-    (0, 1): {0: NEGATIVE | ZERO, 1: POSITIVE},
-    (-1, 0, 1): {-1: NEGATIVE, 0: ZERO, 1: POSITIVE},
-}
 
 # Our caches outlive z3's context at exit, and freeing a number after that would crash.
 atexit.register(setattr, Numeral, "__del__", lambda self: None)
@@ -137,44 +127,3 @@ def _simplest_between(low: Numeral, high: Numeral) -> Fraction:
             digits *= 2
         _between[key] = simplest_between(a, b), low, high  # Kept alive, so no id is reused.
     return _between[key][0]
-
-
-class ParametricSpace(Space):
-    """A space whose coefficients are polynomials in ε. Asking for a sign may split the domain."""
-
-    def __init__(self, dimension: int) -> None:
-        super().__init__(dimension)
-        self.ring = self
-        self._blends: dict[tuple[object, ...], tuple[Coefficient, Vector]] = {}
-
-    def signs_at(self, form: Form, vectors: list[Vector]) -> list[int]:
-        return self._signs(map(form.__getitem__, vectors))
-
-    def _signs(self, values: Iterable[Coefficient]) -> list[int]:
-        assert self.domain
-        return [
-            x if isinstance(x, int) else self.domain.signs.get(x) or self._sign(x) for x in values
-        ]
-
-    def _sign(self, polynomial: Polynomial) -> int:
-        assert self.domain
-        parts = self.domain.by_sign(polynomial)
-        if len(parts) > 1:
-            # The cases cover all signs, even those that do not occur, so that this is visible.
-            cases = _CASES[tuple(sorted(parts))]
-            form = self.scalar(polynomial).form
-            self.split_domain(form, [(cases[sign], part) for sign, part in parts.items()])
-        sign: int = next(iter(parts))
-        return sign
-
-    def blend(self, a: Coefficient, u: Vector, b: Coefficient, v: Vector) -> Vector:
-        key = a, u, b, v
-        if key not in self._blends:
-            total = [a * x + b * y for x, y in zip(u, v, strict=True)]
-            self._blends[key] = polynomials.cancel(total)
-        divisor, vector = self._blends[key]
-        # The sum is a nonzero vector for every ε here, so its divisor has no root to worry about.
-        return vector if self._signs([divisor])[0] > 0 else tuple([-x for x in vector])
-
-    def cancel(self, values: Sequence[Coefficient]) -> Vector:
-        return polynomials.cancel(values)[1]

@@ -7,15 +7,14 @@ import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import count
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from lbexplorer.base.pulse import PULSE
 from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO, Form, Vector
 from lbexplorer.model.numbers import Exact, Operation, exact, is_float, plain
 from lbexplorer.symbolic import casts
+from lbexplorer.symbolic.elements import Element
 from lbexplorer.symbolic.regions import Regions
-from lbexplorer.symbolic.unknowns import Symbolic
 
 if TYPE_CHECKING:
     from lbexplorer.symbolic.nonlinear import Algebra
@@ -24,7 +23,6 @@ if TYPE_CHECKING:
 Kind = TypeVar("Kind", bound="Space")
 
 _MAX_REMEMBERED = 750_000
-_serial = count()
 _local = threading.local()
 
 
@@ -121,26 +119,6 @@ def reusable_space(dimension: int, kind: type[Kind]) -> Kind:
     return space
 
 
-class Element(Symbolic):
-    """A linear or nonlinear number of one space. `index` tells it from all others."""
-
-    __slots__ = ("index", "space")
-    space: Space
-    index: int
-
-    @classmethod
-    def blank(cls, space: Space) -> Self:
-        self = object.__new__(cls)
-        self.space, self.index = space, next(_serial)
-        return self
-
-    def apply(self, operation: Operation, a: object, b: object) -> Any:
-        return self.space.otherwise(operation, a, b)
-
-    def converted(self, kind: type) -> Any:
-        return casts.cast(self, kind)
-
-
 def _normalised(coefficients: Vector) -> tuple[Vector, bool]:
     """The shortest multiple whose last nonzero entry is positive, and whether it is negative."""
     if not any(coefficients) or any(type(x) is not int for x in coefficients):
@@ -177,6 +155,7 @@ class Linear(Element):
         "_bottom_form", "_differences", "_is_opposed", "_is_scalar", "_negative", "_normal",
         "_products", "_sums", "bottom", "form", "simplest",
     )  # fmt: skip
+    space: Space
     form: Form
     bottom: "Coefficient"
     simplest: Fraction  # The number itself, or a known one if it is constant.
@@ -287,4 +266,4 @@ class Linear(Element):
     __eq__ = _comparison(ZERO, operator.eq)
     __ge__ = _comparison(POSITIVE | ZERO, operator.ge)
     __gt__ = _comparison(POSITIVE, operator.gt)
-    __hash__ = Symbolic.__hash__  # type: ignore[assignment]
+    __hash__ = Element.__hash__  # type: ignore[assignment]

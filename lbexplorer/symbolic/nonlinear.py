@@ -15,7 +15,7 @@ from sympy.polys.rings import PolyElement
 
 from lbexplorer.exact.context import refuse
 from lbexplorer.model.numbers import Operation
-from lbexplorer.symbolic.linear import Element, Linear, Space
+from lbexplorer.symbolic.elements import Element
 from lbexplorer.symbolic.polynomials import EPS, Coefficient
 
 _ARITHMETIC = (operator.add, operator.sub, operator.mul, operator.truediv)
@@ -40,9 +40,9 @@ class Nonlinear(Element):
 
 
 class Algebra:
-    """The rational functions of one space's coordinates and ε, with the unit set to 1."""
+    """The rational functions of one `linear.Space`'s coordinates and ε, with the unit set to 1."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Any) -> None:
         self._space = space
         names = ["eps", *(f"x{i}" for i in range(1, space.dimension))]
         self._field, self._eps, *self._coordinates = sympy.field(names, sympy.ZZ)
@@ -108,9 +108,8 @@ class Algebra:
             "compare sums of distances with constant factors",
         )
 
-    def _function(self, number: Element) -> FracElement:
+    def _function(self, number: Any) -> FracElement:
         if number.index not in self._functions:
-            assert isinstance(number, Linear)
             terms = zip(number.form.coefficients, (1, *self._coordinates), strict=True)
             top = sum(self._scalar(coefficient) * x for coefficient, x in terms)
             self._functions[number.index] = top / self._scalar(number.bottom)

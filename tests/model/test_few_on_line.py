@@ -6,8 +6,8 @@ from random import Random
 import brute
 import pytest
 
-from lbexplorer.model.assignment import OnlineAssignment
 from lbexplorer.model.metrics import LINE
+from lbexplorer.model.online_assignment import OnlineAssignment
 from lbexplorer.model.turn import Board, Turn
 from lbexplorer.referee.aide import GameAide
 

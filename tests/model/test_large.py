@@ -11,7 +11,7 @@ import pytest
 import lbexplorer
 from lbexplorer import Instance
 from lbexplorer.algorithms import budget
-from lbexplorer.model import assignment, pairing
+from lbexplorer.model import online_assignment, pairing
 from lbexplorer.model.metrics import LINE, METRICS, Matrix, Metric
 from lbexplorer.model.turn import Board
 
@@ -44,7 +44,7 @@ def sample(space, k):
 @pytest.mark.parametrize("name", ["budget", "permutation", "robust", "doubling"])
 def test_arrays_and_shortcuts_change_no_choice(monkeypatch, name, space):
     def choices(size):
-        monkeypatch.setattr(assignment, "WORTH_ARRAYS", size)
+        monkeypatch.setattr(online_assignment, "WORTH_ARRAYS", size)
         monkeypatch.setattr(pairing, "_FEW", size)
         monkeypatch.setattr(budget, "_WORTH_A_SHORTCUT", size)
         return brute.choices(name, sample(space, 44), "1/2")
