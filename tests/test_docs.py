@@ -1,6 +1,7 @@
 """The examples in the README, in docs/, in --help and in docstrings."""
 
 import doctest
+import inspect
 import json
 import re
 import shlex
@@ -16,6 +17,7 @@ from lbexplorer.cli.main import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FUNCTIONS = [name for name in lbexplorer.__all__ if inspect.isfunction(getattr(lbexplorer, name))]
 
 
 @pytest.fixture(autouse=True)
@@ -96,3 +98,13 @@ def test_each_commands_help_has_an_example_that_runs(lbx, name):
 def test_each_public_name_is_documented_and_its_example_runs(name):
     assert getattr(lbexplorer, name).__doc__
     run_doctest(getattr(lbexplorer, name).__doc__)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_each_public_function_explains_every_argument_and_its_result(name):
+    function = getattr(lbexplorer, name)
+    before_the_example = inspect.getdoc(function).partition(">>>")[0]
+    arguments, _, result = before_the_example.partition("\nReturns:\n")
+    explained = re.findall(r"^    (\w+): \S", arguments.partition("\nArgs:\n")[2], re.MULTILINE)
+    assert sorted(explained) == sorted(inspect.signature(function).parameters)
+    assert result.strip()
