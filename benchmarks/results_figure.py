@@ -8,9 +8,9 @@ from fractions import Fraction
 from functools import cache
 
 import lbexplorer
-from lbexplorer.pictures.figures import COLOURS, canvas, save
-from lbexplorer.theory.best import optimum
-from lbexplorer.theory.formulas import lower_bound
+from lbexplorer.api.pictures.figures import COLOURS, canvas, save
+from lbexplorer.paper.theory.best import optimum
+from lbexplorer.paper.theory.formulas import lower_bound
 
 FINE = [Fraction(n, 20) for n in range(10, 101)]
 # `budget` is consistent up to ε = 2 by Theorem 20, and `worst` says whether it is beyond.

@@ -17,9 +17,9 @@ from hypothesis import strategies as st
 from scipy.optimize import differential_evolution
 
 import lbexplorer
-from lbexplorer.base.numbers import ratio_of
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.referee.game import play_through
+from lbexplorer.core.base.numbers import ratio_of
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.referee.game import play_through
 
 
 class TimeUp(BaseException):

@@ -18,7 +18,7 @@ from pathlib import Path
 from game_formula import achievable
 from targets import Target, measure, proves
 
-from lbexplorer.theory.certified import RESULTS
+from lbexplorer.paper.theory.certified import RESULTS
 
 HOUR = 3600
 # k, ε and a bound: an achievable one, and one that is not.

@@ -6,9 +6,9 @@ from itertools import permutations, product
 from hypothesis import strategies as st
 
 from lbexplorer import Instance
-from lbexplorer.model.metrics import LINE, METRICS, Matrix, Metric
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.referee.game import play_through
+from lbexplorer.core.model.metrics import LINE, METRICS, Matrix, Metric
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.referee.game import play_through
 
 INF = float("inf")
 

@@ -6,13 +6,13 @@ from random import Random
 
 import pytest
 
-from lbexplorer.model.setting import FREE_LINE
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.search.cell_search import READS_PREDICTIONS, search_cell
-from lbexplorer.search.cells import Cells
-from lbexplorer.search.findings import Searched
-from lbexplorer.search.records import Suprema
-from lbexplorer.search.vetting import vet
+from lbexplorer.core.model.setting import FREE_LINE
+from lbexplorer.engines.search.cell_search import READS_PREDICTIONS, search_cell
+from lbexplorer.engines.search.cells import Cells
+from lbexplorer.engines.search.findings import Searched
+from lbexplorer.engines.search.records import Suprema
+from lbexplorer.engines.search.vetting import vet
+from lbexplorer.running.plugins.naming import resolve
 
 ASSIGNMENTS = ("UWP", "WUP", "PUW", "PWU", "UPW", "WPU")
 

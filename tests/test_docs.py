@@ -84,7 +84,7 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(lbx, page):
 def test_the_papers_index_names_real_files():
     files = re.findall(r"`(\w+/\w+\.py)`", (ROOT / "docs" / "paper.md").read_text(encoding="utf-8"))
     assert len(files) > 20
-    assert [file for file in files if not (ROOT / "lbexplorer" / file).exists()] == []
+    assert [file for file in files if not any((ROOT / "lbexplorer").glob(f"**/{file}"))] == []
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -1,8 +1,8 @@
 from typing import Any
 
+from lbexplorer.api.commands.bounds import bounds
+from lbexplorer.api.report.theory import bounds_report
 from lbexplorer.cli import options, shell
-from lbexplorer.commands.bounds import bounds
-from lbexplorer.report.theory import bounds_report
 
 
 @shell.command("bounds")

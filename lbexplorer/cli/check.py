@@ -1,8 +1,8 @@
 import click
 
+from lbexplorer.api.commands.check import check
+from lbexplorer.api.report.check import check_report
 from lbexplorer.cli import shell
-from lbexplorer.commands.check import check
-from lbexplorer.report.check import check_report
 
 
 @shell.command("check")

@@ -2,12 +2,16 @@ import os
 import tempfile
 from typing import Any
 
-from lbexplorer.adversaries.certified import certificate_at, check_replaceable, write_certificate
-from lbexplorer.base.display import rounded_down
-from lbexplorer.base.errors import InputError
+from lbexplorer.api.commands.discover import Discovery, discover
+from lbexplorer.api.report.discover import discover_report
 from lbexplorer.cli import options, shell
-from lbexplorer.commands.discover import Discovery, discover
-from lbexplorer.report.discover import discover_report
+from lbexplorer.core.base.display import rounded_down
+from lbexplorer.core.base.errors import InputError
+from lbexplorer.paper.adversaries.certified import (
+    certificate_at,
+    check_replaceable,
+    write_certificate,
+)
 
 
 class _Keeper:

@@ -1,6 +1,6 @@
+from lbexplorer.api.commands.catalogue import catalogue
+from lbexplorer.api.report.theory import catalogue_report
 from lbexplorer.cli import shell
-from lbexplorer.commands.catalogue import catalogue
-from lbexplorer.report.theory import catalogue_report
 
 
 @shell.command("list")

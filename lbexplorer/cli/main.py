@@ -11,9 +11,9 @@ from typing import Any, NoReturn
 import click
 
 from lbexplorer import __version__
-from lbexplorer.base.deferring import interrupts_deferred
-from lbexplorer.base.errors import InputError, LbxError, PluginError, suggest
-from lbexplorer.base.text import printable
+from lbexplorer.core.base.deferring import interrupts_deferred
+from lbexplorer.core.base.errors import InputError, LbxError, PluginError, suggest
+from lbexplorer.core.base.text import printable
 
 # Each lives in lbexplorer.cli.<name>, as `command`.
 COMMANDS = {

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import click
 
-from lbexplorer.base.errors import InputError, quoted
-from lbexplorer.chance.expectation import Sampling
+from lbexplorer.core.base.errors import InputError, quoted
+from lbexplorer.core.chance.expectation import Sampling
 
 Decorator: TypeAlias = Callable[[Callable[..., object]], Callable[..., object]]
 

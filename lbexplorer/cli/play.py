@@ -2,15 +2,15 @@ from typing import Any
 
 import click
 
-from lbexplorer.base.errors import InputError
-from lbexplorer.base.interrupts import Interrupted
+from lbexplorer.api.commands.play import play
+from lbexplorer.api.report.play import play_report, play_watchers
 from lbexplorer.cli import options, shell
 from lbexplorer.cli.options import option
-from lbexplorer.commands.play import play
-from lbexplorer.model.predictor import is_generated
+from lbexplorer.core.base.errors import InputError
+from lbexplorer.core.base.interrupts import Interrupted
+from lbexplorer.core.model.predictor import is_generated
 from lbexplorer.readers.csv_instances import HEADERS, read_data
-from lbexplorer.report.play import play_report, play_watchers
-from lbexplorer.scoring.scorecard import Play
+from lbexplorer.running.scoring.scorecard import Play
 
 # These go to `read_data`, and the other options to `play`.
 _TABLE_OPTIONS = (

@@ -1,8 +1,8 @@
 from typing import Any
 
+from lbexplorer.api.commands.prove import prove
+from lbexplorer.api.report.prove import prove_report
 from lbexplorer.cli import options, shell
-from lbexplorer.commands.prove import prove
-from lbexplorer.report.prove import prove_report
 
 
 @shell.command("prove")

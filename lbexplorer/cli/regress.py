@@ -2,11 +2,11 @@ from typing import Any
 
 import click
 
-from lbexplorer.base.files import check_writable, write_text
-from lbexplorer.base.interrupts import Interrupted
-from lbexplorer.batch.regress import InvalidScenarioError, Regression, regress
+from lbexplorer.api.batch.regress import InvalidScenarioError, Regression, regress
+from lbexplorer.api.report.regress import junit, regress_report
 from lbexplorer.cli import options, shell
-from lbexplorer.report.regress import junit, regress_report
+from lbexplorer.core.base.files import check_writable, write_text
+from lbexplorer.core.base.interrupts import Interrupted
 
 
 @shell.command("regress")

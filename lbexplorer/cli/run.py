@@ -1,11 +1,11 @@
 from typing import Any
 
-from lbexplorer.batch.scenario_commands import with_combiners
+from lbexplorer.api.batch.scenario_commands import with_combiners
+from lbexplorer.api.commands.run import run
+from lbexplorer.api.pictures.figures import check_picture, save
+from lbexplorer.api.pictures.number_line import run_figure
+from lbexplorer.api.report.run import run_report
 from lbexplorer.cli import options, shell
-from lbexplorer.commands.run import run
-from lbexplorer.pictures.figures import check_picture, save
-from lbexplorer.pictures.number_line import run_figure
-from lbexplorer.report.run import run_report
 
 
 @shell.command("run")

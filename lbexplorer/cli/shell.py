@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import click
 
-from lbexplorer.base.errors import PluginError
-from lbexplorer.base.text import printable
-from lbexplorer.report.formats import Report, render
-from lbexplorer.report.progress import progress_bar
+from lbexplorer.api.report.formats import Report, render
+from lbexplorer.api.report.progress import progress_bar
+from lbexplorer.core.base.errors import PluginError
+from lbexplorer.core.base.text import printable
 
 Result = TypeVar("Result")
 

@@ -1,8 +1,8 @@
 from typing import Any
 
+from lbexplorer.api.commands.solve import solve
+from lbexplorer.api.report.solve import solve_report
 from lbexplorer.cli import options, shell
-from lbexplorer.commands.solve import solve
-from lbexplorer.report.solve import solve_report
 
 
 @shell.command("solve")

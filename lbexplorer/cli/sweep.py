@@ -2,15 +2,15 @@ from typing import Any
 
 import click
 
-from lbexplorer.base.errors import InputError
-from lbexplorer.batch.scenario import read_scenario
-from lbexplorer.batch.scenario_commands import with_combiners
-from lbexplorer.batch.sweep import sweep
+from lbexplorer.api.batch.scenario import read_scenario
+from lbexplorer.api.batch.scenario_commands import with_combiners
+from lbexplorer.api.batch.sweep import sweep
+from lbexplorer.api.pictures.figures import check_figure_path, save
+from lbexplorer.api.pictures.sweep_plot import SweepPlot
+from lbexplorer.api.report.sweep import sweep_report
 from lbexplorer.cli import options, shell
 from lbexplorer.cli.options import option
-from lbexplorer.pictures.figures import check_figure_path, save
-from lbexplorer.pictures.sweep_plot import SweepPlot
-from lbexplorer.report.sweep import sweep_report
+from lbexplorer.core.base.errors import InputError
 
 
 @shell.command("sweep")

@@ -3,16 +3,16 @@ from typing import Any
 
 import click
 
-from lbexplorer.adversaries.certified import certificate_at, write_certificate
-from lbexplorer.base.errors import InputError
-from lbexplorer.base.files import check_writable, write_text
+from lbexplorer.api.commands.tree import tree
+from lbexplorer.api.pictures.diagrams import dot, tikz
+from lbexplorer.api.pictures.figures import check_picture, save
+from lbexplorer.api.pictures.page import page
+from lbexplorer.api.pictures.tree_plot import tree_figure
+from lbexplorer.api.report.tree import tree_report
 from lbexplorer.cli import options, shell
-from lbexplorer.commands.tree import tree
-from lbexplorer.pictures.diagrams import dot, tikz
-from lbexplorer.pictures.figures import check_picture, save
-from lbexplorer.pictures.page import page
-from lbexplorer.pictures.tree_plot import tree_figure
-from lbexplorer.report.tree import tree_report
+from lbexplorer.core.base.errors import InputError
+from lbexplorer.core.base.files import check_writable, write_text
+from lbexplorer.paper.adversaries.certified import certificate_at, write_certificate
 
 _DIAGRAMS = {"dot": dot, "tikz": tikz}
 _TEXT_FILES = {".html": page, ".htm": page, ".dot": dot, ".gv": dot, ".tex": tikz, ".tikz": tikz}

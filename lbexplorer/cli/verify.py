@@ -1,6 +1,6 @@
+from lbexplorer.api.commands.verify import verify
+from lbexplorer.api.report.theory import verify_report
 from lbexplorer.cli import shell
-from lbexplorer.commands.verify import verify
-from lbexplorer.report.theory import verify_report
 
 
 @shell.command("verify")

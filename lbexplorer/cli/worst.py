@@ -1,11 +1,11 @@
 from typing import Any
 
-from lbexplorer.base.errors import InputError
+from lbexplorer.api.commands.worst import worst
+from lbexplorer.api.pictures.figures import check_figure_path, save
+from lbexplorer.api.pictures.number_line import worst_figure
+from lbexplorer.api.report.worst import worst_report
 from lbexplorer.cli import options, shell
-from lbexplorer.commands.worst import worst
-from lbexplorer.pictures.figures import check_figure_path, save
-from lbexplorer.pictures.number_line import worst_figure
-from lbexplorer.report.worst import worst_report
+from lbexplorer.core.base.errors import InputError
 
 
 @shell.command("worst")

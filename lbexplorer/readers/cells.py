@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 
-from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.core.base.errors import InputError, quoted
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
 _NUMBER = re.compile(

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import cast
 
-from lbexplorer.base.errors import InputError
-from lbexplorer.base.text import counted
-from lbexplorer.model.kinds import Point
-from lbexplorer.model.metrics import Metric
+from lbexplorer.core.base.errors import InputError
+from lbexplorer.core.base.text import counted
+from lbexplorer.core.model.kinds import Point
+from lbexplorer.core.model.metrics import Metric
 from lbexplorer.readers.cells import Names, counts_from, is_number, title_key
 from lbexplorer.readers.points import find_metric, make_point
 from lbexplorer.readers.tables import Table

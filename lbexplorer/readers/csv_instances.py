@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Literal, TypeAlias, get_args
 
-from lbexplorer.base.errors import InputError, quoted, suggest
-from lbexplorer.base.files import PathLike
-from lbexplorer.base.text import counted
-from lbexplorer.model.instance import Instance, Origin
+from lbexplorer.core.base.errors import InputError, quoted, suggest
+from lbexplorer.core.base.files import PathLike
+from lbexplorer.core.base.text import counted
+from lbexplorer.core.model.instance import Instance, Origin
 from lbexplorer.readers.cells import Names, title_key
 from lbexplorer.readers.coordinates import default_columns, describe, read_coordinates
 from lbexplorer.readers.headers import has_header

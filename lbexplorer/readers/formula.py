@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from lbexplorer.base.errors import InputError, quoted
-from lbexplorer.base.numbers import parse_number
-from lbexplorer.theory.formulas import lower_bound
+from lbexplorer.core.base.errors import InputError, quoted
+from lbexplorer.core.base.numbers import parse_number
+from lbexplorer.paper.theory.formulas import lower_bound
 
 Operator: TypeAlias = Callable[[Fraction, Fraction], Fraction]
 Term: TypeAlias = Fraction | Literal["eps", "L"] | tuple[Operator, "Term", "Term"]

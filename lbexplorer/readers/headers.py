@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import dropwhile
 from typing import Literal, TypeAlias
 
-from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.readers.cells import Names, counts_from, is_missing, is_number, title_key
 from lbexplorer.readers.tables import Row, Table
 from lbexplorer.readers.titles import is_index_title, is_meaningful

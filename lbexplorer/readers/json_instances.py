@@ -6,12 +6,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from lbexplorer.base.errors import InputError, quoted, suggest
-from lbexplorer.base.files import PathLike, parse_json, read_text
-from lbexplorer.base.numbers import Number, parse_number, parse_unbounded
-from lbexplorer.model.instance import Instance, Origin
-from lbexplorer.model.kinds import Point
-from lbexplorer.model.metrics import Matrix, Metric
+from lbexplorer.core.base.errors import InputError, quoted, suggest
+from lbexplorer.core.base.files import PathLike, parse_json, read_text
+from lbexplorer.core.base.numbers import Number, parse_number, parse_unbounded
+from lbexplorer.core.model.instance import Instance, Origin
+from lbexplorer.core.model.kinds import Point
+from lbexplorer.core.model.metrics import Matrix, Metric
+from lbexplorer.paper.tasks.system import TaskSystem
 from lbexplorer.readers.cells import is_missing
 from lbexplorer.readers.json_records import members, record_lists
 from lbexplorer.readers.points import (
@@ -23,7 +24,6 @@ from lbexplorer.readers.points import (
     parse_label,
 )
 from lbexplorer.readers.tsplib import is_tsplib
-from lbexplorer.tasks.system import TaskSystem
 
 MAX_TASK_WORK = 10**7  # tasks times states squared
 _KEYS = ("servers", "requests", "predictions", "metric", "distances", "tasks", "start", "eps")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from lbexplorer.base.errors import InputError
-from lbexplorer.base.files import PathLike
+from lbexplorer.core.base.errors import InputError
+from lbexplorer.core.base.files import PathLike
 from lbexplorer.readers.tables import Row, Table
 
 

@@ -12,11 +12,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lbexplorer.base.display import inequality, short
-from lbexplorer.base.errors import InputError
-from lbexplorer.model.integer_arrays import Form
-from lbexplorer.model.metrics import Matrix, Metric
-from lbexplorer.model.scaling import common_scale, scaled
+from lbexplorer.core.base.display import inequality, short
+from lbexplorer.core.base.errors import InputError
+from lbexplorer.core.model.integer_arrays import Form
+from lbexplorer.core.model.metrics import Matrix, Metric
+from lbexplorer.core.model.scaling import common_scale, scaled
 from lbexplorer.readers.points import MAX_IN_MATRIX
 from lbexplorer.readers.rounding import decimal_scale, rounding_unit
 from lbexplorer.readers.tables import Entries

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from lbexplorer.base.errors import InputError, quoted
-from lbexplorer.base.files import PathLike
-from lbexplorer.base.text import counted
-from lbexplorer.model.metrics import Metric
+from lbexplorer.core.base.errors import InputError, quoted
+from lbexplorer.core.base.files import PathLike
+from lbexplorer.core.base.text import counted
+from lbexplorer.core.model.metrics import Metric
 from lbexplorer.readers.cells import Names, counts_from, is_number
 from lbexplorer.readers.matrix_shapes import is_matrix, refuse_extras
 from lbexplorer.readers.points import MAX_IN_MATRIX

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 from typing import TypeAlias
 
-from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.readers.cells import is_missing, is_number, is_zero, title_key
 from lbexplorer.readers.tables import Table
 from lbexplorer.readers.titles import is_summary

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from lbexplorer.base.errors import InputError, quoted, suggest
-from lbexplorer.base.numbers import parse_number
-from lbexplorer.model.kinds import Point
-from lbexplorer.model.metrics import METRICS, Metric
+from lbexplorer.core.base.errors import InputError, quoted, suggest
+from lbexplorer.core.base.numbers import parse_number
+from lbexplorer.core.model.kinds import Point
+from lbexplorer.core.model.metrics import METRICS, Metric
 
 MAX_ON_LINE = 20_000
 MAX_ELSEWHERE = 2_000

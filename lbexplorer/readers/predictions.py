@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from lbexplorer.base.errors import InputError, quoted
+from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.readers.cells import Names, name_key
 from lbexplorer.readers.points import parse_label
 from lbexplorer.readers.tables import Table

@@ -6,8 +6,8 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
-from lbexplorer.base.errors import InputError, quoted
-from lbexplorer.base.numbers import NumberLike, parse_k, parse_number, parse_positive
+from lbexplorer.core.base.errors import InputError, quoted
+from lbexplorer.core.base.numbers import NumberLike, parse_k, parse_number, parse_positive
 
 Values: TypeAlias = NumberLike | Iterable[NumberLike]
 

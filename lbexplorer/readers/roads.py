@@ -6,8 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, permutations
 
-from lbexplorer.base.errors import InputError, quoted
-from lbexplorer.base.text import counted
+from lbexplorer.core.base.errors import InputError, quoted
+from lbexplorer.core.base.text import counted
 from lbexplorer.readers.cells import Names, counts_from, is_missing, is_number, is_zero, name_key
 from lbexplorer.readers.points import MAX_IN_MATRIX
 from lbexplorer.readers.tables import Entries, Table

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import TypeAlias
 
-from lbexplorer.base.errors import InputError, quoted
-from lbexplorer.base.numbers import NumberLike, parse_k, parse_number
-from lbexplorer.model.setting import Setting
+from lbexplorer.core.base.errors import InputError, quoted
+from lbexplorer.core.base.numbers import NumberLike, parse_k, parse_number
+from lbexplorer.core.model.setting import Setting
 
 Servers: TypeAlias = str | Iterable[NumberLike]
 

@@ -9,9 +9,9 @@ from contextlib import suppress
 from itertools import chain, islice, pairwise, takewhile
 from pathlib import Path
 
-from lbexplorer.base.errors import InputError
-from lbexplorer.base.files import PathLike, parse_json, read_legacy_text
-from lbexplorer.base.text import counted
+from lbexplorer.core.base.errors import InputError
+from lbexplorer.core.base.files import PathLike, parse_json, read_legacy_text
+from lbexplorer.core.base.text import counted
 from lbexplorer.readers import tsplib
 from lbexplorer.readers.cells import counts_from, is_missing, is_number, title_key
 from lbexplorer.readers.json_records import record_table

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from lbexplorer.base.errors import InputError, quoted, suggest
-from lbexplorer.base.files import PathLike
-from lbexplorer.base.numbers import parse_number
+from lbexplorer.core.base.errors import InputError, quoted, suggest
+from lbexplorer.core.base.files import PathLike
+from lbexplorer.core.base.numbers import parse_number
 from lbexplorer.readers.cells import Names, is_missing, is_number, title_key
 from lbexplorer.readers.titles import is_meaningful
 

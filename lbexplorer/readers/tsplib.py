@@ -3,9 +3,9 @@
 import re
 from fractions import Fraction
 
-from lbexplorer.base.errors import InputError, quoted
-from lbexplorer.base.files import PathLike
-from lbexplorer.base.numbers import exact_text, parse_number
+from lbexplorer.core.base.errors import InputError, quoted
+from lbexplorer.core.base.files import PathLike
+from lbexplorer.core.base.numbers import exact_text, parse_number
 from lbexplorer.readers.cells import is_number
 from lbexplorer.readers.points import MAX_IN_MATRIX
 from lbexplorer.readers.tables import Row, Table

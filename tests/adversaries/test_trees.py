@@ -5,10 +5,10 @@ import pytest
 from samples import ASSIGNMENTS, RESIDUAL, slow
 
 import lbexplorer
-from lbexplorer.adversaries.catalogue import ADVERSARIES
-from lbexplorer.adversaries.tree import Ask
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.scoring.duel import play_tree
+from lbexplorer.paper.adversaries.catalogue import ADVERSARIES
+from lbexplorer.paper.adversaries.tree import Ask
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.scoring.duel import play_tree
 
 SLACK = Fraction(1, 10**9)
 

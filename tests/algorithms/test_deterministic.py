@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lbexplorer.algorithms import budget
-from lbexplorer.algorithms.catalogue import BUILTINS, builtin_named
-from lbexplorer.model import pairing
-from lbexplorer.model.turn import Board
+from lbexplorer.core.model import pairing
+from lbexplorer.core.model.turn import Board
+from lbexplorer.paper.algorithms import budget
+from lbexplorer.paper.algorithms.catalogue import BUILTINS, builtin_named
 
 DETERMINISTIC = [name for name, builtin in BUILTINS.items() if not builtin.randomised]
 

@@ -10,12 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lbexplorer
-from lbexplorer.algorithms.mixing import make_rule
-from lbexplorer.base.reals import to_mpf
-from lbexplorer.chance.expectation import Sampling
-from lbexplorer.plugins.combiners import COMBINERS
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.referee.expected import expected_cost
+from lbexplorer.core.base.reals import to_mpf
+from lbexplorer.core.chance.expectation import Sampling
+from lbexplorer.paper.algorithms.mixing import make_rule
+from lbexplorer.running.plugins.combiners import COMBINERS
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.referee.expected import expected_cost
 
 COIN = f"{Path(__file__).parents[2]}/examples/coin.py:coin"
 SLACKS = st.sampled_from([Fraction(1), Fraction(1, 2), Fraction(1, 10), Fraction(1, 1000)])
@@ -224,7 +224,7 @@ def test_the_stopping_instances_are_perfect_and_padding_must_be_hit():
 
 
 def test_a_long_family_is_played_whole_however_it_is_shared_out(plugin_file):
-    spec = plugin_file("from lbexplorer.algorithms.follow import follow as plugin")
+    spec = plugin_file("from lbexplorer.paper.algorithms.follow import follow as plugin")
     run = lbexplorer.run(
         eps="1/5", algorithms=[spec, "follow"], adversaries="random-geometric", cases=True
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from lbexplorer import InputError
-from lbexplorer.base.checkpoints import CheckpointFile
+from lbexplorer.core.base.checkpoints import CheckpointFile
 
 STORED = Path(__file__).parents[1] / "stored"
 

@@ -3,7 +3,7 @@ import pickle
 
 import pytest
 
-from lbexplorer.base import deadline
+from lbexplorer.core.base import deadline
 
 
 def test_a_deadline_holds_only_inside_its_block():

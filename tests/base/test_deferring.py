@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from lbexplorer.base.deferring import interrupts_deferred
+from lbexplorer.core.base.deferring import interrupts_deferred
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])

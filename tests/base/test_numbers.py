@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lbexplorer import InputError
-from lbexplorer.base.display import beside, rounded_down, short
-from lbexplorer.base.files import parse_json, replacing
-from lbexplorer.base.numbers import decimal_text, exact_text, parse_number
+from lbexplorer.core.base.display import beside, rounded_down, short
+from lbexplorer.core.base.files import parse_json, replacing
+from lbexplorer.core.base.numbers import decimal_text, exact_text, parse_number
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 from fractions import Fraction
 from itertools import combinations
 
-from lbexplorer.base.simplest import simplest_between
+from lbexplorer.core.base.simplest import simplest_between
 
 
 def test_no_fraction_between_has_a_smaller_denominator():

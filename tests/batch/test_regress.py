@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 import lbexplorer
-from lbexplorer.batch.scenario_commands import COMMANDS, parameters_of
+from lbexplorer.api.batch.scenario_commands import COMMANDS, parameters_of
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 HEAD = 'k = 4\neps = 0.1\nadversary = "prefix"\nalgorithm = "budget"\n'

@@ -10,8 +10,8 @@ import pytest
 from samples import slow
 
 import lbexplorer
-from lbexplorer.batch.results_file import ResultsFile
-from lbexplorer.batch.sweep_plan import PYTHON
+from lbexplorer.api.batch.results_file import ResultsFile
+from lbexplorer.api.batch.sweep_plan import PYTHON
 
 STORED = Path(__file__).parents[1] / "stored"
 QUESTION = {"k": "2,3", "eps": "1/2,1", "algorithms": ["mine.py:cautious", "budget"], "jobs": 1}

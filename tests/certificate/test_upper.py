@@ -15,15 +15,15 @@ from game_formula import achievable
 from samples import slow
 
 import lbexplorer
+from lbexplorer.api.commands.solve import solve
 from lbexplorer.certificate import upper_checker
 from lbexplorer.certificate.upper_checker import Cut, UnreadableError, check, sign_between
-from lbexplorer.commands.solve import solve
-from lbexplorer.solving import cuts
-from lbexplorer.solving.effort import Effort
-from lbexplorer.solving.game import Board
-from lbexplorer.solving.induction import Induction
-from lbexplorer.solving.lost import Question
-from lbexplorer.solving.upper import upper_certificate
+from lbexplorer.engines.solving import cuts
+from lbexplorer.engines.solving.effort import Effort
+from lbexplorer.engines.solving.game import Layout
+from lbexplorer.engines.solving.induction import Induction
+from lbexplorer.engines.solving.lost import Question
+from lbexplorer.engines.solving.upper import upper_certificate
 
 QUESTIONS = {
     "two": {"k": 2, "eps": "1/2"},
@@ -134,7 +134,7 @@ def test_a_mutant_is_rejected_or_its_claim_is_true(name):
 
 def forgery():
     """A proof of the false R_3 ≤ 3.6 that is sound in all but one thing: its start is lost."""
-    proof = Induction(Question(Board(3), None, Fraction(18, 5)), cases={})
+    proof = Induction(Question(Layout(3), None, Fraction(18, 5)), cases={})
     assert proof.run(Effort())
     document = upper_certificate(proof, Effort())
     assert (check(document).step, len(document["states"][-1]["cones"]) > 1) == ("the start", True)
@@ -298,7 +298,7 @@ def test_the_first_fault_is_named_and_progress_is_shown(lbx, tmp_path):
 
 
 def test_solve_claims_no_upper_bound_that_the_checker_refuses(lbx_json, tmp_path, monkeypatch):
-    monkeypatch.setattr("lbexplorer.solving.evidence.fault_in", lambda *_: "a fault")
+    monkeypatch.setattr("lbexplorer.engines.solving.evidence.fault_in", lambda *_: "a fault")
     found = lbx_json("solve", "--k", 2, "--eps", 1, "--out", tmp_path, status=1)
     assert (found["status"], found["high"], found["tight"]) == ("unknown", None, None)
     assert not (tmp_path / "upper.json").exists()

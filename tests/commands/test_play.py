@@ -11,8 +11,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 import lbexplorer
-from lbexplorer.algorithms import catalogue
-from lbexplorer.base.gauge import Gauge, raising
+from lbexplorer.core.base.gauge import Gauge, raising
+from lbexplorer.paper.algorithms import catalogue
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ from fractions import Fraction
 import brute
 import pytest
 
-from lbexplorer.base import escaping
-from lbexplorer.base.numbers import parse_number
-from lbexplorer.report.formats import Report, render
-from lbexplorer.theory import formulas
+from lbexplorer.api.report.formats import Report, render
+from lbexplorer.core.base import escaping
+from lbexplorer.core.base.numbers import parse_number
+from lbexplorer.paper.theory import formulas
 
 RUN = ("run", "--k", 4, "--eps", "0.1")
 

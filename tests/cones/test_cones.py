@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO, Cone, Form
+from lbexplorer.core.cones.cone import NEGATIVE, POSITIVE, ZERO, Cone, Form
 
 vectors = st.tuples(*[st.integers(-2, 2)] * 4)
 relations = st.sampled_from([NEGATIVE, NEGATIVE | ZERO, ZERO, POSITIVE | ZERO, POSITIVE])

@@ -2,7 +2,7 @@ from random import Random
 
 from scipy.optimize import linprog
 
-from lbexplorer.cones.mixture import Mixture, mix
+from lbexplorer.core.cones.mixture import Mixture, mix
 
 
 def test_each_answer_carries_its_evidence_and_agrees_with_scipy():

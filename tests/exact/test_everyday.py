@@ -11,11 +11,11 @@ import pytest
 from samples import FRACTION, searched, two_servers
 
 import lbexplorer
-from lbexplorer.base.output import silenced
-from lbexplorer.chance.draws import Sampler
-from lbexplorer.model.numbers import Exact, read_float
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.referee.game import play_through
+from lbexplorer.core.base.output import silenced
+from lbexplorer.core.chance.draws import Sampler
+from lbexplorer.core.model.numbers import Exact, read_float
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.referee.game import play_through
 
 K = int(os.environ.get("EVERYDAY_K", "2"))
 THIRD = Fraction(1, 3)

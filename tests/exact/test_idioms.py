@@ -30,9 +30,9 @@ import pytest
 from plain_referee import Input
 
 import lbexplorer
-from lbexplorer.model.setting import Setting
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.referee.game import play_through
+from lbexplorer.core.model.setting import Setting
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.referee.game import play_through
 
 EPSILONS = [Fraction(text) for text in ["1/2", "1/2", "1/4", "1", "2", "1/10", "1/10"]]
 SCALES = [Fraction(1, 1024), Fraction(1, 1000), Fraction(1, 10), Fraction(1, 3)]

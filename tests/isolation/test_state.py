@@ -12,10 +12,10 @@ import pytest
 from samples import searched
 
 import lbexplorer
-from lbexplorer.base import blame
-from lbexplorer.model.setting import Setting
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.referee.game import notes_on
+from lbexplorer.core.base import blame
+from lbexplorer.core.model.setting import Setting
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.referee.game import notes_on
 
 # Each defines `plugin`, which keeps one number between moves and hands it to `rule`.
 HOMES = {

@@ -6,10 +6,10 @@ from random import Random
 import brute
 import pytest
 
-from lbexplorer.model.metrics import LINE
-from lbexplorer.model.online_assignment import OnlineAssignment
-from lbexplorer.model.turn import Board, Turn
-from lbexplorer.referee.aide import GameAide
+from lbexplorer.core.model.metrics import LINE
+from lbexplorer.core.model.online_assignment import OnlineAssignment
+from lbexplorer.core.model.turn import Board, Turn
+from lbexplorer.running.referee.aide import GameAide
 
 
 @pytest.mark.parametrize("in_order", [True, False])

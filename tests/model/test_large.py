@@ -10,10 +10,10 @@ import pytest
 
 import lbexplorer
 from lbexplorer import Instance
-from lbexplorer.algorithms import budget
-from lbexplorer.model import online_assignment, pairing
-from lbexplorer.model.metrics import LINE, METRICS, Matrix, Metric
-from lbexplorer.model.turn import Board
+from lbexplorer.core.model import online_assignment, pairing
+from lbexplorer.core.model.metrics import LINE, METRICS, Matrix, Metric
+from lbexplorer.core.model.turn import Board
+from lbexplorer.paper.algorithms import budget
 
 # Between them: many ties and none; integers of one word, of two, and of more; growing scales.
 SPACES = {

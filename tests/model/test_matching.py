@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from lbexplorer import Instance
-from lbexplorer.model.metrics import METRICS
-from lbexplorer.model.pairing import Pairing
-from lbexplorer.model.turn import Board
+from lbexplorer.core.model.metrics import METRICS
+from lbexplorer.core.model.pairing import Pairing
+from lbexplorer.core.model.turn import Board
 
 
 @given(brute.instances(), st.integers(0, 3))

@@ -25,7 +25,7 @@ def test_each_picture_is_drawn_without_the_backend(tmp_path, command):
 @pytest.mark.parametrize(("backend", "selected"), [("svg", "svg"), ("not_installed", "None")])
 def test_the_callers_own_backend_is_kept_if_it_exists(backend, selected):
     script = (
-        "from lbexplorer.pictures.figures import load_matplotlib; load_matplotlib()\n"
+        "from lbexplorer.api.pictures.figures import load_matplotlib; load_matplotlib()\n"
         "import os, matplotlib\n"
         "print(os.environ['MPLBACKEND'], matplotlib.rcParams._get_backend_or_none())"
     )

@@ -13,7 +13,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 import lbexplorer
-from lbexplorer.pictures.page import page
+from lbexplorer.api.pictures.page import page
 
 CERTIFICATES = Path(__file__).parents[2] / "scenarios" / "certificates"
 PREFIX = ("--k", 4, "--eps", "0.1")
@@ -90,7 +90,7 @@ def test_the_keyboard_plays_to_an_inconsistent_leaf_and_steps_back(opened):
 def test_it_shows_the_algorithms_path_and_keeps_names_as_text(opened, plugin_file, tmp_path):
     (tmp_path / "<img src=x onerror=alert(1)><").mkdir()
     name = "<img src=x onerror=alert(1)></script><!--$data.py"
-    plugin = plugin_file("from lbexplorer.algorithms.greedy import greedy as plugin", name)
+    plugin = plugin_file("from lbexplorer.paper.algorithms.greedy import greedy as plugin", name)
     reader = opened("--k", 2, "--eps", 1, "--algorithm", plugin)
     assert reader.text("#watch") == f"Watch {plugin}"
     assert not reader.all("img")

@@ -8,8 +8,8 @@ import matplotlib
 import pytest
 
 import lbexplorer
-from lbexplorer.pictures.grid import cells
-from lbexplorer.pictures.sweep_plot import SweepPlot
+from lbexplorer.api.pictures.grid import cells
+from lbexplorer.api.pictures.sweep_plot import SweepPlot
 
 FOUND = Path(__file__).parents[2] / "scenarios" / "certificates"
 TREE = ("tree", "--k", 4, "--eps", "0.1")
@@ -32,7 +32,7 @@ def _searchable_text():
 
 @pytest.fixture
 def awkward_plugin(plugin_file, monkeypatch, tmp_path):
-    plugin_file("from lbexplorer.algorithms.follow import follow as plugin", AWKWARD)
+    plugin_file("from lbexplorer.paper.algorithms.follow import follow as plugin", AWKWARD)
     monkeypatch.chdir(tmp_path)
     return f"{AWKWARD}:plugin"
 

@@ -5,7 +5,7 @@ import pytest
 from samples import searched
 
 import lbexplorer
-from lbexplorer.plugins.naming import resolve, resolve_all, split_command
+from lbexplorer.running.plugins.naming import resolve, resolve_all, split_command
 
 RULES = """
 def rule(turn, factor=1):

@@ -9,8 +9,8 @@ import pytest
 from samples import searched
 
 import lbexplorer
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.search.numeric import witness
+from lbexplorer.engines.search.numeric import witness
+from lbexplorer.running.plugins.naming import resolve
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from samples import searched
 
 import lbexplorer
-from lbexplorer.plugins.sources import Given, Plugin
+from lbexplorer.running.plugins.sources import Given, Plugin
 
 
 def as_builtin(function):

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from lbexplorer import Instance
-from lbexplorer.model.metrics import Matrix, Metric
-from lbexplorer.report.formats import Report, render
-from lbexplorer.report.witness import game_lines
+from lbexplorer.api.report.formats import Report, render
+from lbexplorer.api.report.witness import game_lines
+from lbexplorer.core.model.metrics import Matrix, Metric
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -9,15 +9,15 @@ import pytest
 from samples import searched, two_servers
 
 import lbexplorer
-from lbexplorer.exact.stand_ins import STAND_INS
-from lbexplorer.model.setting import FREE_LINE, Setting
-from lbexplorer.plugins.naming import resolve
+from lbexplorer.core.model.setting import FREE_LINE, Setting
+from lbexplorer.engines.search.bounds import Bounds
+from lbexplorer.engines.search.cell_search import search_cell
+from lbexplorer.engines.search.cells import Cells
+from lbexplorer.engines.search.extremes import proved_extremes
+from lbexplorer.engines.search.findings import Finding, Searched
 from lbexplorer.readers.formula import Formula
-from lbexplorer.search.bounds import Bounds
-from lbexplorer.search.cell_search import search_cell
-from lbexplorer.search.cells import Cells
-from lbexplorer.search.extremes import proved_extremes
-from lbexplorer.search.findings import Finding, Searched
+from lbexplorer.running.exact.stand_ins import STAND_INS
+from lbexplorer.running.plugins.naming import resolve
 
 
 @pytest.fixture

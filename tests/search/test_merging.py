@@ -6,13 +6,13 @@ from fractions import Fraction
 import pytest
 from samples import searched
 
-from lbexplorer.model.setting import Setting
+from lbexplorer.core.model.setting import Setting
 
 # Greedy, but it errs on its third move if the second prediction was 3.
 GRUDGE = """
 import collections, copy, functools, math, operator
 {head}
-from lbexplorer.model.turn import Move
+from lbexplorer.core.model.turn import Move
 
 class plugin:
     def __init__(self):

@@ -7,18 +7,18 @@ import pytest
 from samples import FRACTION, random_plugin, searched, slow, two_servers
 
 import lbexplorer
-from lbexplorer.cones.cone import Cone
-from lbexplorer.model.setting import Setting
-from lbexplorer.plugins.naming import resolve
+from lbexplorer.core.cones.cone import Cone
+from lbexplorer.core.model.setting import Setting
+from lbexplorer.engines.search import obligations
+from lbexplorer.engines.search.bounds import Bounds
+from lbexplorer.engines.search.cell_search import search_cell
+from lbexplorer.engines.search.cells import Cells
+from lbexplorer.engines.search.examination import Examiner
+from lbexplorer.engines.search.findings import Searched
+from lbexplorer.engines.search.obligations import decide
+from lbexplorer.engines.search.stages import Stages
 from lbexplorer.readers.formula import Formula
-from lbexplorer.search import obligations
-from lbexplorer.search.bounds import Bounds
-from lbexplorer.search.cell_search import search_cell
-from lbexplorer.search.cells import Cells
-from lbexplorer.search.examination import Examiner
-from lbexplorer.search.findings import Searched
-from lbexplorer.search.obligations import decide
-from lbexplorer.search.stages import Stages
+from lbexplorer.running.plugins.naming import resolve
 
 L3 = "1 + 4/eps + 8/eps^2"
 

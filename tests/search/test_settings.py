@@ -9,18 +9,18 @@ import pytest
 from samples import cost_in, in_order, random_plugin, regions, searched, slow, two_servers
 
 import lbexplorer
-from lbexplorer.cones.edges import few_edges, many_edges
-from lbexplorer.cones.supremum import supremum
-from lbexplorer.model.metrics import Matrix, Metric
-from lbexplorer.model.setting import FREE_LINE, Setting
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.search.cell_search import search_cell
-from lbexplorer.search.cells import Cells, completed
-from lbexplorer.search.findings import Searched
-from lbexplorer.search.geometry import dimension
-from lbexplorer.search.records import Suprema
-from lbexplorer.search.symbolic_games import SymbolicGames
-from lbexplorer.symbolic.linear import Space
+from lbexplorer.core.cones.edges import few_edges, many_edges
+from lbexplorer.core.cones.supremum import supremum
+from lbexplorer.core.model.metrics import Matrix, Metric
+from lbexplorer.core.model.setting import FREE_LINE, Setting
+from lbexplorer.engines.search.cell_search import search_cell
+from lbexplorer.engines.search.cells import Cells, completed
+from lbexplorer.engines.search.findings import Searched
+from lbexplorer.engines.search.geometry import dimension
+from lbexplorer.engines.search.records import Suprema
+from lbexplorer.engines.search.symbolic_games import SymbolicGames
+from lbexplorer.engines.symbolic.linear import Space
+from lbexplorer.running.plugins.naming import resolve
 
 ANY = Setting(any_metric=True)
 

@@ -8,19 +8,19 @@ import brute
 import pytest
 
 import lbexplorer
-from lbexplorer.base import deadline
-from lbexplorer.base.pulse import PULSE
-from lbexplorer.cones.edges import many_edges
-from lbexplorer.model.setting import Setting
-from lbexplorer.plugins.naming import resolve
+from lbexplorer.core.base import deadline
+from lbexplorer.core.base.pulse import PULSE
+from lbexplorer.core.cones.edges import many_edges
+from lbexplorer.core.model.setting import Setting
+from lbexplorer.engines.search import worst_case
+from lbexplorer.engines.search.bounds import Bounds
+from lbexplorer.engines.search.cell_search import search_cell
+from lbexplorer.engines.search.cells import Cells
+from lbexplorer.engines.search.findings import Searched
+from lbexplorer.engines.search.first_games import first_games
+from lbexplorer.engines.search.records import Suprema
 from lbexplorer.readers.formula import Formula
-from lbexplorer.search import worst_case
-from lbexplorer.search.bounds import Bounds
-from lbexplorer.search.cell_search import search_cell
-from lbexplorer.search.cells import Cells
-from lbexplorer.search.findings import Searched
-from lbexplorer.search.first_games import first_games
-from lbexplorer.search.records import Suprema
+from lbexplorer.running.plugins.naming import resolve
 
 ANY = Setting(any_metric=True)
 SQUARE = ([0b0011, 0b0110], [0b1100, 0b1001], [0b0011, 0b0110, 0b1100, 0b1001], 1)
@@ -63,7 +63,7 @@ def test_a_move_that_is_cut_short_proves_nothing(monkeypatch, algorithm, looks):
         clock = SimpleNamespace(monotonic=lambda: next(times, math.inf))
         monkeypatch.setattr(deadline, "time", clock)
 
-    monkeypatch.setattr("lbexplorer.cones.cone.MANY_RAYS", 0)
+    monkeypatch.setattr("lbexplorer.core.cones.cone.MANY_RAYS", 0)
     plugin, cell = resolve(algorithm), Cells(3, False)[0]
     bounds = Bounds(Fraction(0), Fraction(1), {"robustness": Formula.parse("7", 3)})
     for question in (Suprema(Fraction(1), {}), bounds):

@@ -20,18 +20,18 @@ from samples import (
 )
 
 import lbexplorer
-from lbexplorer.base.deadline import allowing
-from lbexplorer.cones.cone import NEGATIVE, POSITIVE, ZERO
-from lbexplorer.cones.supremum import supremum
-from lbexplorer.model.setting import Setting
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.search.cell_search import search_cell
-from lbexplorer.search.cells import Cell, Cells
-from lbexplorer.search.findings import Searched
-from lbexplorer.search.records import Suprema
-from lbexplorer.search.symbolic_games import SymbolicGames
-from lbexplorer.search.vetting import vet
-from lbexplorer.symbolic.linear import Space
+from lbexplorer.core.base.deadline import allowing
+from lbexplorer.core.cones.cone import NEGATIVE, POSITIVE, ZERO
+from lbexplorer.core.cones.supremum import supremum
+from lbexplorer.core.model.setting import Setting
+from lbexplorer.engines.search.cell_search import search_cell
+from lbexplorer.engines.search.cells import Cell, Cells
+from lbexplorer.engines.search.findings import Searched
+from lbexplorer.engines.search.records import Suprema
+from lbexplorer.engines.search.symbolic_games import SymbolicGames
+from lbexplorer.engines.search.vetting import vet
+from lbexplorer.engines.symbolic.linear import Space
+from lbexplorer.running.plugins.naming import resolve
 
 
 def check_witnesses(found, algorithm):
@@ -328,7 +328,7 @@ odd.register(fractions.Fraction, lambda x: x == 4321)"""
 @pytest.mark.parametrize("source", ["turn", "Board.behind(turn)"])
 def test_earlier_predictions_count_as_predictions(plugin_file, source):
     spec = plugin_file(f"""
-        from lbexplorer.model.turn import Board
+        from lbexplorer.core.model.turn import Board
         def plugin(turn):
             if len(turn.free) == 2 and {source}.history[0].prediction == 0:
                 return turn.free[0]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import lbexplorer
-from lbexplorer.commands.solve import solve
+from lbexplorer.api.commands.solve import solve
 
 
 @pytest.mark.parametrize("eps", [Fraction(1, 2), Fraction(3, 2), Fraction(3)])

@@ -11,15 +11,15 @@ import pytest
 from game_formula import achievable
 
 import lbexplorer
-from lbexplorer.base.deadline import Overdue, allowing
-from lbexplorer.commands.solve import solve
-from lbexplorer.solving import bracket, sketch, value
-from lbexplorer.solving.adversary import tree_of
-from lbexplorer.solving.effort import Effort
-from lbexplorer.solving.game import Board, State
-from lbexplorer.solving.induction import Induction
-from lbexplorer.solving.lost import Question, lost_cones
-from lbexplorer.workers.pool import Workers
+from lbexplorer.api.commands.solve import solve
+from lbexplorer.core.base.deadline import Overdue, allowing
+from lbexplorer.engines.solving import bracket, sketch, value
+from lbexplorer.engines.solving.adversary import tree_of
+from lbexplorer.engines.solving.effort import Effort
+from lbexplorer.engines.solving.game import Layout, State
+from lbexplorer.engines.solving.induction import Induction
+from lbexplorer.engines.solving.lost import Question, lost_cones
+from lbexplorer.running.workers.pool import Workers
 
 NANO = Fraction(1, 10**9)
 
@@ -52,12 +52,12 @@ def test_an_irrational_value_is_bracketed(question, polynomial):
 
 
 def test_the_example_that_the_docs_work_by_hand():
-    board = Board(2)
-    four, five = (Induction(Question(board, Fraction(1), Fraction(bound))) for bound in (4, 5))
+    layout = Layout(2)
+    four, five = (Induction(Question(layout, Fraction(1), Fraction(bound))) for bound in (4, 5))
     (plan,) = four.run(Effort())
 
     def forms(taken):
-        return [cone.forms for cone in lost_cones(board, four.table, State((0,), (taken,), (0,)))]
+        return [cone.forms for cone in lost_cones(layout, four.table, State((0,), (taken,), (0,)))]
 
     assert forms(taken=0) == [((1, 0, 1),), ((-1, 3, 1),)]  # paid > x, and paid > 3y - x
     assert forms(taken=1)[-1] == ((1, -1, 1),)  # paid > x - y
@@ -93,9 +93,9 @@ def test_requests_outside_the_servers_gain_nothing():
 
 def test_the_last_request_is_worst_on_a_server():
     """The cones before the last request, on a grid, against a last one that may lie anywhere."""
-    eps, bound, board = Fraction(3, 2), Fraction(7, 2), Board(3)
-    induction = Induction(Question(board, eps, bound))
-    layers = [layer for layer in board.layers(True) if layer[0].gaps]
+    eps, bound, layout = Fraction(3, 2), Fraction(7, 2), Layout(3)
+    induction = Induction(Question(layout, eps, bound))
+    layers = [layer for layer in layout.layers(True) if layer[0].gaps]
     induction.table |= {State((), (), None): [], State((), (), ()): []}  # Solve past a lost start.
     induction.run(Effort())
     assert all(state in induction.table for layer in layers for state in layer)
@@ -121,13 +121,13 @@ def test_the_last_request_is_worst_on_a_server():
                 state = State(
                     gaps, tuple(sorted(choices)), tuple(sorted(predictions)) if alive else None
                 )
-                if board.representative(state) not in induction.table:
+                if layout.representative(state) not in induction.table:
                     continue
                 paid, rest = brute.cost(prefix, choices), (3 - sum(predictions),)
                 lost = any(
                     all(f[-1] * paid > sum(map(int.__mul__, f, lengths)) for f in cone.forms)
                     and not any(x for i, x in enumerate(lengths) if cone.zero >> i & 1)
-                    for cone in lost_cones(board, induction.table, state)
+                    for cone in lost_cones(layout, induction.table, state)
                     if cone.threat
                 )
                 whole = (*choices, 3 - sum(choices))
@@ -195,7 +195,7 @@ def test_the_extremes_of_eps(eps, tmp_path):
 
 
 def test_workers_keep_the_deadline_and_find_the_same_cones():
-    alone, shared = (Induction(Question(Board(3), Fraction(1), Fraction(13))) for _ in range(2))
+    alone, shared = (Induction(Question(Layout(3), Fraction(1), Fraction(13))) for _ in range(2))
     alone.run(Effort())
     with Workers(jobs=1) as workers:
         with allowing(-1), pytest.raises(Overdue):

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import lbexplorer
-from lbexplorer.theory.best import optimum
-from lbexplorer.theory.certified import RESULTS
+from lbexplorer.paper.theory.best import optimum
+from lbexplorer.paper.theory.certified import RESULTS
 
 ROOT = Path(__file__).parents[2]
 EPSILONS = [Fraction(n, 20) for n in (*range(1, 70), 100, 160, 200, 400)]

@@ -4,8 +4,8 @@ import pytest
 import sympy
 
 import lbexplorer
-from lbexplorer.theory import algebra, formulas, randomised
-from lbexplorer.theory.claims import CLAIMS
+from lbexplorer.paper.theory import algebra, formulas, randomised
+from lbexplorer.paper.theory.claims import CLAIMS
 
 MODULES = {"f": formulas, "r": randomised}
 # The formulas that each claim is about. It must fail if any of them is changed.

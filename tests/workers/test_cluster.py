@@ -8,9 +8,9 @@ import time
 import pytest
 
 import lbexplorer
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.search import worst_case
-from lbexplorer.workers.build import build, require_same
+from lbexplorer.engines.search import worst_case
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.workers.build import build, require_same
 
 # Dask leaves sockets for the garbage collector when a worker is killed.
 pytestmark = pytest.mark.filterwarnings(

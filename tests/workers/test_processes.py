@@ -8,11 +8,11 @@ import psutil
 import pytest
 
 import lbexplorer
-from lbexplorer.base import pulse
-from lbexplorer.base.errors import WorkerError
-from lbexplorer.plugins.naming import resolve
-from lbexplorer.workers import process as worker_process
-from lbexplorer.workers.pool import Workers
+from lbexplorer.core.base import pulse
+from lbexplorer.core.base.errors import WorkerError
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.workers import process as worker_process
+from lbexplorer.running.workers.pool import Workers
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 

@@ -1,0 +1,1 @@
+"""Offers each command as a function, and presents its result."""

@@ -1,0 +1,170 @@
+"""The commands that a scenario can run.
+
+Each one's result is turned into records, which are flat dictionaries, one for each game, bound or
+row. Expectations are checked against those.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from inspect import signature
+from tempfile import TemporaryDirectory
+from typing import Any, TypeAlias
+
+import lbexplorer
+from lbexplorer.core.base.numbers import parse_unbounded
+from lbexplorer.engines.search.measures import MEASURES
+from lbexplorer.running.plugins.naming import resolve_all, with_combiner_settings
+
+Record: TypeAlias = dict[str, object]
+Outcome: TypeAlias = tuple[list[Record], Sequence[object]]  # The records, and the plugins' errors.
+
+_MEASURES = [measure.name for measure in MEASURES]
+_COMBINER = ("references", "c", "r")
+# A scenario only asks a question. It writes no file, and does not say where the work runs.
+_NOT_IN_SCENARIOS = (
+    "out", "resume", "overwrite", "checkpoint", "smt2", "jobs", "scheduler", "progress", "on_row",
+    "on_result", "trace", "shortest_paths",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Command:
+    """How to run a command, and what a scenario may say about it. Names are parted by spaces.
+
+    A scenario must give the `required` parameters. An expectation picks records by their
+    `selectors`, and tests their `numbers` and `words`. The field `implied` must be true in every
+    record that is picked, unless the scenario tests that field itself.
+    """
+
+    execute: Callable[..., Outcome]
+    required: str = ""
+    selectors: str = ""
+    numbers: str = ""
+    words: str = ""
+    implied: str | None = None
+
+
+def parameters_of(command: str) -> list[str]:
+    """Name the parameters that a scenario may give. They are those of the public function."""
+    names = list(signature(getattr(lbexplorer, command)).parameters)
+    names += [name for name in _COMBINER if "algorithms" in names and name not in names]
+    allowed = (name for name in names if name not in _NOT_IN_SCENARIOS)
+    return ["file" if name in ("instance", "certificate") else name for name in allowed]
+
+
+def with_combiners(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Take out `references`, `c` and `r`, and apply them to the combiners among the algorithms."""
+    settings = [arguments.pop(name, None) for name in _COMBINER]
+    plugins = with_combiner_settings(resolve_all(arguments.get("algorithms", ())), *settings)
+    return {**arguments, "algorithms": plugins}
+
+
+def _fields(result: object, names: str) -> Record:
+    return {name: getattr(result, name) for name in names.split()}
+
+
+def _run(**arguments: Any) -> Outcome:
+    run = lbexplorer.run(**with_combiners(arguments))
+    shared = _fields(run, "k lower")
+    return [{**vars(r), **shared, "theorem_bound": r.stated} for r in run.results], run.errors
+
+
+def _bounds(**arguments: Any) -> Outcome:
+    found = lbexplorer.bounds(**arguments)
+    shared = _fields(found, "lower upper best_lower best_upper known_exactly")
+    return [{**vars(bound), **shared} for bound in found.bounds], ()
+
+
+def _verify() -> Outcome:
+    return [vars(claim) for claim in lbexplorer.verify()], ()
+
+
+def _worst(**arguments: Any) -> Outcome:
+    found = lbexplorer.worst(**arguments)
+    record = {**_fields(found, "lower upper optimal"), "proved": found.reason is None}
+    for name, extreme in found.extremes.items():
+        record |= {name: extreme.value, f"{name}_attained": extreme.attained}
+    return [record], ()
+
+
+def _prove(**arguments: Any) -> Outcome:
+    return [_fields(lbexplorer.prove(**arguments), "status")], ()
+
+
+def _solve(**arguments: Any) -> Outcome:
+    """On the line, the answer counts only if its certificates pass their checkers."""
+    on_line = str(arguments.get("metric", "line")).lower() == "line"
+    with TemporaryDirectory() as folder:
+        found = lbexplorer.solve(**arguments, out=folder if on_line else None)
+    record = _fields(found, "status low high lower achievable tight")
+    return [{**record, "proved": not found.reason}], ()
+
+
+def _check(file: str) -> Outcome:
+    record = lbexplorer.check(file)._asdict()
+    # A certificate for a range of ε has tuples for `eps` and `bound`, which no test can match.
+    return [{name: None if type(value) is tuple else value for name, value in record.items()}], ()
+
+
+def _play(file: str, **arguments: Any) -> Outcome:
+    play = lbexplorer.play(file, **arguments)
+    shared = _fields(play, "prediction_error")
+    return [{**vars(result), **shared, "held": result.held} for result in play.results], play.errors
+
+
+def _sweep(**arguments: Any) -> Outcome:
+    sweep = lbexplorer.sweep(**with_combiners(arguments))
+    numbers = ("eps", *COMMANDS["sweep"].numbers.split())
+
+    def typed(name: str, value: object) -> object:
+        return value if name not in numbers or value is None else parse_unbounded(value)
+
+    rows = [row for row in sweep.rows if not row["error"]]
+    return [{name: typed(name, value) for name, value in row.items()} for row in rows], sweep.errors
+
+
+COMMANDS = {
+    "run": Command(
+        _run,
+        selectors="algorithm adversary case",
+        numbers="ratio bound cost opt consistency robustness theorem_bound lower k",
+        words="verdict method exact",
+    ),
+    "bounds": Command(
+        _bounds,
+        required="k eps",
+        selectors="name theorem side",
+        numbers="lower upper best_lower best_upper value",
+        words="known_exactly",
+    ),
+    "verify": Command(_verify, selectors="name theorem", words="holds method"),
+    "worst": Command(
+        _worst,
+        required="eps algorithm",
+        numbers=" ".join([*_MEASURES, "lower", "upper"]),
+        words=" ".join(["proved", "optimal", *(f"{name}_attained" for name in _MEASURES)]),
+        implied="proved",
+    ),
+    "prove": Command(_prove, required="eps algorithm", words="status"),
+    "solve": Command(
+        _solve, numbers="low high lower", words="status achievable tight proved", implied="proved"
+    ),
+    "check": Command(
+        _check, required="file", numbers="k eps bound", words="valid", implied="valid"
+    ),
+    "play": Command(
+        _play,
+        required="file",
+        selectors="algorithm",
+        numbers="cost opt ratio prediction_error",
+        words="held method exact",
+    ),
+    "sweep": Command(
+        _sweep,
+        required="eps",
+        selectors="algorithm adversary k eps",
+        numbers="ratio bound cost opt consistency robustness theorem_bound lower upper low high",
+        words="verdict method exact proved tight",
+        implied="proved",
+    ),
+}

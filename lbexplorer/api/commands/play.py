@@ -1,0 +1,177 @@
+"""`lbx play`: algorithms on one given instance."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from lbexplorer.core.base.errors import InputError
+from lbexplorer.core.base.files import PathLike
+from lbexplorer.core.base.gauge import Gauge
+from lbexplorer.core.base.numbers import NumberLike, parse_positive
+from lbexplorer.core.chance.expectation import Sampling
+from lbexplorer.core.model.instance import Instance, in_integers
+from lbexplorer.core.model.predictor import Predictor
+from lbexplorer.paper.algorithms.catalogue import BUILTINS
+from lbexplorer.paper.tasks.system import TaskSystem
+from lbexplorer.readers.json_instances import from_document, read_instance, validated
+from lbexplorer.running.plugins import naming
+from lbexplorer.running.plugins.naming import Algorithm
+from lbexplorer.running.plugins.sources import Plugin
+from lbexplorer.running.referee.expected import expected_cost
+from lbexplorer.running.scoring.matching import cost_of, counted_choices, order_notes, score, set_up
+from lbexplorer.running.scoring.scorecard import Play, Played, Tally
+from lbexplorer.running.scoring.task_systems import set_up_tasks
+from lbexplorer.running.workers.pool import Progress, Workers, check_seconds
+
+# These take cubic time, so past this many servers they play only when named.
+CUBIC, MAX_CUBIC_BY_DEFAULT = ("permutation", "robust", "doubling"), 1_000
+# With fewer servers, a built-in finishes before a worker process would have started.
+_WORTH_MORE_CORES = 100
+_SECONDS_BETWEEN_TICKS = 0.2
+
+
+def play(
+    instance: Instance | Mapping[str, object] | PathLike,
+    *,
+    algorithms: Algorithm | Iterable[Algorithm] = (),
+    eps: NumberLike | None = None,
+    predictions: str | None = None,
+    pick: str | None = None,
+    references: Sequence[Algorithm] | None = None,
+    c: NumberLike | None = None,
+    r: NumberLike | None = None,
+    timeout: float = 10.0,
+    seed: int = 0,
+    samples: int = Sampling.samples,
+    max_outcomes: int = Sampling.max_outcomes,
+    shortest_paths: bool = False,
+    progress: Progress | None = None,
+    on_result: Callable[[Played], None] | None = None,
+) -> Play:
+    """Run algorithms on one input, and compare each one's cost with OPT and with its guarantees.
+
+    Args:
+        instance: A matching instance or a task system, as the path of a JSON file, as the contents
+            of such a file, or as an `Instance`.
+        algorithms: One algorithm or several. Each is a built-in's name, "file.py:name", a function
+            or a class. The default is the deterministic built-ins that apply. For a task system it
+            is "follow", "work-function" and the combiners.
+        eps: The ε in (1+ε)-consistent. The default is the file's, or else 1/10.
+        predictions: "perfect" takes the predictions from an optimum, and "noisy:P" then disturbs
+            each with probability P. The default is the instance's own, or "perfect" if it has none.
+        pick: Which instance to play, if the file is JSON that lbx wrote and holds several. It is
+            the number of a result of `run`, or the name of a measure of `worst`.
+        references: The two deterministic algorithms X and Y that the combiners combine. The default
+            is "follow" and "permutation", or "follow" and "work-function" for a task system.
+        c: The parameter c of "combine-log" and "combine-shifted". The default is 2.
+        r: The parameter r of "combine". The default is 2/ε.
+        timeout: The seconds that a plugin may take for one move.
+        seed: The seed for sampling a randomised algorithm, and for noisy predictions.
+        samples: The number of games to draw when an expected cost is sampled.
+        max_outcomes: An expected cost is found by playing every outcome of the algorithm's random
+            draws, if there are at most this many. Otherwise it is sampled.
+        shortest_paths: Whether to replace each entry of the file's distance matrix by the length of
+            the shortest path, which makes it a metric.
+        progress: A function that is called now and then with the work done and the total work.
+        on_result: A function that is called with each algorithm's result as soon as it is known.
+
+    Returns:
+        The `instance` as it was played, its `opt` and `prediction_error`, and the `results`. Each
+        result has an algorithm's `cost`, `ratio`, `choices`, `guarantees` and `notes`. A plugin
+        that fails leaves an entry in `errors` instead.
+
+    >>> instance = {"servers": [0, 2], "requests": [1, 0], "predictions": [1, 0]}
+    >>> play(instance, algorithms="greedy").results[0].ratio
+    Fraction(3, 1)
+    """
+    sampling = Sampling(max_outcomes, samples, seed)
+    if isinstance(instance, Instance):
+        if shortest_paths:
+            raise InputError("an Instance has its metric already; pass shortest_paths to read_data")
+        reading = validated(instance)
+    elif isinstance(instance, str | os.PathLike):
+        reading = read_instance(instance, pick, shortest_paths)
+    else:
+        reading = from_document(instance, "the instance", pick, shortest_paths)
+    problem, stored_eps, origin, exact = reading
+    eps = parse_positive(next(e for e in (eps, stored_eps, "1/10") if e is not None), "eps")
+    predictor = Predictor.parse(predictions, bool(problem.predictions), seed)
+    origin = replace(origin, predictions=predictor.source(origin.predictions))
+    if isinstance(problem, TaskSystem):
+        names = naming.listed(algorithms)
+        blank, games = set_up_tasks(
+            problem, exact, names, eps, predictor, sampling, references, c, r
+        )
+        with Tally(replace(blank, origin=origin), list(games), progress, on_result) as tally:
+            for name, game in games.items():
+                tally.tick()
+                tally.add(name, game)
+        return tally.play()
+
+    plugins = naming.with_combiner_settings(naming.resolve_all(algorithms), references, c, r)
+    plugins, left_out = _players(plugins, problem, eps)
+    check_seconds(timeout, "timeout")
+    problem, blank = set_up(problem, eps, predictor)
+    origin = replace(origin, notes=(*origin.notes, *order_notes(problem, plugins)))
+    blank = replace(blank, origin=origin, left_out=left_out)
+    with Tally(blank, [plugin.name for plugin in plugins], progress, on_result) as tally:
+        _play_all(plugins, problem, sampling, timeout, tally)
+    return tally.play()
+
+
+def _players(
+    named: list[Plugin], instance: Instance, eps: Fraction
+) -> tuple[list[Plugin], tuple[str, ...]]:
+    """Return the algorithms that play, and the names of the default ones that are too slow."""
+    k, metric = len(instance.servers), instance.metric.name
+    left_out = CUBIC if not named and k > MAX_CUBIC_BY_DEFAULT else ()
+    plugins = named or naming.resolve_all(
+        name
+        for name, builtin in BUILTINS.items()
+        if not (builtin.randomised or builtin.objection(k, metric) or name in left_out)
+    )
+    for plugin in plugins:
+        naming.require_fit(plugin, k, metric)
+        naming.require_eps(plugin, eps)
+    return plugins, left_out
+
+
+def _play_all(
+    plugins: list[Plugin], instance: Instance, sampling: Sampling, timeout: float, tally: Tally
+) -> None:
+    """Tally each result as soon as it is known, so that a slow algorithm holds back no other."""
+    blank = tally.blank
+    here = [p for p in plugins if p.builtin and len(instance.servers) < _WORTH_MORE_CORES]
+    for plugin in here:
+        tally.tick()
+        tally.add(plugin.name, partial(_play_one, plugin, instance, blank, sampling))
+    if not (elsewhere := [plugin for plugin in plugins if plugin not in here]):
+        return
+
+    def start(plugin: Plugin) -> Callable[[], Played]:
+        if not plugin.builtin or naming.is_randomised(plugin):
+            return workers.submit(plugin, _play_one, instance, blank, sampling)
+        # Scale does not affect a deterministic built-in, so it plays in integers, which is faster.
+        choices = workers.submit(plugin, counted_choices, fast, blank.eps, gauges[plugin.name].path)
+        return lambda: score(plugin, instance, blank, cost_of(instance, choices()))
+
+    fast = in_integers(instance)
+    with ExitStack() as stack:
+        gauges = {plugin.name: stack.enter_context(closing(Gauge())) for plugin in elsewhere}
+        waiters = ThreadPoolExecutor(len(elsewhere))
+        stack.callback(waiters.shutdown, wait=False)
+        workers = stack.enter_context(Workers(timeout=timeout))
+        running = {waiters.submit(start(plugin)): plugin.name for plugin in elsewhere}
+        while running:
+            for done in wait(running, _SECONDS_BETWEEN_TICKS, FIRST_COMPLETED).done:
+                tally.add(running.pop(done), done.result)
+            moves = sum(gauges[name].read() for name in running.values())
+            tally.tick(moves / len(instance.requests))
+
+
+def _play_one(plugin: Plugin, instance: Instance, blank: Play, sampling: Sampling) -> Played:
+    return score(plugin, instance, blank, expected_cost(plugin, instance, blank.eps, sampling))

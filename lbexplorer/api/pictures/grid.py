@@ -1,0 +1,31 @@
+"""Where a tree's vertices go, in a figure and on the page."""
+
+from collections.abc import Container
+from typing import NamedTuple
+
+from lbexplorer.paper.adversaries.outline import Vertex, branches_by_size
+
+
+class Cell(NamedTuple):
+    column: int
+    row: int
+
+
+def cells(vertices: list[Vertex], shown: Container[int] | None = None) -> dict[int, Cell]:
+    """Give each vertex a column and a row. The largest branch goes down, and the others go right.
+
+    The paper's trees are one long line of play with a leaf at each step, so they take two columns
+    at every k. Each leaf has a row of its own.
+    """
+    branches = branches_by_size(vertices, shown)
+    places: dict[int, Cell] = {}
+    pending, row = [(0, 0, False)], 0
+    while pending:
+        index, column, new_row = pending.pop()
+        row += new_row
+        places[index] = Cell(column, row)
+        if branches[index]:
+            *sides, main = branches[index]
+            pending.append((main, column, True))
+            pending += [(side, column + 1, side != sides[0]) for side in reversed(sides)]
+    return places

@@ -1,0 +1,141 @@
+"""A command's report, and how it is written in each output format."""
+
+import html
+import json
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from lbexplorer.api.report import terminal
+from lbexplorer.core.base import escaping
+from lbexplorer.core.base.text import csv_text, printable
+
+SCHEMA = 1
+_LONGEST_LATEX_CELL = 32
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a command has to say, in a form from which every format can be written.
+
+    `document` becomes the JSON, and `records` the rows of the CSV. The other fields are plain text
+    for people, shown in this order: the `intro`, a table of `columns` and `rows`, the `terms` that
+    explain its words, and the `notes`. The terminal and notebooks show a `drawing` in place of the
+    table, if there is one.
+    """
+
+    document: Mapping[str, object]
+    records: Sequence[Mapping[str, object]] = ()
+    intro: Sequence[str] = ()
+    columns: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    notes: Sequence[str] = ()
+    drawing: Sequence[str] = ()
+    terms: Sequence[tuple[str, str]] = ()
+
+
+def render(report: Report, output_format: str) -> str:
+    renderers = {
+        "table": _table,
+        "json": _json,
+        "csv": _csv,
+        "markdown": _markdown,
+        "latex": _latex,
+        "html": _html,
+    }
+    return renderers[output_format](report)
+
+
+def _json(report: Report) -> str:
+    return json.dumps({"schema": SCHEMA, **report.document}, indent=2) + "\n"
+
+
+def _csv(report: Report) -> str:
+    names = list(dict.fromkeys(name for record in report.records for name in record))
+    return csv_text([names, *(map(record.get, names) for record in report.records)])
+
+
+def _table(report: Report) -> str:
+    width = shutil.get_terminal_size().columns
+
+    def prose(lines: Sequence[str]) -> list[str]:
+        return [part for line in lines for part in terminal.prose(printable(line), width)]
+
+    body = prose(report.drawing)
+    if report.rows and not body:
+        titles, *rows = (list(map(printable, row)) for row in (report.columns, *report.rows))
+        body = list(terminal.table(titles, rows, width))
+    terms = list(terminal.glossary([(a, printable(b)) for a, b in report.terms], width))
+    blocks = (prose(report.intro), body, terms, prose(report.notes))
+    return "\n\n".join("\n".join(lines).strip("\n") for lines in blocks if lines) + "\n"
+
+
+def _afterwords(report: Report) -> list[str]:
+    return [*(f"{term}: {meaning}" for term, meaning in report.terms), *report.notes]
+
+
+def _is_long(cells: Sequence[str]) -> bool:
+    return terminal.is_prose(cells) and max(map(len, cells)) > _LONGEST_LATEX_CELL
+
+
+def _html(report: Report) -> str:
+    """A fragment, for notebooks."""
+
+    def element(tag: str, text: str) -> str:
+        # Jupyter would set whatever lies between two dollar signs as mathematics.
+        safe = html.escape(printable(text)).replace("$", "<span>$</span>")
+        return f'<{tag} style="text-align:left;margin:0">{safe}</{tag}>'
+
+    def prose(lines: Sequence[str]) -> str:
+        return "".join(
+            element("pre" if line.startswith(" ") else "p", line) if line else "<br>"
+            for line in lines
+        )
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        return f"<tr>{''.join(element(tag, cell) for cell in cells)}</tr>"
+
+    body = "".join(element("pre", line) for line in report.drawing)
+    if report.rows and not body:
+        rows = "".join(row("td", cells) for cells in report.rows)
+        body = f"<table><thead>{row('th', report.columns)}</thead><tbody>{rows}</tbody></table>"
+    blocks = (prose(report.intro), body, prose(_afterwords(report)))
+    return "".join(f'<div style="margin:0.7em 0">{block}</div>' for block in blocks if block)
+
+
+def _markdown(report: Report) -> str:
+    def line(cells: Sequence[str]) -> str:
+        return f"| {' | '.join(map(escaping.markdown, cells))} |"
+
+    table = [line(report.columns), "|---" * len(report.columns) + "|", *map(line, report.rows)]
+    blocks = [
+        *(escaping.markdown(text.strip()) for text in report.intro),
+        "\n".join(table) if report.rows else "",
+        *(escaping.markdown(text.strip()) for text in _afterwords(report)),
+    ]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _latex(report: Report) -> str:
+    """A plain tabular that needs no package. The prose goes in comments."""
+
+    def line(cells: Sequence[str]) -> str:
+        return " & ".join(map(escaping.latex, cells)) + r" \\"
+
+    def comments(texts: Sequence[str]) -> list[str]:
+        return [f"% {escaping.latex(text)}" for text in texts if text]
+
+    columns = zip(report.columns, *report.rows, strict=True)
+    layout = "".join("p{6cm}" if _is_long(cells) else "l" for cells in columns)
+    table = [
+        rf"\begin{{tabular}}{{{layout}}}",
+        r"\hline",
+        line(report.columns),
+        r"\hline",
+        *map(line, report.rows),
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    if not report.rows:
+        return "\n\n".join(map(escaping.latex, [*report.intro, *_afterwords(report)])) + "\n"
+    return "\n".join([*comments(report.intro), *table, *comments(_afterwords(report))]) + "\n"

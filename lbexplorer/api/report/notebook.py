@@ -1,0 +1,150 @@
+"""Results in IPython and Jupyter, shown with the terminal's tables and the pictures of --plot.
+
+We register a formatter for each class with the shell, rather than give the classes `_repr_html_`.
+That way the results do not have to import the reports.
+"""
+
+import sys
+from base64 import b64encode
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import is_dataclass, replace
+from fractions import Fraction
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Protocol
+
+from lbexplorer.core.base.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from lbexplorer.api.report.formats import Report
+
+# A larger picture takes seconds, and fills the screen.
+_MOST_SERVERS_DRAWN = 12
+_MOST_ROWS = 200
+_DPI = 110
+# The report of each class of result. They are named as text so that only those in use are imported.
+_REPORTS = {
+    "Bounds": "theory:bounds_report",
+    "Catalogue": "theory:catalogue_report",
+    "Checked": "check:check_report",
+    "Discovery": "discover:discover_report",
+    "Outline": "tree:tree_report",
+    "Play": "play:play_report",
+    "Proof": "prove:prove_report",
+    "Regression": "regress:regress_report",
+    "Run": "run:run_report",
+    "Solution": "solve:solve_report",
+    "Sweep": "sweep:sweep_report",
+    "Verification": "theory:verify_report",
+    "Worst": "worst:worst_report",
+}
+
+
+class _Printer(Protocol):
+    def text(self, text: str) -> None: ...
+
+
+def register() -> None:
+    """Register formatters for the classes imported so far, unless the user has their own."""
+    shell = sys.modules["IPython"].get_ipython()
+    if shell is None:
+        return
+    formatters = shell.display_formatter.formatters
+    for kind in (Fraction, *_record_classes()):
+        if kind not in formatters["text/plain"].type_printers:
+            formatters["text/plain"].for_type(kind, _write_text)
+        if kind is not Fraction and kind not in formatters["text/html"].type_printers:
+            formatters["text/html"].for_type(kind, as_html)
+
+
+def _record_classes() -> Iterator[type]:
+    for name, module in list(sys.modules.items()):
+        if name.startswith("lbexplorer."):
+            for kind in list(vars(module).values()):
+                own = isinstance(kind, type) and kind.__module__ == name
+                if own and (is_dataclass(kind) or issubclass(kind, tuple)):
+                    yield kind
+
+
+@contextmanager
+def _any_number_of_digits() -> Iterator[None]:
+    """Python refuses to print an integer of over 4,300 digits."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(limit)
+
+
+def _write_text(result: object, printer: _Printer, cycle: bool) -> None:
+    with _any_number_of_digits():
+        report = _report(result)
+        printer.text(repr(result) if report is None else _rendered(report, "table").rstrip())
+
+
+def as_html(result: object) -> str | None:
+    with _any_number_of_digits():
+        report = _report(result)
+        if report is None:
+            return None
+        table = _rendered(report, "html")
+        try:
+            figure = _figure(result)
+        except InputError:  # There is nothing to draw, or too much.
+            figure = None
+    if figure is None:
+        return table
+    from lbexplorer.api.pictures.figures import encoded
+
+    picture = b64encode(encoded(figure, "png", 2 * _DPI)).decode()
+    size = f"width:{figure.get_figwidth() * _DPI:.0f}px;max-width:100%"
+    source = f"data:image/png;base64,{picture}"
+    return f'{table}<img alt="The result as a figure" style="{size}" src="{source}">'
+
+
+def _rendered(report: "Report", output_format: str) -> str:
+    from lbexplorer.api.report.formats import render
+
+    if (count := len(report.drawing or report.rows)) > _MOST_ROWS:
+        notes = [f"These are the first {_MOST_ROWS} of {count:,} lines.", *report.notes]
+        report = replace(
+            report, rows=report.rows[:_MOST_ROWS], drawing=report.drawing[:_MOST_ROWS], notes=notes
+        )
+    return render(report, output_format)
+
+
+def _report(result: object) -> "Report | None":
+    """Return the report of a command's result, or None for any other object."""
+    kind = type(result)
+    if not kind.__module__.startswith("lbexplorer.") or kind.__name__ not in _REPORTS:
+        return None
+    make: Callable[[object], Report] = resolve_name(f"{__package__}.{_REPORTS[kind.__name__]}")
+    # The command line sends these to standard error, which a displayed result does not have.
+    report, errors = make(result), dict.fromkeys(map(str, getattr(result, "errors", ())))
+    return replace(report, notes=[*report.notes, *(f"Error: {error}" for error in errors)])
+
+
+def _figure(result: object) -> "Figure | None":
+    from lbexplorer.api.batch.sweep import Sweep
+    from lbexplorer.api.commands.run import Run
+    from lbexplorer.api.commands.solve import Solution
+    from lbexplorer.api.commands.tree import Outline
+    from lbexplorer.api.pictures import number_line, sweep_plot, tree_plot
+    from lbexplorer.engines.search.extremes import Worst
+
+    match result.adversary if isinstance(result, Solution) else result:
+        case Run() as run if run.results and run.k <= _MOST_SERVERS_DRAWN:
+            return number_line.run_figure(run)
+        case Worst() as worst if worst.metric == "line":
+            return number_line.worst_figure(worst)
+        case Outline() as tree if tree.k <= _MOST_SERVERS_DRAWN:
+            return tree_plot.tree_figure(tree)
+        case Sweep() as sweep if len(sweep.rows) > 1:
+            plot = sweep_plot.SweepPlot()
+            for row in sweep.rows:
+                plot.add(row)
+            return plot.draw()
+    return None

@@ -1,0 +1,66 @@
+"""The report of `lbx prove`."""
+
+from lbexplorer.api.commands.prove import Proof
+from lbexplorer.api.report.formats import Report
+from lbexplorer.api.report.witness import game_lines, setting_fields, setting_text
+from lbexplorer.core.base.display import beside, in_full, readable
+from lbexplorer.core.base.numbers import exact_text
+from lbexplorer.core.base.text import counted
+from lbexplorer.core.model.setting import Setting
+from lbexplorer.running.scoring.fields import number_fields
+
+
+def prove_report(proof: Proof) -> Report:
+    setting = Setting(proof.metric == "any", proof.servers)
+    record: dict[str, object] = {
+        "status": proof.status,
+        "algorithm": proof.algorithm,
+        "k": proof.k,
+        **number_fields({"eps_low": proof.low, "eps_high": proof.high}),
+        "robustness": proof.robustness,
+        "consistency": proof.consistency,
+        **setting_fields(setting, proof.all_labelings),
+        "obligations": proof.obligations,
+        "rechecked": proof.rechecked,
+        "reason": proof.reason,
+    }
+    bounds = [f"{m} ≤ {record[m]}" for m in ("robustness", "consistency") if record[m] is not None]
+    lines = [
+        f"Claim: {proof.algorithm} has {' and '.join(bounds)}"
+        f" at k = {proof.k}, for every ε in ({readable(proof.low)}, {readable(proof.high)}],"
+        f" {setting_text(setting, proof.all_labelings)}.",
+        "",
+        f"Status: {proof.status}.",
+    ]
+    if any("L" in formula for formula in (proof.robustness, proof.consistency) if formula):
+        lines.insert(1, f"L is the paper's lower bound, L_{proof.k}(ε).")
+    obligations = f"{counted(proof.obligations, 'obligation')} (inequalities on regions of inputs)"
+    evidence = {}
+    if found := proof.counterexample:
+        record["measure"] = found.measure
+        record |= number_fields({"eps": found.eps, "ratio": found.ratio, "bound": found.bound})
+        evidence = {"instance": found.instance.to_json(), "choices": found.choices}
+        lines += [
+            f"At ε = {in_full(found.eps)} the {found.measure} bound is {readable(found.bound)}, "
+            f"and this game replays with ratio {beside(found.ratio, found.bound)}:",
+            *game_lines(found.instance, found.choices),
+        ]
+    elif proof.reason:
+        lines.append(f"No proof and no counterexample: {proof.reason}.")
+    elif proof.rechecked:
+        lines.append(f"The proof has {obligations}, and z3 confirmed each.")
+    else:
+        lines.append(
+            f"The proof has {obligations}, settled by exact cone arithmetic "
+            "and not rechecked by z3."
+        )
+    lines += proof.notes
+    if proof.exported is not None:
+        record["exported"] = proof.exported
+        lines.append(
+            "The obligations are exported; the claim holds if every one is unsat."
+            if proof.exported
+            else "No obligations were exported, since they would not make a whole proof."
+        )
+    flat = {**record, "fixed_servers": proof.servers and " ".join(map(exact_text, proof.servers))}
+    return Report({**record, **evidence, "notes": proof.notes}, [flat], lines)

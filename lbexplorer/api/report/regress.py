@@ -1,0 +1,94 @@
+"""The report of `lbx regress`, and its JUnit XML."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree import ElementTree
+
+from lbexplorer.api.batch.expectations import Mismatch
+from lbexplorer.api.batch.regress import Outcome, Regression
+from lbexplorer.api.report.formats import Report
+from lbexplorer.core.base.text import printable
+
+
+def regress_report(regression: Regression) -> Report:
+    def described(mismatch: Mismatch) -> dict[str, str]:
+        return {name: getattr(mismatch, name) for name in ("subject", "expected", "actual")}
+
+    outcomes = regression.scenarios
+    passed = sum(outcome.passed for outcome in outcomes)
+    document = {
+        "passed": passed,
+        "failed": len(outcomes) - passed,
+        "scenarios": [
+            {
+                "path": str(outcome.path),
+                "passed": outcome.passed,
+                "mismatches": list(map(described, outcome.mismatches)),
+                "updated": list(map(described, outcome.updated)),
+                "errors": outcome.errors,
+                "invalid": outcome.invalid,
+            }
+            for outcome in outcomes
+        ],
+        "unfinished": list(map(str, regression.unfinished)),
+    }
+    rows = [[_status(o), str(o.path), "; ".join(_details(o))] for o in outcomes]
+    records = [
+        {"path": row[1], "passed": o.passed, "details": row[2]}
+        for o, row in zip(outcomes, rows, strict=True)
+    ]
+    drawing = [
+        line
+        for outcome in outcomes
+        for line in (
+            f"{_status(outcome):8}{outcome.path}",
+            *(f"        {d}" for d in _details(outcome)),
+        )
+    ]
+    notes = [f"{passed} passed, {len(outcomes) - passed} failed"]
+    if regression.unfinished:
+        notes[0] += f", {len(regression.unfinished)} not run"
+    return Report(document, records, (), ["result", "scenario", "details"], rows, notes, drawing)
+
+
+def _status(outcome: Outcome) -> str:
+    if outcome.invalid:
+        return "INVALID"
+    return "FAILED" if not outcome.passed else "updated" if outcome.updated else "ok"
+
+
+def _details(outcome: Outcome) -> Iterator[str]:
+    yield from map(str, (*outcome.mismatches, *outcome.errors))
+    yield from (f"{m.subject}: was {m.expected}, now {m.actual}" for m in outcome.updated)
+
+
+def junit(regression: Regression) -> str:
+    outcomes = regression.scenarios
+    totals = {
+        "name": "lbx",
+        "tests": str(len(outcomes) + len(regression.unfinished)),
+        "failures": str(sum(bool(o.mismatches and not o.errors) for o in outcomes)),
+        "errors": str(sum(bool(o.errors) for o in outcomes)),
+        "time": f"{sum(o.seconds for o in outcomes):.3f}",
+    }
+    root = ElementTree.Element("testsuites", totals)
+    suite = ElementTree.SubElement(
+        root, "testsuite", totals, skipped=str(len(regression.unfinished))
+    )
+
+    def add_case(path: Path, seconds: float) -> ElementTree.Element:
+        names = {"classname": "lbx.regress", "name": printable(str(path))}
+        return ElementTree.SubElement(suite, "testcase", names, time=f"{seconds:.3f}")
+
+    for outcome in outcomes:
+        case = add_case(outcome.path, outcome.seconds)
+        if not outcome.passed:
+            lines = list(map(printable, _details(outcome)))
+            fault = ElementTree.SubElement(
+                case, "error" if outcome.errors else "failure", message=lines[0]
+            )
+            fault.text = "\n".join(lines)
+    for path in regression.unfinished:
+        ElementTree.SubElement(add_case(path, 0), "skipped", message="interrupted")
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

@@ -1,0 +1,174 @@
+"""The report of `lbx solve`."""
+
+import shlex
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations
+
+from lbexplorer.api.commands.solve import Solution
+from lbexplorer.api.pictures import captions
+from lbexplorer.api.report.check import servers_text
+from lbexplorer.api.report.formats import Report
+from lbexplorer.api.report.tree import drawing, leaf_terms, tree_report
+from lbexplorer.core.base.display import beside, equals, in_full, readable
+from lbexplorer.core.base.numbers import exact_text
+from lbexplorer.core.model.setting import Setting
+from lbexplorer.engines.solving.metric_tree import MetricTree
+from lbexplorer.paper.adversaries.outline import by_nearest_servers
+from lbexplorer.running.scoring.fields import number_fields
+
+
+def solve_report(found: Solution) -> Report:
+    low, high = found.eps_range or (None, None)
+
+    def fields(decimals: bool) -> dict[str, object]:
+        bracket = {"low": found.low, "high": found.high, "lower": found.lower}
+        return {
+            "status": found.status,
+            "k": found.k,
+            **Setting(found.metric == "any", found.servers).to_json(),
+            **number_fields({"eps": found.eps}),
+            **(number_fields({"eps_low": low, "eps_high": high}) if found.eps_range else {}),
+            "bound": exact_text(found.bound) if isinstance(found.bound, Fraction) else found.bound,
+            "achievable": found.achievable,
+            **number_fields(bracket, decimals=decimals),
+            "tight": found.tight,
+            "reason": found.reason,
+        }
+
+    tree, intro, notes, lines = found.adversary, list(_answer(found)), [], []
+    terms: list[tuple[str, str]] = []
+    document = {**fields(decimals=False), "files": list(map(str, found.files)), "adversary": None}
+    if isinstance(tree, MetricTree):
+        assert found.low
+        document["adversary"] = _metric_json(tree)
+        pairs = combinations(range(found.k), 2)
+        apart = ", ".join(f"d({i},{j}) {equals(tree.servers[i][j])}" for i, j in pairs)
+        intro += [
+            "",
+            f"This adversary forces at least {in_full(found.low)}. Its servers have {apart}.",
+        ]
+        lines = list(_metric_drawing(tree, (), found.eps))
+        terms = [
+            ("distances", "From the request to servers 0, 1 and so on."),
+            *leaf_terms((leaf.verdict for leaf in tree.leaves.values()), found.eps),
+        ]
+        notes.append("Every play of this tree was replayed in exact fractions.")
+    elif tree:
+        document["adversary"] = tree_report(tree).document
+        source = "The adversary of Theorem 13" if tree.adversary == "prefix" else "This adversary"
+        forces = f"{source} forces at least {in_full(tree.bound)}."
+        intro += ["", f"{forces} {captions.servers_at(tree.servers)}"]
+        shown = (
+            by_nearest_servers(tree.vertices, tree.servers) if tree.adversary != "prefix" else None
+        )
+        lines = list(drawing(tree, shown, predictions=found.eps is not None))
+        leaves = (v.leaf for i, v in enumerate(tree.vertices) if shown is None or i in shown)
+        terms = leaf_terms((leaf.verdict for leaf in leaves if leaf), found.eps)
+        if shown is not None and len(shown) < len(tree.vertices):
+            notes.append(f"{captions.SKIPPED_MOVES} They do no better.")
+        if not found.files:
+            notes.append("The tree has passed the checker.")
+    if found.metric == "any" and found.status == "proved":
+        notes.append("The upper bound rests on z3 alone, and has no certificate.")
+    elif found.high and found.status == "proved" and not found.files:
+        notes.append("The upper bound was not checked; --out DIR writes its proof and checks it.")
+    if found.files:
+        notes.append(f"Checked and written: {', '.join(map(str, found.files))}.")
+        notes += [
+            f"To play against it: lbx tree --adversary {shlex.quote(str(file))} --out play.html"
+            for file in found.files
+            if file.name == "lower.json"
+        ]
+    if not lines:
+        intro, notes = intro + notes, []
+    flat = {"fixed_servers": found.servers and " ".join(map(exact_text, found.servers))}
+    return Report(document, [fields(decimals=True) | flat], intro, (), (), notes, lines, terms)
+
+
+def _answer(found: Solution) -> Iterator[str]:
+    in_any = f"{found.k} servers, in the worst metric,"
+    where = in_any if found.metric == "any" else servers_text(found.k, found.servers)
+    if found.eps_range:
+        low, high = map(in_full, found.eps_range)
+        yield (
+            f"Claim: for every ε in ({low}, {high}], some deterministic (1+ε)-consistent "
+            f"algorithm on {where} has robustness at most {found.bound}."
+        )
+        if "L" in str(found.bound):
+            yield f"L is the paper's lower bound, L_{found.k}(ε)."
+        yield ""
+        yield f"Status: {found.status}."
+        if found.eps and found.low:
+            yield f"At ε = {in_full(found.eps)} none has robustness below {in_full(found.low)}."
+        elif found.reason:
+            yield f"No proof and no counterexample: {found.reason}."
+        else:
+            yield "The checker has accepted its certificate."
+        return
+
+    assert found.low
+    kind = f"deterministic {in_full(1 + found.eps)}-consistent" if found.eps else "deterministic"
+    measure = "robustness" if found.eps else "competitive ratio, without predictions,"
+    best = f"The best {measure} of a {kind} algorithm on {where}"
+    if isinstance(found.bound, Fraction) and found.achievable is not None:
+        answer, relation = (
+            ("Achievable", "at most") if found.achievable else ("Not achievable", "above")
+        )
+        yield f"{answer}. {best} is {relation} {in_full(found.bound)}."
+    elif found.low == found.high:
+        yield f"{best} is exactly {in_full(found.low)}."
+    elif found.high:
+        yield f"{best} is between {in_full(found.low)} and {in_full(found.high)}."
+    else:
+        yield f"{best} is at least {in_full(found.low)}."
+    if found.reason:
+        yield f"Unfinished: {found.reason}."
+    if found.lower and found.eps:
+        paper = f"The paper's lower bound, L_{found.k}({in_full(found.eps)}) {equals(found.lower)},"
+        if found.tight is not None:
+            yield f"{paper} is {'tight' if found.tight else 'not tight'} here."
+        elif found.bound is None:
+            yield f"{paper} may or may not be tight here."
+
+
+def _metric_json(tree: MetricTree) -> dict[str, object]:
+    return {
+        "distances": [list(map(exact_text, row)) for row in tree.servers],
+        "bound": exact_text(tree.bound),
+        "requests": [
+            {"after": before, "distances": list(map(exact_text, row)), "prediction": prediction}
+            for before, (row, prediction) in tree.asks.items()
+        ],
+        "leaves": [
+            {
+                "choices": play,
+                "verdict": leaf.verdict,
+                "ratio": exact_text(leaf.ratio),
+                "instance": leaf.instance.to_json(),
+            }
+            for play, leaf in tree.leaves.items()
+        ],
+    }
+
+
+def _metric_drawing(
+    tree: MetricTree, before: tuple[int, ...], eps: Fraction | None
+) -> Iterator[str]:
+    free = [label for label in range(len(tree.servers)) if label not in before]
+    if before not in tree.asks:
+        leaf = tree.leaves[(*before, *free)]
+        if eps and leaf.verdict == "inconsistent":
+            yield f"inconsistent, ratio {beside(leaf.ratio, 1 + eps)} > {readable(1 + eps)}"
+        else:
+            yield f"{leaf.verdict}, ratio {beside(leaf.ratio, tree.bound)}"
+        yield f"with a last request on server {leaf.instance.requests[-1]}"
+        return
+    row, prediction = tree.asks[before]
+    yield f"request {len(before) + 1}" + (f", predicted {prediction}" if eps else "")
+    yield f"at distances {', '.join(map(readable, row))}"
+    for label in free:
+        head, *tail = _metric_drawing(tree, (*before, label), eps)
+        fork, stem = ("└─", " ") if label == free[-1] else ("├─", "│")
+        yield f"{fork} takes {label}: {head}"
+        yield from (f"{stem}    {line}" for line in tail)

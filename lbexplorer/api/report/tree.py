@@ -1,0 +1,101 @@
+"""The report of `lbx tree`."""
+
+from collections.abc import Container, Iterable, Iterator
+from fractions import Fraction
+
+from lbexplorer.api.commands.tree import Outline
+from lbexplorer.api.pictures import captions
+from lbexplorer.api.pictures.captions import edge_label, vertex_lines
+from lbexplorer.api.report.formats import Report
+from lbexplorer.core.base.display import beside
+from lbexplorer.core.base.numbers import exact_text
+from lbexplorer.paper.adversaries.outline import Vertex, branches_by_size
+from lbexplorer.running.scoring.fields import number_fields
+
+
+def tree_report(tree: Outline) -> Report:
+    records = [_record(tree, i, vertex) for i, vertex in enumerate(tree.vertices)]
+    document = {
+        "adversary": tree.adversary,
+        "case": tree.case or None,
+        "k": tree.k,
+        **number_fields({"eps": tree.eps, "bound": tree.bound}),
+        "servers": list(map(exact_text, tree.servers)),
+        "algorithm": tree.game and tree.game.algorithm,
+        "notes": tree.game.notes if tree.game else (),
+        "nodes": [
+            {
+                **record,
+                "options": v.options,
+                **({"instance": v.leaf.instance.to_json()} if v.leaf else {}),
+            }
+            for record, v in zip(records, tree.vertices, strict=True)
+        ],
+    }
+    intro = [captions.introduction(tree), captions.servers_at(tree.servers)]
+    verdicts = (vertex.leaf.verdict for vertex in tree.vertices if vertex.leaf)
+    terms, notes = leaf_terms(verdicts, tree.eps), []
+    terms += [("case", note) for note in captions.case_note(tree)]
+    if game := tree.game:
+        ratio = beside(game.ratio, tree.bound, 1 + tree.eps)
+        notes.append(f"* marks the path of {game.algorithm}: {game.verdict}, ratio {ratio}.")
+        notes += game.notes
+    rows = [
+        [
+            f"{i}{'*' if i in tree.path else ''}",
+            "" if vertex.parent is None else f"{vertex.parent}, {edge_label(vertex)}",
+            ", ".join(vertex_lines(tree, vertex)),
+        ]
+        for i, vertex in enumerate(tree.vertices)
+    ]
+    columns = ["node", "from", "then"]
+    return Report(document, records, intro, columns, rows, notes, list(drawing(tree)), terms)
+
+
+def _record(tree: Outline, index: int, vertex: Vertex) -> dict[str, object]:
+    leaf = vertex.leaf if vertex.leaf and vertex.leaf.choices else None
+    return {
+        "node": index,
+        "parent": vertex.parent,
+        "options": " ".join(map(str, vertex.options)),
+        **number_fields({"request": vertex.request}),
+        "prediction": vertex.prediction,
+        "verdict": leaf and leaf.verdict,
+        **number_fields({"ratio": leaf.ratio if leaf else None}),
+        "on_path": index in tree.path,
+    }
+
+
+def leaf_terms(verdicts: Iterable[str], eps: Fraction | None) -> list[tuple[str, str]]:
+    """Explain the words in a drawn tree. With no `eps`, the game has no predictions."""
+    plain = [("forced", "The algorithm's competitive ratio is at least this.")]
+    return [
+        ("takes", "The algorithm's move, by the label of its server."),
+        ("ratio", "The least cost/OPT of any algorithm that gets to this leaf."),
+        *(plain if eps is None else captions.verdict_terms(verdicts, eps)),
+    ]
+
+
+def drawing(
+    tree: Outline, shown: Container[int] | None = None, *, predictions: bool = True
+) -> Iterator[str]:
+    """The tree as text, or only the vertices that are `shown`."""
+    branches = branches_by_size(tree.vertices, shown)
+
+    def lines(index: int) -> Iterator[str]:
+        while True:
+            vertex = tree.vertices[index]
+            mark = " *" if index in tree.path else ""
+            first, *rest = vertex_lines(tree, vertex)
+            if vertex.leaf:
+                yield from (first + mark, *rest)
+                return
+            yield f"{first}, {rest[0]}{mark}" if predictions else first + mark
+            *sides, index = branches[index]
+            for side in sides:
+                head, *tail = lines(side)
+                yield f"├─ {edge_label(tree.vertices[side])}: {head}"
+                yield from (f"│    {line}" for line in tail)
+            yield f"▼ {edge_label(tree.vertices[index])}"
+
+    return lines(0)

@@ -1,0 +1,132 @@
+"""The report of `lbx worst`."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from lbexplorer.api.report.check import optimum_fields, optimum_text
+from lbexplorer.api.report.formats import Report
+from lbexplorer.api.report.witness import game_lines, setting_fields, setting_text
+from lbexplorer.core.base.display import beside, equals, readable, rounded_down
+from lbexplorer.core.base.numbers import decimal_text, exact_text
+from lbexplorer.core.model.setting import FREE_LINE, Setting
+from lbexplorer.engines.search.extremes import Extreme, Worst
+from lbexplorer.engines.search.measures import MEASURES
+from lbexplorer.paper.theory.best import optimum
+from lbexplorer.running.scoring.fields import number_fields
+
+
+def worst_report(found: Worst) -> Report:
+    setting = Setting(found.metric == "any", found.servers)
+    extremes = found.extremes
+    head = {
+        "algorithm": found.algorithm,
+        "k": found.k,
+        "eps": exact_text(found.eps),
+        **setting_fields(setting, found.all_labelings),
+    }
+
+    def fields(extreme: Extreme, decimals: bool) -> dict[str, object]:
+        numbers = number_fields({"value": extreme.value, "ratio": extreme.ratio}, decimals=decimals)
+        return {**numbers, "proved": extreme.proved, "attained": extreme.attained}
+
+    known = optimum_fields(found.k, found.eps)
+    document = {
+        **head,
+        **{
+            name: {**fields(e, False), "instance": e.instance.to_json(), "choices": e.choices}
+            for name, e in extremes.items()
+        },
+        **number_fields({"lower": None if found.servers else found.lower, "upper": found.upper}),
+        **(known if setting == FREE_LINE else dict.fromkeys(known)),
+        "optimal": found.optimal,
+        "regions": found.regions,
+        "reason": found.reason,
+        "notes": found.notes,
+    }
+    flat = {**head, "fixed_servers": found.servers and " ".join(map(exact_text, found.servers))}
+    records = [{**flat, "measure": name, **fields(e, True)} for name, e in extremes.items()]
+    intro = [
+        f"{found.algorithm} at k = {found.k}, ε = {readable(found.eps)}, over all inputs "
+        f"{setting_text(setting, found.all_labelings)}."
+    ]
+    rows = [[m.name, *_value_and_status(extremes[m.name], found), m.inputs] for m in MEASURES]
+    notes = [
+        *found.notes,
+        *_conclusion(found, setting),
+        *_against_the_best(found, setting),
+    ]
+    for name, extreme in extremes.items():
+        ratio = beside(extreme.ratio, extreme.value, found.lower, 1 + found.eps)
+        notes += ["", f"An input that shows its {name}, replayed with ratio {ratio}:"]
+        notes += game_lines(extreme.instance, extreme.choices)
+    columns = ["measure", "cost/OPT", "status", "the worst over"]
+    return Report(document, records, intro, columns, rows, notes, terms=list(_terms(found)))
+
+
+def _terms(found: Worst) -> Iterator[tuple[str, str]]:
+    extremes = found.extremes.values()
+    if any(extreme.proved and not extreme.attained for extreme in extremes):
+        yield "not attained", "Inputs come as close to this as you like, but none reaches it."
+    if not all(extreme.proved for extreme in extremes):
+        yield "witnessed", "An input reaches this, and worse ones may exist."
+
+
+def _from_the_paper(found: Worst) -> Iterator[str]:
+    bounds = [] if found.servers else [f"lower bound is L_{found.k} {equals(found.lower)}"]
+    if found.upper is not None:
+        bounds.append(f"upper bound is {readable(found.upper)}")
+    if bounds:
+        yield f"For the best consistent algorithm, the paper's {' and its '.join(bounds)}."
+
+
+def _value_and_status(extreme: Extreme, found: Worst) -> tuple[str, str]:
+    if not extreme.proved:
+        return f"≥ {rounded_down(extreme.value)}", "witnessed"
+    status = "proved, attained" if extreme.attained else "proved, not attained"
+    return beside(extreme.value, found.lower, 1 + found.eps), status
+
+
+def _best(found: Worst, setting: Setting) -> tuple[Fraction, Fraction] | None:
+    return optimum(found.k, found.eps) if setting == FREE_LINE else None
+
+
+def _conclusion(found: Worst, setting: Setting) -> Iterator[str]:
+    consistency = f"{readable(1 + found.eps)}-consistent"
+    if found.reason:
+        yield f"No proof: {found.reason}. The true values may be higher."
+    elif found.optimal:
+        yield (
+            f"It is {consistency} and meets the paper's lower bound L_{found.k}, so this "
+            f"determines the optimal robustness {setting} at this k and ε: "
+            f"{readable(found.lower)}."
+        )
+    elif found.consistency.value <= 1 + found.eps and _best(found, setting):
+        yield f"It is {consistency}."
+    elif found.consistency.value <= 1 + found.eps and found.robustness.value != float("inf"):
+        relation = "is at most" if found.servers else f"lies between {readable(found.lower)} and"
+        yield (
+            f"It is {consistency}, so the optimal robustness {setting} {relation} "
+            f"{readable(found.robustness.value)}."
+        )
+    if found.consistency.value > 1 + found.eps:
+        unbound = "" if found.servers else f", so the lower bound L_{found.k} does not apply"
+        yield f"It is not {consistency}{unbound}."
+
+
+def _against_the_best(found: Worst, setting: Setting) -> Iterator[str]:
+    if found.optimal:
+        return
+    if not (best := _best(found, setting)):
+        yield from _from_the_paper(found)
+        return
+    consistency, value = f"{readable(1 + found.eps)}-consistent", found.robustness.value
+    yield f"The best robustness of any {consistency} algorithm is {optimum_text(*best)}."
+    if found.consistency.value > 1 + found.eps or value == float("inf"):
+        return
+    if value > best[1]:
+        factor, excess = decimal_text(value / best[1], 4), decimal_text(value - best[1], 2)
+        distance = f"{excess} above" if factor == "1" else f"{factor} times"
+        about = "about" if found.robustness.proved else "at least about"
+        yield f"This one's is {about} {distance} that."
+    elif not found.reason:
+        yield "This one meets it."

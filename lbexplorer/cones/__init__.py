@@ -1,1 +1,0 @@
-"""Computes with polyhedral cones, blind to matching."""

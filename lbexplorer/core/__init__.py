@@ -1,0 +1,1 @@
+"""Defines the problem, and holds the tools that every other part uses."""

@@ -1,0 +1,1 @@
+"""Computes with polyhedral cones, whatever their coordinates mean."""

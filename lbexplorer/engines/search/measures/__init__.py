@@ -1,0 +1,6 @@
+"""What a search measures. To add a measure, write a file like `consistency.py` and list it."""
+
+from lbexplorer.engines.search.measures.consistency import CONSISTENCY
+from lbexplorer.engines.search.measures.robustness import ROBUSTNESS
+
+MEASURES = (ROBUSTNESS, CONSISTENCY)

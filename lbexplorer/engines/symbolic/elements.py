@@ -1,0 +1,30 @@
+"""What linear and nonlinear numbers share: each belongs to a space, which does its arithmetic."""
+
+from itertools import count
+from typing import Any, Self
+
+from lbexplorer.core.model.numbers import Operation
+from lbexplorer.engines.symbolic.casts import cast
+from lbexplorer.engines.symbolic.unknowns import Symbolic
+
+_serial = count()
+
+
+class Element(Symbolic):
+    """An unknown fraction. `space` is its `linear.Space`, and `index` tells it from all others."""
+
+    __slots__ = ("index", "space")
+    space: Any
+    index: int
+
+    @classmethod
+    def blank(cls, space: object) -> Self:
+        self = object.__new__(cls)
+        self.space, self.index = space, next(_serial)
+        return self
+
+    def apply(self, operation: Operation, a: object, b: object) -> Any:
+        return self.space.otherwise(operation, a, b)
+
+    def converted(self, kind: type) -> Any:
+        return cast(self, kind)

@@ -1,0 +1,1 @@
+"""Holds the paper's bounds, adversaries and algorithms."""

@@ -1,0 +1,1 @@
+"""Runs a user's algorithm, and scores its games."""

@@ -1,0 +1,312 @@
+"""numpy in a search.
+
+An array of fractions holds objects, so numpy treats unknown numbers in it just as it treats known
+ones. An array of floats cannot hold an unknown, and `Floats` stands in for it. An operation on
+floats is first made on examples, which shows the type of its result or that it raises. It is then
+made on objects, but only if it is listed here as meaning the same on objects as on floats.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from lbexplorer.core.base.blame import ASSIGNMENT_ADVICE
+from lbexplorer.core.model.numbers import Opaque
+from lbexplorer.running.exact.blurred import (
+    FINITE_ON,
+    INEXACT,
+    TEXT,
+    Blurred,
+    mapped,
+    with_examples,
+    written_out,
+)
+from lbexplorer.running.exact.context import CONTEXT, Unknown, converted, refuse
+
+Function = Callable[..., Any]
+
+_PLAINLY = "use lists and plain arithmetic there, and test a divisor for 0 first"
+_MAKERS = frozenset({"empty", "full", "ones", "zeros"})
+_SAME = frozenset({
+    "abs", "absolute", "add", "all", "any", "append", "array", "asarray", "astype", "average",
+    "concatenate", "copy", "cumsum", "delete", "diff", "divide", "dot", "equal", "flatten", "flip",
+    "float64", "full", "full_like", "greater", "greater_equal", "hstack", "item", "less",
+    "less_equal", "matmul", "mean", "multiply", "negative", "not_equal", "ones_like", "outer",
+    "power", "ravel", "repeat", "reshape", "square", "stack", "subtract", "sum", "take", "tile",
+    "tolist", "transpose", "vstack", "where", "zeros_like",
+})  # fmt: skip
+# Objects are ordered like floats unless one of them is NaN.
+_SAME_WITHOUT_NAN = frozenset({
+    "amax", "amin", "argmax", "argmin", "argsort", "clip", "max", "maximum", "median", "min",
+    "minimum", "searchsorted", "sign", "sort",
+})  # fmt: skip
+_ABOUT_TYPES = frozenset({"isscalar", "ndim", "shape", "size"})
+# These give a blurred value, since they are finite wherever their arguments are.
+_ONLY_PRINTED = frozenset({"around", "array", "array2string", "asarray", "norm", "round", "std"})
+
+
+def _is_nan(value: object) -> bool:
+    return not isinstance(value, Opaque) and isinstance(value, float) and math.isnan(value)
+
+
+def _testing(test: Function) -> Function:
+    """`np.isnan` and the like, for which an unknown is as good as any finite number."""
+    return lambda data: test(np.asarray(with_examples(data, []), dtype=float))
+
+
+def _skipping_nan(function: Function, filler: float) -> Function:
+    return lambda data: function(mapped(data, lambda x: filler if _is_nan(x) else x))
+
+
+def _isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8) -> Any:
+    a, b = np.asarray(a, dtype=object), np.asarray(b, dtype=object)
+    return (abs(a - b) <= atol + rtol * abs(b)) & _testing(np.isfinite)(b) | (a == b)
+
+
+def _argsort(data: Any, kind: str | None = None, stable: bool = False) -> Any:
+    (size,) = np.shape(data)
+    order = sorted(range(size), key=lambda i: (1, 0) if _is_nan(data[i]) else (0, data[i]))
+    # numpy's default sort leaves equal floats in an order that depends on the processor.
+    if not stable and kind not in ("stable", "mergesort"):
+        for a, b in zip(order, order[1:], strict=False):  # noqa: RUF007
+            if _is_nan(data[a]) or data[a] == data[b]:
+                refuse("sorts floats that may be equal with argsort", 'add kind="stable"')
+    return np.array(order)
+
+
+_ON_FLOATS: dict[str, Function] = {
+    "argsort": _argsort,
+    "fabs": np.abs,
+    "isclose": _isclose,
+    **{test.__name__: _testing(test) for test in (np.isfinite, np.isinf, np.isnan)},
+    "nanargmax": _skipping_nan(np.argmax, -math.inf),
+    "nanargmin": _skipping_nan(np.argmin, math.inf),
+}
+
+
+def _means_floats(value: object) -> bool:
+    if type(value) is str or isinstance(value, np.dtype):
+        return value in ("float", "float64")
+    return value is float or value is np.float64
+
+
+def _is_float_array(value: object) -> bool:
+    return type(value) is np.ndarray and value.dtype == float
+
+
+def _is_object_array(value: Any) -> bool:
+    return type(value) is np.ndarray and value.dtype.hasobject
+
+
+def _needs_objects(leaf: Any) -> bool:
+    """numpy holds fractions in arrays of objects. A point of an unknown metric is treated alike."""
+    if _is_object_array(leaf):
+        return True
+    if isinstance(leaf, Unknown):
+        return not isinstance(leaf.example, float)
+    return type(leaf) is not Blurred and isinstance(leaf, Fraction | Opaque)
+
+
+def call(function: Function, /, *given: Any, **options: Any) -> Any:
+    """Call a function of numpy or scipy, or a method of an array."""
+    name, owner = getattr(function, "__name__", ""), getattr(function, "__self__", None)
+    if type(owner) is np.ndarray:
+        return _method(name, owner, *given, **options)
+    if isinstance(owner, np.ufunc):  # As in np.minimum.reduce.
+        name = owner.__name__
+    return _followed(name, function, given, options)
+
+
+def _call_on_objects(function: Function, given: Any, options: dict[str, Any]) -> Any:
+    """A ufunc would hand a bare unknown back to `call`, so each is put into an array first."""
+    if isinstance(getattr(function, "__self__", function), np.ufunc):
+        given = [np.array(x, dtype=object) if isinstance(x, Unknown) else x for x in given]
+    return function(*given, **options)
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    """The values inside nested lists, tuples and arrays of objects, and those arrays too."""
+    is_objects = _is_object_array(value)
+    if is_objects or type(value) not in (list, tuple):
+        yield value
+    if is_objects or type(value) in (list, tuple):
+        for part in value.flat if is_objects else value:
+            yield from _leaves(part)
+
+
+def _method(name: str, /, *given: Any, **options: Any) -> Any:
+    return _followed(name, lambda a, *rest, **o: getattr(a, name)(*rest, **o), given, options)
+
+
+def _followed(name: str, function: Function, given: Any, options: dict[str, Any]) -> Any:
+    leaves = list(_leaves([*given, *options.values()]))
+    if not any(isinstance(leaf, Opaque | Floats) for leaf in leaves):
+        result = function(*given, **options)
+        return Floats.of(result) if name in _MAKERS and _is_float_array(result) else result
+    is_listed = name in _SAME or name in _SAME_WITHOUT_NAN
+    converts = function is np.float64 or any(map(_means_floats, leaves))
+    in_floats = converts or not any(map(_needs_objects, leaves))
+    outer, CONTEXT.is_in_numpy = CONTEXT.is_in_numpy, is_listed or name in _ON_FLOATS
+    try:
+        if in_floats or any(type(leaf) in (Floats, Blurred) for leaf in leaves):
+            with warnings.catch_warnings(action="ignore"):
+                return _on_floats(name, function, given, options, in_floats)
+        return _call_on_objects(function, given, options)
+    except Exception as error:  # It may be of lbx's making, so the plugin must not catch it.
+        _refuse(name, f", which raises {type(error).__name__} in a search")
+    finally:
+        CONTEXT.is_in_numpy = outer
+
+
+def _refuse(name: str, outcome: str = ", which cannot be followed on floats") -> NoReturn:
+    rewrite = ASSIGNMENT_ADVICE if name == "linear_sum_assignment" else _PLAINLY
+    refuse(f"gives distances to {name}{outcome}", rewrite)
+
+
+def _on_floats(
+    name: str, function: Function, given: Any, options: dict[str, Any], in_floats: bool
+) -> Any:
+    """Unless `in_floats`, the floats meet fractions here, and numpy makes objects of them too."""
+    opaque: list[Any] = []
+    examples, named_examples = with_examples((given, options), opaque)
+    out = options.pop("out", None)
+    out = out[0] if type(out) is tuple else out
+    if type(out) is Floats:
+        named_examples["out"] = out.example_array([]).copy()
+    if name == "sort":  # The method sorts in place.
+        examples = (np.array(examples[0]), *examples[1:])
+    example = function(*examples, **named_examples)
+    is_view = type(example) is np.ndarray and not example.flags.writeable
+    if name in _ABOUT_TYPES or (not opaque and not is_view and name != "sort"):
+        result = Floats.of(example) if _is_float_array(example) else example
+    elif any(type(value) is Blurred for value in opaque) or not CONTEXT.is_in_numpy:
+        is_finite = name in _ONLY_PRINTED or (
+            name in FINITE_ON and all(map(FINITE_ON[name], opaque))
+        )
+        if not (opaque and in_floats and is_finite):
+            _refuse(name)
+        result = Blurred(example, INEXACT, opaque)
+    else:
+        result = _on_objects(name, function, (given, options), in_floats, example)
+    if out is None:
+        return result
+    out[...] = result
+    return out
+
+
+def _on_objects(
+    name: str, function: Function, arguments: Any, in_floats: bool, example: Any
+) -> Any:
+    """The operation on the unknowns themselves, with its result in the type of the `example`."""
+    stand_ins: list[Any] = []
+
+    def as_object(leaf: Any) -> Any:
+        if type(leaf) is Floats:
+            stand_ins.append(leaf.entries)
+            return leaf.entries
+        if in_floats and isinstance(leaf, Unknown):
+            return leaf.converted(float)
+        return object if _means_floats(leaf) else leaf
+
+    given, options = mapped(arguments, as_object)
+    function = np.asarray if function is np.float64 else function
+    if in_floats and name in _ON_FLOATS:
+        function = _ON_FLOATS[name]
+    elif name in _SAME_WITHOUT_NAN:
+        leaves = _leaves([x.astype(object) if _is_float_array(x) else x for x in given])
+        if any(map(_is_nan, leaves)):
+            _refuse(name, " together with NaN")
+    result = _call_on_objects(function, given, options)
+    if _is_float_array(example):
+        is_view = any(np.may_share_memory(result, entries) for entries in stand_ins)
+        return Floats(result) if is_view else Floats.of(result)
+    if in_floats and type(example) is np.float64:
+        return converted(np.asarray(result, dtype=object).item(), np.float64)
+    if isinstance(example, np.ndarray | np.generic) and example.dtype.kind in "bi" and in_floats:
+        return np.asarray(result, dtype=example.dtype)[()]
+    return result
+
+
+class Floats(NDArrayOperatorsMixin):
+    """An array of floats, some of which may be unknown. `entries` holds them as objects."""
+
+    __slots__ = ("entries",)
+
+    def __init__(self, entries: Any) -> None:
+        self.entries = entries
+
+    @staticmethod
+    def of(array: Any) -> "Floats":
+        return Floats(mapped(np.asarray(array, dtype=object), converted))
+
+    def example_array(self, replaced: list[Any]) -> Any:
+        """It is read-only, so that no change to this copy can go unnoticed."""
+        array = with_examples(self.entries, replaced).astype(float)
+        array.flags.writeable = False
+        return array
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return np.ndarray
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        unknowns: list[Any] = []
+        array = self.example_array(unknowns)
+        if unknowns:
+            _refuse("compiled code")
+        return array.astype(dtype or float, copy=bool(copy))
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *given: Any, **options: Any) -> Any:
+        function = ufunc if method == "__call__" else getattr(ufunc, method)
+        return call(function, *given, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "entries":
+            raise AttributeError(name)
+        attribute = getattr(self.example_array([]), name)
+        if name in ("dtype", "ndim", "shape", "size"):
+            return attribute
+        if not callable(attribute) and name != "T":
+            _refuse(name)
+        return Floats(self.entries.T) if name == "T" else partial(_method, name, self)
+
+    def __getitem__(self, index: Any) -> Any:
+        part = self.entries[index]
+        return Floats(part) if type(part) is np.ndarray else converted(part, np.float64)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        entries = mapped(value, lambda x: x.entries if type(x) is Floats else x)
+        outer, CONTEXT.is_in_numpy = CONTEXT.is_in_numpy, True
+        try:
+            self.entries[index] = Floats.of(entries).entries[()]
+        finally:
+            CONTEXT.is_in_numpy = outer
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __bool__(self) -> bool:
+        return bool(self.entries)
+
+    def __deepcopy__(self, memo: object = None) -> "Floats":
+        return Floats(self.entries.copy())
+
+    __copy__ = __deepcopy__
+
+    def __repr__(self) -> str:
+        entries = mapped(
+            self.entries, lambda x: written_out(x, TEXT) if isinstance(x, Opaque) else x
+        )
+        return repr(entries.astype(float))

@@ -1,0 +1,175 @@
+"""Values that a search cannot compute, and that are harmless as long as they are only printed.
+
+Rounding an unknown number, formatting it, or reading the clock gives a `Blurred` value. More
+arithmetic or formatting gives another one. Whatever could let it decide a move, such as a
+comparison, ends the search. So no analysis has to predict where the value will go.
+"""
+
+import math
+import operator
+import sys
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any, NamedTuple, NoReturn, Self
+
+from lbexplorer.core.base.blame import current_frames, current_place
+from lbexplorer.core.model.numbers import Opaque
+from lbexplorer.running.exact.context import CONTEXT, refuse
+
+
+class Cause(NamedTuple):
+    """What the plugin did to get a blurred value, and what it could do instead."""
+
+    action: str
+    rewrite: str
+
+
+ROUNDING = Cause(
+    "rounds a position or distance", "compare the unrounded numbers, with a tolerance if need be"
+)
+INEXACT = Cause(
+    "turns a number into a float in a way that cannot be followed, as a root or a logarithm does",
+    "compare sums of distances with constant factors",
+)
+TEXT = Cause("turns a number into text", "keep the number itself, and only print or log the text")
+CLOCK = Cause("reads the clock of the module time or datetime", "only print or log the time")
+
+# Whether these raise depends on types alone, so an example settles it.
+_HARMLESS_METHODS = frozenset({
+    "astype", "center", "format", "isoformat", "item", "ljust", "lower", "lstrip", "replace",
+    "rjust", "round", "rstrip", "strftime", "strip", "tolist", "total_seconds", "upper", "zfill",
+})  # fmt: skip
+# The inexact functions that give a blurred value, each with the test of where it is finite.
+FINITE_ON: dict[str, Callable[[Any], Any]] = {
+    "exp": lambda x: x <= math.log(sys.float_info.max),
+    "sqrt": lambda x: x >= 0,
+    **dict.fromkeys(("log", "log10", "log2"), lambda x: x > 0),
+    **dict.fromkeys(("atan", "cos", "hypot", "sin", "tanh"), lambda x: True),
+}
+_DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
+
+
+def mapped(value: Any, convert: Callable[[Any], Any]) -> Any:
+    """A copy of nested lists, tuples, dicts and arrays of objects, with each leaf converted."""
+    if type(value) in (list, tuple):
+        return type(value)([mapped(part, convert) for part in value])
+    if type(value) is dict:
+        return {mapped(key, convert): mapped(part, convert) for key, part in value.items()}
+    if type(value).__name__ == "ndarray" and value.dtype.hasobject:
+        copy = value.copy()
+        for index in sys.modules["numpy"].ndindex(value.shape):
+            copy[index] = convert(value[index])
+        return copy
+    return convert(value)
+
+
+def with_examples(value: Any, replaced: list[Any]) -> Any:
+    """The value with an example in place of each opaque part. Those parts go into `replaced`."""
+
+    def convert(leaf: Any) -> Any:
+        if isinstance(leaf, Opaque):
+            replaced.append(leaf)
+            return leaf.example
+        # An array of floats is opaque only as far as its entries are.
+        return leaf.example_array(replaced) if hasattr(type(leaf), "example_array") else leaf
+
+    return mapped(value, convert)
+
+
+def blurred(cause: Cause, function: Callable[..., Any], *given: Any, **options: Any) -> "Blurred":
+    """The result of a call that the search cannot follow.
+
+    The call is made on examples, so that it raises if Python would for arguments of these types.
+    """
+    replaced: list[Any] = []
+    given, options = with_examples((given, options), replaced)
+    return Blurred(function(*given, **options), cause, replaced)
+
+
+def combined(operation: Callable[..., Any], a: Any, b: Any) -> "Blurred":
+    """Arithmetic with a blurred result. Dividing by 0 raises, so the divisor must be known."""
+    may_raise = operation in _DIVISIONS and isinstance(b, Opaque) and not isinstance(a, str)
+    if may_raise and b == 0:
+        b = 0 * b.example
+    return blurred(ROUNDING, operation, a, b)
+
+
+def written_out(value: Any, cause: Cause) -> Any:
+    """An example to stand for an opaque value, which only a function that writes text may have."""
+    if CONTEXT.written is not None:
+        CONTEXT.written.append(value)
+    elif current_frames():  # Without the plugin's frames, it is lbx that describes an error.
+        if type(value) is Blurred:
+            value.refuse()
+        refuse(f"{cause.action}, where it may use the result", cause.rewrite)
+    return value.example
+
+
+def operators(operation: Callable[..., Any]) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """A method such as `__add__` with a blurred result, and its reflection."""
+    return lambda a, b: combined(operation, a, b), lambda b, a: combined(operation, a, b)
+
+
+def method(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A method such as `__round__` with a blurred result."""
+    return lambda *given: blurred(ROUNDING, function, *given)
+
+
+class Blurred(Opaque):
+    """If one of the `sources` that it was computed from is blurred, the blame stays with that."""
+
+    __slots__ = ("_cause", "_example", "_where")
+    __array_ufunc__ = None
+
+    def __init__(self, example: object, cause: Cause, sources: list[Any]) -> None:
+        first = next((source for source in sources if type(source) is Blurred), None)
+        self._example = example
+        self._cause: Cause = cause if first is None else first._cause
+        self._where: str = current_place() if first is None else first._where
+
+    @property
+    def example(self) -> Any:
+        return self._example
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return self._example.__class__
+
+    def identity(self) -> Hashable:
+        return str(type(self._example)), getattr(self._example, "shape", None)
+
+    def refuse(self, *others: object) -> NoReturn:
+        action, rewrite = self._cause
+        refuse(f"{action}, and then uses the result", rewrite, self._where)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        getattr(self._example, name)
+        if name not in _HARMLESS_METHODS:
+            self.refuse()
+        return partial(blurred, self._cause, getattr(type(self._example), name), self)
+
+    def __format__(self, specification: str = "", /) -> str:
+        return format(written_out(self, self._cause), specification)
+
+    def __float__(self) -> float:
+        return float(written_out(self, self._cause))
+
+    def __int__(self) -> int:
+        return int(written_out(self, self._cause))
+
+    def __deepcopy__(self, memo: object = None) -> Self:
+        return self
+
+    __copy__ = __deepcopy__
+    __str__ = __repr__ = __format__
+    __add__, __radd__ = operators(operator.add)
+    __sub__, __rsub__ = operators(operator.sub)
+    __mul__, __rmul__ = operators(operator.mul)
+    __truediv__, __rtruediv__ = operators(operator.truediv)
+    __floordiv__, __rfloordiv__ = operators(operator.floordiv)
+    __mod__, __rmod__ = operators(operator.mod)
+    __abs__, __neg__, __round__ = method(abs), method(operator.neg), method(round)
+    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = __bool__ = refuse
+    __index__ = __len__ = __iter__ = __getitem__ = __pow__ = __rpow__ = __reduce__ = refuse

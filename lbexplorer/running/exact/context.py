@@ -1,0 +1,60 @@
+"""What the hooks in a plugin's code know about the search that is running it."""
+
+from typing import Any, NoReturn
+
+from lbexplorer.core.base.blame import current_place
+from lbexplorer.core.model.numbers import Lent, Opaque
+
+
+class Obstacle(BaseException):
+    """The search cannot follow the plugin. It is no `Exception`, so it passes through a plugin."""
+
+
+class Unknown(Lent, Opaque):
+    """A number that depends on the input. `symbolic` defines its arithmetic."""
+
+    __slots__ = ()
+
+    def converted(self, kind: type) -> Any:
+        """The same number as Python would hold it in another type, such as `float`."""
+        raise NotImplementedError
+
+    def exact_root(self) -> Any:
+        """The number's square root if it is a square for every input, and otherwise None."""
+        return None
+
+
+def converted(number: Any, kind: type = float) -> Any:
+    """`kind(number)`, for a number that may be unknown."""
+    return number.converted(kind) if isinstance(number, Unknown) else kind(number)
+
+
+class _Context:
+    """A process plays one move at a time, so one context serves it."""
+
+    # Whether the move is part of a search, and not of a single game or of loading the plugin.
+    is_searching = False
+    # The first reason to give up. It is kept, so a plugin that catches the exception hides nothing.
+    obstacle: str | None = None
+    # Whether an unknown number has been hashed, so that dicts and sets need watching.
+    has_hashed = False
+    # Whether a move has depended on the history of a set, which pausing a game would lose.
+    needs_replays = False
+    # Whether numbers have been compared that Python would have rounded to floats.
+    reads_floats = False
+    # Whether all of the plugin's code has hooks. Code without source has none.
+    is_hooked = True
+    # While a function that writes text is running: the opaque values that it has written.
+    written: list[object] | None = None
+    # Whether a numpy function is running that may put unknown floats into an array of objects.
+    is_in_numpy = False
+
+
+CONTEXT = _Context()
+
+
+def refuse(cause: str, rewrite: str, where: str | None = None) -> NoReturn:
+    """Give up the search, and name the plugin's line that is running, or the place `where`."""
+    reason = f"{cause}{current_place() if where is None else where}; {rewrite}"
+    CONTEXT.obstacle = CONTEXT.obstacle or reason
+    raise Obstacle(reason)

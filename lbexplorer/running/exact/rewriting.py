@@ -1,0 +1,162 @@
+"""Compiling a user's source with the hooks in it, for a search alone.
+
+Lines, names and control flow stay as written. `f(x)` becomes `__lbx__.callee(f)(x)`, and the other
+hooks surround their expressions in the same way.
+"""
+
+import ast
+import builtins
+import copy
+from itertools import count
+
+from lbexplorer.running.exact import hooks
+from lbexplorer.running.isolation.scripts import Script
+
+# Every module sees the builtins, however it was made.
+builtins.__lbx__ = hooks  # type: ignore[attr-defined]
+
+_SET_OPERATORS = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Sub)
+_ORDER_BLIND = frozenset({"all", "any", "frozenset", "max", "min", "set", "sorted", "sum"})
+_WRITE_TEXT = ("__format__", "__repr__", "__str__")
+_sites = count()
+
+
+class HookedScript(Script):
+    def prepared(self, tree: ast.Module) -> ast.Module:
+        return ast.fix_missing_locations(_Hooks().visit(tree))  # type: ignore[return-value]
+
+
+def _hook(name: str, *arguments: ast.expr) -> ast.expr:
+    return ast.copy_location(ast.Call(_named(name), list(arguments), []), arguments[-1])
+
+
+def _named(name: str) -> ast.expr:
+    return ast.Attribute(ast.Name("__lbx__", ast.Load()), name, ast.Load())
+
+
+def _method_of(text: str, name: str) -> ast.expr:
+    return ast.Attribute(ast.Constant(text), name, ast.Load())
+
+
+def _pair(name: str, a: ast.expr, b: ast.expr) -> tuple[ast.expr, ast.expr]:
+    site = ast.Constant(next(_sites))
+    return _hook("left", site, a), _hook(name, site, b)
+
+
+class _Hooks(ast.NodeTransformer):
+    """Only what runs inside a function is hooked, as no distance exists while a module loads."""
+
+    def __init__(self) -> None:
+        self._function: str | None = None
+        self._unordered: set[ast.comprehension] = set()
+
+    def visit(self, node: ast.AST) -> ast.AST:
+        if isinstance(node, ast.pattern | ast.arg) or getattr(node, "name", "") == "__hash__":
+            return node
+        if isinstance(node, ast.FunctionDef | ast.Lambda | ast.GeneratorExp):
+            outer, self._function = self._function, getattr(node, "name", "")
+            node = self._visit_inside(node)
+            self._function = outer
+            return node
+        if self._function is not None:
+            return self._visit_inside(node)
+        if (
+            isinstance(node, ast.Assign)
+            and isinstance(node.value, ast.Call)
+            and not node.value.args
+        ):
+            self._visit_inside(node.value)  # It may read the clock, as START = time.time() does.
+            return node
+        return self.generic_visit(node)
+
+    def _visit_inside(self, node: ast.AST) -> ast.AST:
+        self._note_unordered(node)
+        # These are read before their parts are hooked.
+        annotations = {n: getattr(node, n) for n in ("annotation", "returns") if hasattr(node, n)}
+        vars(node).update(dict.fromkeys(annotations))
+        target = _as_load(node.target) if isinstance(node, ast.AugAssign) else None
+        self.generic_visit(node)
+        vars(node).update(annotations)
+        return self._hooked(node, target)
+
+    def _note_unordered(self, node: ast.AST) -> None:
+        """The order of a loop does not matter if it feeds `sum`, `set` or the like."""
+        if isinstance(node, ast.SetComp):
+            self._unordered.update(node.generators)
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in _ORDER_BLIND:
+            loop = node.args[0] if len(node.args) == 1 else None
+            has_key = any(keyword.arg in ("key", None) for keyword in node.keywords)
+            if isinstance(loop, ast.GeneratorExp | ast.ListComp) and not has_key:
+                self._unordered.update(loop.generators)
+
+    def _hooked(self, node: ast.AST, target: ast.expr | None) -> ast.AST:
+        match node:
+            case ast.Call():
+                node.func = _hook("callee", node.func)
+            case ast.For() | ast.comprehension() if node not in self._unordered:
+                node.iter = _hook("iterated", node.iter)
+            case ast.Starred(ctx=ast.Load()) | ast.YieldFrom():
+                node.value = _hook("iterated", node.value)
+            case ast.Assign() if any(isinstance(t, ast.Tuple | ast.List) for t in node.targets):
+                node.value = _hook("iterated", node.value)
+            case ast.AugAssign(op=ast.Mod()) if target:
+                value = _hook("modulo", target, node.value)
+                return ast.copy_location(ast.Assign([node.target], value), node)
+            case ast.AugAssign() if target:
+                node.value = _hook("update", target, node.value)
+            case ast.Dict() | ast.Set() | ast.DictComp() | ast.SetComp():
+                return _hook("built", node)
+            case ast.Subscript() if not _has_slice(node.slice):
+                node.value, node.slice = _pair("key", node.value, node.slice)
+            case ast.BinOp() if isinstance(node.op, _SET_OPERATORS):
+                node.left, node.right = _pair("operand", node.left, node.right)
+            case ast.BinOp(op=ast.Mod()):
+                return _hook("modulo", node.left, node.right)
+            case ast.FormattedValue():
+                conversion = f"!{chr(node.conversion)}" if node.conversion > 0 else ""
+                template = _method_of(f"{{{conversion}:{{}}}}", "format")
+                spec = node.format_spec or ast.copy_location(ast.Constant(""), node)
+                return _hook("written", template, node.value, spec)
+            case ast.JoinedStr():
+                pieces = ast.copy_location(ast.List(node.values, ast.Load()), node)
+                return _hook("written", _method_of("", "join"), pieces)
+            case ast.Return() if node.value and self._function in _WRITE_TEXT:
+                node.value = _hook("text", node.value)
+            case ast.Attribute(ctx=ast.Store()) if getattr(node.value, "id", "") != "self":
+                name = ast.copy_location(ast.Constant(node.attr), node)
+                node.value = _hook("changed", node.value, name)
+            case ast.Try() | ast.TryStar() | ast.With():
+                guard = ast.With([ast.withitem(ast.Call(_named("catching"), [], []))], node.body)
+                node.body = [ast.copy_location(guard, node.body[0])]
+            case ast.Compare():
+                _hook_comparisons(node)
+        return node
+
+
+def _hook_comparisons(node: ast.Compare) -> None:
+    sides = [node.left, *node.comparators]
+    for i, operator in enumerate(node.ops):
+        a, b = sides[i : i + 2]
+        if isinstance(operator, ast.In | ast.NotIn):
+            name = "container"
+        elif isinstance(a, ast.Constant) or isinstance(b, ast.Constant):
+            continue
+        else:
+            name = "twin" if isinstance(operator, ast.Is | ast.IsNot) else "operand"
+        sides[i : i + 2] = _pair(name, a, b)
+    node.left, *node.comparators = sides
+
+
+def _has_slice(index: ast.expr) -> bool:
+    parts = index.elts if isinstance(index, ast.Tuple) else [index]
+    return any(isinstance(part, ast.Slice) for part in parts)
+
+
+def _as_load(target: ast.expr) -> ast.expr | None:
+    """The target of `+=` as a value, if reading it once more can have no effect."""
+    if any(isinstance(n, ast.Call | ast.NamedExpr | ast.Yield) for n in ast.walk(target)):
+        return None
+    # Reading a missing key of a defaultdict adds it, but only after the keys are checked.
+    value = copy.deepcopy(target)
+    value.ctx = ast.Load()  # type: ignore[attr-defined]
+    return value

@@ -1,0 +1,156 @@
+"""What a search calls in place of a library's function, where that could not take an unknown.
+
+Each stand-in takes the original as its first argument, and leaves to it every call on known values.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, TypeAlias
+
+from lbexplorer.core.model.numbers import Exact, Opaque, ScaledFloat
+from lbexplorer.running.exact import text
+from lbexplorer.running.exact.blurred import (
+    CLOCK,
+    FINITE_ON,
+    INEXACT,
+    ROUNDING,
+    Blurred,
+    blurred,
+    with_examples,
+)
+from lbexplorer.running.exact.context import Unknown, converted, refuse
+from lbexplorer.running.exact.tables import has_fixed_hash
+
+Function: TypeAlias = Callable[..., Any]
+
+
+def _exactly(version: Function) -> Function:
+    """The `version` computes the result, and a call on examples tells which type it has."""
+
+    def call(original: Function, *given: Any, **options: Any) -> Any:
+        is_data = given and isinstance(given[0], Iterable) and not isinstance(given[0], str)
+        given = (list(given[0]), *given[1:]) if is_data else given
+        opaque: list[Any] = []
+        examples, named_examples = with_examples((given, options), opaque)
+        if not opaque or not all(isinstance(value, Unknown) for value in opaque):
+            return original(*given, **options)
+        kind = type(original(*examples, **named_examples))
+        return converted(version(*given, **options), kind)
+
+    return call
+
+
+def _isclose(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0) -> bool:
+    if not all(isinstance(x, Unknown) or math.isfinite(x) for x in (a, b)):
+        return False
+    a, b = converted(a), converted(b)
+    gap = abs(a - b)
+    return bool(gap <= abs_tol or gap <= rel_tol * abs(a) or gap <= rel_tol * abs(b))
+
+
+def _copysign(size: Any, sign: Any) -> Any:
+    if not isinstance(sign, Unknown):
+        return abs(size) * math.copysign(1, sign)
+    if type(sign.example) not in (Exact, ScaledFloat) and sign == 0:
+        refuse("takes the sign of a float that may be 0.0 or -0.0", "compare the number with 0")
+    return abs(size) if sign >= 0 else -abs(size)
+
+
+def _mean(data: Any) -> Any:
+    return sum(data) / len(data)
+
+
+def _inexactly(original: Function, value: Any, *rest: Any) -> Any:
+    """A function such as `math.log`. Its result is blurred, and it raises where Python's does."""
+    if not isinstance(value, Opaque):
+        return original(value, *rest)
+    if (
+        original is math.sqrt
+        and isinstance(value, Unknown)
+        and (root := value.exact_root()) is not None
+    ):
+        return converted(root)
+    if not FINITE_ON[original.__name__](value):
+        return original(1000 if original is math.exp else -1)
+    return blurred(INEXACT, original, value, *rest)
+
+
+def _number(original: Function, *given: Any) -> Any:
+    """`float` and `int`."""
+    value = given[0] if len(given) == 1 else None
+    if isinstance(value, Unknown) and original is float:
+        return converted(value)
+    if isinstance(value, Unknown) or (type(value) is Blurred and not isinstance(value, str)):
+        return blurred(ROUNDING, original, value)
+    return original(*given)
+
+
+def _isinstance(original: Function, value: Any, kinds: Any) -> Any:
+    return original(value.example if isinstance(value, Opaque) else value, kinds)
+
+
+def _type(original: Function, *given: Any, **options: Any) -> Any:
+    if len(given) != 1:
+        return original(*given, **options)
+    kind = type(with_examples(given[0], []))
+    if kind in (Exact, ScaledFloat):
+        refuse(
+            "asks for the exact type of a number, which is one of lbx's own",
+            "test it with isinstance",
+        )
+    return kind
+
+
+def _hash(original: Function, value: object) -> Any:
+    if not has_fixed_hash(value):
+        refuse("uses hash() on something other than labels", "break ties by label")
+    return original(value)
+
+
+CLOCKS = frozenset({
+    "date.today", "datetime.now", "datetime.today", "datetime.utcnow",
+    *(f"time.{name}" for name in dir(time) if name != "sleep"),
+})  # fmt: skip
+_LOGGING = ("critical", "debug", "error", "exception", "info", "log", "warn", "warning")
+
+# By the function's module and qualified name. A method of a compiled type has no module.
+STAND_INS: dict[str, Function] = {
+    "builtins.float": _number,
+    "builtins.hash": _hash,
+    "builtins.int": _number,
+    "builtins.isinstance": _isinstance,
+    "builtins.type": _type,
+    "fractions.Fraction": _exactly(lambda top, bottom=1: top / bottom),
+    "math.copysign": _exactly(_copysign),
+    "math.fabs": _exactly(abs),
+    "math.fsum": _exactly(sum),
+    "math.isclose": _exactly(_isclose),
+    "math.isfinite": _exactly(lambda x: True),
+    "math.isinf": _exactly(lambda x: False),
+    "math.isnan": _exactly(lambda x: False),
+    "math.pow": lambda _, x, y: converted(x) ** y if isinstance(x, Unknown) else math.pow(x, y),
+    "statistics.fmean": _exactly(_mean),
+    "statistics.mean": _exactly(_mean),
+    **{f"math.{name}": _inexactly for name in FINITE_ON},
+    **dict.fromkeys(CLOCKS, partial(blurred, CLOCK)),
+    **{f"builtins.{name}": text.written for name in ("ascii", "format", "repr", "str")},
+    **dict.fromkeys(("json.dumps", "pprint.pformat", "str.format", "str.join"), text.written),
+    **dict.fromkeys(("builtins.print", "pprint.pp", "pprint.pprint"), text.printed),
+    **dict.fromkeys(
+        (
+            "TextIOWrapper.write",
+            "TextIOWrapper.writelines",
+            "json.dump",
+            "pprint.PrettyPrinter.pprint",
+        ),
+        text.printed,
+    ),
+    "_warnings.warn": text.written,
+    **{
+        f"logging.{owner}{name}": text.logged
+        for owner in ("", "Logger.", "LoggerAdapter.")
+        for name in _LOGGING
+    },
+}

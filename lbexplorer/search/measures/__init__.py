@@ -1,6 +1,0 @@
-"""What a search measures. To add a measure, write a file like `consistency.py` and list it."""
-
-from lbexplorer.search.measures.consistency import CONSISTENCY
-from lbexplorer.search.measures.robustness import ROBUSTNESS
-
-MEASURES = (ROBUSTNESS, CONSISTENCY)
