@@ -18,12 +18,13 @@ import lbexplorer
 from lbexplorer.api.commands.solve import solve
 from lbexplorer.certificate import upper_checker
 from lbexplorer.certificate.upper_checker import Cut, UnreadableError, check, sign_between
-from lbexplorer.engines.solving import cuts
 from lbexplorer.engines.solving.effort import Effort
 from lbexplorer.engines.solving.game import Layout
 from lbexplorer.engines.solving.induction import Induction
 from lbexplorer.engines.solving.lost import Question
 from lbexplorer.engines.solving.upper import upper_certificate
+from lbexplorer.engines.symbolic.polynomials import polynomial, terms
+from lbexplorer.engines.symbolic.roots import roots
 
 QUESTIONS = {
     "two": {"k": 2, "eps": "1/2"},
@@ -222,25 +223,25 @@ def test_a_case_counts_only_in_its_cells():
 def test_signs_of_polynomials_agree_with_sympy():
     random, x, answers = Random(0), sympy.Symbol("x"), set()
     factors = [(-2, 0, 1), (-1, -1, 1), (1, -3, 1), (-1, 1), (-3, 2), (1, 0, 1), (0, 1)]
-    ends = sorted({Cut(Fraction(0), Fraction(0)), *(c for f in factors for c in cuts.roots(f))})
+    ends = sorted({Cut(Fraction(0), Fraction(0)), *(c for f in factors for c in roots(f))})
 
     def exact(cut):
-        roots = sympy.real_roots(sympy.Poly(cut.rising[::-1], x)) if cut.rising else [cut.low]
-        return next(sympy.sympify(r) for r in roots if cut.low <= r <= cut.high)
+        own = sympy.real_roots(sympy.Poly(cut.rising[::-1], x)) if cut.rising else [cut.low]
+        return next(sympy.sympify(r) for r in own if cut.low <= r <= cut.high)
 
     numbers = list(map(exact, ends))
     for _ in range(60):
         product = random.choice([1, -1])
         for factor in random.choices(factors, k=random.randint(1, 3)):
-            product *= cuts.polynomial(factor)
+            product *= polynomial(factor)
         first = random.randrange(len(ends) - 1)
         last = min(first + random.choice([1, 1, 2]), len(ends) - 1)
-        poly = sympy.Poly(cuts.terms(product)[::-1], x)
+        poly = sympy.Poly(terms(product)[::-1], x)
         middles = [(ends[i].high + ends[i + 1].low) / 2 for i in range(first, last)]
         nonnegative = all(poly.eval(sympy.Rational(m)) > 0 for m in middles)
         zeros = [i for i in range(first + 1, last + 1) if numbers[i] in sympy.real_roots(poly)]
         for strict, truth in ((False, nonnegative), (True, nonnegative and not zeros)):
-            answer = sign_between(cuts.terms(product), ends[first], ends[last], strict)
+            answer = sign_between(terms(product), ends[first], ends[last], strict)
             assert answer == truth or (truth and zeros and zeros[0] < last)
             answers.add(answer)
     assert answers == {True, False}

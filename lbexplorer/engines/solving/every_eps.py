@@ -26,12 +26,12 @@ from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.cones.mixture import Mixture
 from lbexplorer.engines.solving import cuts, lost, upper
 from lbexplorer.engines.solving.checkpoint import Checkpoint
-from lbexplorer.engines.solving.cuts import Span, Terms, UnluckySampleError
+from lbexplorer.engines.solving.cuts import Span, UnluckySampleError
 from lbexplorer.engines.solving.effort import Effort
 from lbexplorer.engines.solving.game import Layout, State, split
 from lbexplorer.engines.solving.lost import Face, Form, LostCone
 from lbexplorer.engines.solving.step import Case, step
-from lbexplorer.engines.symbolic.polynomials import element_of
+from lbexplorer.engines.symbolic.polynomials import Terms, element_of, polynomial, terms, values_at
 from lbexplorer.readers.formula import Formula
 
 Item = TypeVar("Item")
@@ -69,13 +69,13 @@ class Claim:
     @staticmethod
     def of(layout: Layout, ends: tuple[Fraction, Fraction], formula: Formula) -> "Claim":
         span = Span(*(Cut(end, end) for end in ends))
-        return Claim(layout, span, *map(cuts.terms, cuts.as_fraction(formula, span)))
+        return Claim(layout, span, *map(terms, cuts.as_fraction(formula, span)))
 
 
 def settle(claim: Claim, effort: Effort, path: PathLike | None) -> dict[str, object] | Fraction:
     """Return a certificate, which the caller must still check, or an ε at which the claim fails."""
     layout, layers = claim.layout, claim.layout.layers(predictions=True)
-    top, bottom = (element_of(cuts.polynomial(p)).as_expr() for p in (claim.top, claim.bottom))
+    top, bottom = (element_of(polynomial(p)).as_expr() for p in (claim.top, claim.bottom))
     question = {
         "k": str(layout.k),
         "servers": layout.name,
@@ -103,12 +103,12 @@ def settle(claim: Claim, effort: Effort, path: PathLike | None) -> dict[str, obj
 
 def _ending(claim: Claim, state: State) -> Cones:
     top, bottom = (claim.top, claim.bottom) if state.predicted is None else ((1, 1), (1,))
-    form = lost.beyond(claim.layout, state, cuts.polynomial(top), cuts.polynomial(bottom))
+    form = lost.beyond(claim.layout, state, polynomial(top), polynomial(bottom))
     return [(_stored(LostCone(0, (form,))), claim.span)]
 
 
 def _stored(cone: LostCone) -> StoredCone:
-    return StoredCone(cone.zero, tuple(tuple(map(cuts.terms, form)) for form in cone.forms))
+    return StoredCone(cone.zero, tuple(tuple(map(terms, form)) for form in cone.forms))
 
 
 def _solve(claim: Claim, table: Mapping[State, Cones], state: State) -> Solved | Fraction:
@@ -180,7 +180,7 @@ class _StateProver:
         self._spans = {other: [span for _, span in table[other]] for other in needs}
         self._table = {
             other: [
-                LostCone(cone.zero, tuple(tuple(map(cuts.polynomial, f)) for f in cone.forms))
+                LostCone(cone.zero, tuple(tuple(map(polynomial, f)) for f in cone.forms))
                 for cone, _ in table[other]
             ]
             for other in needs
@@ -265,7 +265,7 @@ class _StateProver:
                 return lifted, span
         slopes = [form[segment] - form[segment + 1] for form in premises.forms]
         span = self._range.around(eps, [] if premises.zero >> segment & 3 else slopes)
-        signs = cuts.values(slopes, eps)
+        signs = values_at(map(terms, slopes), eps)
         every = list(dict.fromkeys(lost.eliminated(premises, segment, signs)))
         source = {_at(form, eps): form for form in every}
         kept = {cuts.cancelled(source[form], eps): 0 for form in cone.forms}
@@ -274,7 +274,7 @@ class _StateProver:
         before = lost.face(self._layout, self._state.gaps, cone.zero)
         for form in every:
             span = span.meet(self._lemma(before, kept, form, eps).span)
-        lifted = LostCone(cone.zero, tuple(sorted(kept, key=lambda f: tuple(map(cuts.terms, f)))))
+        lifted = LostCone(cone.zero, tuple(sorted(kept, key=lambda f: tuple(map(terms, f)))))
         known.append((lifted, span))
         return lifted, span
 
@@ -303,14 +303,12 @@ class _StateProver:
         weights = cuts.cancelled(cuts.kernel(level), eps)
         sums = (sum(w * a for w, a in zip(weights, column, strict=True)) for column in columns)
         span = self._range.around(eps, [*weights, *sums])
-        known.append(
-            _Lemma({f: cuts.terms(w) for f, w in zip(used, weights, strict=True) if w}, span)
-        )
+        known.append(_Lemma({f: terms(w) for f, w in zip(used, weights, strict=True) if w}, span))
         return known[-1]
 
 
 def _at(form: Form, eps: Fraction) -> Form:
-    return lost.primitive(cuts.values(form, eps))
+    return lost.primitive(values_at(map(terms, form), eps))
 
 
 class _Runs(list[tuple[Item, Span]]):
@@ -355,7 +353,7 @@ def _certificate(claim: Claim, table: Mapping[State, Solved]) -> dict[str, objec
                 for cone, span in own.cones
             ]
             cases = [
-                upper.case_json(case, [[[i, _json(w)] for i, w in terms] for terms in weights])
+                upper.case_json(case, [[[i, _json(w)] for i, w in pairs] for pairs in weights])
                 | cells(span)
                 for (case, weights), span in own.cases
             ]
@@ -371,8 +369,8 @@ def _certificate(claim: Claim, table: Mapping[State, Solved]) -> dict[str, objec
     }
 
 
-def _json(terms: Terms) -> int | list[int]:
-    return list(terms) if len(terms) > 1 else sum(terms)
+def _json(own: Terms) -> int | list[int]:
+    return list(own) if len(own) > 1 else sum(own)
 
 
 def _cut_json(cut: Cut) -> object:

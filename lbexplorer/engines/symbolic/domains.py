@@ -1,129 +1,90 @@
-"""Sets of values of ε, split by the signs of polynomials. z3 does the real algebra."""
+"""Sets of values of ε, split by the signs of polynomials."""
 
-import atexit
-from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache, cached_property
-from itertools import dropwhile, pairwise
-from operator import not_
+from functools import cache
+from itertools import accumulate, pairwise
 from random import Random
 
-import z3
-from z3.z3num import Numeral, eval_sign_at, isolate_roots
-
-from lbexplorer.core.base.numbers import exact_text
+from lbexplorer.certificate.upper_checker import Cut
 from lbexplorer.core.base.simplest import simplest_between
-from lbexplorer.engines.symbolic.polynomials import Polynomial
+from lbexplorer.engines.symbolic.polynomials import Polynomial, Terms
+from lbexplorer.engines.symbolic.roots import before, room, roots, sign_after
 
-# Two algebraic numbers: the open interval between them, or one point if they are the same object.
-Piece = tuple[Numeral, Numeral]
-
-# Our caches outlive z3's context at exit, and freeing a number after that would crash.
-atexit.register(setattr, Numeral, "__del__", lambda self: None)
+Piece = tuple[Cut, Cut]  # The open interval between two numbers, or one point if they are equal.
 
 
 class Domain:
-    """A union of points and open intervals, in ascending order."""
+    """A union of positive points and open intervals, in ascending order.
 
-    def __init__(self, pieces: Sequence[Piece]) -> None:
+    `signs` has the polynomials that are known to have one sign on all of it.
+    """
+
+    def __init__(self, pieces: tuple[Piece, ...]) -> None:
         self.pieces = pieces
         self.signs: dict[Polynomial, int] = {}
         self._parts: dict[Polynomial, dict[int, Domain]] = {}
 
     @staticmethod
-    @cache
     def half_open(low: Fraction, high: Fraction) -> "Domain":
-        start, end = Numeral(exact_text(low)), Numeral(exact_text(high))
-        return Domain([(start, end), (end, end)])
+        start, end = Cut(low, low), Cut(high, high)
+        return _domain(((start, end), (end, end)))
 
     def by_sign(self, polynomial: Polynomial) -> dict[int, "Domain"]:
-        """The non-empty parts on which the polynomial has sign -1, 0 or 1."""
-        if sign := self._plain_sign(polynomial):
-            self.signs[polynomial] = sign
-            return {sign: self}
+        """Return the non-empty parts on which the polynomial has sign -1, 0 or 1."""
         if polynomial not in self._parts:
-            expression, roots = _analysed(polynomial)
-            parts: dict[int, list[Piece]] = {}
-            for low, high in self.pieces:
-                if low is high:
-                    parts.setdefault(eval_sign_at(expression, [low]), []).append((low, high))
-                    continue
-                for start, end in pairwise([low, *(x for x in roots if low < x < high), high]):
-                    value = polynomial.at(_simplest_between(start, end))
-                    parts.setdefault(1 if value > 0 else -1, []).append((start, end))
-                    if end is not high:
-                        parts.setdefault(0, []).append((end, end))
-            self._parts[polynomial] = {}
-            for sign, pieces in parts.items():
-                part = self._parts[polynomial][sign] = self if len(parts) == 1 else _domain(pieces)
-                if part is not self:
-                    part.signs.update(self.signs)
+            if sign := _plain_sign(polynomial.terms, self.pieces[-1][1].high):
+                self.signs[polynomial] = sign
+                return {sign: self}
+            self._parts[polynomial] = self._split(polynomial.terms)
+            for sign, part in self._parts[polynomial].items():
+                part.signs |= self.signs
                 part.signs[polynomial] = sign
         return self._parts[polynomial]
 
-    @cached_property
-    def _ceiling(self) -> Fraction:
-        return _fraction(self.pieces[-1][1].upper(3))
-
-    def _plain_sign(self, polynomial: Polynomial) -> int:
-        """The sign of the lowest term if it outweighs all opposite terms, and otherwise 0.
-
-        Since ε is positive, that is then the polynomial's sign, and no root need be found.
-        """
-        lowest, *higher = dropwhile(not_, reversed(polynomial.coefficients))
-        opposite = (abs(c) * self._ceiling**n for n, c in enumerate(higher, 1) if c * lowest < 0)
-        return (1 if lowest > 0 else -1) if sum(opposite) < abs(lowest) else 0
+    def _split(self, polynomial: Terms) -> dict[int, "Domain"]:
+        zeros = roots(polynomial)
+        parts: dict[int, list[Piece]] = {}
+        for low, high in self.pieces:
+            inner = [zero for zero in zeros if before(low, zero) and before(zero, high)]
+            for start, end in pairwise([low, *inner, high]):
+                sign = 0 if start == end and end in zeros else sign_after(polynomial, start)
+                parts.setdefault(sign, []).append((start, end))
+                if end != high:
+                    parts.setdefault(0, []).append((end, end))
+        return {sign: _domain(tuple(pieces)) for sign, pieces in parts.items()}
 
     def rational(self) -> Fraction | None:
-        """The member with the smallest denominator, unless all members are irrational."""
+        """Return the member with the smallest denominator, unless all members are irrational."""
         members = [
-            _fraction(low) if low is high else _simplest_between(low, high)
+            low.low if low == high else simplest_between(*room(low, high))
             for low, high in self.pieces
-            if low is not high or low.is_rational()
+            if low != high or not low.rising
         ]
         return min(members, key=lambda member: member.denominator, default=None)
 
     def sample(self, random: Random) -> Fraction | None:
-        """A short rational member: the simplest, or one at a random scale in an interval."""
+        """Return a short rational member: the simplest, or one at a random scale in an interval."""
         low, high = random.choice(self.pieces)
-        if low is high or random.random() < 0.2:
+        if low == high or random.random() < 0.2:
             return self.rational()
-        inside = _simplest_between(low, high)
-        start, end = min(inside, _fraction(low.upper(12))), max(inside, _fraction(high.lower(12)))
+        start, end = room(low, high)
         width = (end - start) / 10 ** random.choice((0, 0, 1, 2, 3, 6))
         start += width * random.randrange(10) / 10
-        return simplest_between(start, start + width / 10) if width else inside
+        return simplest_between(start, start + width / 10)
 
 
-_domains: dict[tuple[int, ...], Domain] = {}
+_domain = cache(Domain)  # Domains with the same ends are one object, so their games can be merged.
 
 
-def _domain(pieces: list[Piece]) -> Domain:
-    """Domains with the same ends are one object, so that games on them can be merged."""
-    return _domains.setdefault(tuple(id(end) for piece in pieces for end in piece), Domain(pieces))
+def _plain_sign(polynomial: Terms, ceiling: Fraction) -> int:
+    """Return the polynomial's sign on 0 < ε ≤ `ceiling` if it is easily seen, and otherwise 0.
 
-
-@cache
-def _analysed(polynomial: Polynomial) -> tuple[z3.ArithRef, list[Numeral]]:
-    """The polynomial for z3, and its real roots in ascending order."""
-    expression = z3.RealVal(0)
-    for coefficient in polynomial.coefficients:
-        expression = expression * z3.RealVar(0) + z3.RealVal(exact_text(coefficient))
-    return expression, sorted(isolate_roots(expression))
-
-
-def _fraction(number: Numeral) -> Fraction:
-    return Fraction(number.numerator().as_long(), number.denominator().as_long())
-
-
-_between: dict[tuple[int, int], tuple[Fraction, Numeral, Numeral]] = {}
-
-
-def _simplest_between(low: Numeral, high: Numeral) -> Fraction:
-    key = id(low), id(high)
-    if key not in _between:
-        digits = 8
-        while (a := _fraction(low.upper(digits))) >= (b := _fraction(high.lower(digits))):
-            digits *= 2
-        _between[key] = simplest_between(a, b), low, high  # Kept alive, so no id is reused.
-    return _between[key][0]
+    Those are the values ceiling/(1 + t) for t ≥ 0. Substitute that and clear the denominators. If
+    no coefficient of the result has the opposite sign to its constant, no root need be found.
+    """
+    (top, bottom), size = ceiling.as_integer_ratio(), len(polynomial)
+    row = [term * top**i * bottom ** (size - i) for i, term in enumerate(polynomial)]
+    for end in range(size, 1, -1):  # Horner's rule turns powers of 1 + t into powers of t.
+        row[:end] = accumulate(row[:end])
+    sign = 1 if row[-1] > 0 else -1
+    return sign if row[-1] and all(sign * term >= 0 for term in row) else 0

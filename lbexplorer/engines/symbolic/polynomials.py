@@ -3,9 +3,9 @@
 Equal polynomials are one object and constants are plain integers, so vectors of them hash fast.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache
 from math import gcd
 from typing import TypeAlias
 
@@ -15,25 +15,22 @@ from sympy.polys.rings import PolyElement
 from lbexplorer.core.cones.cone import Vector
 
 Coefficient: TypeAlias = "int | Polynomial"
+Terms: TypeAlias = tuple[int, ...]  # A polynomial's coefficients, from the constant upwards.
 
-RING, _EPS = sympy.ring("eps", sympy.ZZ)
+RING = sympy.ring("eps", sympy.ZZ)[0]
 
 
 class Polynomial:
-    __slots__ = ("_products", "_sums", "element")
+    __slots__ = ("_products", "_sums", "coefficients", "element", "terms")
 
-    def __init__(self, element: PolyElement) -> None:
-        self.element = element
+    def __init__(self, terms: Terms) -> None:
+        self.terms, self.coefficients = terms, terms[::-1]  # Upwards, and from the highest down.
+        self.element = RING.from_list(self.coefficients)
         self._sums: dict[Coefficient, Coefficient] = {0: self}
         self._products: dict[Coefficient, Coefficient] = {0: 0, 1: self}
 
-    @property
-    def coefficients(self) -> list[int]:
-        """From the highest power down."""
-        return [int(c) for c in self.element.to_dense()]
-
     def at(self, eps: Fraction) -> Fraction:
-        return reduce(lambda value, c: value * eps + c, self.coefficients, Fraction(0))
+        return Fraction(*values_at([self.terms, (1,)], eps))
 
     def __add__(self, other: Coefficient) -> Coefficient:
         if other not in self._sums:
@@ -58,8 +55,26 @@ class Polynomial:
     __rmul__ = __mul__
 
 
-_polynomial = cache(Polynomial)
-EPS = _polynomial(_EPS)
+@cache
+def polynomial(terms: Terms) -> Coefficient:
+    """Return the one object that has these terms, of which the last must not be 0."""
+    return Polynomial(terms) if len(terms) > 1 else sum(terms)
+
+
+EPS = polynomial((0, 1))
+
+
+@cache
+def terms(value: Coefficient) -> Terms:
+    return tuple(map(int, reversed(element_of(value).to_dense())))
+
+
+def values_at(polynomials: Iterable[Terms], eps: Fraction) -> tuple[int, ...]:
+    """Return the values at `eps`, all multiplied by one positive number that makes them whole."""
+    (top, bottom), rows = eps.as_integer_ratio(), list(polynomials)
+    size = max(map(len, rows), default=0)
+    powers = [top**i * bottom ** (size - 1 - i) for i in range(size)]
+    return tuple(sum(map(int.__mul__, row, powers)) for row in rows)
 
 
 def element_of(value: Coefficient) -> PolyElement:
@@ -68,7 +83,8 @@ def element_of(value: Coefficient) -> PolyElement:
 
 def wrap(element: PolyElement) -> Coefficient:
     """Return a polynomial of sympy's as an `int` if it is constant, or else as a `Polynomial`."""
-    return int(element.LC) if element.is_ground else _polynomial(element)
+    # The key is not the element itself, since sympy gives many of its quotients the same hash.
+    return polynomial(tuple(map(int, reversed(element.to_dense()))))
 
 
 @cache
