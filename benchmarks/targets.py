@@ -56,11 +56,17 @@ def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> I
     (folder / "examples").symlink_to(ROOT / "examples")
     cautious = "examples/cautious.py:cautious"
     yield Target(f"worst --k 4 --eps 0.1 --algorithm {cautious}", 4, check=proves("127"))
-    yield Target("worst --k 4 --eps 0.1 --algorithm doubling", 45, check=proves("17"))
+    yield Target("worst --k 4 --eps 0.1 --algorithm doubling", 12, check=proves("17"))
+    (folder / "composites.py").symlink_to(ROOT / "benchmarks" / "composites.py")
+    for name, eps, value in (("error_rule", 0.5, 19), ("leader", 0.5, 21), ("patient", 0.25, 15)):
+        command = f"worst --k 4 --eps {eps} --algorithm composites.py:{name}"
+        yield Target(command, 20, 500, proves(str(value)))
     yield Target("worst --k 3 --eps 0.1 --algorithm budget --metric any", 3, check=proves("841"))
     if long:
-        yield Target("worst --k 5 --eps 0.1 --algorithm budget", 720, check=proves("336841"))
+        yield Target("worst --k 5 --eps 0.1 --algorithm budget", 150, 1000, proves("336841"))
     yield Target("prove --k 3 --eps 0..1 --algorithm budget --robustness L --consistency 1+eps", 30)
+    claim = "--algorithm budget --robustness L --consistency 1+eps --no-recheck"
+    yield Target(f"prove --k 4 --eps 0..0.732 {claim}", 30, 500, lambda p: p["status"] == "proved")
     yield Target("verify", 10)
     (folder / "scenarios").symlink_to(ROOT / "scenarios")
     yield Target("regress scenarios", 30)

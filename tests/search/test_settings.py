@@ -5,6 +5,7 @@ from itertools import combinations, permutations, product
 from random import Random
 
 import brute
+import composites
 import pytest
 from samples import cost_in, in_order, random_plugin, regions, searched, slow, two_servers
 
@@ -139,6 +140,15 @@ def test_merging_games_changes_no_supremum(plugin_file, seed):
     )
     merged = [(f.value, f.attained) for f in in_order(found)]
     assert merged == one_region_at_a_time(plugin, eps, Cells(3, False, setting=setting))
+
+
+@pytest.mark.parametrize("name", ["error_rule", "leader", "patient"])
+def test_remembering_the_referees_work_changes_no_supremum(monkeypatch, name):
+    plugin, setting = resolve(f"{composites.__file__}:{name}"), on(0, 1, 3)
+    merged = searched(plugin, 3, 1, setting)
+    monkeypatch.setattr(Space, "remembered", lambda space, key, task: task())
+    plain = one_region_at_a_time(plugin, Fraction(1), Cells(3, False, setting=setting))
+    assert merged == tuple(value for value, _ in plain)
 
 
 def test_a_crash_that_no_real_game_reaches_is_ignored():

@@ -4,12 +4,27 @@ In a search every comparison may split a region. The general method compares man
 and these functions mostly ask only on which side of a server a request lies.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from typing import TypeVar
 
 from lbexplorer.core.model.kinds import Distance, Label, Point
+from lbexplorer.core.model.numbers import Opaque
+
+Result = TypeVar("Result")
 
 # With more servers than this, the general method is faster in a single game.
 MOST_SERVERS = 8
+
+
+def remembered(key: Hashable, points: Sequence[Point], task: Callable[[], Result]) -> Result:
+    """Run a task that depends only on the key and the points.
+
+    In a search the same task comes up in region after region, so the points' space remembers it.
+    """
+    if not isinstance(points[0], Opaque):
+        return task()
+    result: Result = points[0].space.remembered((key, *map(id, points)), task)  # type: ignore[attr-defined]
+    return result
 
 
 def matching_cost(requests: Iterable[Point], servers: Iterable[Point]) -> Distance:

@@ -152,22 +152,27 @@ def _mixed(operation: Operation, a: object, b: object) -> Any:
 
 
 def _arithmetic(operation: Operation) -> tuple[Operation, Operation]:
-    of_fractions = getattr(Fraction, f"__{operation.__name__}__")
+    def method(name: str, otherwise: Operation) -> Operation:
+        of_fractions = getattr(Fraction, name)
 
-    def forward(self: object, other: object) -> Any:
-        if type(self) is Exact and type(other) in (Exact, int) and operation not in _ROUNDING:
-            return exact(of_fractions(self, other))
-        return _mixed(operation, self, other)
+        def compute(self: object, other: object) -> Any:
+            if type(self) is Exact and type(other) in (Exact, int) and operation not in _ROUNDING:
+                return exact(of_fractions(self, other))
+            return NotImplemented if isinstance(other, Opaque) else otherwise(self, other)
 
-    return forward, lambda self, other: _mixed(operation, other, self)
+        return compute
+
+    return (
+        method(f"__{operation.__name__}__", lambda self, other: _mixed(operation, self, other)),
+        method(f"__r{operation.__name__}__", lambda self, other: _mixed(operation, other, self)),
+    )
 
 
 def _comparison(operation: Operation) -> Operation:
     def compare(self: Any, other: Any) -> Any:
-        if type(self) is Exact is type(other):
-            return operation(
-                self._numerator * other._denominator, other._numerator * self._denominator
-            )
+        if type(self) is Exact and type(other) in (Exact, int):
+            left, right = self._numerator * other.denominator, other.numerator * self._denominator
+            return operation(left, right)
         return _mixed(operation, self, other)
 
     return compare

@@ -4,9 +4,10 @@ Code runs once per region. When the current region leaves a comparison open, the
 one part of it and the other parts wait their turn, so the regions always partition the inputs.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from functools import partial
 from random import Random
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from lbexplorer.core.base.blame import current_place
 from lbexplorer.core.cones.cone import (
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from lbexplorer.engines.symbolic.domains import Domain
 
 MAX_SPLITS = 400
+_COMPARISONS = ("holds", "is_nonnegative")
 _ENDLESS = "start such a loop from a distance, not a constant, or give it a fixed number of rounds"
 
 Result = TypeVar("Result")
@@ -35,6 +37,13 @@ Path = tuple[Fact, ...]
 Facts = dict[Form, int]
 # For each region that was split, the form and the sets of its signs.
 Splits = dict[Path, tuple[Form, list[int]]]
+
+
+class _Question(NamedTuple):
+    """A comparison, with the next question or the result for each answer that it has had."""
+
+    ask: Callable[[], bool]
+    answers: dict[Hashable, Any]
 
 
 class Regions:
@@ -49,6 +58,7 @@ class Regions:
         self.ring: Ring = RememberingIntegers()
         self.pending: list[tuple[Cone, Facts, Path, Any, Domain | None]] = []
         self.domain: Domain | None = None
+        self._traces: dict[Hashable, Any] = {}
         # If set, it seeds a fixed answer for each line of the plugin, to reach deep regions.
         self.dive: int | None = None
 
@@ -73,6 +83,34 @@ class Regions:
         next(self.explore(self.cone, {}, domain))
         result = task()
         return None if self.pending else result
+
+    def remembered(self, key: Hashable, task: Callable[[], Result]) -> Result:
+        """Run a task whose result depends only on the key and on how its comparisons come out.
+
+        The comparisons of each run are kept in a tree, with the result at the leaf. A later run
+        only repeats those comparisons, as long as their answers lead to a leaf.
+        """
+        node = self._traces.get(key)
+        while type(node) is _Question:
+            node = node.answers.get(node.ask())
+        if node is not None:
+            return node  # type: ignore[no-any-return]
+        answers, answer = self._traces, key
+
+        def recorded(method: Callable[..., bool], *arguments: object) -> bool:
+            nonlocal answers, answer
+            question = answers.setdefault(answer, _Question(partial(method, *arguments), {}))
+            answers, answer = question.answers, method(*arguments)
+            return answer
+
+        vars(self).update({name: partial(recorded, getattr(self, name)) for name in _COMPARISONS})
+        try:
+            result = task()
+        finally:
+            for name in _COMPARISONS:
+                delattr(self, name)
+        answers[answer] = result
+        return result
 
     def holds(self, form: Form, wanted: int) -> bool:
         """Whether the sign of `form` is among the wanted ones, which form an interval."""

@@ -1,4 +1,4 @@
-from lbexplorer.core.model.few_on_line import MOST_SERVERS, best_addition
+from lbexplorer.core.model.few_on_line import MOST_SERVERS, best_addition, remembered
 from lbexplorer.core.model.kinds import Label, Point
 from lbexplorer.core.model.turn import Board, Turn
 from lbexplorer.paper.algorithms.robust import Robust
@@ -19,5 +19,9 @@ class Permutation(Robust):
         if not self.takes_neighbours:
             return super().__call__(turn)
         self.requests += (turn.request,)
-        used = set(labels).difference(turn.free)
-        return best_addition(self.requests, turn.servers, labels, used, turn.neighbours())
+
+        def choose() -> Label:
+            used = set(labels).difference(turn.free)
+            return best_addition(self.requests, turn.servers, labels, used, turn.neighbours())
+
+        return remembered(turn.free, (*turn.servers, *self.requests), choose)

@@ -4,10 +4,11 @@ import gc
 from bisect import bisect_left
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import partial
 from types import FunctionType
 
 from lbexplorer.core.base.errors import RuleError, quoted, suggest
-from lbexplorer.core.model.few_on_line import MOST_SERVERS, best_addition, matching_cost
+from lbexplorer.core.model.few_on_line import MOST_SERVERS, best_addition, matching_cost, remembered
 from lbexplorer.core.model.kinds import Distance, Label, Point
 from lbexplorer.core.model.online_assignment import OnlineAssignment
 from lbexplorer.core.model.pairing import Pairing
@@ -63,16 +64,9 @@ class GameAide:
                 map(servers.__getitem__, self.optimum(board, requests)),
             )
             return sum(earlier, last)
-        row = sorted(range(len(servers)), key=servers.__getitem__)
-        for move in range(len(self._used), len(requests)):
-            unused = [label for label in row if label not in self._used]
-            right = bisect_left(unused, requests[move], key=servers.__getitem__)
-            neighbours = unused[max(0, right - 1) : right + 1]
-            self._used += (
-                best_addition(requests[: move + 1], servers, row, self._used, neighbours),
-            )
-        used = self._used[: len(requests)]
-        return matching_cost(requests, (servers[label] for label in row if label in used))
+        task = partial(_opt_on_line, servers, requests, self._used)
+        self._used, cost = remembered(("opt", self._used), (*servers, *requests), task)
+        return cost
 
     def shadow(self, algorithm: str | Target, board: Board, move: Move, chance: Chance) -> Shadow:
         run, now = self._run(algorithm, board), len(board.history)
@@ -99,6 +93,20 @@ class GameAide:
             start = Board.start(board.servers, board.eps, board.metric, self)
             self._runs[key] = _Run(new_player(target), [start], kept=kept)
         return self._runs[key]
+
+
+def _opt_on_line(
+    servers: tuple[Point, ...], requests: tuple[Point, ...], used: tuple[Label, ...]
+) -> tuple[tuple[Label, ...], Distance]:
+    """Add a server to those `used` for each new request. Return them, and the optimum's cost."""
+    row = sorted(range(len(servers)), key=servers.__getitem__)
+    for move in range(len(used), len(requests)):
+        unused = [label for label in row if label not in used]
+        right = bisect_left(unused, requests[move], key=servers.__getitem__)
+        neighbours = unused[max(0, right - 1) : right + 1]
+        used += (best_addition(requests[: move + 1], servers, row, used, neighbours),)
+    in_order = (servers[label] for label in row if label in used[: len(requests)])
+    return used, matching_cost(requests, in_order)
 
 
 def _identity(algorithm: str | Target) -> tuple[Hashable, object]:
