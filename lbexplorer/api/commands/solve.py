@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from lbexplorer.api.commands.tree import Outline
 from lbexplorer.core.base.deadline import Overdue, allowing
 from lbexplorer.core.base.files import PathLike
 from lbexplorer.core.base.numbers import NumberLike
 from lbexplorer.engines.solving import evidence, posing
-from lbexplorer.engines.solving.bracket import DEFAULT_PRECISION, Bracket, Plan
+from lbexplorer.engines.solving.bracket import DEFAULT_PRECISION, Bracket
 from lbexplorer.engines.solving.effort import Effort, worth_sharing
 from lbexplorer.engines.solving.game import Layout
 from lbexplorer.engines.solving.metric_tree import MetricTree
@@ -196,7 +196,9 @@ class SolverJob:
         files = (evidence.save_upper(found, self.out),) if self.out else ()
         return replace(asked, status="proved", files=files)
 
-    def _answer(self, search: Bracket[Plan], known: Fraction) -> tuple[Solution, Fraction | None]:
+    def _answer(
+        self, search: Bracket[Any, Any], known: Fraction
+    ) -> tuple[Solution, Fraction | None]:
         """Run the search. Return its answer, and the bound that was asked about, if any.
 
         If the time runs out first, the upper end falls back on `known`, the paper's upper bound.

@@ -10,16 +10,14 @@ imitator has a neighbour for which its own cost plus the change in D is at most 
 0 at the start and at the end. So a plan that beats the imitator beats the real algorithm too.
 """
 
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache, partial
 from itertools import accumulate, count, pairwise
-from operator import mul
 from typing import TypeAlias
 
 from lbexplorer.core.base.simplest import simplest_between
 from lbexplorer.engines.solving.game import Move, Option, State
-from lbexplorer.engines.solving.lost import LostCone, Question
+from lbexplorer.engines.solving.lost import LostCone, Question, margin
 from lbexplorer.engines.solving.plans import Plan, opening, threatened
 from lbexplorer.paper.adversaries.tree import Ask, Finish, Node, Tree
 
@@ -93,17 +91,11 @@ def _place(cone: LostCone, segment: int, points: Points, paid: Fraction) -> Frac
     def lengths(request: Fraction) -> list[Fraction]:
         return [b - a for a, b in pairwise(sorted([*points, request]))]
 
-    def margins(request: Fraction) -> Iterable[Fraction]:
-        own = lengths(request)
-        return [form[-1] * paid - sum(map(mul, form, own)) for form in cone.forms]
-
     left, right = low, high = points[segment : segment + 2]
-    for at_left, at_right in zip(margins(left), margins(right), strict=True):
+    for form in cone.forms:
+        at_left, at_right = (margin(form, lengths(end), paid) for end in (left, right))
         if (at_left > 0) != (at_right > 0):
             edge = left + (right - left) * at_left / (at_left - at_right)
             low, high = (low, min(high, edge)) if at_left > 0 else (max(low, edge), high)
-    for request in (left, right, *([simplest_between(low, high)] if low < high else [])):
-        vanish = not any(x for i, x in enumerate(lengths(request)) if cone.zero >> i & 1)
-        if vanish and min(margins(request)) > 0:
-            return request
-    return None
+    places = (left, right, *([simplest_between(low, high)] if low < high else []))
+    return next((place for place in places if cone.contains(lengths(place), paid)), None)

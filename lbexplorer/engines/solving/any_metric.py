@@ -51,7 +51,7 @@ class Ending(NamedTuple):
 Script = tuple[Ending, ...]  # One for each order in which the algorithm may take the servers.
 
 
-class MetricSearch(Bracket[Script]):
+class MetricSearch(Bracket[Script, MetricTree]):
     def __init__(self, k: int, eps: Fraction | None) -> None:
         super().__init__(k, eps, None if eps is None else lower_bound(k, eps))
         self._plays = list(permutations(range(k)))
@@ -100,18 +100,12 @@ class MetricSearch(Bracket[Script]):
             context.clear()
         return job.result()
 
-    def forced(self, plan: Script, bound: Fraction) -> Fraction:
-        return self._tree(plan, bound).bound
-
-    def tree(self) -> MetricTree | None:
-        return self._tree(self.plan, self.beaten) if self.plan and self.beaten else None
-
-    def _tree(self, plan: Script, bound: Fraction) -> MetricTree:
+    def unfolded(self, plan: Script, bound: Fraction) -> tuple[MetricTree, Fraction]:
         with allowing(None):  # The best tree so far is wanted even if the time is up.
             tree = self._ask(bound, lambda formula: self._read_tree(formula, plan))
         if tree.bound <= bound:
             raise RuntimeError("z3's tree does not force its bound when it is replayed")
-        return tree
+        return tree, tree.bound
 
     def _read_tree(self, formula: "_Formula", plan: Script) -> MetricTree:
         model = self._played(formula, plan)

@@ -18,13 +18,14 @@ from lbexplorer.core.base.files import PathLike
 from lbexplorer.engines.solving.effort import Effort
 
 Plan = TypeVar("Plan")
+Tree = TypeVar("Tree")
 
 DEFAULT_PRECISION = Fraction(1, 10**9)
 _DECISIONS_BEFORE_BISECTING = 12
 _SIMPLE_DENOMINATOR = 1000
 
 
-class Bracket(ABC, Generic[Plan]):
+class Bracket(ABC, Generic[Plan, Tree]):
     """What is known so far: `plan` beats the bound `beaten`, and the bound `high` is achievable.
 
     `paper` is the paper's lower bound L_k, if it applies. `unfinished` is the bound that is being
@@ -48,8 +49,8 @@ class Bracket(ABC, Generic[Plan]):
         """Tell whether this one plan beats the bound."""
 
     @abstractmethod
-    def forced(self, plan: Plan, bound: Fraction) -> Fraction:
-        """Return the ratio that the plan's tree forces, if it is built to beat this bound."""
+    def unfolded(self, plan: Plan, bound: Fraction) -> tuple[Tree, Fraction]:
+        """Build the plan's tree so that it beats this bound, and return the ratio it forces too."""
 
     @abstractmethod
     def saved_in(self, path: PathLike | None) -> AbstractContextManager[None]:
@@ -129,6 +130,10 @@ class Bracket(ABC, Generic[Plan]):
         simple = bound.limit_denominator(round(grid.denominator ** (1 / 3)))
         return simple if aim < simple < bound else bound
 
+    def tree(self) -> Tree | None:
+        """Return the adversary's tree for the best plan so far, if there is one."""
+        return self.unfolded(self.plan, self.beaten)[0] if self.plan and self.beaten else None
+
     def reached(self, asked: Fraction | None = None) -> Fraction:
         """Return the lower bound to report: what the adversary's tree forces, rounded down.
 
@@ -137,9 +142,9 @@ class Bracket(ABC, Generic[Plan]):
         """
         if self.plan is None or self.beaten is None:
             return self.low
-        ratio, grid, marks = self.forced(self.plan, self.beaten), Fraction(1), (asked, self.paper)
-        if ratio.denominator > _SIMPLE_DENOMINATOR and ratio not in marks:
-            while (short := ratio // grid * grid) < self.beaten or short in marks:
+        ratio, grid = self.unfolded(self.plan, self.beaten)[1], Fraction(1)
+        if ratio.denominator > _SIMPLE_DENOMINATOR and ratio not in (asked, self.paper):
+            while (short := ratio // grid * grid) < self.beaten or short in (asked, self.paper):
                 grid /= 10
             ratio = short
         return max(ratio, self.low)

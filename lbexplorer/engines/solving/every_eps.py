@@ -12,10 +12,10 @@ We cannot run `step` on polynomials, since it compares numbers all the time. So 
 Nothing here has to be trusted: a claim counts as proved only once the checker accepts the result.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from random import Random
 from typing import NamedTuple, TypeVar
 
@@ -25,11 +25,12 @@ from lbexplorer.core.base.files import PathLike
 from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.cones.mixture import Mixture
 from lbexplorer.engines.solving import cuts, lost, upper
+from lbexplorer.engines.solving.bracket import grid_for
 from lbexplorer.engines.solving.checkpoint import Checkpoint
 from lbexplorer.engines.solving.cuts import Span, UnluckySampleError
 from lbexplorer.engines.solving.effort import Effort
 from lbexplorer.engines.solving.game import Layout, State, split
-from lbexplorer.engines.solving.lost import Face, Form, LostCone
+from lbexplorer.engines.solving.lost import Face, Form, LostCone, Threat
 from lbexplorer.engines.solving.step import Case, step
 from lbexplorer.engines.symbolic.polynomials import Terms, element_of, polynomial, terms, values_at
 from lbexplorer.readers.formula import Formula
@@ -45,6 +46,9 @@ class StoredCone(NamedTuple):
 
     zero: int
     forms: tuple[tuple[Terms, ...], ...]
+
+    def opened(self) -> LostCone:
+        return LostCone(self.zero, tuple(tuple(map(polynomial, form)) for form in self.forms))
 
 
 Cones = Sequence[tuple[StoredCone, Span]]
@@ -135,11 +139,10 @@ def _solve(claim: Claim, table: Mapping[State, Cones], state: State) -> Solved |
 
 def _sample(span: Span, random: Random) -> Fraction:
     """Choose a short decimal near the middle of the span."""
-    low, width, unit = span.low.high, span.high.low - span.low.high, Fraction(1)
+    low, width = span.low.high, span.high.low - span.low.high
     if width <= 0:
         return low
-    while unit > width / 100:
-        unit /= 10
+    unit = grid_for(width / 100)
     return round((low + width * Fraction(random.randrange(30, 70), 100)) / unit) * unit
 
 
@@ -178,13 +181,7 @@ class _StateProver:
         self._layout, self._range, self._state = claim.layout, claim.span, state
         needs = claim.layout.needs(state)
         self._spans = {other: [span for _, span in table[other]] for other in needs}
-        self._table = {
-            other: [
-                LostCone(cone.zero, tuple(tuple(map(polynomial, f)) for f in cone.forms))
-                for cone, _ in table[other]
-            ]
-            for other in needs
-        }
+        self._table = {other: [cone.opened() for cone, _ in table[other]] for other in needs}
         self._cuts = sorted({cut for spans in self._spans.values() for s in spans for cut in s})
         self._ahead = upper.Lookahead(self._layout, self._table, state)
         self._lemmas: dict[tuple[Face, Form], list[_Lemma]] = {}
@@ -207,22 +204,18 @@ class _StateProver:
             return None
 
         # `step` saw only the cones listed at this ε. The certificate numbers those of every ε.
-        numbers = {
-            (move.segment, move.prediction): [self._listed(o.state, eps) for o in move.options]
-            for move in layout.moves(state)
-        }
+        listed = cache(partial(self._listed, eps=eps))
 
-        def renumbered(
-            move: tuple[int, int | None], picks: Sequence[int | None]
-        ) -> tuple[int | None, ...]:
-            pairs = zip(picks, numbers[move], strict=True)
-            return tuple(None if pick is None else listed[pick] for pick, listed in pairs)
+        def renumbered(line: Case | Threat) -> tuple[int | None, ...]:
+            options = lost.find_move(layout, state, line.segment, line.prediction).options
+            pairs = zip(line.cones, options, strict=True)
+            return tuple(None if i is None else listed(option.state)[i] for i, option in pairs)
 
         cones = list(self.inherited)
         for cone in found.cones:
             check_deadline()
             if threat := cone.threat:  # Only the ceiling has none, and it does not depend on ε.
-                _, after = self._ahead.premises(*threat[:2], renumbered(threat[:2], threat.cones))
+                _, after = self._ahead.premises(*threat[:2], renumbered(threat))
                 cone, reach = self._projection(after, threat.segment, cone, eps)
                 span = span.meet(reach)
             cones.append(cone)
@@ -232,7 +225,7 @@ class _StateProver:
         cases = []
         for old in found.cases:
             check_deadline()
-            case = old._replace(cones=renumbered(old[:2], old.cones), inside=targets[old.inside])
+            case = old._replace(cones=renumbered(old), inside=targets[old.inside])
             where, after = self._ahead.premises(case.segment, case.prediction, case.cones)
             number = {form: i for i, form in enumerate(after.forms)}
             weights, reach = [], self._range
@@ -346,18 +339,16 @@ def _certificate(claim: Claim, table: Mapping[State, Solved]) -> dict[str, objec
     def cells(span: Span) -> dict[str, object]:
         return {} if span == claim.span else {"cells": [number[span.low], number[span.high]]}
 
-    def states() -> Iterator[dict[str, object]]:
-        for state, own in table.items():
-            cones = [
-                upper.cone_json(cone.zero, [list(map(_json, f)) for f in cone.forms]) | cells(span)
-                for cone, span in own.cones
-            ]
-            cases = [
-                upper.case_json(case, [[[i, _json(w)] for i, w in pairs] for pairs in weights])
-                | cells(span)
-                for (case, weights), span in own.cases
-            ]
-            yield upper.state_json(state, cones, cases)
+    def entry(state: State, own: Solved) -> dict[str, object]:
+        cones = [
+            upper.cone_json(cone.zero, [list(map(_json, f)) for f in cone.forms]) | cells(span)
+            for cone, span in own.cones
+        ]
+        cases = [
+            upper.case_json(case, [[[i, _json(w)] for i, w in p] for p in weights]) | cells(span)
+            for (case, weights), span in own.cases
+        ]
+        return upper.state_json(state, cones, cases)
 
     return {
         **upper.header(claim.layout),
@@ -365,7 +356,7 @@ def _certificate(claim: Claim, table: Mapping[State, Solved]) -> dict[str, objec
         "eps_high": exact_text(claim.span.high.low),
         "bound": {"numerator": list(claim.top), "denominator": list(claim.bottom)},
         "cuts": list(map(_cut_json, ordered[1:-1])),
-        "states": list(states()),
+        "states": list(map(entry, table, table.values())),
     }
 
 

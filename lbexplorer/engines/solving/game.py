@@ -10,10 +10,10 @@ lowers the cost and OPT equally. And the algorithm need only take a *neighbour*:
 server on the left or on the right (`adversary.py` shows why).
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise, product
 from math import lcm
 from typing import NamedTuple, TypeAlias
@@ -83,8 +83,13 @@ class Layout:
     def name(self) -> str:
         return ",".join(map(str, self.servers)) if self.servers else "anywhere"
 
-    def segments(self, state: State) -> int:
-        return self.k - 1 + len(state.gaps)
+    @cached_property
+    def _widths(self) -> Vector | None:
+        """The distances between neighbouring fixed servers, scaled to whole numbers."""
+        if self.servers is None:
+            return None
+        unit = lcm(*(position.denominator for position in self.servers))
+        return tuple(int((right - left) * unit) for left, right in pairwise(self.servers))
 
     def places(self, gaps: Labels) -> list[int]:
         """Number all points from the left, and return the servers' numbers.
@@ -104,37 +109,73 @@ class Layout:
             supply[place] = -(label in labels)
         return list(accumulate(supply[:-1]))
 
+    @lru_cache(_REMEMBERED)  # noqa: B019 (Layouts are few and small.)
     def moves(self, state: State) -> tuple[Move, ...]:
         """List the adversary's moves. Unless the state is blind, each has a new prediction.
 
         A move that spoils the predictions is not listed here: it is a move of the blind state.
         """
-        return _moves(self, state)
-
-    def mirrored(self, state: State) -> State:
-        def reflect(labels: Labels, last: int) -> Labels:
-            return tuple(last - label for label in reversed(labels))
-
-        gaps, taken, predicted = state
-        predicted = None if predicted is None else reflect(predicted, self.k - 1)
-        return State(reflect(gaps, self.k - 2), reflect(taken, self.k - 1), predicted)
+        free = [label for label in range(self.k) if label not in state.taken]
+        predicted, moves = state.predicted, []
+        flow = tuple(self.flow(state.gaps, predicted or ()))
+        owners = sorted([*range(self.k - 1), *state.gaps])  # The gap that each segment lies in.
+        for segment, gap in enumerate(owners if free else ()):
+            gaps = _with(state.gaps, gap)
+            # For each server: 1 or -1 on the segments that the way there crosses, by its direction.
+            edges = [
+                [(segment < i < place) - (place <= i <= segment) for i in range(len(owners) + 1)]
+                for place in self.places(gaps)
+            ]
+            neighbours = [s for s in free if s <= gap][-1:] + [s for s in free if s > gap][:1]
+            for prediction in [None] if predicted is None else range(self.k):
+                zero, after = 0, None
+                if predicted is not None and prediction is not None:
+                    if prediction in predicted:
+                        continue
+                    # Perfect predictions cannot cross a positive length in both directions.
+                    crossings = zip(split(flow, segment), edges[prediction], strict=True)
+                    zero = sum(1 << i for i, (old, new) in enumerate(crossings) if old * new < 0)
+                    after = _with(predicted, prediction)
+                options = (
+                    Option(s, State(gaps, _with(state.taken, s), after), tuple(map(abs, edges[s])))
+                    for s in neighbours
+                )
+                moves.append(Move(segment, prediction, zero, gaps, tuple(options)))
+        return tuple(moves)
 
     def representative(self, state: State) -> State:
         """Return the state or its mirror image, whichever is solved on behalf of both.
 
         The choice ignores the predictions, so a state is mirrored exactly if its blind state is.
         """
-        image, widths = self.mirrored(state), _widths(self)
-        symmetric = widths is None or widths == widths[::-1]
+
+        def reflect(labels: Labels, last: int) -> Labels:
+            return tuple(last - label for label in reversed(labels))
+
+        gaps, taken, predicted = state
+        predicted = None if predicted is None else reflect(predicted, self.k - 1)
+        image = State(reflect(gaps, self.k - 2), reflect(taken, self.k - 1), predicted)
+        symmetric = self._widths is None or self._widths == self._widths[::-1]
         return image if symmetric and image[:2] < state[:2] else state
 
+    @lru_cache(_REMEMBERED)  # noqa: B019
     def corners(self, gaps: Labels, zero: int) -> tuple[Vector, ...]:
         """Return vectors of lengths whose nonnegative combinations are all the possible lengths.
 
         Lengths are possible if the segments in `zero` have none, and if any fixed servers are at
         their distances, up to a common scale.
         """
-        return _corners(self, gaps, zero)
+        owners, widths = sorted([*range(self.k - 1), *gaps]), self._widths
+        size = len(owners)
+        allowed = [i for i in range(size) if not zero >> i & 1]
+        if widths is None:
+            return tuple(tuple(int(i == j) for j in range(size)) for i in allowed)
+        # Each gap gives its whole width to one of its segments.
+        choices = [[i for i in allowed if owners[i] == g] for g in range(self.k - 1) if widths[g]]
+        return tuple(
+            tuple(widths[owners[i]] * (i in chosen) for i in range(size))
+            for chosen in product(*choices)
+        )
 
     def layers(self, predictions: bool) -> list[list[State]]:
         """Group the representatives so that each can be solved from those in earlier groups.
@@ -144,18 +185,17 @@ class Layout:
         """
         layers = [[State((), (), () if predictions else None)]]
         for _ in range(self.k):
-            layers.insert(0, sorted(set(self._next(layers[0]))))
+            layers.insert(0, sorted(self._next(layers[0])))
         return self.layers(False) + layers if predictions else layers
 
     def needs(self, state: State) -> set[State]:
         """Return the representatives that must be solved before `state` can be."""
-        following = set(self._next([state]))
+        following = self._next([state])
         return ({state.blind, *following, *(s.blind for s in following)}) - {state}
 
-    def _next(self, states: Sequence[State]) -> Iterator[State]:
-        for state in states:
-            for move in self.moves(state):
-                yield from (self.representative(option.state) for option in move.options)
+    def _next(self, states: Sequence[State]) -> set[State]:
+        moves = (move for state in states for move in self.moves(state))
+        return {self.representative(option.state) for move in moves for option in move.options}
 
 
 def split(vector: Vector, segment: int) -> Vector:
@@ -163,59 +203,5 @@ def split(vector: Vector, segment: int) -> Vector:
     return vector[: segment + 1] + vector[segment:]
 
 
-@lru_cache(_REMEMBERED)
-def _moves(layout: Layout, state: State) -> tuple[Move, ...]:
-    free = [label for label in range(layout.k) if label not in state.taken]
-    predicted, moves = state.predicted, []
-    flow = tuple(layout.flow(state.gaps, predicted or ()))
-    owners = sorted([*range(layout.k - 1), *state.gaps])  # The gap that each segment lies in.
-    for segment, gap in enumerate(owners if free else ()):
-        gaps = _with(state.gaps, gap)
-        # For each server: 1 or -1 on the segments that the way there crosses, by its direction.
-        edges = [
-            [(segment < i < place) - (place <= i <= segment) for i in range(len(owners) + 1)]
-            for place in layout.places(gaps)
-        ]
-        neighbours = [s for s in free if s <= gap][-1:] + [s for s in free if s > gap][:1]
-        for prediction in [None] if predicted is None else range(layout.k):
-            zero, after = 0, None
-            if predicted is not None and prediction is not None:
-                if prediction in predicted:
-                    continue
-                # Perfect predictions cannot cross a positive length in both directions.
-                crossings = zip(split(flow, segment), edges[prediction], strict=True)
-                zero = sum(1 << i for i, (old, new) in enumerate(crossings) if old * new < 0)
-                after = _with(predicted, prediction)
-            options = (
-                Option(s, State(gaps, _with(state.taken, s), after), tuple(map(abs, edges[s])))
-                for s in neighbours
-            )
-            moves.append(Move(segment, prediction, zero, gaps, tuple(options)))
-    return tuple(moves)
-
-
 def _with(labels: Labels, label: int) -> Labels:
     return tuple(sorted((*labels, label)))
-
-
-@lru_cache(64)
-def _widths(layout: Layout) -> Vector | None:
-    if layout.servers is None:
-        return None
-    unit = lcm(*(position.denominator for position in layout.servers))
-    return tuple(int((right - left) * unit) for left, right in pairwise(layout.servers))
-
-
-@lru_cache(_REMEMBERED)
-def _corners(layout: Layout, gaps: Labels, zero: int) -> tuple[Vector, ...]:
-    owners, widths = sorted([*range(layout.k - 1), *gaps]), _widths(layout)
-    size = len(owners)
-    allowed = [i for i in range(size) if not zero >> i & 1]
-    if widths is None:
-        return tuple(tuple(int(i == j) for j in range(size)) for i in allowed)
-    # Each gap gives its whole width to one of its segments.
-    choices = [[i for i in allowed if owners[i] == g] for g, width in enumerate(widths) if width]
-    return tuple(
-        tuple(widths[owners[i]] * (i in chosen) for i in range(size))
-        for chosen in product(*choices)
-    )

@@ -42,6 +42,15 @@ class LostCone(NamedTuple):
     forms: tuple[Form, ...]
     threat: Threat | None = None
 
+    def contains(self, lengths: Sequence[Fraction], paid: Fraction) -> bool:
+        vanish = all(length == 0 for i, length in enumerate(lengths) if self.zero >> i & 1)
+        return vanish and all(margin(form, lengths, paid) > 0 for form in self.forms)
+
+
+def margin(form: Form, lengths: Sequence[Fraction], paid: Fraction) -> Any:
+    """Return c·paid - a·lengths, which is positive exactly if the form holds."""
+    return form[-1] * paid - sum(a * length for a, length in zip(form, lengths, strict=False) if a)
+
 
 # The own cones of each representative. A state is also lost in all the cones of its blind state.
 Table: TypeAlias = Mapping[State, Sequence[LostCone]]
@@ -74,13 +83,13 @@ def lost_cones(layout: Layout, table: Table, state: State) -> list[LostCone]:
     """List all the cones of any state: first those of its blind state, and then its own."""
     solved = layout.representative(state)
     cones = [*table[solved.blind], *(() if state.predicted is None else table[solved])]
-    return cones if solved == state else [_mirrored(cone, layout, state) for cone in cones]
+    return cones if solved == state else [_mirrored(cone, layout.k) for cone in cones]
 
 
-def _mirrored(cone: LostCone, layout: Layout, state: State) -> LostCone:
-    size, threat = layout.segments(state), cone.threat
+def _mirrored(cone: LostCone, k: int) -> LostCone:
+    size, threat = len(cone.forms[0]) - 1, cone.threat
     if threat:
-        prediction = None if threat.prediction is None else layout.k - 1 - threat.prediction
+        prediction = None if threat.prediction is None else k - 1 - threat.prediction
         threat = Threat(size - 1 - threat.segment, prediction, threat.cones[::-1])
     zero = sum(1 << size - 1 - i for i in range(size) if cone.zero >> i & 1)
     return LostCone(zero, tuple((*form[-2::-1], form[-1]) for form in cone.forms), threat)
@@ -93,13 +102,8 @@ def find_move(layout: Layout, state: State, segment: int, prediction: int | None
 
 def before_paying(cone: LostCone, path: Vector) -> LostCone:
     """Rewrite a cone in terms of what had been paid before the algorithm paid for `path`."""
-    forms = (
-        (
-            *(a - form[-1] if crossed else a for a, crossed in zip(form, path, strict=False)),
-            form[-1],
-        )
-        for form in cone.forms
-    )
+    crossed = (*path, 0)  # The last entry of a form belongs to `paid`, and stays as it is.
+    forms = (tuple([a - f[-1] * on for a, on in zip(f, crossed, strict=True)]) for f in cone.forms)
     return LostCone(cone.zero, tuple(forms))
 
 

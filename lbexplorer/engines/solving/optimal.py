@@ -1,6 +1,5 @@
 """The best algorithm on the line: take a neighbour that does not lead into a lost cone."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
@@ -50,28 +49,18 @@ class Optimal:
         move = find_move(layout, state, segment, None)
         if state.predicted is not None and prediction not in state.predicted:
             trusting = find_move(layout, state, segment, prediction)
-            move = trusting if _vanish(trusting.zero, lengths) else move
+            if LostCone(trusting.zero, ()).contains(lengths, self._paid):
+                move = trusting
 
         # The position is not lost, so some option is safe. If no other is, it is the last one.
         for option in move.options:
             paid = self._paid + sum(x for x, on in zip(lengths, option.path, strict=True) if on)
             if option is move.options[-1] or not any(
-                _inside(cone, lengths, paid) for cone in _cones(layout, turn.eps, option.state)
+                cone.contains(lengths, paid) for cone in _cones(layout, turn.eps, option.state)
             ):
                 break
         self._state, self._paid = option.state, paid
         return self._labels[option.server]
-
-
-def _vanish(zero: int, lengths: Sequence[Fraction]) -> bool:
-    return all(length == 0 for i, length in enumerate(lengths) if zero >> i & 1)
-
-
-def _inside(cone: LostCone, lengths: Sequence[Fraction], paid: Fraction) -> bool:
-    return _vanish(cone.zero, lengths) and all(
-        form[-1] * paid > sum(a * length for a, length in zip(form, lengths, strict=False) if a)
-        for form in cone.forms
-    )
 
 
 @lru_cache(2**14)

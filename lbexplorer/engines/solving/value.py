@@ -41,7 +41,7 @@ class _Saved(NamedTuple):
     table: tuple[tuple[State, Sequence[LostCone]], ...]
 
 
-class LineSearch(Bracket[Plan]):
+class LineSearch(Bracket[Plan, Tree]):
     """The bracket for servers on the line. `proof` is the induction that showed `high` achievable.
 
     `with_cases` makes each induction keep what an upper certificate needs.
@@ -70,13 +70,8 @@ class LineSearch(Bracket[Plan]):
     def wins(self, plan: Plan, bound: Fraction) -> bool:
         return opening(Question(self.layout, self.eps, bound), plan) is not None
 
-    def forced(self, plan: Plan, bound: Fraction) -> Fraction:
-        return _unfolded(Question(self.layout, self.eps, bound), plan)[1]
-
-    def tree(self) -> Tree | None:
-        if self.plan is None or self.beaten is None:
-            return None
-        return _unfolded(Question(self.layout, self.eps, self.beaten), self.plan)[0]
+    def unfolded(self, plan: Plan, bound: Fraction) -> tuple[Tree, Fraction]:
+        return _unfolded(Question(self.layout, self.eps, bound), plan)
 
     @contextmanager
     def saved_in(self, path: PathLike | None) -> Iterator[None]:

@@ -30,9 +30,8 @@ class ParametricSpace(Space):
 
     def _signs(self, values: Iterable[Coefficient]) -> list[int]:
         assert self.domain
-        return [
-            x if isinstance(x, int) else self.domain.signs.get(x) or self._sign(x) for x in values
-        ]
+        known = self.domain.signs.get  # A split only shrinks the domain, so these stay true.
+        return [x if isinstance(x, int) else known(x) or self._sign(x) for x in values]
 
     def _sign(self, polynomial: Polynomial) -> int:
         assert self.domain
