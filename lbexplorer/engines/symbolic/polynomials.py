@@ -3,13 +3,15 @@
 Equal polynomials are one object and constants are plain integers, so vectors of them hash fast.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from math import gcd
 from typing import TypeAlias
 
 import sympy
+from sympy.polys.densearith import dup_add, dup_exquo, dup_mul
+from sympy.polys.euclidtools import dup_gcd
 from sympy.polys.rings import PolyElement
 
 from lbexplorer.core.cones.cone import Vector
@@ -21,25 +23,29 @@ RING = sympy.ring("eps", sympy.ZZ)[0]
 
 
 class Polynomial:
-    __slots__ = ("_products", "_sums", "coefficients", "element", "terms")
+    __slots__ = ("_products", "_sums", "terms")
 
     def __init__(self, terms: Terms) -> None:
-        self.terms, self.coefficients = terms, terms[::-1]  # Upwards, and from the highest down.
-        self.element = RING.from_list(self.coefficients)
+        self.terms = terms
         self._sums: dict[Coefficient, Coefficient] = {0: self}
         self._products: dict[Coefficient, Coefficient] = {0: 0, 1: self}
+
+    @property
+    def coefficients(self) -> list[int]:
+        """From the highest power down."""
+        return list(self.terms[::-1])
 
     def at(self, eps: Fraction) -> Fraction:
         return Fraction(*values_at([self.terms, (1,)], eps))
 
     def __add__(self, other: Coefficient) -> Coefficient:
         if other not in self._sums:
-            self._sums[other] = wrap(self.element + element_of(other))
+            self._sums[other] = _combined(dup_add, self, other)
         return self._sums[other]
 
     def __mul__(self, other: Coefficient) -> Coefficient:
         if other not in self._products:
-            self._products[other] = wrap(self.element * element_of(other))
+            self._products[other] = _combined(dup_mul, self, other)
         return self._products[other]
 
     def __neg__(self) -> Coefficient:
@@ -66,7 +72,9 @@ EPS = polynomial((0, 1))
 
 @cache
 def terms(value: Coefficient) -> Terms:
-    return tuple(map(int, reversed(element_of(value).to_dense())))
+    if isinstance(value, Polynomial):
+        return value.terms
+    return (value,) if value else ()
 
 
 def values_at(polynomials: Iterable[Terms], eps: Fraction) -> tuple[int, ...]:
@@ -78,25 +86,30 @@ def values_at(polynomials: Iterable[Terms], eps: Fraction) -> tuple[int, ...]:
 
 
 def element_of(value: Coefficient) -> PolyElement:
-    return RING(value) if isinstance(value, int) else value.element
+    return RING.from_list(terms(value)[::-1])
 
 
 def wrap(element: PolyElement) -> Coefficient:
     """Return a polynomial of sympy's as an `int` if it is constant, or else as a `Polynomial`."""
-    # The key is not the element itself, since sympy gives many of its quotients the same hash.
     return polynomial(tuple(map(int, reversed(element.to_dense()))))
+
+
+def _combined(operation: Callable[..., list[int]], a: Coefficient, b: Coefficient) -> Coefficient:
+    """Apply one of sympy's operations on lists of coefficients, which run from the highest down."""
+    result = operation(list(terms(a)[::-1]), list(terms(b)[::-1]), sympy.ZZ)
+    return polynomial(tuple(map(int, reversed(result))))
 
 
 @cache
 def _gcd(a: Coefficient, b: Coefficient) -> Coefficient:
     if isinstance(a, int) and isinstance(b, int):
         return gcd(a, b)
-    return wrap(element_of(a).gcd(element_of(b)))
+    return _combined(dup_gcd, a, b)
 
 
 @cache
 def _quotient(a: Coefficient, b: Coefficient) -> Coefficient:
-    return wrap(element_of(a).exquo(element_of(b)))
+    return _combined(dup_exquo, a, b)
 
 
 def cancel(values: Sequence[Coefficient]) -> tuple[Coefficient, Vector]:
