@@ -23,7 +23,7 @@ _TABLE_OPTIONS = (
 @click.argument("file", required=False)
 @options.algorithms
 @option("--eps E", "The ε of (1+ε)-consistency.  [default: the file's, or 0.1]")
-@option("--pick WHICH", "Which instance of lbx's JSON output: a result's number, or consistency.")
+@option("--pick WHICH", "Which instance of lbx's JSON output: a result's number, or a measure.")
 @option("--servers FILE.csv", "One row for each server.")
 @option("--requests FILE.csv", "One row for each request, in order.")
 @option("--columns X,Y", "The columns that hold the points.")

@@ -117,7 +117,8 @@ def _picked(document: Document, where: str, pick: str | None) -> object:
     """Return the instance inside a command's output, or the one that `pick` names among several."""
     results = document.get("results")
     holders = {str(i): r for i, r in enumerate(results if isinstance(results, list) else (), 1)}
-    holders |= {name: document.get(name) for name in ("robustness", "consistency")}
+    if "robustness" in document:  # The output of `worst` has a witness under each measure's name.
+        holders |= {"robustness": document["robustness"], **document}
     holders["counterexample"] = document
     found = {n: h for n, h in holders.items() if isinstance(h, Mapping) and "instance" in h}
     if not found:

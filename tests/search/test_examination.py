@@ -10,7 +10,7 @@ from samples import searched, two_servers
 
 import lbexplorer
 from lbexplorer.core.model.setting import FREE_LINE, Setting
-from lbexplorer.engines.search.bounds import Bounds
+from lbexplorer.engines.search.bounds import Bounds, beaten_in_first_games
 from lbexplorer.engines.search.cell_search import search_cell
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.extremes import proved_extremes
@@ -89,3 +89,18 @@ def test_a_difference_at_one_eps_is_not_taken_for_rounding(plugin_file, monkeypa
     monkeypatch.setitem(STAND_INS, "math.ldexp", lambda original, x, power: 0.0)
     spec = plugin_file(two_servers("float(a) >= 0 and math.ldexp(turn.eps, 0) == 1", "import math"))
     assert "plays otherwise" in searched(spec, 2, 1, setting)
+
+
+def test_a_difference_on_a_tie_alone_is_found(plugin_file, monkeypatch):
+    """The search sees the tie, but takes it to make no difference."""
+    monkeypatch.setitem(STAND_INS, "math.atan", lambda original, x: 0.5)
+    spec = plugin_file(two_servers("a == 7 * b > 0 and math.atan(a) != 0.5", "import math"))
+    assert "plays otherwise" in searched(spec, 2, 1)
+
+
+def test_ordinary_games_check_a_proof_too(plugin_file):
+    bounds = Bounds(Fraction(0), Fraction(1), {"robustness": Formula.parse("3", 2)})
+    for condition, is_beaten in (("True", True), ("False", False)):
+        plugin = resolve(plugin_file(two_servers(condition), f"{condition}_.py"))
+        found = beaten_in_first_games(plugin, bounds, Cells.of(2, False))
+        assert bool(found.counterexample) == is_beaten

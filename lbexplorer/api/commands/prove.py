@@ -13,7 +13,7 @@ from lbexplorer.core.base.deadline import allowing
 from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.core.base.files import PathLike
 from lbexplorer.core.base.numbers import NumberLike, parse_number
-from lbexplorer.engines.search.bounds import Bounds
+from lbexplorer.engines.search.bounds import Bounds, beaten_in_first_games
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Counterexample, Searched
 from lbexplorer.engines.search.schedule import (
@@ -183,6 +183,8 @@ def _search(
             )
         if progress and latest.done:
             progress(latest.done, len(latest.cells))
+    if latest.is_finished and not plugin.builtin:
+        total += workers.submit(plugin, beaten_in_first_games, question, cells)()
     return replace(total, complete=latest.is_finished)
 
 

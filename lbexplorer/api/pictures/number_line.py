@@ -80,7 +80,7 @@ def worst_figure(found: "Worst") -> "Figure":
             extreme.choices,
             extreme.instance.cost(extreme.choices),
         )
-        for name, extreme in (("robustness", found.robustness), ("consistency", found.consistency))
+        for name, extreme in found.extremes.items()
     ]
     return _figure(panels, found.eps)
 

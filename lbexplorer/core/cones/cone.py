@@ -186,7 +186,7 @@ class Cone:
         return lines, ([down], [bit - 1]), slid, ([up], [bit - 1])
 
     def complete(self, chosen: Sequence[Vector], among: Iterable[Vector]) -> list[Vector] | None:
-        """A few rays of `among` whose sum with `chosen` lies in the cone, if there are such."""
+        """Rays of `among` that move the sum of `chosen` off every excluded face, or None."""
         tight = dict(zip(self.rays, self.tight, strict=True))
         missing, extra = self.strict, []
         for ray in chosen:

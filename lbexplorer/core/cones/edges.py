@@ -2,6 +2,9 @@
 
 Two rays span an edge unless a third lies on every face that holds them both. An edge needs a
 certain number of tight constraints, which rules most pairs out at once.
+
+A ray is given as a bit mask of the constraints that are tight on it. `above` and `below` are the
+rays on each side of a cut, `every` is all rays, and an edge needs `needed` tight constraints.
 """
 
 from collections import defaultdict

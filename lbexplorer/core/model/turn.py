@@ -200,6 +200,9 @@ class Turn(Generic[Position]):
         PREDICTIONS_READ.earlier |= bool(self._before.history)
         return self._before
 
+    def __deepcopy__(self, memo: object) -> "Turn[Position]":
+        return self  # A copy would have a referee of its own, whose state no search restores.
+
     def __repr__(self) -> str:
         return f"Turn(request={self.request!r}, prediction={self.prediction}, free={self.free})"
 

@@ -57,21 +57,21 @@ class Question(Protocol):
 
 def search_cell(plugin: Plugin, question: Question, cell: Cell) -> Searched:
     """It starts under both assumptions of `Stages`, and again without one that proves wrong."""
-    forgets = pauses = True
+    ignores_past = saves_state = True
     while True:
         try:
             check_deadline()
             with silenced(), _collecting_seldom():
                 games, judges = question.start(plugin, cell)
-                return _search(Stages(games, forgets, pauses), judges)
+                return _search(Stages(games, ignores_past, saves_state), judges)
         except Overdue:
             return Searched(complete=False)
         except ReadsPredictions:
             if cell.predictions_unread:
                 return Searched(complete=False, obstacle=READS_PREDICTIONS)
-            forgets = False
+            ignores_past = False
         except Unrestorable:
-            pauses = False
+            saves_state = False
         except Obstacle as obstacle:
             if not (wider := measuring(cell, str(obstacle))):
                 return Searched(complete=False, obstacle=str(obstacle))
@@ -113,8 +113,9 @@ def _judge(stages: Stages, judge: Judge, step: Step, choices: Labels) -> None:
     """Show the judge each part of the step that counts for its measure and passes its bar."""
     games, measure = stages.games, judge.measure
     # Any input can be given perfect predictions, and a plugin that reads none would not notice.
-    is_choosy = measure.needs_distinct_predictions and not games.cell.predictions_unread
-    sequences = map(completed, step.stage.extended(step.predictions)) if is_choosy else [()]
+    needs_distinct = measure.needs_distinct_predictions and not games.cell.predictions_unread
+    # The empty sequence stands for any predictions at all.
+    sequences = map(completed, step.stage.extended(step.predictions)) if needs_distinct else [()]
     for wanted in sequences:
         ending = Ending(step.gaps, choices, measure.yardstick(wanted) if wanted else None)
         conditions = (
@@ -124,5 +125,6 @@ def _judge(stages: Stages, judge: Judge, step: Step, choices: Labels) -> None:
             continue
         for _ in games.explore(step.cone, step.facts(), step.domain):
             counts = judge.is_beaten(ending) and all(number >= 0 for number in conditions())
+            # The conditions may have made the region smaller, so the judge is asked again.
             if counts and judge.is_beaten(ending) and (predictions := stages.origin(step, wanted)):
                 judge.record(ending, wanted or predictions)

@@ -49,7 +49,7 @@ def completed(predictions: Labels) -> Labels:
 
 @dataclass(frozen=True)
 class Cells:
-    """Checkpoints count cells in this order, so it must never change.
+    """Checkpoints count cells in this order, so changing it needs a migration.
 
     Each cell fixes the plugin's first `opened` choices, which never keeps apart two games that the
     search could have merged. With none opened, as in checkpoints of schema 1, it fixes all

@@ -38,7 +38,11 @@ class Checkpoint:
         )
 
     def load(self, workers: Workers, plugin: Plugin) -> Progression:
-        """What the file holds. The search starts anew if there is none that can be relied on."""
+        """What the file holds.
+
+        The search starts anew, and will replace the file, if the version that wrote it may have
+        misread the plugin, lacked one of the measures, or counted other cells.
+        """
         anew = Progression(self._cells)
         if not (contents := self._file.read()):
             return anew
@@ -46,13 +50,15 @@ class Checkpoint:
         expected: str | None = self._fingerprint
         if schema < VERSION and not plugin.builtin:
             expected = workers.submit(plugin, _fingerprint_in, schema, self._cells.k, self._eps)()
-        if expected is None or any(measure.name not in stored for measure in MEASURES):
+        if expected is None:
             return anew
         if stored["plugin"] != _digest(expected):
             cause = f"the plugin has changed since {self.path} was written"
             if (python := stored.get("python", _PYTHON)) != _PYTHON:
                 cause += f", or looks so because that was on Python {python} and this is {_PYTHON}"
             raise self._file.refusal(cause)
+        if any(measure.name not in stored for measure in MEASURES):
+            return anew  # Its cells were not searched for a measure that was added since.
         opened = len(stored.get("last_cell", {}).get("opening", ()))
         cells = replace(self._cells, predictions_unread=stored["blind"], opened=opened)
         done = stored["cells_done"]

@@ -17,14 +17,14 @@ class Fork(NamedTuple, Generic[Outcome]):
 
 
 def decision(
-    splits: Splits, outcomes: dict[Path, Outcome], path: Path = ()
+    splits: Splits, outcomes: dict[Path, Outcome], prunes: bool, path: Path = ()
 ) -> Fork[Outcome] | Outcome:
-    """The tree of an exploration, without the comparisons that made no difference."""
+    """The tree of an exploration. If it `prunes`, it omits comparisons that made no difference."""
     if path in outcomes:
         return outcomes[path]
     form, parts = splits[path]
-    trees = [decision(splits, outcomes, (*path, (form, part))) for part in parts]
-    if trees.count(trees[0]) == len(trees):
+    trees = [decision(splits, outcomes, prunes, (*path, (form, part))) for part in parts]
+    if prunes and trees.count(trees[0]) == len(trees):
         return trees[0]
     return Fork(form, tuple(zip(parts, trees, strict=True)))
 

@@ -120,7 +120,8 @@ class Examiner:
         played = plainly(self._plugin, instance, sample.eps)
         if played == claim.choices:
             return
-        if CONTEXT.reads_floats:
+        # A hash changes with the last digits as rounding does, so it would pass for rounding.
+        if CONTEXT.reads_floats and not CONTEXT.has_hashed:
             nudged = self._nudged(sample, predictions)
             if _is_at_an_edge(claim.cone, sample) or _wavers(self._plugin, nudged, claim, played):
                 return
@@ -239,5 +240,5 @@ def _is_at_an_edge(cone: Cone, sample: Sample) -> bool:
     visible = [
         t for t, size in zip(cone.tight, sizes, strict=False) if size * _VISIBLE > max(sizes)
     ]
-    # Bit 1 is the constraint that the unit is positive, which no rounding can break.
+    # The lowest bit is the constraint that the unit is positive, which rounding cannot break.
     return bool(visible) and reduce(and_, visible) & ~reduce(and_, cone.tight) > 1

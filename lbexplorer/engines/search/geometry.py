@@ -88,7 +88,10 @@ class Geometry(ABC):
 
     @abstractmethod
     def rivals(self, matching: Labels) -> Iterator[Labels]:
-        """Other matchings with the same last server. If none is cheaper, this one is optimal."""
+        """Other matchings with the same last server, on which the last request sits.
+
+        If none of them is cheaper, then this matching is optimal.
+        """
 
     @cached_property
     def lengths(self) -> Callable[[Vector], Lengths]:

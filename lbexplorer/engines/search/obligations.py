@@ -68,7 +68,7 @@ class Obligations:
             paths.append(regions.path)
             case = [*facts.items(), *regions.path]
             self.implication(case, regions.known, "In this case each comparison is as recorded")
-        if len(paths) > 1:
+        if paths != [()]:
             self._discharge(self._coverage(paths))
 
     def implication(self, assumed: Iterable[Fact], implied: Facts, meaning: str) -> None:

@@ -26,7 +26,8 @@ from lbexplorer.engines.search.symbolic_games import SymbolicGames
 from lbexplorer.engines.symbolic.linear import Space, reusable_space
 from lbexplorer.running.plugins.sources import Plugin
 
-# How a ray's ratio stands to the record. A free ray has no cost and no OPT.
+# How a ray's ratio stands to the record. A free ray has no cost and no OPT. Only `_BELOW`
+# is false, so a rank also tells whether a ray may be part of a game that reaches the record.
 _BELOW, _FREE, _LEVEL, _ABOVE = range(4)
 
 

@@ -112,19 +112,21 @@ Group: TypeAlias = tuple[Situation, list[Stage]]
 class Stages:
     """It works under two assumptions, and raises as soon as the plugin proves one wrong.
 
-    With `pauses`, the plugin's state can be saved after a move, or else `Unrestorable` is raised.
-    With `forgets`, the plugin does not read earlier predictions, so games that differ only in them
-    are in one situation, or else `ReadsPredictions` is raised.
+    With `saves_state`, it assumes that the plugin's state can be saved after a move, and otherwise
+    raises `Unrestorable`. With `ignores_past`, it assumes that the plugin reads no earlier
+    prediction, and otherwise raises `ReadsPredictions`. Games that differ only in those predictions
+    are then in one situation.
     """
 
-    def __init__(self, games: SymbolicGames, forgets: bool, pauses: bool) -> None:
-        self.games, self.forgets, self.pauses = games, forgets, pauses
+    def __init__(self, games: SymbolicGames, ignores_past: bool, saves_state: bool) -> None:
+        self.games, self.ignores_past, self.saves_state = games, ignores_past, saves_state
         self._space, self._ring = games.space, games.space.ring
         self._paused: dict[Hashable, Paused] = {}
 
     def last_steps(self) -> Iterator[tuple[Step, Labels]]:
         """Yield every step that ends a game, with the k servers that the plugin took in it."""
         if not (inputs := self.games.inputs):
+            assert self.games.cell.gaps
             return
         level = [(Situation(()), [Stage((), inputs, self.games.domain, {}, [], {()})])]
         for _ in range(len(self.games.cell.row) - 2):
@@ -180,8 +182,9 @@ class Stages:
                 outcome = self._outcome(situation, prediction)
                 outcomes[space.path] = outcome
                 self._check_assumptions()
-            tree = decision(space.splits, outcomes)
-            is_forgotten = move + 2 == len(cell.row) or (self.pauses and self.forgets)
+            # Where every step is cross-examined, each case of each comparison gets its own step.
+            tree = decision(space.splits, outcomes, prunes=self.games.examiner.interval > 1)
+            is_forgotten = move + 2 == len(cell.row) or (self.saves_state and self.ignores_past)
             if is_forgotten and not PREDICTIONS_READ.present:
                 return {tree: predictions}
             trees[tree] = (*trees.get(tree, ()), prediction)
@@ -200,19 +203,19 @@ class Stages:
             return None
         if len(free) == 1:
             return Situation(choices + free)
-        if not self.pauses:
+        if not self.saves_state:
             return Situation(choices, None, predictions)
-        paused = Paused(game, with_predictions=not self.forgets)
+        paused = Paused(game, with_predictions=not self.ignores_past)
         if paused.key not in self._paused:
             paused.save()
         return Situation(choices, self._paused.setdefault(paused.key, paused))
 
     def _check_assumptions(self) -> None:
-        if PREDICTIONS_READ.earlier and self.forgets:
+        if PREDICTIONS_READ.earlier and self.ignores_past:
             raise ReadsPredictions
         if PREDICTIONS_READ.present and self.games.cell.predictions_unread:
             raise ReadsPredictions
-        if self.pauses and CONTEXT.needs_replays:
+        if self.saves_state and CONTEXT.needs_replays:
             raise Unrestorable
 
     def _fail(self, error: BaseException, step: Step) -> NoReturn:

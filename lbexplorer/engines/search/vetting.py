@@ -86,7 +86,7 @@ def vet(
 def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting) -> str | None:
     """A search meets the deep regions of an endless loop last, so look for them first."""
     for seed in range(_PLAIN_GAMES):
-        # A plugin that never answers is timed out sooner here, where no cut stops its clock.
+        # Cutting a cone pauses the timeout, so a plugin that hangs is caught sooner in plain games.
         with suppress(PluginError):
             play_quietly(plugin, as_played(random_instance(k, Random(seed), False), setting), eps)
     cells = Cells(k, False, setting=setting)

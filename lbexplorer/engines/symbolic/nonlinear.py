@@ -80,7 +80,7 @@ class Algebra:
         return self._number(roots[0] / roots[1])
 
     def _compare(self, comparison: Operation, number: Nonlinear) -> bool:
-        """Compare with 0. Whatever is below the line was checked not to be 0."""
+        """Compare with 0. The denominator was checked not to be 0."""
         if number.index not in self._factors:
             function = self._functions[number.index]
             (a, above), (b, below) = self._factored(function.numer), self._factored(function.denom)

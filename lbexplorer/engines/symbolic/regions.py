@@ -51,7 +51,8 @@ class Regions:
 
     - `cone` is its inputs, and `domain` its values of ε, or None if ε is known.
     - `path` lists the splits that led to it, and `known` bounds the signs of every form compared.
-    - `bookmark` is for the caller. A part that is split off gets the one that is set at that time.
+    - `bookmark` says where the caller goes on, such as a node of a tree that it is following. A
+      part that is split off gets the bookmark that is set at that time.
     """
 
     def __init__(self) -> None:
@@ -77,7 +78,7 @@ class Regions:
             yield
 
     def throughout(self, domain: "Domain | None", task: Callable[[], Result]) -> Result | None:
-        """The result of a task on cones, or None if it may vary with ε over the domain."""
+        """The result of a task on cones, or None if the task had to split the domain of ε."""
         if domain is None:
             return task()
         next(self.explore(self.cone, {}, domain))
@@ -116,7 +117,8 @@ class Regions:
         """Whether the sign of `form` is among the wanted ones, which form an interval."""
         possible = self.known.get(form, ANY_SIGN)
         if possible & wanted and possible & ~wanted:
-            possible = self.known[form] = self.cone.signs(form, self.ring)
+            # What is known only ever narrows, so it implies every answer that has been given.
+            possible = self.known[form] = possible & self.cone.signs(form, self.ring)
             if possible & wanted and possible & ~wanted:
                 return self._split(form, possible, wanted)
         return possible & wanted != 0

@@ -35,7 +35,7 @@ class Site(Opaque):
         if type(self) is not Site or type(other) is not Site:
             Site._refuse(self if type(self) is Site else other)
         if (distance := self.distances[other.index]) is None:
-            refuse(MEASURES_REQUESTS, "in any metric that is followed up to k = 3")
+            refuse(MEASURES_REQUESTS, "with --metric any, a proof covers that only for k ≤ 3")
         return distance
 
     def __eq__(self, other: object) -> bool:

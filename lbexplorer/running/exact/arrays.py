@@ -118,7 +118,7 @@ def call(function: Function, /, *given: Any, **options: Any) -> Any:
     name, owner = getattr(function, "__name__", ""), getattr(function, "__self__", None)
     if type(owner) is np.ndarray:
         return _method(name, owner, *given, **options)
-    if isinstance(owner, np.ufunc):  # As in np.minimum.reduce.
+    if isinstance(owner, np.ufunc) and name != "at":  # As in np.minimum.reduce.
         name = owner.__name__
     return _followed(name, function, given, options)
 
@@ -182,6 +182,8 @@ def _on_floats(
     if name == "sort":  # The method sorts in place.
         examples = (np.array(examples[0]), *examples[1:])
     example = function(*examples, **named_examples)
+    if name == "at" or getattr(example, "dtype", None) in ("float16", "float32"):
+        _refuse(name)  # `at` writes even to a read-only example, and short floats round coarsely.
     is_view = type(example) is np.ndarray and not example.flags.writeable
     if name in _ABOUT_TYPES or (not opaque and not is_view and name != "sort"):
         result = Floats.of(example) if _is_float_array(example) else example
@@ -287,9 +289,6 @@ class Floats(NDArrayOperatorsMixin):
             self.entries[index] = Floats.of(entries).entries[()]
         finally:
             CONTEXT.is_in_numpy = outer
-
-    def fill(self, value: Any) -> None:
-        self[...] = value
 
     def __len__(self) -> int:
         return len(self.entries)

@@ -7,7 +7,7 @@ from lbexplorer.core.model.numbers import Lent, Opaque
 
 
 class Obstacle(BaseException):
-    """The search cannot follow the plugin. It is no `Exception`, so it passes through a plugin."""
+    """The search cannot follow the plugin. `except Exception` in a plugin does not catch this."""
 
 
 class Unknown(Lent, Opaque):

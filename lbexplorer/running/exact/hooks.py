@@ -138,7 +138,7 @@ iterated, built = check_order, check_keys
 
 
 def left(site: int, value: Value) -> Value:
-    """The left operand of an operation. One of the next hooks then gets the right one."""
+    """Keep the left operand of expression number `site` for the hook that gets the right one."""
     _left[site] = value
     return value
 
@@ -165,7 +165,7 @@ def operand(site: int, value: Value) -> Value:
     return value
 
 
-def twin(site: int, value: Value) -> Value:
+def identical(site: int, value: Value) -> Value:
     """`left is value`"""
     if isinstance(value, Lent | Opaque) and isinstance(_left[site], Lent | Opaque):
         refuse("compares two numbers with `is`", "compare them with ==")

@@ -7,6 +7,7 @@ hooks surround their expressions in the same way.
 import ast
 import builtins
 import copy
+import re
 from itertools import count
 
 from lbexplorer.running.exact import hooks
@@ -44,7 +45,7 @@ def _pair(name: str, a: ast.expr, b: ast.expr) -> tuple[ast.expr, ast.expr]:
 
 
 class _Hooks(ast.NodeTransformer):
-    """Only what runs inside a function is hooked, as no distance exists while a module loads."""
+    """No distance exists while a module loads, so outside functions only `x = f()` is hooked."""
 
     def __init__(self) -> None:
         self._function: str | None = None
@@ -81,13 +82,14 @@ class _Hooks(ast.NodeTransformer):
 
     def _note_unordered(self, node: ast.AST) -> None:
         """The order of a loop does not matter if it feeds `sum`, `set` or the like."""
-        if isinstance(node, ast.SetComp):
-            self._unordered.update(node.generators)
+        loop: ast.AST | None = node if isinstance(node, ast.SetComp) else None
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") in _ORDER_BLIND:
-            loop = node.args[0] if len(node.args) == 1 else None
-            has_key = any(keyword.arg in ("key", None) for keyword in node.keywords)
-            if isinstance(loop, ast.GeneratorExp | ast.ListComp) and not has_key:
-                self._unordered.update(loop.generators)
+            loop = node.args[0] if len(node.args) == 1 and "key=" not in ast.unparse(node) else None
+        # A `:=` keeps the last item, and objects made by a class may tie without being alike.
+        if isinstance(loop, ast.GeneratorExp | ast.ListComp | ast.SetComp) and not re.search(
+            r":=|\b[A-Z]\w*\(", ast.unparse(loop)
+        ):
+            self._unordered.update(loop.generators)
 
     def _hooked(self, node: ast.AST, target: ast.expr | None) -> ast.AST:
         match node:
@@ -106,7 +108,7 @@ class _Hooks(ast.NodeTransformer):
                 node.value = _hook("update", target, node.value)
             case ast.Dict() | ast.Set() | ast.DictComp() | ast.SetComp():
                 return _hook("built", node)
-            case ast.Subscript() if not _has_slice(node.slice):
+            case ast.Subscript():
                 node.value, node.slice = _pair("key", node.value, node.slice)
             case ast.BinOp() if isinstance(node.op, _SET_OPERATORS):
                 node.left, node.right = _pair("operand", node.left, node.right)
@@ -142,14 +144,9 @@ def _hook_comparisons(node: ast.Compare) -> None:
         elif isinstance(a, ast.Constant) or isinstance(b, ast.Constant):
             continue
         else:
-            name = "twin" if isinstance(operator, ast.Is | ast.IsNot) else "operand"
+            name = "identical" if isinstance(operator, ast.Is | ast.IsNot) else "operand"
         sides[i : i + 2] = _pair(name, a, b)
     node.left, *node.comparators = sides
-
-
-def _has_slice(index: ast.expr) -> bool:
-    parts = index.elts if isinstance(index, ast.Tuple) else [index]
-    return any(isinstance(part, ast.Slice) for part in parts)
 
 
 def _as_load(target: ast.expr) -> ast.expr | None:

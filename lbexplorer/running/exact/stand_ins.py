@@ -21,7 +21,7 @@ from lbexplorer.running.exact.blurred import (
     with_examples,
 )
 from lbexplorer.running.exact.context import Unknown, converted, refuse
-from lbexplorer.running.exact.tables import has_fixed_hash
+from lbexplorer.running.exact.tables import check_order, has_fixed_hash
 
 Function: TypeAlias = Callable[..., Any]
 
@@ -87,10 +87,6 @@ def _number(original: Function, *given: Any) -> Any:
     return original(*given)
 
 
-def _isinstance(original: Function, value: Any, kinds: Any) -> Any:
-    return original(value.example if isinstance(value, Opaque) else value, kinds)
-
-
 def _type(original: Function, *given: Any, **options: Any) -> Any:
     if len(given) != 1:
         return original(*given, **options)
@@ -120,8 +116,9 @@ STAND_INS: dict[str, Function] = {
     "builtins.float": _number,
     "builtins.hash": _hash,
     "builtins.int": _number,
-    "builtins.isinstance": _isinstance,
+    "builtins.isinstance": lambda _, x, kind: isinstance(with_examples(x, []), kind),
     "builtins.type": _type,
+    "chain.from_iterable": lambda original, parts: original(map(check_order, check_order(parts))),
     "fractions.Fraction": _exactly(lambda top, bottom=1: top / bottom),
     "math.copysign": _exactly(_copysign),
     "math.fabs": _exactly(abs),
@@ -130,7 +127,7 @@ STAND_INS: dict[str, Function] = {
     "math.isfinite": _exactly(lambda x: True),
     "math.isinf": _exactly(lambda x: False),
     "math.isnan": _exactly(lambda x: False),
-    "math.pow": lambda _, x, y: converted(x) ** y if isinstance(x, Unknown) else math.pow(x, y),
+    "math.pow": lambda f, x, y: converted(x) ** 2 if isinstance(x, Unknown) and y == 2 else f(x, y),
     "statistics.fmean": _exactly(_mean),
     "statistics.mean": _exactly(_mean),
     **{f"math.{name}": _inexactly for name in FINITE_ON},

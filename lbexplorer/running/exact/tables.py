@@ -134,7 +134,7 @@ def _tables(value: Any, depth: int = 0, steps: int = 0) -> Iterator[tuple[Any, i
 
 
 def _kinds(keys: Iterable[object], place: tuple[object, ...] = ()) -> Kinds:
-    """Known numbers that a table does compare with an unknown, or that equal none, are left out."""
+    """0 and the infinities are left out, since they are safe as keys beside an unknown."""
     kinds: Kinds = set()
     for key in keys:
         if isinstance(key, Opaque):

@@ -306,7 +306,7 @@ def _refill(container: object, clear: Any, extend: Any, items: list[object]) -> 
 
 
 def _empty_set(members: set[object]) -> None:
-    """`pop` goes on from the place of the last one, even after `clear`, so send it round."""
+    """CPython's `pop` keeps a cursor that survives `clear`. Popping the last slot resets it."""
     set.clear(members)
     set.add(members, 7)
     set.pop(members)

@@ -108,7 +108,7 @@ class Realm(Factory):
 
     @property
     def mergeable(self) -> bool:
-        """What a shadow remembers is in no `merge_key`."""
+        """A plugin that uses `turn.shadow` is not, since its key omits the shadow's state."""
         maker = self.target.maker if isinstance(self.target, Made) else self.target
         has_key = isinstance(maker, type) and hasattr(maker, "merge_key")
         return has_key and self._saved is not None and "shadow" not in self.at_load.names

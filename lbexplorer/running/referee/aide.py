@@ -110,7 +110,7 @@ def _opt_on_line(
 
 
 def _identity(algorithm: str | Target) -> tuple[Hashable, object]:
-    """A key, and what must stay alive for it. A lambda that is made anew at each move is one."""
+    """A key, and what must stay alive for it. Lambdas with one code and closure share a key."""
     if isinstance(algorithm, FunctionType):
         cells = [value for cell in algorithm.__closure__ or () for value in gc.get_referents(cell)]
         parts = [

@@ -57,7 +57,7 @@ class Paused:
 def _structure(reach: Reach, with_predictions: bool) -> Hashable:
     """Each object by what it is and what it holds, with objects numbered as they were found."""
     numbers = {identity: number for number, identity in enumerate(reach.parts)}
-    # A prediction on a board cannot be read unseen, unlike one in a move that the plugin made up.
+    # Reading a prediction from a board is noticed, so those may be left out of the key.
     boards = (value for value, _ in reach.parts.values() if type(value) is Board)
     forgotten = () if with_predictions else {id(m) for board in boards for m in board.history}
     rows = []

@@ -1,4 +1,4 @@
-"""What a search measures. To add a measure, write a file like `consistency.py` and list it."""
+"""What a search measures. To add a measure, write a file like `robustness.py` and list it."""
 
 from lbexplorer.engines.search.measures.consistency import CONSISTENCY
 from lbexplorer.engines.search.measures.robustness import ROBUSTNESS

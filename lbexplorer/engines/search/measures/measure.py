@@ -11,7 +11,9 @@ from lbexplorer.engines.search.geometry import Gaps, Geometry
 
 @dataclass(frozen=True)
 class Measure:
-    """The worst ratio over some inputs. Every input with perfect predictions must be among them.
+    """The worst ratio over some inputs.
+
+    Every input with perfect predictions must count, because `fitted` falls back on those.
 
     Single games and the numeric search use `counts`. The exact search cannot test one input at a
     time, so the other fields say the same thing for a whole region of inputs. There, `predictions`
@@ -23,13 +25,14 @@ class Measure:
     # The inputs that count, in words for a report.
     inputs: str
     counts: Callable[[Instance], bool]
-    # Whether an input counts only if no prediction repeats.
+    # Whether an input counts only if no prediction repeats. Unless this is set, the exact search
+    # ignores the next two fields.
     needs_distinct_predictions: bool = False
-    # With distinct predictions, an input counts exactly if none of these numbers is negative.
-    # Make them from `Geometry.cost`, with the gaps in which the requests lie.
+    # An input with distinct predictions counts exactly if none of these numbers is negative. Make
+    # them from `Geometry.cost`, with the gaps in which the requests lie.
     conditions: Callable[[Geometry, Gaps, Labels], Iterable[Fraction]] = lambda *region: ()
-    # With distinct predictions, the matching whose cost is below the line, or None for the optimum.
-    # The search puts the last request on that matching's last server.
+    # The matching whose cost is the ratio's denominator, or None for OPT. It must be optimal on the
+    # inputs that count. The search puts the last request on its last server.
     yardstick: Callable[[Labels], Labels | None] = lambda predictions: None
 
     def fitted(self, instance: Instance) -> Instance:
