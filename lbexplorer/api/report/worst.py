@@ -57,10 +57,8 @@ def worst_report(found: Worst) -> Report:
     ]
     for name, extreme in extremes.items():
         ratio = beside(extreme.ratio, extreme.value, found.lower, 1 + found.eps)
-        notes += [
-            "",
-            f"An input that shows its {name.replace('_', ' ')}, replayed with ratio {ratio}:",
-        ]
+        title = name.replace("_", " ")
+        notes += ["", f"An input that shows its {title}, replayed with ratio {ratio}:"]
         notes += game_lines(extreme.instance, extreme.choices)
     columns = ["measure", "cost/OPT", "status", "the worst over"]
     return Report(document, records, intro, columns, rows, notes, terms=list(_terms(found)))

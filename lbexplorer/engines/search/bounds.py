@@ -17,7 +17,6 @@ from lbexplorer.engines.search.first_games import first_games
 from lbexplorer.engines.search.geometry import dimension
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
-from lbexplorer.engines.search.obligations import Obligations
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
 from lbexplorer.engines.symbolic.domains import Domain
 from lbexplorer.engines.symbolic.linear import reusable_space
@@ -52,6 +51,8 @@ class Bounds:
             Bound(m, self.formulas[m.name], games) for m in MEASURES if m.name in self.formulas
         ]
         if self.export or self.solver_seconds is not None:
+            from lbexplorer.engines.search.obligations import Obligations  # It loads z3.
+
             games.obligations = Obligations(
                 games.geometry,
                 (self.low, self.high),
