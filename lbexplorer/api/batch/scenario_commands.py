@@ -14,6 +14,7 @@ import lbexplorer
 from lbexplorer.core.base.numbers import parse_unbounded
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.running.plugins.naming import resolve_all, with_combiner_settings
+from lbexplorer.running.scoring.fields import picked
 
 Record: TypeAlias = dict[str, object]
 Outcome: TypeAlias = tuple[list[Record], Sequence[object]]  # The records, and the plugins' errors.
@@ -59,19 +60,15 @@ def with_combiners(arguments: dict[str, Any]) -> dict[str, Any]:
     return {**arguments, "algorithms": plugins}
 
 
-def _fields(result: object, names: str) -> Record:
-    return {name: getattr(result, name) for name in names.split()}
-
-
 def _run(**arguments: Any) -> Outcome:
     run = lbexplorer.run(**with_combiners(arguments))
-    shared = _fields(run, "k lower")
+    shared = picked(run, "k lower")
     return [{**vars(r), **shared, "theorem_bound": r.stated} for r in run.results], run.errors
 
 
 def _bounds(**arguments: Any) -> Outcome:
     found = lbexplorer.bounds(**arguments)
-    shared = _fields(found, "lower upper best_lower best_upper known_exactly")
+    shared = picked(found, "lower upper best_lower best_upper known_exactly")
     return [{**vars(bound), **shared} for bound in found.bounds], ()
 
 
@@ -81,14 +78,14 @@ def _verify() -> Outcome:
 
 def _worst(**arguments: Any) -> Outcome:
     found = lbexplorer.worst(**arguments)
-    record = {**_fields(found, "lower upper optimal"), "proved": found.reason is None}
+    record = {**picked(found, "lower upper optimal"), "proved": found.reason is None}
     for name, extreme in found.extremes.items():
         record |= {name: extreme.value, f"{name}_attained": extreme.attained}
     return [record], ()
 
 
 def _prove(**arguments: Any) -> Outcome:
-    return [_fields(lbexplorer.prove(**arguments), "status")], ()
+    return [picked(lbexplorer.prove(**arguments), "status")], ()
 
 
 def _solve(**arguments: Any) -> Outcome:
@@ -96,7 +93,7 @@ def _solve(**arguments: Any) -> Outcome:
     on_line = str(arguments.get("metric", "line")).lower() == "line"
     with TemporaryDirectory() as folder:
         found = lbexplorer.solve(**arguments, out=folder if on_line else None)
-    record = _fields(found, "status low high lower achievable tight")
+    record = picked(found, "status low high lower achievable tight")
     return [{**record, "proved": not found.reason}], ()
 
 
@@ -108,7 +105,7 @@ def _check(file: str) -> Outcome:
 
 def _play(file: str, **arguments: Any) -> Outcome:
     play = lbexplorer.play(file, **arguments)
-    shared = _fields(play, "prediction_error")
+    shared = picked(play, "prediction_error")
     return [{**vars(result), **shared, "held": result.held} for result in play.results], play.errors
 
 

@@ -10,7 +10,7 @@ from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.base.numbers import decimal_text, exact_text, parse_k_eps
 from lbexplorer.paper.theory.best import optimum
 from lbexplorer.paper.theory.formulas import lower_bound
-from lbexplorer.running.scoring.fields import number_fields
+from lbexplorer.running.scoring.fields import picked
 
 _SLIGHTLY = Fraction(1, 1000)
 
@@ -18,8 +18,7 @@ _SLIGHTLY = Fraction(1, 1000)
 def check_report(checked: checker.Checked | upper_checker.Checked) -> Report:
     if isinstance(checked, upper_checker.Checked):
         return _upper_report(checked)
-    numbers = number_fields({"eps": checked.eps, "bound": checked.bound})
-    record = {**checked._asdict(), **numbers, "kind": "lower"}
+    record = {**checked._asdict(), "kind": "lower"}
     if checked.valid:
         lines = [f"Valid: {claim(checked)}", comparison(checked.k, checked.eps, checked.bound)]
         if checked.bound <= 1 + checked.eps:
@@ -62,12 +61,10 @@ def _upper_report(checked: upper_checker.Checked) -> Report:
     text = exact_text(bound) if isinstance(bound, Fraction) else _formula(*bound)
     record = {
         "k": k,
-        **number_fields(ends),
+        **ends,
         "bound": text,
         "servers": checked.servers and ",".join(map(exact_text, checked.servers)),
-        "valid": checked.valid,
-        "step": checked.step,
-        "fault": checked.fault,
+        **picked(checked, "valid step fault"),
         "kind": "upper",
     }
     if not checked.valid:
@@ -134,6 +131,6 @@ def optimum_text(low: Fraction, high: Fraction) -> str:
     return readable(low) if low == high else f"between {rounded_down(low)} and {rounded_up(high)}"
 
 
-def optimum_fields(k: int, eps: Fraction) -> dict[str, str | None]:
+def optimum_fields(k: int, eps: Fraction) -> dict[str, Fraction | None]:
     low, high = optimum(k, eps) or (None, None)
-    return number_fields({"optimum_low": low, "optimum_high": high})
+    return {"optimum_low": low, "optimum_high": high}

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from lbexplorer.api.report import terminal
 from lbexplorer.core.base import escaping
+from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.base.text import csv_text, printable
 
 SCHEMA = 1
@@ -18,10 +19,12 @@ _LONGEST_LATEX_CELL = 32
 class Report:
     """What a command has to say, in a form from which every format can be written.
 
-    `document` becomes the JSON, and `records` the rows of the CSV. The other fields are plain text
-    for people, shown in this order: the `intro`, a table of `columns` and `rows`, the `terms` that
-    explain its words, and the `notes`. The terminal and notebooks show a `drawing` in place of the
-    table, if there is one.
+    `document` becomes the JSON, and `records` the rows of the CSV. Both may hold fractions, which
+    are written as exact text. In the CSV, the items of a list are parted by spaces.
+
+    The other fields are plain text for people, shown in this order: the `intro`, a table of
+    `columns` and `rows`, the `terms` that explain its words, and the `notes`. The terminal and
+    notebooks show a `drawing` in place of the table, if there is one.
     """
 
     document: Mapping[str, object]
@@ -47,12 +50,15 @@ def render(report: Report, output_format: str) -> str:
 
 
 def _json(report: Report) -> str:
-    return json.dumps({"schema": SCHEMA, **report.document}, indent=2) + "\n"
+    return json.dumps({"schema": SCHEMA, **report.document}, indent=2, default=exact_text) + "\n"
 
 
 def _csv(report: Report) -> str:
+    def cell(value: object) -> object:
+        return " ".join(map(str, value)) if isinstance(value, list | tuple) else value
+
     names = list(dict.fromkeys(name for record in report.records for name in record))
-    return csv_text([names, *(map(record.get, names) for record in report.records)])
+    return csv_text([names, *(map(cell, map(record.get, names)) for record in report.records)])
 
 
 def _table(report: Report) -> str:

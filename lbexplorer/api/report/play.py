@@ -12,10 +12,9 @@ from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.progress import progress_bar
 from lbexplorer.api.report.run import SAMPLING_CAVEAT, error_json
 from lbexplorer.core.base.display import beside, decimal, equals, readable
-from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.base.text import counted, printable
 from lbexplorer.core.model.instance import Instance
-from lbexplorer.running.scoring.fields import number_fields
+from lbexplorer.running.scoring.fields import number_fields, picked
 from lbexplorer.running.scoring.guarantees import Guarantee
 from lbexplorer.running.scoring.scorecard import Play, Played
 
@@ -47,40 +46,29 @@ def play_watchers() -> Iterator[dict[str, Any]]:
 
 def play_report(play: Play) -> Report:
     measures = {name: getattr(play, name) for name in ("prediction_error", "prediction_distance")}
+    shared = {"eps": play.eps, **number_fields(measures, exact=play.exact, decimals=True)}
+    results, records, rows = [], [], []
+    for result in play.results:
+        promised = list(map(_guarantee_json, result.guarantees))
+        results.append(_fields(play, result) | {"choices": result.choices, "guarantees": promised})
+        stated = "; ".join(f"{g.statement}: {_held(result, g)}" for g in result.guarantees)
+        records.append({**_fields(play, result, decimals=True), **shared, "guarantees": stated})
+        ratio = beside(result.ratio, 1 + play.eps, exact=result.exact, form=decimal)
+        limits = "; ".join(f"{_as_limit(g)}: {_held(result, g)}" for g in result.guarantees)
+        cost = readable(result.cost, exact=result.exact)
+        rows.append([result.algorithm, cost, ratio, limits or "none"])
     document = {
-        "eps": exact_text(play.eps),
-        "predictions": play.predictions,
+        **picked(play, "eps predictions"),
         "predictions_from": play.origin.predictions,
         **{f"{noun}_count": count for noun, count in _sizes(play).items()},
         "read": play.origin.read,
         "notes": _remarks(play),
         **number_fields({"opt": play.opt, **measures}, exact=play.exact),
         "exact": play.exact,
-        "results": [
-            {
-                **_fields(play, result, decimals=False),
-                "choices": result.choices,
-                "guarantees": list(map(_guarantee_json, result.guarantees)),
-            }
-            for result in play.results
-        ],
+        "results": results,
         "errors": [error_json(error) for error in play.errors],
         "unfinished": play.unfinished,
     }
-    shared = {"eps": document["eps"], **number_fields(measures, exact=play.exact, decimals=True)}
-    records = [
-        {**_fields(play, result, decimals=True), **shared, "guarantees": _guarantees(result)}
-        for result in play.results
-    ]
-    rows = [
-        [
-            result.algorithm,
-            readable(result.cost, exact=result.exact),
-            beside(result.ratio, 1 + play.eps, exact=result.exact, form=decimal),
-            "; ".join(_promise(g, _held(result, g)) for g in result.guarantees) or "none",
-        ]
-        for result in play.results
-    ]
     columns = ["algorithm", "cost", "cost/OPT", "guarantee on the cost"]
     intro, notes = list(_intro(play)), list(_notes(play))
     return Report(document, records, intro, columns, rows, notes, terms=list(_terms(play)))
@@ -97,15 +85,14 @@ def _sizes(play: Play) -> dict[str, int]:
     return {"state": len(problem.distances), "task": len(problem.tasks)}
 
 
-def _fields(play: Play, result: Played, decimals: bool) -> dict[str, object]:
+def _fields(play: Play, result: Played, decimals: bool = False) -> dict[str, object]:
     low, high = result.interval or (None, None)
     return {
         "algorithm": result.algorithm,
         **number_fields({"cost": result.cost}, exact=result.exact, decimals=decimals),
         **number_fields({"opt": result.opt}, exact=play.exact, decimals=decimals),
         **number_fields({"ratio": result.ratio}, exact=result.exact, decimals=decimals),
-        "exact": result.exact,
-        "method": result.method,
+        **picked(result, "exact method"),
         **number_fields({"cost_low": low, "cost_high": high}, exact=False),
         "held": result.held,
     }
@@ -119,18 +106,14 @@ def _held(result: Played, guarantee: Guarantee) -> str:
     return "appears to hold" if result.interval and guarantee.held else _HELD[guarantee.held]
 
 
-def _guarantees(result: Played) -> str:
-    return "; ".join(f"{g.statement}: {_held(result, g)}" for g in result.guarantees)
-
-
-def _promise(guarantee: Guarantee, held: str) -> str:
+def _as_limit(guarantee: Guarantee) -> str:
     """Word a guarantee as a limit on the cost: "3-robust" becomes "at most 3·OPT"."""
     if not (match := _STATEMENT.fullmatch(guarantee.statement)):
-        return f"{guarantee.statement}: {held}"
+        return guarantee.statement
     rough, number, of = match.groups()
     factor = Fraction(number)
     shown = decimal(factor, exact=False, digits=5) if rough else readable(factor)
-    return f"at most {shown}{of if of[0] == '·' else '·OPT'}: {held}"
+    return f"at most {shown}{of if of[0] == '·' else '·OPT'}"
 
 
 def _terms(play: Play) -> Iterator[tuple[str, str]]:

@@ -4,25 +4,19 @@ from lbexplorer.api.commands.prove import Proof
 from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.witness import game_lines, setting_fields, setting_text
 from lbexplorer.core.base.display import beside, in_full, readable
-from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.base.text import counted
 from lbexplorer.core.model.setting import Setting
-from lbexplorer.running.scoring.fields import number_fields
+from lbexplorer.running.scoring.fields import number_fields, picked
 
 
 def prove_report(proof: Proof) -> Report:
     setting = Setting(proof.metric == "any", proof.servers)
     record: dict[str, object] = {
-        "status": proof.status,
-        "algorithm": proof.algorithm,
-        "k": proof.k,
+        **picked(proof, "status algorithm k"),
         **number_fields({"eps_low": proof.low, "eps_high": proof.high}),
-        "robustness": proof.robustness,
-        "consistency": proof.consistency,
+        **picked(proof, "robustness consistency"),
         **setting_fields(setting, proof.all_labelings),
-        "obligations": proof.obligations,
-        "rechecked": proof.rechecked,
-        "reason": proof.reason,
+        **picked(proof, "obligations rechecked reason"),
     }
     bounds = [f"{m} ≤ {record[m]}" for m in ("robustness", "consistency") if record[m] is not None]
     lines = [
@@ -62,5 +56,4 @@ def prove_report(proof: Proof) -> Report:
             if proof.exported
             else "No obligations were exported, since they would not make a whole proof."
         )
-    flat = {**record, "fixed_servers": proof.servers and " ".join(map(exact_text, proof.servers))}
-    return Report({**record, **evidence, "notes": proof.notes}, [flat], lines)
+    return Report({**record, **evidence, "notes": proof.notes}, [record], lines)

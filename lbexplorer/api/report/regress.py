@@ -4,50 +4,36 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
-from lbexplorer.api.batch.expectations import Mismatch
 from lbexplorer.api.batch.regress import Outcome, Regression
 from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.text import printable
+from lbexplorer.running.scoring.fields import picked
 
 
 def regress_report(regression: Regression) -> Report:
-    def described(mismatch: Mismatch) -> dict[str, str]:
-        return {name: getattr(mismatch, name) for name in ("subject", "expected", "actual")}
-
-    outcomes = regression.scenarios
-    passed = sum(outcome.passed for outcome in outcomes)
+    scenarios, records, rows, drawing = [], [], [], []
+    for outcome in regression.scenarios:
+        path, status, details = str(outcome.path), _status(outcome), list(_details(outcome))
+        head: dict[str, object] = {"path": path, "passed": outcome.passed}
+        tests = {
+            kind: [picked(test, "subject expected actual") for test in getattr(outcome, kind)]
+            for kind in ("mismatches", "updated")
+        }
+        scenarios.append({**head, **tests, **picked(outcome, "errors invalid")})
+        records.append({**head, "details": "; ".join(details)})
+        rows.append([status, path, "; ".join(details)])
+        drawing += [f"{status:8}{path}", *(f"        {detail}" for detail in details)]
+    passed = sum(outcome.passed for outcome in regression.scenarios)
+    failed, unfinished = len(rows) - passed, list(map(str, regression.unfinished))
     document = {
         "passed": passed,
-        "failed": len(outcomes) - passed,
-        "scenarios": [
-            {
-                "path": str(outcome.path),
-                "passed": outcome.passed,
-                "mismatches": list(map(described, outcome.mismatches)),
-                "updated": list(map(described, outcome.updated)),
-                "errors": outcome.errors,
-                "invalid": outcome.invalid,
-            }
-            for outcome in outcomes
-        ],
-        "unfinished": list(map(str, regression.unfinished)),
+        "failed": failed,
+        "scenarios": scenarios,
+        "unfinished": unfinished,
     }
-    rows = [[_status(o), str(o.path), "; ".join(_details(o))] for o in outcomes]
-    records = [
-        {"path": row[1], "passed": o.passed, "details": row[2]}
-        for o, row in zip(outcomes, rows, strict=True)
-    ]
-    drawing = [
-        line
-        for outcome in outcomes
-        for line in (
-            f"{_status(outcome):8}{outcome.path}",
-            *(f"        {d}" for d in _details(outcome)),
-        )
-    ]
-    notes = [f"{passed} passed, {len(outcomes) - passed} failed"]
-    if regression.unfinished:
-        notes[0] += f", {len(regression.unfinished)} not run"
+    notes = [f"{passed} passed, {failed} failed"]
+    if unfinished:
+        notes[0] += f", {len(unfinished)} not run"
     return Report(document, records, (), ["result", "scenario", "details"], rows, notes, drawing)
 
 

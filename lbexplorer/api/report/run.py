@@ -10,10 +10,10 @@ from lbexplorer.api.report.check import optimum_fields, optimum_text
 from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.display import beside, equals, readable, rounded_down
 from lbexplorer.core.base.errors import LbxError
-from lbexplorer.core.base.numbers import Number, exact_text
+from lbexplorer.core.base.numbers import Number
 from lbexplorer.paper.theory.best import optimum
 from lbexplorer.running.scoring.duel import Result, all_notes
-from lbexplorer.running.scoring.fields import result_fields
+from lbexplorer.running.scoring.fields import picked, result_fields
 
 Table: TypeAlias = tuple[list[str], list[list[str]]]
 
@@ -28,9 +28,7 @@ def run_report(run: Run, every_game: bool = False) -> Report:
 
     formula, confirmed = lower_bound_text(run.k), lower_bound_is_confirmed()
     document = {
-        "k": run.k,
-        "eps": exact_text(run.eps),
-        "lower": exact_text(run.lower),
+        **picked(run, "k eps lower"),
         **optimum_fields(run.k, run.eps),
         "formula": formula,
         "formula_confirmed": confirmed,
@@ -38,10 +36,7 @@ def run_report(run: Run, every_game: bool = False) -> Report:
         "notes": all_notes(run.results),
         "errors": [error_json(error) for error in run.errors],
     }
-    records = [
-        {"k": run.k, "eps": document["eps"], **result_fields(result, decimals=True)}
-        for result in run.results
-    ]
+    records = [picked(run, "k eps") | result_fields(game, decimals=True) for game in run.results]
     adaptive = [result for result in run.results if result.stated is None]
     oblivious = [result for result in run.results if result.stated is not None]
     intro = list(_setting(run))

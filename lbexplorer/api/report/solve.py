@@ -15,25 +15,20 @@ from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.model.setting import Setting
 from lbexplorer.engines.solving.metric_tree import MetricTree
 from lbexplorer.paper.adversaries.outline import by_nearest_servers
-from lbexplorer.running.scoring.fields import number_fields
+from lbexplorer.running.scoring.fields import number_fields, picked
 
 
 def solve_report(found: Solution) -> Report:
-    low, high = found.eps_range or (None, None)
-
     def fields(decimals: bool) -> dict[str, object]:
         bracket = {"low": found.low, "high": found.high, "lower": found.lower}
         return {
-            "status": found.status,
-            "k": found.k,
+            **picked(found, "status k"),
             **Setting(found.metric == "any", found.servers).to_json(),
-            **number_fields({"eps": found.eps}),
-            **(number_fields({"eps_low": low, "eps_high": high}) if found.eps_range else {}),
-            "bound": exact_text(found.bound) if isinstance(found.bound, Fraction) else found.bound,
-            "achievable": found.achievable,
+            "eps": found.eps,
+            **dict(zip(("eps_low", "eps_high"), found.eps_range or (), strict=False)),
+            **picked(found, "bound achievable"),
             **number_fields(bracket, decimals=decimals),
-            "tight": found.tight,
-            "reason": found.reason,
+            **picked(found, "tight reason"),
         }
 
     tree, intro, notes, lines = found.adversary, list(_answer(found)), [], []
@@ -82,8 +77,7 @@ def solve_report(found: Solution) -> Report:
         ]
     if not lines:
         intro, notes = intro + notes, []
-    flat = {"fixed_servers": found.servers and " ".join(map(exact_text, found.servers))}
-    return Report(document, [fields(decimals=True) | flat], intro, (), (), notes, lines, terms)
+    return Report(document, [fields(decimals=True)], intro, (), (), notes, lines, terms)
 
 
 def _answer(found: Solution) -> Iterator[str]:
@@ -134,10 +128,10 @@ def _answer(found: Solution) -> Iterator[str]:
 
 def _metric_json(tree: MetricTree) -> dict[str, object]:
     return {
-        "distances": [list(map(exact_text, row)) for row in tree.servers],
-        "bound": exact_text(tree.bound),
+        "distances": tree.servers,
+        "bound": tree.bound,
         "requests": [
-            {"after": before, "distances": list(map(exact_text, row)), "prediction": prediction}
+            {"after": before, "distances": row, "prediction": prediction}
             for before, (row, prediction) in tree.asks.items()
         ],
         "leaves": [

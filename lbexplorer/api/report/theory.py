@@ -11,7 +11,7 @@ from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.display import in_full, readable, rounded_down, rounded_up
 from lbexplorer.engines.solving import posing
 from lbexplorer.paper.theory.best import optimum
-from lbexplorer.running.scoring.fields import number_fields
+from lbexplorer.running.scoring.fields import number_fields, picked
 
 _WIDEST_CELL = 19
 _KINDS = {
@@ -40,20 +40,17 @@ _ENTRIES = (
 
 def bounds_report(found: Bounds) -> Report:
     document = {**vars(found), "known_exactly": found.known_exactly}
-    document |= number_fields({n: v for n, v in document.items() if isinstance(v, Fraction)})
     document["bounds"] = [_bound_fields(bound, decimals=False) for bound in found.bounds]
-    head = {name: document[name] for name in ("k", "eps", "c", "delta")}
+    head = picked(found, "k eps c delta")
     records = [{**head, **_bound_fields(bound, decimals=True)} for bound in found.bounds]
-    rows = [
-        [
-            f"{'random ' if bound.randomised and bound.side != 'factor' else ''}{bound.side}",
-            bound.name,
-            bound.theorem,
-            bound.metric if found.eps else bound.range,
-            _shown(bound.value, bound.exact),
-        ]
-        for bound in found.bounds
-    ]
+    rows, long_values = [], []
+    for bound in found.bounds:
+        kind = f"{'random ' if bound.randomised and bound.side != 'factor' else ''}{bound.side}"
+        if len(value := _shown(bound.value, bound.exact)) > _WIDEST_CELL:
+            long_values.append(f"  {bound.name:13}  {value}")
+            value = "see below"
+        where = bound.metric if found.eps else bound.range
+        rows.append([kind, bound.name, bound.theorem, where, value])
     columns = ["kind", "bound", "source", "metric" if found.eps else "range", "value"]
     kinds = {row[0].removeprefix("random ") for row in rows}
     terms = [(kind, meaning) for kind, meaning in _KINDS.items() if kind in kinds]
@@ -71,11 +68,7 @@ def bounds_report(found: Bounds) -> Report:
         ]
     if any(bound.name == "geometric" for bound in found.bounds):
         notes.append(f"The geometric family has δ = {readable(found.delta)}.")
-    notes += [""] * any(len(row[-1]) > _WIDEST_CELL for row in rows)
-    for row in rows:
-        if len(row[-1]) > _WIDEST_CELL:
-            notes.append(f"  {row[1]:13}  {row[-1]}")
-            row[-1] = "see below"
+    notes += ["", *long_values] if long_values else []
     return Report(document, records, list(_summary(found)), columns, rows, notes, terms=terms)
 
 

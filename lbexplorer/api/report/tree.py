@@ -8,29 +8,25 @@ from lbexplorer.api.pictures import captions
 from lbexplorer.api.pictures.captions import edge_label, vertex_lines
 from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.display import beside
-from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.paper.adversaries.outline import Vertex, branches_by_size
-from lbexplorer.running.scoring.fields import number_fields
+from lbexplorer.running.scoring.fields import number_fields, picked
 
 
 def tree_report(tree: Outline) -> Report:
-    records = [_record(tree, i, vertex) for i, vertex in enumerate(tree.vertices)]
+    records, nodes, rows = [], [], []
+    for i, vertex in enumerate(tree.vertices):
+        records.append(record := _record(tree, i, vertex))
+        nodes.append(record | ({"instance": vertex.leaf.instance.to_json()} if vertex.leaf else {}))
+        source = "" if vertex.parent is None else f"{vertex.parent}, {edge_label(vertex)}"
+        mark = "*" if i in tree.path else ""
+        rows.append([f"{i}{mark}", source, ", ".join(vertex_lines(tree, vertex))])
     document = {
         "adversary": tree.adversary,
         "case": tree.case or None,
-        "k": tree.k,
-        **number_fields({"eps": tree.eps, "bound": tree.bound}),
-        "servers": list(map(exact_text, tree.servers)),
+        **picked(tree, "k eps bound servers"),
         "algorithm": tree.game and tree.game.algorithm,
         "notes": tree.game.notes if tree.game else (),
-        "nodes": [
-            {
-                **record,
-                "options": v.options,
-                **({"instance": v.leaf.instance.to_json()} if v.leaf else {}),
-            }
-            for record, v in zip(records, tree.vertices, strict=True)
-        ],
+        "nodes": nodes,
     }
     intro = [captions.introduction(tree), captions.servers_at(tree.servers)]
     verdicts = (vertex.leaf.verdict for vertex in tree.vertices if vertex.leaf)
@@ -40,14 +36,6 @@ def tree_report(tree: Outline) -> Report:
         ratio = beside(game.ratio, tree.bound, 1 + tree.eps)
         notes.append(f"* marks the path of {game.algorithm}: {game.verdict}, ratio {ratio}.")
         notes += game.notes
-    rows = [
-        [
-            f"{i}{'*' if i in tree.path else ''}",
-            "" if vertex.parent is None else f"{vertex.parent}, {edge_label(vertex)}",
-            ", ".join(vertex_lines(tree, vertex)),
-        ]
-        for i, vertex in enumerate(tree.vertices)
-    ]
     columns = ["node", "from", "then"]
     return Report(document, records, intro, columns, rows, notes, list(drawing(tree)), terms)
 
@@ -56,10 +44,7 @@ def _record(tree: Outline, index: int, vertex: Vertex) -> dict[str, object]:
     leaf = vertex.leaf if vertex.leaf and vertex.leaf.choices else None
     return {
         "node": index,
-        "parent": vertex.parent,
-        "options": " ".join(map(str, vertex.options)),
-        **number_fields({"request": vertex.request}),
-        "prediction": vertex.prediction,
+        **picked(vertex, "parent options request prediction"),
         "verdict": leaf and leaf.verdict,
         **number_fields({"ratio": leaf.ratio if leaf else None}),
         "on_path": index in tree.path,

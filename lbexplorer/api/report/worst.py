@@ -7,59 +7,39 @@ from lbexplorer.api.report.check import optimum_fields, optimum_text
 from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.witness import game_lines, setting_fields, setting_text
 from lbexplorer.core.base.display import beside, equals, readable, rounded_down
-from lbexplorer.core.base.numbers import decimal_text, exact_text
+from lbexplorer.core.base.numbers import decimal_text
 from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.search.extremes import Extreme, Worst
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.paper.theory.best import optimum
-from lbexplorer.running.scoring.fields import number_fields
+from lbexplorer.running.scoring.fields import number_fields, picked
 
 
 def worst_report(found: Worst) -> Report:
     setting = Setting(found.metric == "any", found.servers)
-    extremes = found.extremes
-    head = {
-        "algorithm": found.algorithm,
-        "k": found.k,
-        "eps": exact_text(found.eps),
-        **setting_fields(setting, found.all_labelings),
-    }
-
-    def fields(extreme: Extreme, decimals: bool) -> dict[str, object]:
-        numbers = number_fields({"value": extreme.value, "ratio": extreme.ratio}, decimals=decimals)
-        return {**numbers, "proved": extreme.proved, "attained": extreme.attained}
-
-    known = optimum_fields(found.k, found.eps)
-    document = {
-        **head,
-        **{
-            name: {**fields(e, False), "instance": e.instance.to_json(), "choices": e.choices}
-            for name, e in extremes.items()
-        },
-        **number_fields({"lower": None if found.servers else found.lower, "upper": found.upper}),
-        **(known if setting == FREE_LINE else dict.fromkeys(known)),
-        "optimal": found.optimal,
-        "regions": found.regions,
-        "reason": found.reason,
-        "notes": found.notes,
-    }
-    flat = {**head, "fixed_servers": found.servers and " ".join(map(exact_text, found.servers))}
-    records = [{**flat, "measure": name, **fields(e, True)} for name, e in extremes.items()]
-    intro = [
-        f"{found.algorithm} at k = {found.k}, ε = {readable(found.eps)}, over all inputs "
-        f"{setting_text(setting, found.all_labelings)}."
-    ]
-    rows = [[m.name, *_value_and_status(extremes[m.name], found), m.inputs] for m in MEASURES]
-    notes = [
-        *found.notes,
-        *_conclusion(found, setting),
-        *_against_the_best(found, setting),
-    ]
-    for name, extreme in extremes.items():
+    head = {**picked(found, "algorithm k eps"), **setting_fields(setting, found.all_labelings)}
+    document, records, rows = dict(head), [], []
+    notes = [*found.notes, *_conclusion(found, setting), *_against_the_best(found, setting)]
+    for measure in MEASURES:
+        name, extreme = measure.name, found.extremes[measure.name]
+        numbers = {"value": extreme.value, "ratio": extreme.ratio}
+        status = picked(extreme, "proved attained")
+        game = {"instance": extreme.instance.to_json(), "choices": extreme.choices}
+        document[name] = {**number_fields(numbers), **status, **game}
+        records.append({**head, "measure": name, **number_fields(numbers, decimals=True), **status})
+        rows.append([name, *_value_and_status(extreme, found), measure.inputs])
         ratio = beside(extreme.ratio, extreme.value, found.lower, 1 + found.eps)
         title = name.replace("_", " ")
         notes += ["", f"An input that shows its {title}, replayed with ratio {ratio}:"]
         notes += game_lines(extreme.instance, extreme.choices)
+    known = optimum_fields(found.k, found.eps)
+    document |= {"lower": None if found.servers else found.lower, "upper": found.upper}
+    document |= known if setting == FREE_LINE else dict.fromkeys(known)
+    document |= picked(found, "optimal regions reason notes")
+    intro = [
+        f"{found.algorithm} at k = {found.k}, ε = {readable(found.eps)}, over all inputs "
+        f"{setting_text(setting, found.all_labelings)}."
+    ]
     columns = ["measure", "cost/OPT", "status", "the worst over"]
     return Report(document, records, intro, columns, rows, notes, terms=list(_terms(found)))
 

@@ -1,9 +1,15 @@
 """Results as flat fields, named alike in JSON, CSV and scenarios."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from lbexplorer.core.base.numbers import Number, decimal_text, value_text
 from lbexplorer.running.scoring.duel import Result
+
+
+def picked(source: object, names: str) -> dict[str, object]:
+    """Return the attributes with these names, which are parted by spaces."""
+    return {name: getattr(source, name) for name in names.split()}
 
 
 def number_fields(
@@ -18,28 +24,21 @@ def number_fields(
     return fields
 
 
-def result_fields(result: Result, *, decimals: bool = False) -> dict[str, str | bool | None]:
-    def measured(**numbers: Number | None) -> dict[str, str | None]:
-        return number_fields(numbers, exact=result.exact, decimals=decimals)
-
-    def known(**numbers: Number | None) -> dict[str, str | None]:
-        return number_fields(numbers, decimals=decimals)
-
-    fields: dict[str, str | bool | None] = {
-        "algorithm": result.algorithm,
-        "adversary": result.adversary,
-        "verdict": result.verdict,
-        **measured(ratio=result.ratio),
-        **known(bound=result.bound),
-        **measured(cost=result.cost),
-        **known(opt=result.opt),
-        "exact": result.exact,
-        "method": result.method,
+def result_fields(result: Result, *, decimals: bool = False) -> dict[str, object]:
+    measured = partial(number_fields, exact=result.exact, decimals=decimals)
+    known = partial(number_fields, decimals=decimals)
+    fields = {
+        **picked(result, "algorithm adversary verdict"),
+        **measured({"ratio": result.ratio}),
+        **known({"bound": result.bound}),
+        **measured({"cost": result.cost}),
+        **known({"opt": result.opt}),
+        **picked(result, "exact method"),
         "case": result.case or None,
     }
     if result.stated is not None:
         low, high = result.interval or (None, None)
-        fields |= measured(consistency=result.consistency, robustness=result.robustness)
-        fields |= measured(ratio_low=low, ratio_high=high)
-        fields |= known(theorem_bound=result.stated)
+        fields |= measured({"consistency": result.consistency, "robustness": result.robustness})
+        fields |= measured({"ratio_low": low, "ratio_high": high})
+        fields |= known({"theorem_bound": result.stated})
     return fields
