@@ -5,7 +5,7 @@ import click
 from lbexplorer.api.batch.scenario import read_scenario
 from lbexplorer.api.batch.scenario_commands import with_combiners
 from lbexplorer.api.batch.sweep import sweep
-from lbexplorer.api.pictures.figures import check_figure_path, save
+from lbexplorer.api.pictures.figures import check_picture, save
 from lbexplorer.api.pictures.sweep_plot import SweepPlot
 from lbexplorer.api.report.sweep import sweep_report
 from lbexplorer.cli import options, shell
@@ -49,7 +49,7 @@ def command(scenario: str | None, plot: str | None, against: str | None, **argum
         --out results.csv --plot results.png
       lbx sweep --k 3 --eps 0.5,1,2 --algorithm budget --measure worst
     """
-    check_figure_path(plot)
+    check_picture(plot)
     if scenario:
         stored = read_scenario(scenario)
         if stored.command != "sweep":

@@ -1,7 +1,7 @@
 from typing import Any
 
 from lbexplorer.api.commands.worst import worst
-from lbexplorer.api.pictures.figures import check_figure_path, save
+from lbexplorer.api.pictures.figures import check_picture, save
 from lbexplorer.api.pictures.number_line import worst_figure
 from lbexplorer.api.report.worst import worst_report
 from lbexplorer.cli import options, shell
@@ -28,7 +28,7 @@ def command(plot: str | None, **arguments: Any) -> None:
       lbx worst --k 3 --eps 1 --algorithm budget --metric any
       lbx worst --servers 0,1,1,5 --eps 1 --algorithm greedy
     """
-    check_figure_path(plot)
+    check_picture(plot)
     if plot and arguments["metric"].lower() == "any":
         raise InputError("--plot draws games on the line; leave it out with --metric any")
     found = shell.with_progress("Searching", worst, **arguments)

@@ -38,7 +38,8 @@ def spread(panels: Sequence[Item], most: int) -> Sequence[Item]:
     return [panels[round(i * (len(panels) - 1) / (most - 1))] for i in range(most)]
 
 
-def check_figure_path(path: PathLike | None) -> None:
+def check_picture(path: PathLike | None, k: int | None = None) -> None:
+    """Refuse, before any work, a picture that could not be drawn for k servers or saved."""
     if path is None:
         return
     if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
@@ -46,17 +47,12 @@ def check_figure_path(path: PathLike | None) -> None:
             f"cannot tell what kind of picture {path} is; end it in .png, .svg or .pdf"
         )
     check_writable(path)
+    check_size(k or 0)
 
 
 def check_size(k: int) -> None:
     if k > MAX_K:
         raise InputError(f"a picture holds up to {MAX_K} servers; lower k or leave out --plot")
-
-
-def check_picture(path: PathLike | None, k: int | None) -> None:
-    check_figure_path(path)
-    if path and k:
-        check_size(k)
 
 
 def load_matplotlib() -> None:
@@ -110,6 +106,6 @@ def encoded(figure: "Figure", kind: str, dpi: float = _DPI) -> bytes:
 
 
 def save(figure: "Figure", path: PathLike) -> None:
-    check_figure_path(path)
+    check_picture(path)
     with replacing(path) as scratch:
         scratch.write_bytes(encoded(figure, Path(path).suffix[1:].lower()))

@@ -5,16 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate, pairwise
 from textwrap import fill, wrap
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from lbexplorer.api.pictures.captions import (
-    RESIDUAL_CASES,
-    request_name,
-    server_name,
-    telling_games,
-)
+from lbexplorer.api.pictures import captions
+from lbexplorer.api.pictures.captions import request_name, server_name
 from lbexplorer.api.pictures.figures import COLOURS, Item, canvas, check_size, plain, spread
 from lbexplorer.core.base.display import beside, decimal, readable, told_apart
 from lbexplorer.core.base.numbers import Number
@@ -34,6 +31,8 @@ _ALGORITHM, _PREDICTION, _OPTIMUM = COLOURS[0], COLOURS[1], COLOURS[2]
 _MOST_LABELS = 16
 _ROW_INCHES = 0.24
 _SHIFT = 0.13  # Of a row: the algorithm's arrow runs above it, and the optimum's below.
+# Small text that stands a few points away from the place that it annotates.
+_SMALL: dict[str, Any] = {"size": 7.5, "textcoords": "offset points", "annotation_clip": False}
 
 
 @dataclass(frozen=True)
@@ -63,25 +62,20 @@ def game_panel(game: "Result", eps: Fraction, names: Sequence[str] = ()) -> Pane
 def run_figure(run: "Run", every_game: bool = False) -> "Figure":
     """Algorithms that played the very same game share a panel."""
     alike: dict[object, list[Result]] = {}
-    for game in run.results if every_game else telling_games(run.results):
+    for game in run.results if every_game else captions.telling_games(run.results):
         key = game.adversary, game.case, game.instance, game.choices, game.cost
         alike.setdefault(key, []).append(game)
     panels = [game_panel(own[0], run.eps, [g.algorithm for g in own]) for own in alike.values()]
     has_cases = any(own[0].adversary == "residual" for own in alike.values())
-    return _figure(panels, run.eps, RESIDUAL_CASES if has_cases else "")
+    return _figure(panels, run.eps, captions.RESIDUAL_CASES if has_cases else "")
 
 
 def worst_figure(found: "Worst") -> "Figure":
-    panels = [
-        Panel(
-            f"{found.algorithm}: the witness of its {name}",
-            f"ratio {beside(extreme.ratio, extreme.value, form=decimal)}",
-            extreme.instance,
-            extreme.choices,
-            extreme.instance.cost(extreme.choices),
-        )
-        for name, extreme in found.extremes.items()
-    ]
+    panels = []
+    for name, extreme in found.extremes.items():
+        who, game = f"{found.algorithm}: the witness of its {name}", extreme.instance
+        outcome = f"ratio {beside(extreme.ratio, extreme.value, form=decimal)}"
+        panels.append(Panel(who, outcome, game, extreme.choices, game.cost(extreme.choices)))
     return _figure(panels, found.eps)
 
 
@@ -153,7 +147,8 @@ def draw_panel(axes: "Axes", panel: Panel, inches: float) -> None:
 
     labelled = _some(range(k))
     for label in _some(sorted(range(k), key=server_x.__getitem__)):
-        _write(axes, server_name(label), (server_x[label], 0), (0, 5), ha="center", va="bottom")
+        spot = server_x[label], 0
+        axes.annotate(server_name(label), spot, (0, 5), ha="center", va="bottom", **_SMALL)
     axes.set_yticks([t + 1 for t in labelled], list(map(request_name, labelled)))
     axes.tick_params(axis="y", length=0)
     _cost_columns(axes, panel, optimum, labelled)
@@ -179,24 +174,11 @@ def _cost_columns(axes: "Axes", panel: Panel, optimum: Sequence[int], rows: Sequ
             cells |= {t + 1: decimal(cost, digits=4) for t, cost in costs.items()}
         summed = f"Σ {decimal(total, digits=4)}"
         left += 8 + 4.7 * max(map(len, [name, summed, *cells.values()]))
-        _write(axes, name, (1, 0), (left, 5), ("axes fraction", "data"), va="bottom", color=colour)
+        write = partial(axes.annotate, xycoords=("axes fraction", "data"), ha="right", color=colour)
+        write(name, (1, 0), (left, 5), va="bottom", **_SMALL)
         for row, text in cells.items():
-            _write(axes, text, (1, row), (left, 0), ("axes fraction", "data"), color=colour)
-        _write(axes, summed, (1, 0), (left, -7), ("axes fraction",) * 2, color=colour)
-
-
-def _write(
-    axes: "Axes",
-    text: str,
-    at: tuple[float, float],
-    points_off: tuple[float, float],
-    coordinates: tuple[str, str] = ("data", "data"),
-    ha: str = "right",
-    va: str = "center",
-    color: str = "black",
-) -> None:
-    look = {"ha": ha, "va": va, "color": color, "size": 7.5, "annotation_clip": False}
-    axes.annotate(text, at, points_off, coordinates, "offset points", **look)  # type: ignore[arg-type]
+            write(text, (1, row), (left, 0), va="center", **_SMALL)
+        write(summed, (1, 0), (left, -7), xycoords="axes fraction", va="center", **_SMALL)
 
 
 def _positions(axes: "Axes", at: dict[Fraction, float], inches: float) -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from lbexplorer.api.pictures.figures import COLOURS, FILLS, canvas, load_matplotlib, plain, spread
 from lbexplorer.core.base.display import readable
@@ -25,16 +25,8 @@ MAX_PANELS = 12
 _MARKERS = "osD^vP*"
 
 
-class Style(TypedDict, total=False):
-    color: str
-    marker: str
-    ls: Literal["", ":", "--"]
-    lw: float
-    ms: float
-    mew: float
-    mfc: str
-    zorder: float
-
+# Keyword arguments for one of matplotlib's lines.
+Style: TypeAlias = dict[str, Any]
 
 _INCONSISTENT: Style = {"marker": "x", "ls": "", "ms": 4.5}
 _UNBOUNDED: Style = {"marker": r"$\infty$", "ls": "", "ms": 8, "mew": 0.2}
@@ -198,7 +190,7 @@ def _draw_panel(
     xs = list(map(x, marks))
     axes.fill_between(xs, y(low), y(high), color="0.92", lw=0)
     for bound_line, look in ((low, _LOWER), (high, _UPPER)):
-        axes.plot(xs, y(bound_line), **(look | {"marker": "_" if len(xs) == 1 else "", "ms": 14}))
+        axes.plot(xs, y(bound_line), marker="_" if len(xs) == 1 else "", ms=14, **look)
     best = [None if oblivious else optimum(p.k, p.eps) for p in marks]
     axes.plot(xs, y([_log10(known[0]) if known else math.nan for known in best]), **_OPTIMUM)
     failing = [name for name in styles if any(p.fails and p.series == name for p in points)]
@@ -253,8 +245,8 @@ def _mark_failures(
         xs = [x for x, point in at.items() if (point.height == math.inf) == unbounded][::every]
         if not xs:
             continue  # An empty line outside the axes would upset the layout.
-        placed, style = axes.get_xaxis_transform(), look | {"color": colour}
-        axes.plot(xs, [lane] * len(xs), transform=placed, clip_on=False, scaley=False, **style)
+        placed: Style = {"transform": axes.get_xaxis_transform(), "clip_on": False, "scaley": False}
+        axes.plot(xs, [lane] * len(xs), color=colour, **placed, **look)
 
 
 def _shade_lanes(axes: "Axes", count: int) -> None:
