@@ -4,14 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from lbexplorer.core.base.numbers import NumberLike, parse_k, parse_k_eps, parse_positive
-from lbexplorer.paper.theory import formulas
+from lbexplorer.paper.theory import formulas, known
 from lbexplorer.paper.theory.best import best_bounds, tight_for_small_eps
-from lbexplorer.paper.theory.known import (
-    DETERMINISTIC,
-    Statement,
-    randomised_statements,
-    upper_bound,
-)
 from lbexplorer.running.plugins.combiners import parse_c
 
 
@@ -83,7 +77,7 @@ def bounds(
     Fraction(16841, 1)
     """
     settings = parse_c(c), parse_positive(delta, "delta")
-    statements = (*DETERMINISTIC, *randomised_statements(*settings))
+    statements = (*known.DETERMINISTIC, *known.randomised_statements(*settings))
     if eps is None:
         from lbexplorer.paper.theory.formula_text import formula_text
 
@@ -98,12 +92,12 @@ def bounds(
         return Bounds(*stated, *floor, best.value, best.theorem, ())
     k, slack = parse_k_eps(k, eps)
     rows = [_row(s, s.value(k, slack), s.rational) for s in statements if s.applies(k, slack)]
-    upper, theorem = upper_bound(k, slack) or (None, None)
+    upper, theorem = known.upper_bound(k, slack) or (None, None)
     low, high = best_bounds(k, slack)
-    commands = tuple(dict.fromkeys(known.command for known in (low, high) if known.command))
+    commands = tuple(dict.fromkeys(end.command for end in (low, high) if end.command))
     paper = (k, slack, formulas.lower_bound(k, slack), upper, theorem, tuple(rows), *settings)
     return Bounds(*paper, low.value, low.source, high.value, high.source, commands)
 
 
-def _row(s: Statement, value: Fraction | str, exact: bool) -> Bound:
+def _row(s: known.Statement, value: Fraction | str, exact: bool) -> Bound:
     return Bound(s.name, s.theorem, s.side, s.metric, s.randomised, s.eps.text, value, exact)

@@ -77,9 +77,8 @@ class Family:
 def random_two(k: int, eps: Fraction, delta: Fraction) -> Family:
     # Beyond ε = 1 more slack does not help: the stopping instance would become the worse one.
     useful = min(eps, Fraction(1))
-    return Family(
-        k, first_use.two_server_scales(useful), useful, randomised.two_server_value(useful)
-    )
+    scales = Scales(randomised.two_server_request(useful), (Fraction(1),))
+    return Family(k, scales, useful, randomised.two_server_value(useful))
 
 
 def random_fixed_k(k: int, eps: Fraction, delta: Fraction) -> Family:

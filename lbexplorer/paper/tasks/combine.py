@@ -1,18 +1,15 @@
 """The combiners for task systems, which switch by Lemma 43."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Self, TypeAlias
+from typing import Self
 
 from lbexplorer.core.chance.draws import Draws
 from lbexplorer.core.chance.expectation import Expectation, Sampling, expectation
 from lbexplorer.paper.combining.combiner import Plan, X, combine
 from lbexplorer.paper.combining.rules import Rule
 from lbexplorer.paper.tasks.system import TaskSystem
-
-# The states so far, as nested (earlier, latest) pairs. Forks share them, so a fork copies nothing.
-_Trail: TypeAlias = "tuple[_Trail, int] | None"
 
 
 @dataclass
@@ -25,7 +22,8 @@ class _TaskRun:
     state: int
     mode: int = X
     done: int = 0
-    trail: _Trail = None
+    # The state for each task. Forks share it, since it is read only if nothing was drawn.
+    trail: dict[int, int] = field(default_factory=dict)
 
     mergeable = True
 
@@ -39,16 +37,13 @@ class _TaskRun:
         old = self.state
         self.state, self.mode = combine(self.mode, self.plans[self.done], self, chance.flip)
         cost = self.system.distances[old][self.state] + self.system.tasks[self.done][self.state]
-        self.done, self.trail = self.done + 1, (self.trail, self.state)
+        self.trail[self.done] = self.state
+        self.done += 1
         return Fraction(cost)
 
     @property
     def choices(self) -> tuple[int, ...]:
-        states, trail = [], self.trail
-        while trail:
-            trail, state = trail
-            states.append(state)
-        return tuple(reversed(states))
+        return tuple(self.trail.values())
 
     def most(self) -> Fraction:
         served = zip(self.system.tasks, *self.references, strict=True)

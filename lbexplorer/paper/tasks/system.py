@@ -32,15 +32,9 @@ class TaskSystem:
         work: Sequence[Number] = self.distances[self.start]
         for task in self.tasks:
             yield (served := [before + cost for before, cost in zip(work, task, strict=True)])
-            work = self.spread(served)
-
-    def spread(self, served: Sequence[Number]) -> list[Number]:
-        """Return the work function: the least cost of serving the tasks and then ending anywhere.
-
-        It has one entry for each state in which the algorithm may end.
-        """
-        finite = [(state, cost) for state, cost in enumerate(served) if cost != math.inf]
-        return [min(cost + row[state] for state, cost in finite) for row in self.distances]
+            # The work function: the least cost of serving the tasks and then moving to each state.
+            finite = [(state, cost) for state, cost in enumerate(served) if cost != math.inf]
+            work = [min(cost + row[state] for state, cost in finite) for row in self.distances]
 
     def optimum(self) -> tuple[int, ...]:
         """Return the states of a cheapest schedule, traced backwards from the last task."""

@@ -90,9 +90,3 @@ def root(left: Expr, right: Expr, unknown: Symbol) -> Expr:
     numerator = sympy.together(left - right).as_numer_denom()[0]
     slope, constant = sympy.Poly(numerator, unknown).all_coeffs()
     return sympy.cancel(-constant / slope)
-
-
-def matching_cost(requests: Iterable[Expr], servers: Iterable[Expr]) -> Expr:
-    """The cost of serving requests in order, where sympy can tell the sign of each difference."""
-    pairs = zip(requests, servers, strict=True)
-    return sum(sympy.Abs(sympy.factor(request - server)) for request, server in pairs)

@@ -37,10 +37,6 @@ class Scales:
         return sum((q * (2 * start - self.x) for q, start in pairs), Fraction(0)) / self.x
 
 
-def two_server_scales(eps: Fraction) -> Scales:
-    return Scales(randomised.two_server_request(eps), (Fraction(1),))
-
-
 def fixed_k_scales(k: int, eps: Fraction) -> Scales:
     return Scales(2 * eps, tuple(randomised.fixed_k_growth(k, eps) ** j for j in range(k - 1)))
 

@@ -1,25 +1,21 @@
 """The deterministic lower bounds, derived from their constructions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import sympy
 from sympy import Expr
 
 from lbexplorer.paper.theory import formulas as f
-from lbexplorer.paper.theory.algebra import (
-    Truth,
-    at_most,
-    claim,
-    eps,
-    k,
-    matching_cost,
-    root,
-    same,
-    x,
-)
+from lbexplorer.paper.theory.algebra import Truth, at_most, claim, eps, k, root, same, x
 
 s, t = sympy.symbols("s t", positive=True)
 _BOTH_CASES = (eps, sympy.Integer(2))  # At ε = 2 the geometric sum takes its other branch.
+
+
+def matching_cost(requests: Iterable[Expr], servers: Iterable[Expr]) -> Expr:
+    """The cost of serving requests in order, where sympy can tell the sign of each difference."""
+    pairs = zip(requests, servers, strict=True)
+    return sum(sympy.Abs(sympy.factor(request - server)) for request, server in pairs)
 
 
 @claim("Theorem 11", "symbolic inequality")
