@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from random import Random
-from typing import Literal, Protocol, Self
+from typing import Any, Literal, Protocol, Self
 
 from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.chance.draws import Draws, Sampler, Scout, Script, TooManyOutcomes, outcomes
@@ -73,6 +73,10 @@ class Expectation:
     choices: tuple[int, ...] | None = None
     floor: Fraction | None = None
     notes: tuple[str, ...] = ()
+
+    def fields(self) -> dict[str, Any]:
+        """Return the fields that a command's result takes over, by their names."""
+        return {name: value for name, value in vars(self).items() if name != "floor"}
 
 
 def expectation(start: Callable[[], Run], length: int, sampling: Sampling) -> Expectation:

@@ -1,19 +1,18 @@
 """The games of one algorithm against one adversary, and their verdicts."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.core.base.numbers import Number, NumberLike, parse_number, parse_positive, ratio_of
-from lbexplorer.core.chance.expectation import Sampling
+from lbexplorer.core.chance.expectation import Expectation, Sampling
 from lbexplorer.core.model.instance import Instance
 from lbexplorer.paper.adversaries.catalogue import Adversary
 from lbexplorer.paper.adversaries.leaves import verdict_of
-from lbexplorer.paper.adversaries.oblivious import Family
 from lbexplorer.paper.adversaries.tree import Ask, Tree, Verdict
 from lbexplorer.running.plugins.sources import Plugin
 from lbexplorer.running.referee.expected import expected_cost
@@ -25,8 +24,6 @@ from lbexplorer.running.referee.game import (
     play_through,
     replays,
 )
-
-Case = TypeVar("Case")
 
 _SEVERITY = ("escaped", "forced", "inconsistent", "unbounded")
 # An inexact expectation is good to far more digits than this.
@@ -95,18 +92,22 @@ def play_share(
     index: int,
     shares: int,
 ) -> list[Result]:
-    """Cut the adversary's games into `shares` consecutive parts, and play the one at `index`."""
+    """Cut a family's games into `shares` consecutive parts, and play the one at `index`.
 
-    def share(cases: list[Case]) -> list[Case]:
-        return cases[len(cases) * index // shares : len(cases) * (index + 1) // shares]
-
-    if adversary.family:
-        family = adversary.family(k, eps, settings.delta)
-        cases = share(list(reversed(family.instances().items())))
-        return list(_family_games(plugin, adversary.name, family, cases, eps, settings.sampling))
-    assert adversary.trees
-    trees = share(adversary.trees(k, eps, settings.slack))
-    return [play_tree(plugin, adversary.name, tree, settings.trace) for tree in trees]
+    An adaptive adversary's games are not cut, so it must have only one share.
+    """
+    if adversary.trees:
+        trees = adversary.trees(k, eps, settings.slack)
+        return [play_tree(plugin, adversary.name, tree, settings.trace) for tree in trees]
+    assert adversary.family
+    family = adversary.family(k, eps, settings.delta)
+    cases, results = list(reversed(family.instances().items())), []
+    about = {"algorithm": plugin.name, "adversary": adversary.name, "bound": family.bound}
+    about["stated"] = family.stated
+    for case, instance in cases[len(cases) * index // shares : len(cases) * (index + 1) // shares]:
+        cost = expected_cost(plugin, instance, eps, settings.sampling)
+        results.append(_scored(instance, cost, eps, "forced", case=case, **about))
+    return results
 
 
 def summarised(results: list[Result], settings: Settings) -> list[Result]:
@@ -156,60 +157,26 @@ def _play_tree(plugin: Plugin, adversary: str, tree: Tree, trace: bool, replay: 
     instance, choices = tree.instance([*requests, *node.requests]), game.choices
     for _ in range(replays(plugin, len(choices)) if replay else 0):
         insist_on_same(plugin, choices, play_through(plugin, instance, tree.eps))
-    cost, opt = instance.cost(choices), instance.opt()
-    ratio = ratio_of(cost, opt)
-    verdict = verdict_of(instance, ratio, tree.eps, node.aim)
-    return Result(
-        algorithm=plugin.name,
-        adversary=adversary,
-        verdict=verdict,
-        ratio=ratio,
-        bound=tree.bound,
-        cost=cost,
-        opt=opt,
-        instance=instance,
-        choices=choices,
-        case=tree.case,
-        reasons=(*reasons, node.why) if trace else (),
-    )
+    cost = Expectation(Fraction(instance.cost(choices)), "deterministic", True, choices=choices)
+    about = {"algorithm": plugin.name, "adversary": adversary, "bound": tree.bound}
+    explained = (*reasons, node.why) if trace else ()
+    return _scored(instance, cost, tree.eps, node.aim, case=tree.case, reasons=explained, **about)
 
 
-def _family_games(
-    plugin: Plugin,
-    adversary: str,
-    family: Family,
-    instances: list[tuple[str, Instance]],
-    eps: Fraction,
-    sampling: Sampling,
-) -> Iterator[Result]:
-    bound = family.bound
-    for case, instance in instances:
-        expected, opt = expected_cost(plugin, instance, eps, sampling), instance.opt()
-        # The verdict rests on `surely`: what the ratio is at least, despite sampling and rounding.
-        ratio = surely = ratio_of(expected.cost, opt)
-        interval = None
-        if expected.interval and ratio != math.inf:
-            interval = ratio_of(expected.interval[0], opt), ratio_of(expected.interval[1], opt)
-            surely = ratio_of(expected.floor or opt, opt)
-        if not expected.exact and ratio != math.inf:
-            surely *= 1 - _TOLERANCE
-        yield Result(
-            algorithm=plugin.name,
-            adversary=adversary,
-            verdict=verdict_of(instance, surely, eps, "forced"),
-            ratio=ratio,
-            bound=bound,
-            cost=expected.cost,
-            opt=opt,
-            instance=instance,
-            choices=expected.choices,
-            case=case,
-            exact=expected.exact,
-            method=expected.method,
-            interval=interval,
-            stated=family.stated,
-            notes=expected.notes,
-        )
+def _scored(
+    instance: Instance, cost: Expectation, eps: Fraction, aim: Verdict, **about: Any
+) -> Result:
+    """Judge a finished game by the adversary's `aim`. `about` has the result's other fields."""
+    opt, fields = instance.opt(), {**cost.fields(), **about, "interval": None}
+    # The verdict rests on `surely`: what the ratio is at least, despite sampling and rounding.
+    ratio = surely = ratio_of(cost.cost, opt)
+    if cost.interval and ratio != math.inf:
+        fields["interval"] = tuple(ratio_of(end, opt) for end in cost.interval)
+        surely = ratio_of(cost.floor or opt, opt)
+    if not cost.exact and ratio != math.inf:
+        surely *= 1 - _TOLERANCE
+    verdict = verdict_of(instance, surely, eps, aim)
+    return Result(verdict=verdict, ratio=ratio, opt=opt, instance=instance, **fields)
 
 
 def make_settings(

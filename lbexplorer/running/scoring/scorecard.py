@@ -120,15 +120,7 @@ class Tally:
 def played(
     name: str, cost: Expectation, opt: Fraction, promises: Iterable[Promise], rounded: bool = False
 ) -> Played:
+    guarantees = tuple(judge(promise, cost, rounded) for promise in promises)
     return Played(
-        algorithm=name,
-        cost=cost.cost,
-        opt=opt,
-        ratio=ratio_of(cost.cost, opt),
-        choices=cost.choices,
-        exact=cost.exact,
-        method=cost.method,
-        interval=cost.interval,
-        guarantees=tuple(judge(promise, cost, rounded) for promise in promises),
-        notes=cost.notes,
+        name, opt=opt, ratio=ratio_of(cost.cost, opt), guarantees=guarantees, **cost.fields()
     )
