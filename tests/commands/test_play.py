@@ -1,7 +1,5 @@
 import json
 import math
-import os
-from contextlib import closing
 from fractions import Fraction
 from random import Random
 
@@ -11,8 +9,11 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 import lbexplorer
-from lbexplorer.core.base.gauge import Gauge, raising
 from lbexplorer.paper.algorithms import catalogue
+from lbexplorer.running.plugins.naming import resolve
+from lbexplorer.running.scoring.matching import counted_choices
+from lbexplorer.running.workers.pool import Workers
+from lbexplorer.running.workers.supervisor import own_moves
 
 
 @pytest.mark.parametrize(
@@ -136,11 +137,14 @@ def test_a_plugin_on_labels_out_of_order_gets_a_warning():
     assert not notes([2, 0], "greedy")
 
 
-def test_a_gauge_counts_and_leaves_no_file():
-    with closing(Gauge()) as gauge:
-        assert gauge.read() == 0
-        with raising(gauge.path) as count:
-            count()
-            assert (gauge.read(), os.path.exists(gauge.path)) == (1, False)
-            count()
-        assert gauge.read() == 2
+def test_moves_in_a_worker_are_counted_and_progress_ends_whole():
+    k, ticks = 120, []
+    instance = lbexplorer.Instance(tuple(range(k)), tuple(range(k)), tuple(range(k)))
+    with Workers(jobs=1) as workers:
+        for games in (1, 2):
+            workers.submit(resolve("greedy"), counted_choices, instance, Fraction(1))()
+            assert own_moves(workers.session) == games * k
+    names = ["greedy", "follow", lambda turn: turn.free[0]]
+    lbexplorer.play(instance, algorithms=names, progress=lambda *tick: ticks.append(tick))
+    assert ticks == sorted(ticks)
+    assert ticks[-1] == (3, 3)

@@ -3,14 +3,12 @@
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.base.files import PathLike
-from lbexplorer.core.base.gauge import Gauge
 from lbexplorer.core.base.numbers import NumberLike, parse_positive
 from lbexplorer.core.chance.expectation import Sampling
 from lbexplorer.core.model.instance import Instance, in_integers
@@ -26,6 +24,7 @@ from lbexplorer.running.scoring.matching import cost_of, counted_choices, order_
 from lbexplorer.running.scoring.scorecard import Play, Played, Tally
 from lbexplorer.running.scoring.task_systems import set_up_tasks
 from lbexplorer.running.workers.pool import Progress, Workers, check_seconds
+from lbexplorer.running.workers.supervisor import own_moves
 
 # These take cubic time, so past this many servers they play only when named.
 CUBIC, MAX_CUBIC_BY_DEFAULT = ("permutation", "robust", "doubling"), 1_000
@@ -153,24 +152,22 @@ def _play_all(
         return
 
     def start(plugin: Plugin) -> Callable[[], Played]:
-        if not plugin.builtin or naming.is_randomised(plugin):
+        if plugin.name not in counting:
             return workers.submit(plugin, _play_one, instance, blank, sampling)
-        # Scale does not affect a deterministic built-in, so it plays in integers, which is faster.
-        choices = workers.submit(plugin, counted_choices, fast, blank.eps, gauges[plugin.name].path)
+        choices = workers.submit(plugin, counted_choices, fast, blank.eps)
         return lambda: score(plugin, instance, blank, cost_of(instance, choices()))
 
-    fast = in_integers(instance)
-    with ExitStack() as stack:
-        gauges = {plugin.name: stack.enter_context(closing(Gauge())) for plugin in elsewhere}
-        waiters = ThreadPoolExecutor(len(elsewhere))
-        stack.callback(waiters.shutdown, wait=False)
-        workers = stack.enter_context(Workers(timeout=timeout))
+    # A deterministic built-in counts its moves. Scale does not affect it, so it plays in integers.
+    counting = {p.name for p in elsewhere if p.builtin and not naming.is_randomised(p)}
+    fast, waiters = in_integers(instance), ThreadPoolExecutor(len(elsewhere))
+    with Workers(timeout=timeout) as workers:
         running = {waiters.submit(start(plugin)): plugin.name for plugin in elsewhere}
+        waiters.shutdown(wait=False)
         while running:
             for done in wait(running, _SECONDS_BETWEEN_TICKS, FIRST_COMPLETED).done:
                 tally.add(running.pop(done), done.result)
-            moves = sum(gauges[name].read() for name in running.values())
-            tally.tick(moves / len(instance.requests))
+            games = own_moves(workers.session) / len(instance.requests)
+            tally.tick(max(0, games - len(counting.difference(running.values()))))
 
 
 def _play_one(plugin: Plugin, instance: Instance, blank: Play, sampling: Sampling) -> Played:

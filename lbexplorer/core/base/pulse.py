@@ -11,8 +11,8 @@ LOADING = -1
 class Pulse:
     """Three counters in memory that two processes can share.
 
-    `cells[0]` counts the calls of the plugin. `cells[1]` is the move in progress, `LOADING`, or 0
-    between calls. `cells[2]` is above 0 while lbx does work of its own inside a call.
+    `cells[0]` counts the calls of `enter`. `cells[1]` is the plugin's move in progress, `LOADING`,
+    or 0 between calls. `cells[2]` is above 0 while lbx does work of its own inside a call.
     `trouble` describes a failure of that work, and is not shared.
     """
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lbexplorer.core.base.display import short
-from lbexplorer.core.base.gauge import raising
+from lbexplorer.core.base.pulse import PULSE
 from lbexplorer.core.chance.expectation import Expectation
 from lbexplorer.core.model.instance import Instance, in_integers
 from lbexplorer.core.model.metrics import Matrix
@@ -30,13 +30,12 @@ def set_up(instance: Instance, eps: Fraction, predictor: Predictor) -> tuple[Ins
     return instance, Play(instance, eps, opt, metric.exact, predictor.name, error, distance)
 
 
-def counted_choices(plugin: Plugin, instance: Instance, eps: Fraction, gauge: str) -> list[int]:
-    """Play a deterministic built-in, and count its moves on the `Gauge` that has this path."""
+def counted_choices(plugin: Plugin, instance: Instance, eps: Fraction) -> list[int]:
+    """Play a deterministic built-in, and count its moves for `supervisor.own_moves`."""
     game = Game(plugin, instance.servers, eps, instance.metric)
-    with raising(gauge) as count:
-        for request, prediction in zip(instance.requests, instance.predictions, strict=True):
-            game.serve(request, prediction)
-            count()
+    for request, prediction in zip(instance.requests, instance.predictions, strict=True):
+        game.serve(request, prediction)
+        PULSE.enter(0)  # Move 0 is never timed.
     return list(game.choices)
 
 
@@ -79,9 +78,8 @@ def _promises(plugin: Plugin, instance: Instance, blank: Play) -> Iterator[Promi
 
 def order_notes(instance: Instance, plugins: Sequence[Plugin]) -> Iterator[str]:
     """Warn if the labels are out of order, since a user's plugin may rely on their order."""
-    unordered = instance.metric.name == "line" and list(instance.servers) != sorted(
-        instance.servers
-    )
+    servers = list(instance.servers)
+    unordered = instance.metric.name == "line" and servers != sorted(servers)
     if unordered and not all(plugin.builtin for plugin in plugins):
         yield (
             "The labels are not in order from left to right. What worst and prove find for a "

@@ -47,9 +47,8 @@ def serve(scratch: str) -> None:
     sys.stdout = sys.stderr = io.TextIOWrapper(
         output, "utf-8", "backslashreplace", write_through=True
     )
-    signal.signal(
-        signal.SIGINT, signal.SIG_DFL
-    )  # A KeyboardInterrupt would be blamed on the plugin.
+    # A KeyboardInterrupt would be blamed on the plugin.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.set_int_max_str_digits(0)
     tempfile.tempdir = scratch
     tasks: SimpleQueue[bytes] = SimpleQueue()

@@ -60,7 +60,7 @@ class Workers:
             raise InputError(f"jobs must be from 1 to {MAX_JOBS}, not {jobs}")
         self._timeout = timeout
         self._deadline = time.monotonic() + time_limit if time_limit else math.inf
-        self._session = secrets.token_hex(8)
+        self.session = secrets.token_hex(8)
         self._small = small and not scheduler
         self._client = _connect(scheduler) if scheduler else None
         self.jobs: int = sum(self._client.nthreads().values()) if self._client else jobs or _cores()
@@ -71,10 +71,10 @@ class Workers:
 
     def __exit__(self, *exception: object) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        end_session(self._session)
+        end_session(self.session)
         if self._client:
             with self._client, suppress(OSError):
-                self._client.run(end_session, self._session, on_error="ignore")
+                self._client.run(end_session, self.session, on_error="ignore")
 
     def submit(self, plugin: Plugin, task: Task[Result], *arguments: object) -> Pending[Result]:
         """Start `task(plugin, *arguments)`. Call the result to wait for its value."""
@@ -97,7 +97,7 @@ class Workers:
     def _start(self, tenant: str | None, name: str, task: Callable[[], Result]) -> Pending[Result]:
         import cloudpickle
 
-        job = (self._session, tenant, name, self._timeout, cloudpickle.dumps(task))
+        job = (self.session, tenant, name, self._timeout, cloudpickle.dumps(task))
         if self._client:
             submit = partial(self._client.submit, supervised, *job, build(), pure=False)
             return partial(self._from_dask, submit(), submit)

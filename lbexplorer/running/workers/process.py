@@ -30,8 +30,8 @@ _GUARD = f"{_PREAMBLE} as child; child.guard(int(pid), scratch)"
 _WAIT_IN_SHELL = ["/bin/sh", "-c", 'trap "" HUP INT TERM; read -r line; exec "$@"', "lbx-guard"]
 
 
-@dataclass(frozen=True)
-class Death:
+@dataclass
+class Death(Exception):
     """A worker ended before it answered.
 
     `status` is its exit status, or minus the number of the signal that ended it. `move` is the
@@ -84,8 +84,8 @@ class Process:
                 self._replies.put(pickle.load(self._child.stdout))
         self._replies.put(None)
 
-    def call(self, task: bytes, name: str, timeout: float) -> tuple[bool, Any] | Death:
-        """Run a task, and return (succeeded, result or exception) unless the worker dies.
+    def call(self, task: bytes, name: str, timeout: float) -> tuple[bool, Any]:
+        """Run a task, and return (succeeded, result or exception), or raise the worker's `Death`.
 
         It raises a `PluginError` if the plugin called `name` spends `timeout` seconds on one move.
         """
@@ -113,7 +113,12 @@ class Process:
                     raise PluginError(name, problem, move if move > 0 else None)
         self.stop()
         _, move, paused = self._pulse.cells
-        return Death(self._child.returncode, 0 if paused else move)
+        raise Death(self._child.returncode, 0 if paused else move)
+
+    def calls(self) -> int:
+        """Return how many moves the worker has counted on its pulse."""
+        with self._stopping:
+            return self._pulse.cells[0]
 
     def stop(self) -> None:
         """End the worker and its programs, and remove its folder. A second call does nothing."""

@@ -43,14 +43,13 @@ def supervised(
         # Whatever ended one process may have ended the idle ones too.
         process, reusable = _acquire(session, tenant, fresh=bool(deaths)), False
         try:
-            outcome = process.call(task, name, timeout)
-            reusable = tenant is not None and not isinstance(outcome, Death)
+            succeeded, result = process.call(task, name, timeout)
+            reusable = tenant is not None
+        except Death as death:
+            deaths.append(death)
+            continue
         finally:
             _release(process, reusable)
-        if isinstance(outcome, Death):
-            deaths.append(outcome)
-            continue
-        succeeded, result = outcome
         if not succeeded:
             raise result
         return result
@@ -101,6 +100,12 @@ def _release(process: Process, reusable: bool) -> None:
     process.stop()
     with _lock:
         _processes.discard(process)
+
+
+def own_moves(session: str) -> int:
+    """Add up the moves that this session's processes have counted in lbx's own code."""
+    with _lock:
+        return sum(p.calls() for p in _processes if (p.session, p.tenant) == (session, ""))
 
 
 def end_session(session: str) -> None:
