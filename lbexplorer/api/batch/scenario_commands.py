@@ -45,6 +45,14 @@ class Command:
     implied: str | None = None
 
 
+COMMANDS: dict[str, Command] = {}
+
+
+def _command(**about: str) -> Callable[[Callable[..., Outcome]], None]:
+    """Enter the function below in `COMMANDS`, under its name without the underscore."""
+    return lambda execute: COMMANDS.update({execute.__name__[1:]: Command(execute, **about)})
+
+
 def parameters_of(command: str) -> list[str]:
     """Name the parameters that a scenario may give. They are those of the public function."""
     names = list(signature(getattr(lbexplorer, command)).parameters)
@@ -60,22 +68,40 @@ def with_combiners(arguments: dict[str, Any]) -> dict[str, Any]:
     return {**arguments, "algorithms": plugins}
 
 
+@_command(
+    selectors="algorithm adversary case",
+    numbers="ratio bound cost opt consistency robustness theorem_bound lower k",
+    words="verdict method exact",
+)
 def _run(**arguments: Any) -> Outcome:
     run = lbexplorer.run(**with_combiners(arguments))
     shared = picked(run, "k lower")
     return [{**vars(r), **shared, "theorem_bound": r.stated} for r in run.results], run.errors
 
 
+@_command(
+    required="k eps",
+    selectors="name theorem side",
+    numbers="lower upper best_lower best_upper value",
+    words="known_exactly",
+)
 def _bounds(**arguments: Any) -> Outcome:
     found = lbexplorer.bounds(**arguments)
     shared = picked(found, "lower upper best_lower best_upper known_exactly")
     return [{**vars(bound), **shared} for bound in found.bounds], ()
 
 
+@_command(selectors="name theorem", words="holds method")
 def _verify() -> Outcome:
     return [vars(claim) for claim in lbexplorer.verify()], ()
 
 
+@_command(
+    required="eps algorithm",
+    numbers=" ".join([*_MEASURES, "lower", "upper"]),
+    words=" ".join(["proved", "optimal", *(f"{name}_attained" for name in _MEASURES)]),
+    implied="proved",
+)
 def _worst(**arguments: Any) -> Outcome:
     found = lbexplorer.worst(**arguments)
     record = {**picked(found, "lower upper optimal"), "proved": found.reason is None}
@@ -84,10 +110,12 @@ def _worst(**arguments: Any) -> Outcome:
     return [record], ()
 
 
+@_command(required="eps algorithm", words="status")
 def _prove(**arguments: Any) -> Outcome:
     return [picked(lbexplorer.prove(**arguments), "status")], ()
 
 
+@_command(numbers="low high lower", words="status achievable tight proved", implied="proved")
 def _solve(**arguments: Any) -> Outcome:
     """On the line, the answer counts only if its certificates pass their checkers."""
     on_line = str(arguments.get("metric", "line")).lower() == "line"
@@ -97,18 +125,32 @@ def _solve(**arguments: Any) -> Outcome:
     return [{**record, "proved": not found.reason}], ()
 
 
+@_command(required="file", numbers="k eps bound", words="valid", implied="valid")
 def _check(file: str) -> Outcome:
     record = lbexplorer.check(file)._asdict()
     # A certificate for a range of ε has tuples for `eps` and `bound`, which no test can match.
     return [{name: None if type(value) is tuple else value for name, value in record.items()}], ()
 
 
+@_command(
+    required="file",
+    selectors="algorithm",
+    numbers="cost opt ratio prediction_error",
+    words="held method exact",
+)
 def _play(file: str, **arguments: Any) -> Outcome:
     play = lbexplorer.play(file, **arguments)
     shared = picked(play, "prediction_error")
     return [{**vars(result), **shared, "held": result.held} for result in play.results], play.errors
 
 
+@_command(
+    required="eps",
+    selectors="algorithm adversary k eps",
+    numbers="ratio bound cost opt consistency robustness theorem_bound lower upper low high",
+    words="verdict method exact proved tight",
+    implied="proved",
+)
 def _sweep(**arguments: Any) -> Outcome:
     sweep = lbexplorer.sweep(**with_combiners(arguments))
     numbers = ("eps", *COMMANDS["sweep"].numbers.split())
@@ -118,50 +160,3 @@ def _sweep(**arguments: Any) -> Outcome:
 
     rows = [row for row in sweep.rows if not row["error"]]
     return [{name: typed(name, value) for name, value in row.items()} for row in rows], sweep.errors
-
-
-COMMANDS = {
-    "run": Command(
-        _run,
-        selectors="algorithm adversary case",
-        numbers="ratio bound cost opt consistency robustness theorem_bound lower k",
-        words="verdict method exact",
-    ),
-    "bounds": Command(
-        _bounds,
-        required="k eps",
-        selectors="name theorem side",
-        numbers="lower upper best_lower best_upper value",
-        words="known_exactly",
-    ),
-    "verify": Command(_verify, selectors="name theorem", words="holds method"),
-    "worst": Command(
-        _worst,
-        required="eps algorithm",
-        numbers=" ".join([*_MEASURES, "lower", "upper"]),
-        words=" ".join(["proved", "optimal", *(f"{name}_attained" for name in _MEASURES)]),
-        implied="proved",
-    ),
-    "prove": Command(_prove, required="eps algorithm", words="status"),
-    "solve": Command(
-        _solve, numbers="low high lower", words="status achievable tight proved", implied="proved"
-    ),
-    "check": Command(
-        _check, required="file", numbers="k eps bound", words="valid", implied="valid"
-    ),
-    "play": Command(
-        _play,
-        required="file",
-        selectors="algorithm",
-        numbers="cost opt ratio prediction_error",
-        words="held method exact",
-    ),
-    "sweep": Command(
-        _sweep,
-        required="eps",
-        selectors="algorithm adversary k eps",
-        numbers="ratio bound cost opt consistency robustness theorem_bound lower upper low high",
-        words="verdict method exact proved tight",
-        implied="proved",
-    ),
-}

@@ -1,7 +1,7 @@
 """`lbx run`: the paper's adversaries against algorithms."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from lbexplorer.core.base.errors import LbxError, PluginError
@@ -85,7 +85,8 @@ def run(
     >>> run(k=4, eps="0.1", algorithms="greedy", adversaries="prefix").results[0].verdict
     'inconsistent'
     """
-    settings = make_settings(slack, delta, Sampling(max_outcomes, samples, seed), cases, trace)
+    settings = make_settings(slack, delta, Sampling(max_outcomes, samples, seed))
+    settings = replace(settings, cases=cases, trace=trace)
     named = find_adversaries(adversaries)
     k, eps = settle_size(named, k, eps, settings.delta)
     plugins = resolve_all(algorithms)
@@ -101,10 +102,10 @@ def run(
     # A user's plugin may need sampling on each of a family's instances, so workers share them.
     shares = [_SHARES if a.family and not p.builtin and k > _SHARES else 1 for p, a in games]
     with Workers(timeout=timeout, small=small) as workers:
-        started = [
-            [workers.submit(p, play_share, a, k, eps, settings, i, n) for i in range(n)]
-            for (p, a), n in zip(games, shares, strict=True)
-        ]
+        started = []
+        for (plugin, opponent), n in zip(games, shares, strict=True):
+            parts = (replace(settings, share=(i, n)) for i in range(n))
+            started.append([workers.submit(plugin, play_share, opponent, k, eps, s) for s in parts])
         for number, waits in enumerate(started):
             played: list[Result] = []
             try:

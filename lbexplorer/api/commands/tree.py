@@ -1,6 +1,6 @@
 """`lbx tree`: an adaptive adversary's whole tree."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -80,7 +80,7 @@ def tree(
     >>> check(tree("prefix", k=3, eps=1).certificate()).valid
     True
     """
-    settings = make_settings(slack, 1, Sampling(), cases=True)
+    settings = replace(make_settings(slack, 1, Sampling()), cases=True)
     chosen = find_adversary(adversary)
     if not chosen.trees:
         raise InputError(f"{chosen.name} is oblivious and has no tree; try lbx run --cases")

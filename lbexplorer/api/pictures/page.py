@@ -36,17 +36,15 @@ def page(tree: Outline) -> str:
     def part(name: str) -> str:
         return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
-    # Without "<", no name can close the script element that holds the data.
-    data = json.dumps(_data(tree), ensure_ascii=False, separators=(",", ":")).replace(
-        "<", r"\u003c"
-    )
+    data = json.dumps(_data(tree), ensure_ascii=False, separators=(",", ":"))
     return Template(part("page.html")).substitute(
         title=html.escape(printable(captions.title(tree))),
         claim=html.escape(" ".join([captions.claim(tree), *captions.case_note(tree)])),
         allowed=html.escape(readable(1 + tree.eps)),
         style=part("page.css"),
         script=part("page.js"),
-        data=data,
+        # Without "<", no name can close the script element that holds the data.
+        data=data.replace("<", r"\u003c"),
     )
 
 
@@ -60,10 +58,7 @@ def _data(tree: Outline) -> dict[str, object]:
     positions = sorted({request for leaf in leaves for request in leaf.instance.requests})
     index_of = {position: index for index, position in enumerate(positions)}
     in_order = sorted(tree.servers)
-    slots = {
-        label: slot
-        for slot, label in enumerate(sorted(range(tree.k), key=tree.servers.__getitem__))
-    }
+    left_to_right = sorted(range(tree.k), key=tree.servers.__getitem__)
     places, below = cells(tree.vertices), _summaries(tree.vertices)
 
     def node(index: int, vertex: Vertex) -> dict[str, object]:
@@ -83,11 +78,9 @@ def _data(tree: Outline) -> dict[str, object]:
                 "requests": [(index_of[vertex.request], vertex.prediction)],
                 "answer": list(_threat(tree, vertex, least)),
             }
-        requests = zip(
-            map(index_of.get, leaf.instance.requests), leaf.instance.predictions, strict=True
-        )
+        indices = map(index_of.get, leaf.instance.requests)
         return shared | {
-            "requests": list(requests)[vertex.depth :],
+            "requests": list(zip(indices, leaf.instance.predictions, strict=True))[vertex.depth :],
             "verdict": leaf.verdict,
             "answer": list(_verdict(tree, leaf)) if leaf.choices else [],
             "optimum": _optimum(leaf.instance),
@@ -95,7 +88,11 @@ def _data(tree: Outline) -> dict[str, object]:
 
     return {
         "servers": [
-            {"name": captions.server_name(label), "slot": slots[label], **_texts(position)}
+            {
+                "name": captions.server_name(label),
+                "slot": left_to_right.index(label),
+                **_texts(position),
+            }
             for label, position in enumerate(tree.servers)
         ],
         "requestNames": list(map(captions.request_name, range(tree.k))),

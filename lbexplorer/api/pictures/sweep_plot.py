@@ -82,20 +82,14 @@ class SweepPlot:
         adversary = row.get("adversary")
         if adversary is None:
             self._measure = "robustness"
-        unproved = " (witnessed)" if str(row.get("proved")).lower() == "false" else ""
-        name = str(row["algorithm"]) + (
-            "" if adversary in (None, "prefix") else f" against {adversary}"
-        )
-        self.points.append(
-            Point(
-                series=name + unproved,
-                k=int(str(row["k"])),
-                eps=Fraction(stored_number(row["eps"])),
-                height=_log10(stored_number(row.get("low") or row["robustness"] or row["ratio"])),
-                inconsistent=row.get("verdict") == "inconsistent",
-                floor=_log10(stored_number(row["bound"])) if row.get("theorem_bound") else None,
-            )
-        )
+        series = str(row["algorithm"])
+        series += "" if adversary in (None, "prefix") else f" against {adversary}"
+        series += " (witnessed)" if str(row.get("proved")).lower() == "false" else ""
+        k, eps = int(str(row["k"])), Fraction(stored_number(row["eps"]))
+        height = _log10(stored_number(row.get("low") or row["robustness"] or row["ratio"]))
+        floor = _log10(stored_number(row["bound"])) if row.get("theorem_bound") else None
+        inconsistent = row.get("verdict") == "inconsistent"
+        self.points.append(Point(series, k, eps, height, inconsistent, floor))
 
     def draw(self, against: str | None = None) -> "Figure":
         """`against` is "eps" or "k"; by default, whichever has more values."""

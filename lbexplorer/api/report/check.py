@@ -8,9 +8,10 @@ from lbexplorer.certificate import checker, upper_checker
 from lbexplorer.core.base.display import equals, in_full, readable, rounded_down, rounded_up
 from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.base.numbers import decimal_text, exact_text, parse_k_eps
-from lbexplorer.paper.theory.best import optimum
 from lbexplorer.paper.theory.formulas import lower_bound
 from lbexplorer.running.scoring.fields import picked
+
+Bracket = tuple[Fraction, Fraction]
 
 _SLIGHTLY = Fraction(1, 1000)
 
@@ -59,14 +60,9 @@ def _upper_report(checked: upper_checker.Checked) -> Report:
     k, eps, bound = checked.k, checked.eps, checked.bound
     ends = {"eps_low": eps[0], "eps_high": eps[1]} if isinstance(eps, tuple) else {"eps": eps}
     text = exact_text(bound) if isinstance(bound, Fraction) else _formula(*bound)
-    record = {
-        "k": k,
-        **ends,
-        "bound": text,
-        "servers": checked.servers and ",".join(map(exact_text, checked.servers)),
-        **picked(checked, "valid step fault"),
-        "kind": "upper",
-    }
+    servers = checked.servers and ",".join(map(exact_text, checked.servers))
+    claimed = {"k": k, **ends, "bound": text, "servers": servers}
+    record = {**claimed, **picked(checked, "valid step fault"), "kind": "upper"}
     if not checked.valid:
         return Report(record, [record], [f"Invalid at {checked.step}: {checked.fault}."])
     most = rounded_up(bound) if isinstance(bound, Fraction) else text.replace("eps", "ε")
@@ -131,6 +127,6 @@ def optimum_text(low: Fraction, high: Fraction) -> str:
     return readable(low) if low == high else f"between {rounded_down(low)} and {rounded_up(high)}"
 
 
-def optimum_fields(k: int, eps: Fraction) -> dict[str, Fraction | None]:
-    low, high = optimum(k, eps) or (None, None)
+def optimum_fields(best: Bracket | None) -> dict[str, Fraction | None]:
+    low, high = best or (None, None)
     return {"optimum_low": low, "optimum_high": high}

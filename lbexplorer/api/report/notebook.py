@@ -6,7 +6,7 @@ That way the results do not have to import the reports.
 
 import sys
 from base64 import b64encode
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import is_dataclass, replace
 from fractions import Fraction
@@ -17,8 +17,6 @@ from lbexplorer.core.base.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from lbexplorer.api.report.formats import Report
 
 # A larger picture takes seconds, and fills the screen.
 _MOST_SERVERS_DRAWN = 12
@@ -81,16 +79,13 @@ def _any_number_of_digits() -> Iterator[None]:
 
 def _write_text(result: object, printer: _Printer, cycle: bool) -> None:
     with _any_number_of_digits():
-        report = _report(result)
-        printer.text(repr(result) if report is None else _rendered(report, "table").rstrip())
+        printer.text((_rendered(result, "table") or repr(result)).rstrip())
 
 
 def as_html(result: object) -> str | None:
     with _any_number_of_digits():
-        report = _report(result)
-        if report is None:
+        if (table := _rendered(result, "html")) is None:
             return None
-        table = _rendered(report, "html")
         try:
             figure = _figure(result)
         except InputError:  # There is nothing to draw, or too much.
@@ -105,26 +100,21 @@ def as_html(result: object) -> str | None:
     return f'{table}<img alt="The result as a figure" style="{size}" src="{source}">'
 
 
-def _rendered(report: "Report", output_format: str) -> str:
-    from lbexplorer.api.report.formats import render
-
-    if (count := len(report.drawing or report.rows)) > _MOST_ROWS:
-        notes = [f"These are the first {_MOST_ROWS} of {count:,} lines.", *report.notes]
-        report = replace(
-            report, rows=report.rows[:_MOST_ROWS], drawing=report.drawing[:_MOST_ROWS], notes=notes
-        )
-    return render(report, output_format)
-
-
-def _report(result: object) -> "Report | None":
+def _rendered(result: object, output_format: str) -> str | None:
     """Return the report of a command's result, or None for any other object."""
     kind = type(result)
     if not kind.__module__.startswith("lbexplorer.") or kind.__name__ not in _REPORTS:
         return None
-    make: Callable[[object], Report] = resolve_name(f"{__package__}.{_REPORTS[kind.__name__]}")
+    from lbexplorer.api.report.formats import Report, render
+
+    report: Report = resolve_name(f"{__package__}.{_REPORTS[kind.__name__]}")(result)
     # The command line sends these to standard error, which a displayed result does not have.
-    report, errors = make(result), dict.fromkeys(map(str, getattr(result, "errors", ())))
-    return replace(report, notes=[*report.notes, *(f"Error: {error}" for error in errors)])
+    errors = dict.fromkeys(f"Error: {error}" for error in getattr(result, "errors", ()))
+    notes = [*report.notes, *errors]
+    if (count := len(report.drawing or report.rows)) > _MOST_ROWS:
+        notes.insert(0, f"These are the first {_MOST_ROWS} of {count:,} lines.")
+    rows, drawing = report.rows[:_MOST_ROWS], report.drawing[:_MOST_ROWS]
+    return render(replace(report, rows=rows, drawing=drawing, notes=notes), output_format)
 
 
 def _figure(result: object) -> "Figure | None":

@@ -14,8 +14,16 @@ _SECONDS_BETWEEN_LINES = 5
 def progress_bar(title: str) -> Iterator[Callable[[float, float], None]]:
     """Yield a callback that takes (done, total). A log file gets a line now and then instead."""
     title = printable(title)
+    started = last = time.monotonic()
+
+    def write_line(done: float, total: float) -> None:
+        nonlocal last
+        if total and time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
+            last = time.monotonic()
+            print(f"{title}: {done / total:.1%} after {last - started:.0f} s", file=sys.stderr)
+
     if not sys.stderr.isatty():
-        yield _progress_lines(title)
+        yield write_line
         return
     from rich.console import Console
     from rich.markup import escape
@@ -26,15 +34,3 @@ def progress_bar(title: str) -> Iterator[Callable[[float, float], None]]:
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(escape(title), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-def _progress_lines(title: str) -> Callable[[float, float], None]:
-    started = last = time.monotonic()
-
-    def update(done: float, total: float) -> None:
-        nonlocal last
-        if total and time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
-            last = time.monotonic()
-            print(f"{title}: {done / total:.1%} after {last - started:.0f} s", file=sys.stderr)
-
-    return update

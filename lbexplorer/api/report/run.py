@@ -10,7 +10,6 @@ from lbexplorer.api.report.check import optimum_fields, optimum_text
 from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.display import beside, equals, readable, rounded_down
 from lbexplorer.core.base.errors import LbxError
-from lbexplorer.core.base.numbers import Number
 from lbexplorer.paper.theory.best import optimum
 from lbexplorer.running.scoring.duel import Result, all_notes
 from lbexplorer.running.scoring.fields import picked, result_fields
@@ -27,9 +26,10 @@ def run_report(run: Run, every_game: bool = False) -> Report:
     from lbexplorer.paper.theory.formula_text import lower_bound_is_confirmed, lower_bound_text
 
     formula, confirmed = lower_bound_text(run.k), lower_bound_is_confirmed()
+    best = optimum(run.k, run.eps)
     document = {
         **picked(run, "k eps lower"),
-        **optimum_fields(run.k, run.eps),
+        **optimum_fields(best),
         "formula": formula,
         "formula_confirmed": confirmed,
         "results": [_result_json(result) for result in run.results],
@@ -52,17 +52,15 @@ def run_report(run: Run, every_game: bool = False) -> Report:
     shown = run.results if every_game or by_case or oblivious else telling_games(adaptive)
     columns, rows = (_oblivious_table if oblivious else _adaptive_table)(run, shown, by_case)
     terms = verdict_terms((r.verdict for r in shown), run.eps)
-    if (by_case or any(result.reasons for result in shown)) and any(
-        result.adversary == "residual" for result in shown
-    ):
+    names_cases = by_case or any(result.reasons for result in shown)
+    if names_cases and any(result.adversary == "residual" for result in shown):
         terms.append(("case", RESIDUAL_CASES))
-    notes = [
-        *all_notes(run.results),
-        *(_about_draws(oblivious) if oblivious else ()),
-        *_about_the_best(run, adaptive),
-        *_pointers(run, shown),
-        *(line for result in run.results for line in _trace(result, run.eps)),
-    ]
+    notes = [*all_notes(run.results), *(_about_draws(oblivious) if oblivious else ())]
+    if adaptive and best:
+        value = optimum_text(*best)
+        notes.append(f"The best possible robustness is {value}; --algorithm optimal achieves it.")
+    notes += _pointers(run, shown)
+    notes += [line for result in run.results for line in _trace(result, run.eps)]
     return Report(document, records, intro, columns, rows, notes, terms=terms)
 
 
@@ -108,27 +106,18 @@ def _ratio(run: Run, game: Result) -> str:
 
 
 def _oblivious_table(run: Run, games: Sequence[Result], by_case: bool) -> Table:
-    def cells(game: Result) -> dict[str, str]:
-        def shown(value: Number | None) -> str:
-            return "" if value is None else beside(value, game.bound, 1 + run.eps, exact=game.exact)
-
+    several, rows = len({game.adversary for game in games}) > 1, []
+    for game in games:
+        ratios = {"consistency": game.consistency, "robustness": game.robustness}
+        row = {"algorithm": game.algorithm, **({"adversary": game.adversary} if several else {})}
         if by_case:
-            ratios = {"case": game.case, "cost/OPT": shown(game.ratio)}
-        elif game.stated is not None:
-            ratios = {"consistency": shown(game.consistency), "robustness": shown(game.robustness)}
-        else:
-            measure = "consistency" if game.verdict == "inconsistent" else "robustness"
-            ratios = {"consistency": "", "robustness": "", measure: shown(game.ratio)}
-        return {
-            "algorithm": game.algorithm,
-            **({"adversary": game.adversary} if several else {}),
-            **ratios,
-            "verdict": game.verdict,
-            "average of": _METHODS[game.method],
-        }
-
-    several = len({game.adversary for game in games}) > 1
-    rows = list(map(cells, games))
+            row["case"], ratios = game.case, {"cost/OPT": game.ratio}
+        elif game.stated is None:
+            ratios["consistency" if game.verdict == "inconsistent" else "robustness"] = game.ratio
+        marks = game.bound, 1 + run.eps
+        for title, ratio in ratios.items():
+            row[title] = "" if ratio is None else beside(ratio, *marks, exact=game.exact)
+        rows.append({**row, "verdict": game.verdict, "average of": _METHODS[game.method]})
     return list(rows[0]), [list(row.values()) for row in rows]
 
 
@@ -154,12 +143,6 @@ def _about_draws(games: Sequence[Result]) -> Iterator[str]:
             yield f"{game.algorithm}, {game.case}: 95% confidence interval {low} to {high}."
     if any(game.method == "sampled" for game in games):
         yield SAMPLING_CAVEAT
-
-
-def _about_the_best(run: Run, adaptive: Sequence[Result]) -> Iterator[str]:
-    if adaptive and (best := optimum(run.k, run.eps)):
-        value = optimum_text(*best)
-        yield f"The best possible robustness is {value}; --algorithm optimal achieves it."
 
 
 def _pointers(run: Run, shown: Sequence[Result]) -> Iterator[str]:

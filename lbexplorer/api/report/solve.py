@@ -106,10 +106,10 @@ def _answer(found: Solution) -> Iterator[str]:
     measure = "robustness" if found.eps else "competitive ratio, without predictions,"
     best = f"The best {measure} of a {kind} algorithm on {where}"
     if isinstance(found.bound, Fraction) and found.achievable is not None:
-        answer, relation = (
-            ("Achievable", "at most") if found.achievable else ("Not achievable", "above")
-        )
-        yield f"{answer}. {best} is {relation} {in_full(found.bound)}."
+        if found.achievable:
+            yield f"Achievable. {best} is at most {in_full(found.bound)}."
+        else:
+            yield f"Not achievable. {best} is above {in_full(found.bound)}."
     elif found.low == found.high:
         yield f"{best} is exactly {in_full(found.low)}."
     elif found.high:
@@ -127,23 +127,15 @@ def _answer(found: Solution) -> Iterator[str]:
 
 
 def _metric_json(tree: MetricTree) -> dict[str, object]:
-    return {
-        "distances": tree.servers,
-        "bound": tree.bound,
-        "requests": [
-            {"after": before, "distances": row, "prediction": prediction}
-            for before, (row, prediction) in tree.asks.items()
-        ],
-        "leaves": [
-            {
-                "choices": play,
-                "verdict": leaf.verdict,
-                "ratio": exact_text(leaf.ratio),
-                "instance": leaf.instance.to_json(),
-            }
-            for play, leaf in tree.leaves.items()
-        ],
-    }
+    requests = [
+        {"after": before, "distances": row, "prediction": prediction}
+        for before, (row, prediction) in tree.asks.items()
+    ]
+    leaves = []
+    for play, leaf in tree.leaves.items():
+        outcome = {"verdict": leaf.verdict, "ratio": exact_text(leaf.ratio)}
+        leaves.append({"choices": play, **outcome, "instance": leaf.instance.to_json()})
+    return {"distances": tree.servers, "bound": tree.bound, "requests": requests, "leaves": leaves}
 
 
 def _metric_drawing(

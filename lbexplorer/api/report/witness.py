@@ -40,13 +40,11 @@ def _distance_lines(rows: Sequence[Sequence[Fraction]]) -> Iterator[str]:
         texts = [exact_text(distance * scale) for distance in distances]
         unit = f", in units of 1/{exact_text(scale)}"
     between = dict(zip(pairs, texts, strict=True))
-    columns = [
-        [f"p{a}", *(between.get((a, b), "") for b in range(1, len(rows)))]
-        for a in range(len(rows) - 1)
-    ]
-    columns.insert(0, ["", *(f"p{b}" for b in range(1, len(rows)))])
-    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
-    triangle = ["    " + "  ".join(line).rstrip() for line in zip(*padded, strict=True)]
+    lefts, rights = range(len(rows) - 1), range(1, len(rows))
+    grid = [["", *(f"p{a}" for a in lefts)]]
+    grid += [[f"p{b}", *(between.get((a, b), "") for a in lefts)] for b in rights]
+    widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+    triangle = ["    " + "  ".join(map(str.rjust, line, widths)).rstrip() for line in grid]
     yield f"  distances    between the points p0 to p{len(rows) - 1}{unit}"
     if max(map(len, triangle)) <= _WIDEST_MATRIX:
         yield from triangle
@@ -65,7 +63,5 @@ def setting_text(setting: Setting, all_labelings: bool) -> str:
 
 def setting_fields(setting: Setting, all_labelings: bool) -> dict[str, object]:
     order = "as given" if setting.servers else "left-to-right"
-    return {
-        "labelings": "all" if all_labelings or setting.any_metric else order,
-        **setting.to_json(),
-    }
+    labelings = "all" if all_labelings or setting.any_metric else order
+    return {"labelings": labelings, **setting.to_json()}

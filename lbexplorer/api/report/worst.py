@@ -1,9 +1,8 @@
 """The report of `lbx worst`."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 
-from lbexplorer.api.report.check import optimum_fields, optimum_text
+from lbexplorer.api.report.check import Bracket, optimum_fields, optimum_text
 from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.witness import game_lines, setting_fields, setting_text
 from lbexplorer.core.base.display import beside, equals, readable, rounded_down
@@ -19,7 +18,8 @@ def worst_report(found: Worst) -> Report:
     setting = Setting(found.metric == "any", found.servers)
     head = {**picked(found, "algorithm k eps"), **setting_fields(setting, found.all_labelings)}
     document, records, rows = dict(head), [], []
-    notes = [*found.notes, *_conclusion(found, setting), *_against_the_best(found, setting)]
+    best = optimum(found.k, found.eps) if setting == FREE_LINE else None
+    notes = [*found.notes, *_conclusion(found, setting, best), *_against_the_best(found, best)]
     for measure in MEASURES:
         name, extreme = measure.name, found.extremes[measure.name]
         numbers = {"value": extreme.value, "ratio": extreme.ratio}
@@ -32,9 +32,8 @@ def worst_report(found: Worst) -> Report:
         title = name.replace("_", " ")
         notes += ["", f"An input that shows its {title}, replayed with ratio {ratio}:"]
         notes += game_lines(extreme.instance, extreme.choices)
-    known = optimum_fields(found.k, found.eps)
     document |= {"lower": None if found.servers else found.lower, "upper": found.upper}
-    document |= known if setting == FREE_LINE else dict.fromkeys(known)
+    document |= optimum_fields(best)
     document |= picked(found, "optimal regions reason notes")
     intro = [
         f"{found.algorithm} at k = {found.k}, ε = {readable(found.eps)}, over all inputs "
@@ -67,11 +66,7 @@ def _value_and_status(extreme: Extreme, found: Worst) -> tuple[str, str]:
     return beside(extreme.value, found.lower, 1 + found.eps), status
 
 
-def _best(found: Worst, setting: Setting) -> tuple[Fraction, Fraction] | None:
-    return optimum(found.k, found.eps) if setting == FREE_LINE else None
-
-
-def _conclusion(found: Worst, setting: Setting) -> Iterator[str]:
+def _conclusion(found: Worst, setting: Setting, best: Bracket | None) -> Iterator[str]:
     consistency = f"{readable(1 + found.eps)}-consistent"
     if found.reason:
         yield f"No proof: {found.reason}. The true values may be higher."
@@ -81,7 +76,7 @@ def _conclusion(found: Worst, setting: Setting) -> Iterator[str]:
             f"determines the optimal robustness {setting} at this k and ε: "
             f"{readable(found.lower)}."
         )
-    elif found.consistency.value <= 1 + found.eps and _best(found, setting):
+    elif found.consistency.value <= 1 + found.eps and best:
         yield f"It is {consistency}."
     elif found.consistency.value <= 1 + found.eps and found.robustness.value != float("inf"):
         relation = "is at most" if found.servers else f"lies between {readable(found.lower)} and"
@@ -94,10 +89,10 @@ def _conclusion(found: Worst, setting: Setting) -> Iterator[str]:
         yield f"It is not {consistency}{unbound}."
 
 
-def _against_the_best(found: Worst, setting: Setting) -> Iterator[str]:
+def _against_the_best(found: Worst, best: Bracket | None) -> Iterator[str]:
     if found.optimal:
         return
-    if not (best := _best(found, setting)):
+    if not best:
         yield from _from_the_paper(found)
         return
     consistency, value = f"{readable(1 + found.eps)}-consistent", found.robustness.value

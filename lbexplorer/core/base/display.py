@@ -99,9 +99,6 @@ def equals(value: Number, *, exact: bool = True) -> str:
     return f"≈ {text[1:]}" if text.startswith("≈") else f"= {text}"
 
 
-def relation(left: Number, right: Number) -> str:
-    return "<" if left < right else ">" if left > right else "="
-
-
 def inequality(left: Number, right: Number) -> str:
-    return f"{beside(left, right, form=short)} {relation(left, right)} {short(right)}"
+    relation = "<" if left < right else ">" if left > right else "="
+    return f"{beside(left, right, form=short)} {relation} {short(right)}"

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from lbexplorer.paper.adversaries import oblivious
-from lbexplorer.paper.adversaries.endpoint import endpoint
 from lbexplorer.paper.adversaries.prefix import prefix
 from lbexplorer.paper.adversaries.residual import residual
+from lbexplorer.paper.adversaries.three_servers import endpoint
 from lbexplorer.paper.adversaries.tree import Tree
 from lbexplorer.paper.adversaries.two_scale import two_scale
 from lbexplorer.paper.theory.first_use import geometric_size

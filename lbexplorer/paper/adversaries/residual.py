@@ -63,15 +63,12 @@ def _worst_of(order: str, eps: Fraction) -> Supremum | None:
 
     cone: Cone | None = Cone.everything(_GAPS)
     for condition in conditions():
-        cone = cone and cone.restricted(
-            [(Form(int(c * eps.denominator) for c in condition), POSITIVE)]
-        )
+        form = Form(int(c * eps.denominator) for c in condition)
+        cone = cone and cone.restricted([(form, POSITIVE)])
     if cone is None:
         return None
     cost = length((1, "1W"), (1, "2P"), (1, "3U"))
-    opt = length(
-        *((1, request + server) for request, server in zip("123", _case(order), strict=False))
-    )
+    opt = length(*((1, f"{i + 1}{server}") for i, server in enumerate(_case(order)[:3])))
     return supremum(cone, Form(cost), Form(opt))
 
 

@@ -1,4 +1,4 @@
-"""The line of play that `residual` and `endpoint` share, aimed at A_ε.
+"""A line of play on three servers that is aimed at A_ε. `endpoint` and `residual` both use it.
 
 The first request, at 0, is predicted to P, and A_ε takes W. The second is predicted to W, and A_ε
 rejects U and takes P. U is left for the third.
@@ -9,6 +9,13 @@ from fractions import Fraction
 
 from lbexplorer.core.base.display import inequality
 from lbexplorer.paper.adversaries.tree import Ask, Finish, Node, Tree, exact_hits
+from lbexplorer.paper.theory import formulas
+
+
+def endpoint(k: int, eps: Fraction, slack: Fraction) -> list[Tree]:
+    """Remark 29: for 1 < ε ≤ 2, A_ε can be driven towards 1 + 12/ε, which exceeds L_3."""
+    a, b = Fraction(1), formulas.endpoint_position(eps) * (1 - min(slack, Fraction(1, 2)))
+    return [deviation_tree(eps, (-a, a, b, -a, b), formulas.endpoint_ratio(eps))]
 
 
 def deviation_tree(

@@ -46,9 +46,8 @@ class Rule:
         cap = mpmath.exp(length)
         cuts = {mpf(0), mpf(1)}
         for level in (1, cap):
-            if (speed := d_top - level * d_bottom) and 0 < (
-                s := (level * bottom - top) / speed
-            ) < 1:
+            speed = d_top - level * d_bottom
+            if speed and 0 < (s := (level * bottom - top) / speed) < 1:
                 cuts.add(s)
         total = mpf(0)
         for start, end in pairwise(sorted(cuts)):

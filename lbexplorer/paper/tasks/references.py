@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from operator import add
 
 from lbexplorer.paper.tasks.system import TaskSystem
 
@@ -10,9 +11,7 @@ def follow(system: TaskSystem) -> tuple[int, ...]:
     """Go to the predicted state or, if the task forbids it, to the cheapest one."""
     states = [system.start]
     for task, predicted in zip(system.tasks, system.predictions, strict=True):
-        totals = [
-            move + cost for move, cost in zip(system.distances[states[-1]], task, strict=True)
-        ]
+        totals = list(map(add, system.distances[states[-1]], task))
         states.append(totals.index(min(totals)) if task[predicted] == math.inf else predicted)
     return tuple(states[1:])
 

@@ -32,13 +32,18 @@ _TOLERANCE = Fraction(1, 10**12)
 
 @dataclass(frozen=True)
 class Settings:
-    """The arguments of `lbexplorer.run` that a game needs, once they are checked."""
+    """The arguments of `lbexplorer.run` that a game needs, once they are checked.
+
+    With the `share` (i, n), a family's games are cut into n consecutive parts, and only part i is
+    played. An adaptive adversary's games are never cut.
+    """
 
     slack: Fraction
     delta: Fraction
     sampling: Sampling
     cases: bool = False
     trace: bool = False
+    share: tuple[int, int] = 0, 1
 
 
 @dataclass(frozen=True)
@@ -80,22 +85,13 @@ def play_adversary(
     plugin: Plugin, adversary: Adversary, k: int, eps: Fraction, settings: Settings
 ) -> list[Result]:
     """Play all of the adversary's games. Return the worst, or all of them if `settings.cases`."""
-    return summarised(play_share(plugin, adversary, k, eps, settings, 0, 1), settings)
+    return summarised(play_share(plugin, adversary, k, eps, settings), settings)
 
 
 def play_share(
-    plugin: Plugin,
-    adversary: Adversary,
-    k: int,
-    eps: Fraction,
-    settings: Settings,
-    index: int,
-    shares: int,
+    plugin: Plugin, adversary: Adversary, k: int, eps: Fraction, settings: Settings
 ) -> list[Result]:
-    """Cut a family's games into `shares` consecutive parts, and play the one at `index`.
-
-    An adaptive adversary's games are not cut, so it must have only one share.
-    """
+    """Play the adversary's games that fall in `settings.share`."""
     if adversary.trees:
         trees = adversary.trees(k, eps, settings.slack)
         return [play_tree(plugin, adversary.name, tree, settings.trace) for tree in trees]
@@ -104,6 +100,7 @@ def play_share(
     cases, results = list(reversed(family.instances().items())), []
     about = {"algorithm": plugin.name, "adversary": adversary.name, "bound": family.bound}
     about["stated"] = family.stated
+    index, shares = settings.share
     for case, instance in cases[len(cases) * index // shares : len(cases) * (index + 1) // shares]:
         cost = expected_cost(plugin, instance, eps, settings.sampling)
         results.append(_scored(instance, cost, eps, "forced", case=case, **about))
@@ -179,17 +176,11 @@ def _scored(
     return Result(verdict=verdict, ratio=ratio, opt=opt, instance=instance, **fields)
 
 
-def make_settings(
-    slack: NumberLike,
-    delta: NumberLike,
-    sampling: Sampling,
-    cases: bool = False,
-    trace: bool = False,
-) -> Settings:
+def make_settings(slack: NumberLike, delta: NumberLike, sampling: Sampling) -> Settings:
     theta = parse_number(slack, "slack")
     if not 0 < theta < 1 or theta.denominator > 10**1000:
         raise InputError(f"slack must be above 1e-1000 and below 1, not {quoted(slack)}; try 1e-9")
     growth = parse_positive(delta, "delta")
     if max(growth.numerator, growth.denominator) > 10**20:
         raise InputError(f"delta is {quoted(delta)}, which has more than 20 digits; round it")
-    return Settings(theta, growth, sampling, cases, trace)
+    return Settings(theta, growth, sampling)
