@@ -93,7 +93,7 @@ def in_order(found):
 
 def regions(games):
     """Play each region of a cell with fixed predictions from the start, and yield its choices."""
-    for _ in games.space.explore(games.inputs):
+    for _ in games.space.explore(games.inputs, {}):
         game = games.new_game()
         games.serve(game, games.cell.predictions)
         yield (*game.choices, *game.board.free)

@@ -10,11 +10,12 @@ from samples import searched, two_servers
 
 import lbexplorer
 from lbexplorer.core.model.setting import FREE_LINE, Setting
-from lbexplorer.engines.search.bounds import Bounds, beaten_in_first_games
+from lbexplorer.engines.search.bounds import Bounds
 from lbexplorer.engines.search.cell_search import search_cell
 from lbexplorer.engines.search.cells import Cells
-from lbexplorer.engines.search.extremes import proved_extremes
+from lbexplorer.engines.search.extremes import confirmed
 from lbexplorer.engines.search.findings import Finding, Searched
+from lbexplorer.engines.search.first_games import first_games
 from lbexplorer.readers.formula import Formula
 from lbexplorer.running.exact.stand_ins import STAND_INS
 from lbexplorer.running.plugins.naming import resolve
@@ -55,8 +56,9 @@ def test_a_witness_that_python_does_not_repeat_withholds_the_proof(plugin_file):
     wrong = Finding(Fraction(7), True, brute.line([0, 4], [1, 4], [0, 1]), (1, 0))
     for floats in (False, True):
         found = Searched({"robustness": wrong, "consistency": wrong}, reads_floats=floats)
-        assert "takes server 0, and not 1" in proved_extremes(
-            plugin, found, Searched(), 1, FREE_LINE
+        assert (
+            "takes server 0, and not 1"
+            in confirmed(plugin, found, Searched(), 1, FREE_LINE).obstacle
         )
 
 
@@ -102,5 +104,5 @@ def test_ordinary_games_check_a_proof_too(plugin_file):
     bounds = Bounds(Fraction(0), Fraction(1), {"robustness": Formula.parse("3", 2)})
     for condition, is_beaten in (("True", True), ("False", False)):
         plugin = resolve(plugin_file(two_servers(condition), f"{condition}_.py"))
-        found = beaten_in_first_games(plugin, bounds, Cells.of(2, False))
+        found = bounds.beaten_in(first_games(plugin, Cells.of(2, False), Fraction(1))[1])
         assert bool(found.counterexample) == is_beaten

@@ -13,21 +13,13 @@ from lbexplorer.core.base.deadline import allowing
 from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.core.base.files import PathLike
 from lbexplorer.core.base.numbers import NumberLike, parse_number
-from lbexplorer.engines.search.bounds import Bounds, beaten_in_first_games
+from lbexplorer.engines.search.bounds import Bounds
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Counterexample, Searched
-from lbexplorer.engines.search.schedule import (
-    TIME_IS_UP,
-    Progression,
-    no_proof,
-    search_cells,
-    searchable,
-    vetted,
-)
+from lbexplorer.engines.search.schedule import Progression, Search, searchable
 from lbexplorer.readers.formula import Formula
 from lbexplorer.readers.setting import Servers, parse_setting
 from lbexplorer.running.plugins.naming import Algorithm
-from lbexplorer.running.plugins.sources import Plugin
 from lbexplorer.running.workers.pool import Progress, Workers, check_seconds
 
 MAX_K = 6
@@ -128,12 +120,9 @@ def prove(
         Workers(timeout=timeout, jobs=jobs, scheduler=scheduler, time_limit=time_limit) as workers,
         allowing(time_limit),
     ):
-        total = _search(workers, plugin, question, cells, folder, progress)
-        doubt = (
-            no_proof(plugin, total.obstacle)
-            or total.doubt
-            or (None if total.complete else TIME_IS_UP)
-        )
+        search = Search(workers, plugin, cells, high, progress)
+        total = _decide(search, question, folder)
+        doubt = search.no_proof(total)
         # Part of a proof, all of it unsatisfiable, would pass for the whole.
         exported = bool(folder and not (total.counterexample or doubt))
         for file in list(folder.iterdir()) if folder and exported else ():
@@ -159,32 +148,20 @@ def prove(
     )
 
 
-def _search(
-    workers: Workers,
-    plugin: Plugin,
-    question: Bounds,
-    cells: Cells,
-    folder: Path | None,
-    progress: Progress | None,
-) -> Searched:
+def _decide(search: Search, question: Bounds, folder: Path | None) -> Searched:
     """Search every cell, and write the obligations into the folder."""
-    if obstacle := vetted(workers, plugin, cells, question.high).obstacle:
-        return Searched(obstacle=obstacle)
-    latest, total = Progression(cells), Searched()
-    for progression, found in search_cells(workers, plugin, question, latest):
+    latest, total = Progression(search.cells), Searched()
+    for progression, found in search.cell_by_cell(question, latest):
         if progression.cells != latest.cells:  # The search has started again.
             total = Searched()
             for file in list(folder.iterdir()) if folder else ():
                 file.unlink()
         latest, total = progression, total + replace(found, problems=())
         for number, problem in enumerate(found.problems, 1):
-            Path(folder or "", f"cell{latest.done:04}-{number:05}.smt2").write_bytes(
-                problem.encode()
-            )
-        if progress and latest.done:
-            progress(latest.done, len(latest.cells))
-    if latest.is_finished and not plugin.builtin:
-        total += workers.submit(plugin, beaten_in_first_games, question, cells)()
+            name = f"cell{latest.done:04}-{number:05}.smt2"
+            Path(folder or "", name).write_bytes(problem.encode())
+    if latest.is_finished:
+        total += question.beaten_in(search.first)
     return replace(total, complete=latest.is_finished)
 
 

@@ -10,10 +10,9 @@ from lbexplorer.core.base.numbers import ratio_of
 from lbexplorer.core.cones.cone import Cone
 from lbexplorer.core.model.kinds import Labels
 from lbexplorer.engines.search.cell_search import Ending
-from lbexplorer.engines.search.cells import Cell, Cells
+from lbexplorer.engines.search.cells import Cell
 from lbexplorer.engines.search.examination import NUDGES, Claim, contradiction, plainly
 from lbexplorer.engines.search.findings import Counterexample, Searched
-from lbexplorer.engines.search.first_games import first_games
 from lbexplorer.engines.search.geometry import dimension
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
@@ -62,21 +61,19 @@ class Bounds:
             )
         return games, judges
 
+    def beaten_in(self, games: Searched) -> Searched:
+        """A counterexample among ordinary games at the highest ε, as one more check on a proof."""
+        for name, game in games.findings.items():
+            if name in self.formulas and game.value > (bound := self.formulas[name].at(self.high)):
+                shown = game.instance, game.choices, game.value
+                return Searched(counterexample=Counterexample(name, self.high, *shown, bound))
+        return Searched()
+
     def _title(self, cell: Cell) -> str:
         texts = (f"{name} <= {' '.join(f.text.split())}" for name, f in self.formulas.items())
         claim = " and ".join(texts).replace("ε", "eps").replace("·", "*")
         labels = "" if cell.setting.any_metric else f"labels from left to right {cell.row}, "
         return f"{claim} {cell.setting}; {labels}first choices {cell.opening}"
-
-
-def beaten_in_first_games(plugin: Plugin, bounds: Bounds, cells: Cells) -> Searched:
-    """One more check on a proof: the ordinary games with which `worst` begins, at the highest ε."""
-    eps, found = bounds.high, Searched()
-    for name, game in first_games(plugin, cells, eps)[1].findings.items():
-        if name in bounds.formulas and game.value > (bound := bounds.formulas[name].at(eps)):
-            beaten = Counterexample(name, eps, game.instance, game.choices, game.value, bound)
-            found += Searched(counterexample=beaten)
-    return found
 
 
 class Bound:

@@ -9,47 +9,46 @@ from typing import Any
 
 from lbexplorer.core.base.checkpoints import CheckpointFile
 from lbexplorer.core.base.files import PathLike
-from lbexplorer.core.base.numbers import exact_text, parse_number, parse_unbounded
+from lbexplorer.core.base.numbers import exact_text, parse_unbounded
 from lbexplorer.core.model.instance import Instance
-from lbexplorer.core.model.metrics import Matrix, Metric
 from lbexplorer.core.model.setting import FREE_LINE
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Finding, Searched
 from lbexplorer.engines.search.measures import MEASURES
-from lbexplorer.engines.search.schedule import Progression
+from lbexplorer.engines.search.schedule import Progression, Search
 from lbexplorer.engines.search.vetting import fingerprint
+from lbexplorer.readers.json_instances import from_document
 from lbexplorer.running.plugins.sources import Plugin
-from lbexplorer.running.workers.pool import Workers
 
 VERSION = 3
-_IMPLIED_IN_SCHEMA_1 = FREE_LINE.to_json()
 _PYTHON = ".".join(platform.python_version_tuple()[:2])
 
 
 class Checkpoint:
-    """The file at `path`, for a search of these cells by a plugin with this `fingerprint`."""
+    """The file at `path`, in which this search keeps its finished cells."""
 
-    def __init__(self, path: PathLike, cells: Cells, eps: Fraction, fingerprint: str) -> None:
-        self.path, self._cells, self._eps, self._fingerprint = path, cells, eps, fingerprint
+    def __init__(self, path: PathLike, search: Search) -> None:
+        self.path, self._search, cells, eps = path, search, search.cells, search.eps
         question = {"k": cells.k, "eps": exact_text(eps), "all_labelings": cells.all_labelings}
         question |= cells.setting.to_json()
-        self._file = CheckpointFile(
-            path, "worst", VERSION, question, _checksum, _IMPLIED_IN_SCHEMA_1
-        )
+        # Schema 1 had no setting but the line.
+        implied = FREE_LINE.to_json()
+        self._file = CheckpointFile(path, "worst", VERSION, question, _checksum, implied)
 
-    def load(self, workers: Workers, plugin: Plugin) -> Progression:
+    def load(self) -> Progression:
         """What the file holds.
 
         The search starts anew, and will replace the file, if the version that wrote it may have
         misread the plugin, lacked one of the measures, or counted other cells.
         """
-        anew = Progression(self._cells)
+        search, anew = self._search, Progression(self._search.cells)
         if not (contents := self._file.read()):
             return anew
         stored, schema = contents[0], contents[0]["schema"]
-        expected: str | None = self._fingerprint
-        if schema < VERSION and not plugin.builtin:
-            expected = workers.submit(plugin, _fingerprint_in, schema, self._cells.k, self._eps)()
+        expected: str | None = search.vetting.fingerprint
+        if schema < VERSION and not search.plugin.builtin:
+            task = _fingerprint_in, schema, search.cells.k, search.eps
+            expected = search.workers.submit(search.plugin, *task)()
         if expected is None:
             return anew
         if stored["plugin"] != _digest(expected):
@@ -60,7 +59,7 @@ class Checkpoint:
         if any(measure.name not in stored for measure in MEASURES):
             return anew  # Its cells were not searched for a measure that was added since.
         opened = len(stored.get("last_cell", {}).get("opening", ()))
-        cells = replace(self._cells, predictions_unread=stored["blind"], opened=opened)
+        cells = replace(search.cells, predictions_unread=stored["blind"], opened=opened)
         done = stored["cells_done"]
         if schema > 1 and stored.get("last_cell") != _last_cell(cells, done):
             return anew  # It counted other cells, so it says nothing about ours.
@@ -72,7 +71,7 @@ class Checkpoint:
     def save(self, progression: Progression) -> None:
         cells, cells_done, searched = progression
         fields = {
-            "plugin": _digest(self._fingerprint),
+            "plugin": _digest(self._search.vetting.fingerprint),
             "python": _PYTHON,
             "blind": cells.predictions_unread,
             "cells_done": cells_done,
@@ -119,14 +118,7 @@ def _finding_json(finding: Finding | None) -> dict[str, object] | None:
 
 
 def _finding(stored: dict[str, Any]) -> Finding:
-    points = stored["instance"]
-    servers, requests = (tuple(map(parse_number, points[name])) for name in ("servers", "requests"))
-    instance = Instance(servers, requests, tuple(points["predictions"]))
-    if "distances" in points:
-        rows = tuple(tuple(map(parse_number, row)) for row in points["distances"])
-        metric = Metric("matrix", Matrix(rows))
-        instance = Instance(
-            tuple(map(int, servers)), tuple(map(int, requests)), instance.predictions, metric
-        )
+    instance = from_document(stored["instance"], "the checkpoint", None, False)[0]
+    assert isinstance(instance, Instance)
     value = parse_unbounded(stored["value"])
     return Finding(value, stored["attained"], instance, tuple(stored["choices"]))

@@ -13,27 +13,26 @@ from functools import reduce
 from itertools import cycle, islice
 from operator import and_
 from random import Random
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from lbexplorer.core.base.deadline import check_deadline
 from lbexplorer.core.base.errors import PluginError
 from lbexplorer.core.cones.cone import Cone, Vector
 from lbexplorer.core.cones.supremum import total
 from lbexplorer.core.model.instance import Instance
-from lbexplorer.core.model.kinds import Label
+from lbexplorer.core.model.kinds import Label, Labels
 from lbexplorer.core.model.scaling import common_scale, scaled
 from lbexplorer.engines.search.embedding import rescaled
 from lbexplorer.engines.search.geometry import Geometry
+from lbexplorer.engines.symbolic.regions import Epsilons
 from lbexplorer.running.exact.context import CONTEXT, Obstacle
 from lbexplorer.running.plugins.sources import Plugin
 from lbexplorer.running.referee.quiet import describe, play_quietly
 
-if TYPE_CHECKING:
-    from lbexplorer.engines.symbolic.domains import Domain
-
 # Powers of ten, in an order whose first few already lie far apart.
 _SCALES = (0, 3, -3, 6, 1, -1, 4, 2, -2, 5)
 NUDGES = 200
+PLAINER = "keep to adding, scaling and comparing the numbers in its turns"
 # Floats have sixteen digits, of which a plugin's arithmetic may lose a few.
 _VISIBLE = 10**12
 # A plugin that is slow to load gets fewer games: for this long, then for this share of the time.
@@ -45,8 +44,8 @@ class Claim(NamedTuple):
 
     cone: Cone
     predictions: Sequence[Label]
-    choices: tuple[Label, ...]
-    domain: "Domain | None" = None
+    choices: Labels
+    domain: Epsilons = None
 
 
 class Sample(NamedTuple):
@@ -93,8 +92,7 @@ class Examiner:
         """The plugin failed in the search. If it fails in Python too, that error is raised."""
         for instance, eps in islice(self.inputs(claim, 0), 1):
             plainly(self._plugin, instance, eps)
-        rewrite = "keep to adding, scaling and comparing distances there"
-        return Obstacle(f"fails only on symbolic numbers: {error.problem}; {rewrite}")
+        return Obstacle(f"fails only on symbolic numbers: {error.problem}; {PLAINER}")
 
     def inputs(self, claim: Claim, last: Label) -> Iterator[tuple[Instance, Fraction]]:
         """Inputs of the claim with their ε, simplest first, that end on the server `last`."""
@@ -122,8 +120,8 @@ class Examiner:
             return
         # A hash changes with the last digits as rounding does, so it would pass for rounding.
         if CONTEXT.reads_floats and not CONTEXT.has_hashed:
-            nudged = self._nudged(sample, predictions)
-            if _is_at_an_edge(claim.cone, sample) or _wavers(self._plugin, nudged, claim, played):
+            claimed = claim.choices[: _first_difference(claim.choices, played) + 1]
+            if _is_at_an_edge(claim.cone, sample) or self._wavers(sample, predictions, claimed):
                 return
         raise Obstacle(contradiction(instance, sample.eps, claim.choices, played))
 
@@ -152,19 +150,28 @@ class Examiner:
         weights = [weight(ray, 100) for ray in rays] + [weight(line, -999) for line in lines]
         return Sample(eps, list(map(_times, weights, rays + lines)))
 
-    def _nudged(
-        self, sample: Sample, predictions: Sequence[Label]
-    ) -> Iterator[tuple[tuple[Instance, Fraction], ...]]:
-        """Inputs that differ in about the tenth digit, so that floats round anew, in three kinds.
+    def _wavers(self, sample: Sample, predictions: Sequence[Label], claimed: Labels) -> bool:
+        """Whether rounding decides if Python's first moves are the `claimed` ones.
 
-        The first stays in the region. Fixed servers and ε round in the same way every time unless
-        they move too, so the second is rescaled, and the third has another ε.
+        It plays inputs that differ in about the tenth digit, so that floats round anew. They are of
+        three kinds: in the same region; rescaled, which also moves fixed servers; and at another ε.
+        If rounding is the cause, then some inputs of one kind go one way and some the other. Any
+        other cause gives the same moves on all inputs of a kind.
         """
-        while True:
+        seen, eps = set(), sample.eps
+        for _ in range(NUDGES):
             factors = [1 + tiny(self.random) for _ in sample.terms]
-            instance = self._instance(map(_times, factors, sample.terms), predictions)
-            eps, factor = sample.eps, factors[0]
-            yield (instance, eps), (rescaled(instance, factor), eps), (instance, eps * factor)
+            near, factor = (
+                self._instance(map(_times, factors, sample.terms), predictions),
+                factors[0],
+            )
+            kinds = (near, eps), (rescaled(near, factor), eps), (near, eps * factor)
+            for kind, game in enumerate(kinds):
+                agrees = plainly(self._plugin, *game)[: len(claimed)] == claimed
+                if (kind, not agrees) in seen:
+                    return True
+                seen.add((kind, agrees))
+        return False
 
 
 def _times(factor: Fraction | int, vector: Vector) -> Vector:
@@ -183,7 +190,7 @@ def at_eps(vectors: list[Vector], eps: Fraction) -> list[Vector]:
     return [tuple(scaled(vector, common_scale(vector))) for vector in values]
 
 
-def plainly(plugin: Plugin, instance: Instance, eps: Fraction) -> tuple[Label, ...]:
+def plainly(plugin: Plugin, instance: Instance, eps: Fraction) -> Labels:
     """The choices of the unchanged source on a fresh load, which must play on fractions."""
     choices, note = play_quietly(plugin.loading("afresh"), instance, eps)
     if note:
@@ -200,34 +207,13 @@ def contradiction(
     move = _first_difference(claimed, played)
     return (
         f"plays otherwise in Python than in the search: at move {move + 1} of "
-        f"{describe(instance, eps)} it takes server {played[move]}, and not {claimed[move]}; "
-        "keep to adding, scaling and comparing the numbers in its turns"
+        f"{describe(instance, eps)} it takes server {played[move]}, "
+        f"and not {claimed[move]}; {PLAINER}"
     )
 
 
 def _first_difference(a: Sequence[Label], b: Sequence[Label]) -> int:
     return next(move for move, (x, y) in enumerate(zip(a, b, strict=True)) if x != y)
-
-
-def _wavers(
-    plugin: Plugin,
-    nudged: Iterator[tuple[tuple[Instance, Fraction], ...]],
-    claim: Claim,
-    played: Sequence[Label],
-) -> bool:
-    """Whether rounding is what decides the move on which Python differs from the claim.
-
-    If it is, then among nudged inputs of one kind some go one way and some the other. Any other
-    cause gives the same move on all inputs of a kind.
-    """
-    moves, seen = _first_difference(claim.choices, played) + 1, set()
-    for kinds in islice(nudged, NUDGES):
-        for kind, (instance, eps) in enumerate(kinds):
-            agrees = plainly(plugin, instance, eps)[:moves] == claim.choices[:moves]
-            if (kind, not agrees) in seen:
-                return True
-            seen.add((kind, agrees))
-    return False
 
 
 def _is_at_an_edge(cone: Cone, sample: Sample) -> bool:

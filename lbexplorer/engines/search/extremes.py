@@ -1,6 +1,5 @@
 """The end of a search: its findings, replayed by the plugin's code as it is written."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -13,8 +12,8 @@ from lbexplorer.core.model.metrics import Matrix
 from lbexplorer.core.model.scaling import common_scale
 from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.search.embedding import moved, rescaled
-from lbexplorer.engines.search.examination import NUDGES, contradiction, plainly, tiny
-from lbexplorer.engines.search.findings import CLOSENESS, Finding, Searched
+from lbexplorer.engines.search.examination import NUDGES, PLAINER, contradiction, plainly, tiny
+from lbexplorer.engines.search.findings import Finding, Searched
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
 from lbexplorer.engines.search.numeric import simplified, witness
@@ -41,64 +40,45 @@ class Extreme:
     choices: tuple[int, ...]
     ratio: Number
 
+    @staticmethod
+    def of(finding: Finding, proved: bool) -> "Extreme":
+        value, attained = (finding.value, finding.attained) if proved else (finding.ratio, None)
+        return Extreme(value, proved, attained, finding.instance, finding.choices, finding.ratio)
 
-def proved_extremes(
+
+def confirmed(
     plugin: Plugin, found: Searched, first: Searched, eps: Fraction, setting: Setting
-) -> dict[str, Extreme] | str:
-    """The extremes of a complete search or, if Python contradicts it, why there is no proof.
+) -> Searched:
+    """A complete search with witnesses that Python repeats, or with the obstacle if it does not.
 
-    `first` holds the ordinary games that came before the search.
+    `first` holds the ordinary games that came before the search. A witness often lies on a tie,
+    which floats may break the other way. If so, an input that differs only in its last digits shows
+    the same, and a whole multiple usually does too.
     """
-    extremes = {}
-    for measure in MEASURES:
+
+    def reproduced(measure: Measure) -> Finding:
         finding, game = found.findings.get(measure.name), first.findings.get(measure.name)
         if finding is None or (game and game.value > finding.value):
             assert game
-            return (
-                f"does worse in Python than the search allows, on {describe(game.instance, eps)}; "
-                "keep to adding, scaling and comparing the numbers in its turns"
-            )
-        try:
-            shown = _reproduced(plugin, finding, eps, setting, measure, found.reads_floats)
-        except Obstacle as obstacle:
-            return str(obstacle)
-        instance, choices = shown.instance, shown.choices
-        extremes[measure.name] = Extreme(
-            shown.value, True, shown.attained, instance, choices, shown.ratio
-        )
-    return extremes
+            where = describe(game.instance, eps)
+            raise Obstacle(f"does worse in Python than the search allows, on {where}; {PLAINER}")
+        if (played := plainly(plugin, finding.instance, eps)) == finding.choices:
+            return finding
 
+        def shows_it(instance: Instance) -> bool:
+            is_close = replace(finding, instance=instance).is_close and measure.counts(instance)
+            return is_close and plainly(plugin, instance, eps) == finding.choices
 
-def _reproduced(
-    plugin: Plugin,
-    finding: Finding,
-    eps: Fraction,
-    setting: Setting,
-    measure: Measure,
-    floats: bool,
-) -> Finding:
-    """The finding with a witness on which Python makes the same choices.
+        nudged = islice(_nudged(finding.instance, setting), 2 * NUDGES if found.reads_floats else 0)
+        if (near := next(filter(shows_it, nudged), None)) is None:
+            raise Obstacle(contradiction(finding.instance, eps, finding.choices, played))
+        whole = filter(shows_it, _multiples(finding.instance, setting))
+        return replace(finding, instance=next(whole, near))
 
-    A witness often lies on a tie, which `floats` may break the other way. If so, an input that
-    differs only in its last digits does as well, and a whole multiple usually does too.
-    """
-    played = plainly(plugin, finding.instance, eps)
-    if played == finding.choices:
-        return finding
-    least = min(
-        finding.ratio * (1 - CLOSENESS), 1 / CLOSENESS if finding.value == math.inf else math.inf
-    )
-
-    def shows_it(other: Finding) -> bool:
-        fits = least <= other.ratio <= finding.value and measure.counts(other.instance)
-        return fits and plainly(plugin, other.instance, eps) == finding.choices
-
-    def first_among(instances: Iterator[Instance]) -> Finding | None:
-        return next(filter(shows_it, (replace(finding, instance=i) for i in instances)), None)
-
-    if floats and (near := first_among(islice(_nudged(finding.instance, setting), 2 * NUDGES))):
-        return first_among(_multiples(finding.instance, setting)) or near
-    raise Obstacle(contradiction(finding.instance, eps, finding.choices, played))
+    try:
+        return replace(found, findings={measure.name: reproduced(measure) for measure in MEASURES})
+    except Obstacle as obstacle:
+        return replace(found, obstacle=str(obstacle))
 
 
 def _nudged(instance: Instance, setting: Setting) -> Iterator[Instance]:
@@ -121,23 +101,21 @@ def _multiples(instance: Instance, setting: Setting) -> Iterator[Instance]:
         yield rescaled(instance, Fraction(factor * scale))
 
 
-def witnessed_extremes(
+def witnessed(
     plugin: Plugin, played: Searched, unproved: Searched, eps: Fraction, setting: Setting
-) -> dict[str, Extreme]:
+) -> Searched:
     """The worst games `played`. The witnesses of an `unproved` search are played too."""
     for finding in unproved.findings.values():
         played += witness(plugin, finding.instance, eps)
-    extremes = {}
+    findings = {}
     for measure in MEASURES:
         finding = played.findings[measure.name]
         if setting == FREE_LINE:
             finding = simplified(plugin, finding, eps, measure)
         instance, choices = finding.instance, finding.choices
         insist_on_same(plugin, choices, play_quietly(plugin.loading("afresh"), instance, eps)[0])
-        extremes[measure.name] = Extreme(
-            finding.ratio, False, None, instance, choices, finding.ratio
-        )
-    return extremes
+        findings[measure.name] = finding
+    return Searched(findings)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What a search has found so far."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -29,6 +30,12 @@ class Finding:
     @property
     def ratio(self) -> Number:
         return ratio_of(self.instance.cost(self.choices), self.instance.opt())
+
+    @property
+    def is_close(self) -> bool:
+        """Whether the game's ratio is close enough to the supremum to be its witness."""
+        least = 1 / CLOSENESS if self.value == math.inf else self.value * (1 - CLOSENESS)
+        return least <= self.ratio
 
 
 def _better(a: Finding | None, b: Finding | None) -> Finding:

@@ -7,7 +7,6 @@ from random import Random
 from lbexplorer.core.base.numbers import Number
 from lbexplorer.core.base.output import silenced
 from lbexplorer.core.model.instance import Instance
-from lbexplorer.core.model.setting import FREE_LINE
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.embedding import on_servers
 from lbexplorer.engines.search.findings import CLOSENESS, Searched
@@ -23,31 +22,24 @@ _SEEDS = 6
 def first_games(plugin: Plugin, cells: Cells, eps: Fraction) -> tuple[list[Instance], Searched]:
     """Inputs on the line from which to climb, worst first, and what they witness."""
     k, setting = cells.k, cells.setting
-    if setting == FREE_LINE:
-        return _against_the_paper(plugin, k, eps)
     seeds = [random_instance(k, Random(seed), cells.all_labelings) for seed in range(_SEEDS)]
     if setting.servers:
         seeds = [on_servers(seed, setting.servers, cells.all_labelings) for seed in seeds]
-    else:
+    elif setting.any_metric:
         # A matrix is fixed before its game, so it cannot follow the plugin down a tree.
         seeds += _every_play(k, eps)
-    seeds.append(_hits(setting.servers or tuple(map(Fraction, range(k)))))
+    else:
+        with silenced():
+            seeds = [play_tree(plugin, *tree, replay=False).instance for tree in _trees(k, eps)]
+    # These predictions are perfect, so every measure has a witness.
+    servers = setting.servers or tuple(map(Fraction, range(k)))
+    seeds.append(Instance(servers, servers, tuple(range(k))))
     found = {seed: witness(plugin, seed, eps, setting) for seed in seeds}
 
     def ratio(seed: Instance) -> Number:
         return max((finding.value for finding in found[seed].findings.values()), default=0.0)
 
     return sorted(found, key=ratio, reverse=True)[:_SEEDS], sum(found.values(), Searched())
-
-
-def _against_the_paper(plugin: Plugin, k: int, eps: Fraction) -> tuple[list[Instance], Searched]:
-    with silenced():
-        results = [play_tree(plugin, name, tree, replay=False) for name, tree in _trees(k, eps)]
-        results.sort(key=lambda result: result.ratio, reverse=True)
-        seeds = [result.instance for result in results[:_SEEDS]]
-        seeds.append(_hits(tuple(map(Fraction, range(k)))))
-        perfect = [r.instance for r in results if r.verdict == "inconsistent"][:1]
-        return seeds, sum((witness(plugin, seed, eps) for seed in (*seeds, *perfect)), Searched())
 
 
 def _trees(k: int, eps: Fraction) -> Iterator[tuple[str, Tree]]:
@@ -61,8 +53,3 @@ def _every_play(k: int, eps: Fraction) -> Iterator[Instance]:
         for path, node in walk(tree):
             if isinstance(node, Finish):
                 yield tree.instance_at(path, node)
-
-
-def _hits(servers: tuple[Fraction, ...]) -> Instance:
-    """Its predictions are perfect, so there is always a witness of consistency."""
-    return Instance(servers, servers, tuple(range(len(servers))))

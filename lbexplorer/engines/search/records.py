@@ -60,10 +60,8 @@ class _Ranks(dict[Vector, int]):
         to_server, between, optima = self._lengths(ray)
         paid, last_moves = sum(map(getitem, to_server, choices)), between[choices[-1]]
         if yardstick:
-            last_moves, optima = (
-                [last_moves[yardstick[-1]]],
-                [sum(map(getitem, to_server, yardstick))],
-            )
+            last_moves = [last_moves[yardstick[-1]]]
+            optima = [sum(map(getitem, to_server, yardstick))]
         rank = _BELOW
         for last_move, opt in zip(last_moves, optima, strict=True):
             cost = paid + last_move
@@ -116,22 +114,20 @@ class Record:
             above = space.form(tuple(opt.bottom * x for x in cost.form.coefficients))
             below = space.form(tuple(cost.bottom * x for x in opt.form.coefficients))
             top, bottom = self._bar
-            if any(above[r] * bottom >= top * below[r] and above[r] for r in space.cone.rays):
-                found = supremum(space.cone, above, below)
-                best = self.result.findings.get(self.measure.name)
-                if found and (
-                    not best or (found.value, found.attained) > (best.value, best.attained)
-                ):
-                    finding = self._witness(found, predictions, ending.choices, matching[-1])
-                    self.result = Searched({self.measure.name: finding})
-                    self._set_bar(found.value, found.attained)
+            if not any(above[r] * bottom >= top * below[r] and above[r] for r in space.cone.rays):
+                continue
+            found = supremum(space.cone, above, below)
+            best = self.result.findings.get(self.measure.name)
+            if found and (not best or (found.value, found.attained) > (best.value, best.attained)):
+                finding = self._witness(found, predictions, ending.choices, matching[-1])
+                self.result = Searched({self.measure.name: finding})
+                self._set_bar(found.value, found.attained)
 
     def _witness(self, found: Supremum, predictions: Labels, choices: Labels, last: int) -> Finding:
-        goal = 1 / CLOSENESS if found.value == math.inf else found.value * (1 - CLOSENESS)
         delta = CLOSENESS
         while True:
             instance = self._geometry.instance(found.point(delta), predictions, last)
             finding = Finding(found.value, found.attained, self.measure.fitted(instance), choices)
-            if finding.ratio >= goal:
+            if finding.is_close:
                 return finding
             delta /= 10

@@ -1,8 +1,9 @@
 """Sharing out one search among the workers, cell by cell."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import takewhile
 from typing import NamedTuple
 
 from lbexplorer.core.base.deadline import keeping_deadline, seconds_left
@@ -11,15 +12,14 @@ from lbexplorer.core.model.setting import Setting
 from lbexplorer.engines.search.cell_search import READS_PREDICTIONS, Question, search_cell
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Searched
-from lbexplorer.engines.search.vetting import Vetting, vet
+from lbexplorer.engines.search.first_games import first_games
+from lbexplorer.engines.search.vetting import vet
 from lbexplorer.engines.symbolic.sites import NEEDS_COORDINATES
 from lbexplorer.paper.algorithms.catalogue import optimal_on
 from lbexplorer.running.plugins.naming import Algorithm, is_randomised, require_fit, resolve
 from lbexplorer.running.plugins.sources import Plugin
 from lbexplorer.running.referee.game import RandomisedError
-from lbexplorer.running.workers.pool import Workers
-
-TIME_IS_UP = "the time limit was reached"
+from lbexplorer.running.workers.pool import Progress, Workers
 
 
 class Progression(NamedTuple):
@@ -44,53 +44,65 @@ def searchable(algorithm: Algorithm, k: int, setting: Setting) -> Plugin:
     return plugin
 
 
-def vetted(workers: Workers, plugin: Plugin, cells: Cells, eps: Fraction) -> Vetting:
-    if plugin.builtin:
-        return Vetting(None, plugin.source.digest())
-    first = workers.submit(plugin, keeping_deadline(vet), cells.k, eps, cells.setting)
-    twin = workers.submit_twin(plugin, vet, cells.k, None)
-    vetting = first().compared_with(twin())
-    no_proof(plugin, vetting.obstacle)
-    return vetting
+class Search:
+    """The search of one plugin on all inputs of some cells, shared out among the workers.
 
-
-def no_proof(plugin: Plugin, obstacle: str | None) -> str | None:
-    """The obstacle as a reason for the report.
-
-    No search in a general metric, exact or not, means anything for a plugin that needs coordinates.
+    Making it vets the plugin, and plays the `first` games at this ε, whose inputs are the `seeds`.
     """
-    if obstacle and NEEDS_COORDINATES in obstacle:
-        raise InputError(f"{plugin.name} {obstacle}")
-    return obstacle and f"{plugin.name} {obstacle}"
 
+    def __init__(
+        self,
+        workers: Workers,
+        plugin: Plugin,
+        cells: Cells,
+        eps: Fraction,
+        progress: Progress | None,
+    ) -> None:
+        self.workers, self.plugin, self.cells, self.eps = workers, plugin, cells, eps
+        self.progress = progress or (lambda done, total: None)
+        played = workers.submit(plugin, first_games, cells, eps)
+        vetted = workers.submit(plugin, keeping_deadline(vet), cells.k, eps, cells.setting)
+        twin = vetted if plugin.builtin else workers.submit_twin(plugin, vet, cells.k, None)
+        # These games come first, because a plugin that hangs is timed out soonest in them.
+        self.seeds, self.first = played()
+        self.vetting = vetted().compared_with(twin())
 
-def search_cells(
-    workers: Workers, plugin: Plugin, question: Question, start: Progression
-) -> Iterator[tuple[Progression, Searched]]:
-    """Search the remaining cells in order. After each, yield the progression and what it held.
+    def cell_by_cell(
+        self, question: Question, start: Progression
+    ) -> Iterator[tuple[Progression, Searched]]:
+        """Search the remaining cells in order. After each, yield the progression and what it held.
 
-    An unfinished cell does not advance the progression, and neither does any after it. If cells
-    assume that the plugin ignores predictions and it reads one, the search starts again without
-    that assumption, and the progression goes back to its first cell.
-    """
-    cells, progression = start.cells, start
-
-    def submissions() -> Iterator[tuple[int, Callable[[], Searched]]]:
-        for index in range(start.done, len(cells)):
-            if seconds_left() > 0:
-                task = keeping_deadline(search_cell)
-                yield index, workers.submit(plugin, task, question, cells[index])
-
-    for index, wait in workers.ahead(submissions()):
-        found = wait()
-        if found.obstacle == READS_PREDICTIONS:
-            again = Progression(replace(cells, predictions_unread=False))
-            yield again, Searched()
-            yield from search_cells(workers, plugin, question, again)
+        An unfinished cell does not advance the progression, and neither does any after it. If the
+        cells assume that the plugin ignores predictions and it reads one, the search starts again
+        without that assumption, and the progression goes back to its first cell.
+        """
+        cells, progression = start.cells, start
+        if self.vetting.obstacle:
+            yield Progression(cells), Searched(obstacle=self.vetting.obstacle)
             return
-        if found.complete and index == progression.done:
-            searched = progression.searched + replace(found, problems=())
-            progression = Progression(cells, index + 1, searched)
-        yield progression, found
-        if found.obstacle or found.counterexample:
-            return
+        task = keeping_deadline(search_cell)
+        indices = takewhile(lambda _: seconds_left() > 0, range(start.done, len(cells)))
+        waits = (self.workers.submit(self.plugin, task, question, cells[i]) for i in indices)
+        for index, wait in enumerate(self.workers.ahead(waits), start.done):
+            found = wait()
+            if found.obstacle == READS_PREDICTIONS:
+                again = Progression(replace(cells, predictions_unread=False))
+                yield again, Searched()
+                yield from self.cell_by_cell(question, again)
+                return
+            if found.complete and index == progression.done:
+                searched = progression.searched + replace(found, problems=())
+                progression = Progression(cells, index + 1, searched)
+            yield progression, found
+            self.progress(progression.done, len(cells))
+            if found.obstacle or found.counterexample:
+                return
+
+    def no_proof(self, found: Searched) -> str | None:
+        """Why a search that found this proves nothing, or None if it is a proof."""
+        if found.obstacle and NEEDS_COORDINATES in found.obstacle:
+            # No search in a general metric, exact or not, means anything for such a plugin.
+            raise InputError(f"{self.plugin.name} {found.obstacle}")
+        if found.obstacle:
+            return f"{self.plugin.name} {found.obstacle}"
+        return found.doubt or (None if found.complete else "the time limit was reached")

@@ -20,7 +20,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from random import Random
-from typing import TYPE_CHECKING, NamedTuple, NoReturn, TypeAlias
+from typing import NamedTuple, NoReturn, TypeAlias
 
 from lbexplorer.core.base.deadline import check_deadline
 from lbexplorer.core.base.errors import PluginError
@@ -31,14 +31,11 @@ from lbexplorer.engines.search.decisions import Fork, decision, follow
 from lbexplorer.engines.search.examination import Claim
 from lbexplorer.engines.search.geometry import Gaps
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
-from lbexplorer.engines.symbolic.regions import Facts, Path
+from lbexplorer.engines.symbolic.regions import Epsilons, Facts, Path
 from lbexplorer.running.exact.context import CONTEXT, Obstacle
 from lbexplorer.running.isolation.objects import Unrestorable
 from lbexplorer.running.referee.game import RandomisedError
 from lbexplorer.running.referee.pausing import Paused
-
-if TYPE_CHECKING:
-    from lbexplorer.engines.symbolic.domains import Domain
 
 # Cones that differ in more facts than this seldom have a convex union.
 _MOST_DIFFERENCES = 2
@@ -69,7 +66,7 @@ class Step(NamedTuple):
     gaps: Gaps
     path: Path
     cone: Cone
-    domain: "Domain | None"
+    domain: Epsilons
 
     def facts(self) -> Facts:
         facts = dict(self.stage.facts)
@@ -87,7 +84,7 @@ class Stage:
 
     gaps: Gaps
     cone: Cone
-    domain: "Domain | None"
+    domain: Epsilons
     facts: Facts
     steps: list[Step]
     sequences: set[Labels]
@@ -160,7 +157,7 @@ class Stages:
                         self._fail(outcome, step)
                 check_deadline()
 
-    def _placed(self, stage: Stage) -> list[tuple[Gaps, Path, Cone, Facts, "Domain | None"]]:
+    def _placed(self, stage: Stage) -> list[tuple[Gaps, Path, Cone, Facts, Epsilons]]:
         """The parts of a stage with the next request in one gap, so that its costs are linear."""
         space, offsets, parts = self._space, self.games.geometry.offsets[len(stage.gaps)], []
         for _ in self.games.explore(stage.cone, stage.facts, stage.domain):

@@ -12,14 +12,13 @@ from lbexplorer.engines.search.cells import Cell
 from lbexplorer.engines.search.examination import Examiner
 from lbexplorer.engines.search.geometry import geometry
 from lbexplorer.engines.symbolic.linear import Space
-from lbexplorer.engines.symbolic.regions import Facts
+from lbexplorer.engines.symbolic.regions import Epsilons, Facts
 from lbexplorer.running.exact.context import CONTEXT, Obstacle
 from lbexplorer.running.plugins.sources import Plugin, python_sources
 from lbexplorer.running.referee.game import Game, RandomisedError
 
 if TYPE_CHECKING:
     from lbexplorer.engines.search.obligations import Obligations
-    from lbexplorer.engines.symbolic.domains import Domain
 
 
 class SymbolicGames:
@@ -37,7 +36,7 @@ class SymbolicGames:
         space: Space,
         cell: Cell,
         eps: Fraction,
-        domain: "Domain | None" = None,
+        domain: Epsilons = None,
     ) -> None:
         self.plugin, self.space, self.cell = plugin.loading("hooked"), space, cell
         self.eps, self.domain = eps, domain
@@ -49,7 +48,7 @@ class SymbolicGames:
         CONTEXT.has_hashed = CONTEXT.needs_replays = CONTEXT.reads_floats = False
 
     def explore(
-        self, cone: Cone, facts: Facts, domain: "Domain | None", bookmark: object = None
+        self, cone: Cone, facts: Facts, domain: Epsilons, bookmark: object = None
     ) -> Iterator[None]:
         """Make each region of the cone current in turn. The `facts` must define the cone."""
         regions = self.space.explore(cone, dict(facts), domain, bookmark)

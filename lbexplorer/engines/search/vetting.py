@@ -4,25 +4,20 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
-from random import Random
 
 from lbexplorer.core.base.deadline import Overdue, check_deadline
 from lbexplorer.core.base.errors import PluginError
 from lbexplorer.core.base.output import silenced
 from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.search.cells import Cells, measuring
-from lbexplorer.engines.search.embedding import as_played
 from lbexplorer.engines.search.geometry import dimension
-from lbexplorer.engines.search.numeric import random_instance
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
 from lbexplorer.engines.symbolic.linear import Space
 from lbexplorer.running.exact import audit
 from lbexplorer.running.exact.context import Obstacle
 from lbexplorer.running.plugins.sources import Plugin, ProgramSource, Shipped, python_sources
-from lbexplorer.running.referee.quiet import play_quietly
 
 _DIVES = 16
-_PLAIN_GAMES = 4
 _LOADS_DIFFERENTLY = (
     "is in another state each time it is loaded, as if it read the clock or the order of a set; "
     "use constants, and sorted(...) of a set"
@@ -65,12 +60,7 @@ def is_copied(plugin: Plugin) -> bool:
     return any(isinstance(source, Shipped) for source in python_sources(plugin))
 
 
-def vet(
-    plugin: Plugin,
-    k: int,
-    eps: Fraction | None,
-    setting: Setting = FREE_LINE,
-) -> Vetting:
+def vet(plugin: Plugin, k: int, eps: Fraction | None, setting: Setting = FREE_LINE) -> Vetting:
     """Read its code and, given an ε, try it on a few regions."""
     identity, obstacle = fingerprint(plugin), _trouble_with_hooks(plugin)
     if isinstance(plugin.source, ProgramSource):
@@ -78,17 +68,13 @@ def vet(
     for source in () if obstacle else python_sources(plugin.loading("hooked")):
         with (realm := source.load()):
             obstacle = next(audit.obstacles(realm.at_load), None)
-    if eps and not obstacle:
+    if eps and not obstacle and not plugin.builtin:
         obstacle = _dive(plugin, k, eps, setting)
     return Vetting(obstacle, identity)
 
 
 def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting) -> str | None:
     """A search meets the deep regions of an endless loop last, so look for them first."""
-    for seed in range(_PLAIN_GAMES):
-        # Cutting a cone pauses the timeout, so a plugin that hangs is caught sooner in plain games.
-        with suppress(PluginError):
-            play_quietly(plugin, as_played(random_instance(k, Random(seed), False), setting), eps)
     cells = Cells(k, False, setting=setting)
     space = Space(dimension(cells[0]))
     try:
@@ -97,7 +83,7 @@ def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting) -> str | None
                 check_deadline()
                 space.dive = seed
                 games = SymbolicGames(plugin, space, cells[seed % len(cells)], eps)
-                for _ in islice(space.explore(games.inputs), 1) if games.inputs else ():
+                for _ in islice(space.explore(games.inputs, {}), 1) if games.inputs else ():
                     games.serve(games.new_game(), games.cell.predictions)
     except Obstacle as obstacle:
         return None if measuring(cells[0], str(obstacle)) else str(obstacle)

@@ -7,21 +7,14 @@ from fractions import Fraction
 
 from lbexplorer.core.base.deadline import allowing, keeping_deadline, seconds_left
 from lbexplorer.core.base.files import PathLike
-from lbexplorer.core.model.instance import Instance
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.checkpoint import Checkpoint
-from lbexplorer.engines.search.extremes import Extreme, Worst, proved_extremes, witnessed_extremes
+from lbexplorer.engines.search.extremes import Extreme, Worst, confirmed, witnessed
 from lbexplorer.engines.search.findings import Searched
-from lbexplorer.engines.search.first_games import first_games
+from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.numeric import climb
 from lbexplorer.engines.search.records import Suprema
-from lbexplorer.engines.search.schedule import (
-    TIME_IS_UP,
-    Progression,
-    no_proof,
-    search_cells,
-    vetted,
-)
+from lbexplorer.engines.search.schedule import Progression, Search
 from lbexplorer.paper.theory import formulas
 from lbexplorer.paper.theory.known import upper_bound
 from lbexplorer.running.plugins.sources import Plugin
@@ -42,35 +35,26 @@ def find_worst(
     checkpoint: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Worst:
-    setting, progress = cells.setting, progress or _unseen
+    setting = cells.setting
     # An unfinished exact search may have found little, so some time is kept for climbing.
     kept = min(_NUMERIC_SECONDS, _NUMERIC_SHARE * time_limit) if time_limit else _NUMERIC_SECONDS
     with allowing(time_limit and time_limit - kept):
-        vetting = vetted(workers, plugin, cells, eps)
-        played = workers.submit(plugin, first_games, cells, eps)
-        for _ in range(min(workers.jobs, cells.k) - 1):
-            workers.submit(plugin, _start)
-        seeds, first = played()
-        store = Checkpoint(checkpoint, cells, eps, vetting.fingerprint) if checkpoint else None
-        start = store.load(workers, plugin) if store else Progression(cells)
-        found = Searched(complete=False, obstacle=vetting.obstacle)
-        if not vetting.obstacle:
-            question = Suprema(eps, {name: f.value for name, f in first.findings.items()})
-            found = _exactly(workers, plugin, question, start, store, progress)
+        search = Search(workers, plugin, cells, eps, progress)
+        found = _exactly(search, Checkpoint(checkpoint, search) if checkpoint else None)
         seconds = seconds_left() + kept if time_limit else kept
-
-    extremes: dict[str, Extreme] | str | None = found.obstacle
-    if found.complete:
-        extremes = workers.submit(plugin, proved_extremes, found, first, eps, setting)()
-    reason, notes = None, (found + first).notes_on_a_proof()
-    if not isinstance(extremes, dict):
-        reason = no_proof(plugin, extremes) or TIME_IS_UP
+    notes = (found + search.first).notes_on_a_proof()
+    if not search.no_proof(found):
+        found = workers.submit(plugin, confirmed, found, search.first, eps, setting)()
+    if reason := search.no_proof(found):
         with allowing(seconds):
-            climbed = first + _numerically(
-                workers, plugin, cells, eps, seeds, progress if extremes else _unseen
-            )
-        extremes = workers.submit(plugin, witnessed_extremes, climbed, found, eps, setting)()
-        notes = climbed.notes
+            played = search.first + _numerically(search, shows_progress=bool(found.obstacle))
+        shown, notes = (
+            workers.submit(plugin, witnessed, played, found, eps, setting)(),
+            played.notes,
+        )
+    else:
+        shown = found
+    extremes = {m.name: Extreme.of(shown.findings[m.name], proved=not reason) for m in MEASURES}
     upper, _ = upper_bound(cells.k, eps, on_line=not setting.any_metric) or (None, "")
     return Worst(
         algorithm=plugin.name,
@@ -90,57 +74,34 @@ def find_worst(
     )
 
 
-def _exactly(
-    workers: Workers,
-    plugin: Plugin,
-    question: Suprema,
-    start: Progression,
-    store: Checkpoint | None,
-    progress: Progress,
-) -> Searched:
-    """Search the cells from `start` on, and save the progression now and then."""
+def _exactly(search: Search, store: Checkpoint | None) -> Searched:
+    """Search the cells that the checkpoint does not hold yet, and save it now and then."""
+    question = Suprema(search.eps, {name: f.value for name, f in search.first.findings.items()})
+    start = store.load() if store else Progression(search.cells)
     latest, saved, saved_at, unfinished = start, start, -math.inf, Searched()
     try:
-        for progression, found in search_cells(workers, plugin, question, start):
-            if progression is latest:
+        for progression, found in search.cell_by_cell(question, start):
+            if progression is latest or found.obstacle:
                 unfinished += found
-            elif (latest := progression).done:
-                progress(latest.done, len(latest.cells))
-                if store and time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
-                    store.save(latest)
-                    saved, saved_at = latest, time.monotonic()
+            latest = progression
+            if store and latest.done and time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES:
+                store.save(latest)
+                saved, saved_at = latest, time.monotonic()
     except KeyboardInterrupt:
-        if not store:
-            raise
-        raise KeyboardInterrupt(
-            f"interrupted; the same command resumes from {store.path}"
-        ) from None
+        advice = f"; the same command resumes from {store.path}" if store else ""
+        raise KeyboardInterrupt(f"interrupted{advice}") from None
     finally:
         if store and latest is not saved and latest.done:
             store.save(latest)
     return replace(latest.searched + unfinished, complete=latest.is_finished)
 
 
-def _numerically(
-    workers: Workers,
-    plugin: Plugin,
-    cells: Cells,
-    eps: Fraction,
-    seeds: list[Instance],
-    progress: Progress,
-) -> Searched:
-    task = keeping_deadline(climb)
-    waits = [workers.submit(plugin, task, eps, seeds, cells, n) for n in range(_CLIMBS)]
+def _numerically(search: Search, shows_progress: bool) -> Searched:
+    task = keeping_deadline(climb), search.eps, search.seeds, search.cells
+    waits = [search.workers.submit(search.plugin, *task, n) for n in range(_CLIMBS)]
     found = Searched()
     for done, wait in enumerate(waits, 1):
         found += wait()
-        progress(done, _CLIMBS)
+        if shows_progress:
+            search.progress(done, _CLIMBS)
     return found
-
-
-def _unseen(done: float, total: float) -> None:
-    """Progress that is not shown."""
-
-
-def _start(plugin: Plugin) -> None:
-    """A worker that is sent this starts up now, and not when the first cells are waiting."""

@@ -217,10 +217,6 @@ class Linear(Element):
         difference = self._differences.get(other.index)
         return (self._minus(other) if difference is None else difference).simplest
 
-    def __rsub__(self, value: object) -> Any:
-        other = self.space.lift(value)
-        return self.space.otherwise(operator.sub, value, self) if other is None else other - self
-
     def __neg__(self) -> Fraction:
         if self._negative is None:
             self._negative = self._times(-1, 1)

@@ -7,7 +7,7 @@ one part of it and the other parts wait their turn, so the regions always partit
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 from random import Random
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from lbexplorer.core.base.blame import current_place
 from lbexplorer.core.cones.cone import (
@@ -30,6 +30,8 @@ MAX_SPLITS = 400
 _COMPARISONS = ("holds", "is_nonnegative")
 _ENDLESS = "start such a loop from a distance, not a constant, or give it a fixed number of rounds"
 
+# The values of ε that go with a region, or None where ε is one known number.
+Epsilons: TypeAlias = "Domain | None"
 Result = TypeVar("Result")
 # The splits that lead to a region, in order.
 Path = tuple[Fact, ...]
@@ -64,20 +66,16 @@ class Regions:
         self.dive: int | None = None
 
     def explore(
-        self,
-        cone: Cone,
-        known: Facts | None = None,
-        domain: "Domain | None" = None,
-        bookmark: object = None,
+        self, cone: Cone, known: Facts, domain: Epsilons = None, bookmark: object = None
     ) -> Iterator[None]:
         """Make each region of the cone current in turn. One exploration runs at a time."""
         self.splits: Splits = {}
-        pending = self.pending = [(cone, known or {}, (), bookmark, domain)]
+        pending = self.pending = [(cone, known, (), bookmark, domain)]
         while pending:
             self.cone, self.known, self.path, self.bookmark, self.domain = pending.pop()
             yield
 
-    def throughout(self, domain: "Domain | None", task: Callable[[], Result]) -> Result | None:
+    def throughout(self, domain: Epsilons, task: Callable[[], Result]) -> Result | None:
         """The result of a task on cones, or None if the task had to split the domain of ε."""
         if domain is None:
             return task()
