@@ -305,6 +305,19 @@ def test_a_checkpoint_notices_an_edit_to_an_installed_module(tmp_path, monkeypat
         lbexplorer.worst("elsewhere:plugin", **arguments)
 
 
+def test_a_checkpoint_names_the_python_that_may_have_changed_the_fingerprint(tmp_path, monkeypatch):
+    plugin, file = tmp_path / "mine.py", tmp_path / "state.json"
+    arguments = {"k": 2, "eps": 1, "checkpoint": file, "jobs": 1}
+    plugin.write_text(two_servers("a == 3 * b"))
+    with monkeypatch.context() as earlier:
+        earlier.setattr("lbexplorer.engines.search.checkpoint._PYTHON", "3.2")
+        lbexplorer.worst(f"{plugin}:plugin", **arguments)
+    assert lbexplorer.worst(f"{plugin}:plugin", **arguments).robustness.value == 7
+    plugin.write_text(two_servers("a > 3 * b"))
+    with pytest.raises(lbexplorer.InputError, match=r"because that was on Python 3\.2"):
+        lbexplorer.worst(f"{plugin}:plugin", **arguments)
+
+
 def test_formatting_fails_for_symbolic_numbers_if_it_does_for_fractions(plugin_file):
     spec = plugin_file("""
         def plugin(turn):
