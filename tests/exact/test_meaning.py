@@ -62,6 +62,12 @@ FOLLOWED = [
     ("np.isfinite(np.array([float(a), np.inf])).tolist() == [a <= 4 * b, False]", NUMPY),
     ("Fraction(a) <= 4.0 * b", "from fractions import Fraction"),
     ("json.dump([float(a)], sys.stderr) or a <= 4 * b", "import json, sys"),
+    ("not hasattr(float(a), 'limit_denominator') and a <= 4 * b", ""),
+    ("print(math.log(1 + a, 2), json.dumps(x, default=str)) or a <= 4 * b", "import json, math"),
+    (
+        "np.asarray(c := np.array([a], float), object).fill(0) or c[0] <= 4 * b",
+        NUMPY,
+    ),
     ("hash((p, 42)) != 0 and a <= 4 * b", ""),
     ("print('#' * round(a), '%5.1f|%d' % (a, b), str(x).center(9)) or a <= 4 * b", ""),
     (
@@ -87,7 +93,40 @@ KEY = """class Key:
     def __hash__(self): return hash(tuple(self.parts))
     def __eq__(self, other): return self.parts == other.parts
     def __lt__(self, other): return self.parts[0] < other.parts[0]"""
+MATCHING = """from fractions import Fraction
+def at_depot(table):
+    match table:
+        case {250: label}:
+            return label
+def is_exact(number):
+    match number:
+        case Fraction():
+            return True"""
+SHOWN = """import math
+def shown(cost, base):
+    try:
+        print(math.log(1 + cost, base))
+        return cost < 1e-6
+    except ZeroDivisionError:
+        return False"""
+PAIR = "import collections; Pair = collections.namedtuple('Pair', 'x p')"
 REFUSED = [
+    ("shown(a, 2 + b)", SHOWN, "logarithm"),
+    ("shown(a, 1)", SHOWN, "ZeroDivisionError"),
+    ("{250: 1}.keys() & turn.servers", "", "as keys"),
+    ("[250] - {x: 1}.keys()", "", "as keys"),
+    ("{x: 1}.keys() - iter([250])", "", "iterator"),
+    ("len(grown({x: 1})) == 1", "def grown(d):\n    d |= [(250, 1)]\n    return d", "as keys"),
+    ("Pair(x, p) in {(250, 1)}", PAIR, "as keys"),
+    ("operator.itemgetter(250)({x: 1})", "import operator", "library look up"),
+    ("collections.ChainMap({x: 1}).get(250)", "import collections", "library look up"),
+    ("at_depot({x: 1})", MATCHING, "no string"),
+    ("is_exact(float(x))", MATCHING, "Fraction"),
+    ("print(round(a) / np.array([100 - a, 1]))", NUMPY, "divisor"),
+    ("print(json.dumps(x, default=lambda x: float(1 / x)))", "import json", "default=str"),
+    ("float(a) <= np.float32(3)", NUMPY, "another length"),
+    ("(np.array([a], float) <= np.ones(1, np.float32))[0]", NUMPY, "less_equal"),
+    ("any(u < v for _, (u, v) in enumerate([{a + 1, -b - 1}]))", "", "order of a set"),
     ("np.argsort(np.array([a, b], float))[0] == 0", NUMPY, 'kind="stable"'),
     ("np.array([a, np.nan], float).argmin() == 0", NUMPY, "NaN"),
     ("np.float64(a) / np.float64(b) < 2", NUMPY, "divisor"),

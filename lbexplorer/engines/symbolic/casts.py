@@ -56,6 +56,8 @@ def apply(operation: Operation, a: Any, b: Any) -> Any:
     (x, left, is_left_rounded), (y, right, is_right_rounded) = _parts(a), _parts(b)
     if x is None or y is None:
         return NotImplemented
+    if any(is_float(number) and not isinstance(number, float) for number in (a, b)):
+        refuse("computes with numpy's floats of another length", "use ordinary floats")
     kind, is_rounded = _result_type(operation, left, right), is_left_rounded or is_right_rounded
     is_rounded |= Fraction in (left, right) and (is_float(a) or is_float(b))
     if operation is operator.truediv and kind.__module__ == "numpy" and y == 0:
@@ -82,6 +84,8 @@ class Cast(Symbolic):
     value: Symbolic
     kind: type
     is_rounded: bool
+    # A float lacks these. A property without a getter leaves the answer to `__getattr__`.
+    numerator = denominator = limit_denominator = from_float = from_decimal = property()
 
     @property
     def example(self) -> Any:

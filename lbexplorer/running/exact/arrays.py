@@ -182,16 +182,15 @@ def _on_floats(
     if name == "sort":  # The method sorts in place.
         examples = (np.array(examples[0]), *examples[1:])
     example = function(*examples, **named_examples)
-    if name == "at" or getattr(example, "dtype", None) in ("float16", "float32"):
+    types = [str(getattr(x, "dtype", "")) for x in (example, *examples)]
+    if name == "at" or "float16" in types or "float32" in types:
         _refuse(name)  # `at` writes even to a read-only example, and short floats round coarsely.
     is_view = type(example) is np.ndarray and not example.flags.writeable
     if name in _ABOUT_TYPES or (not opaque and not is_view and name != "sort"):
         result = Floats.of(example) if _is_float_array(example) else example
     elif any(type(value) is Blurred for value in opaque) or not CONTEXT.is_in_numpy:
-        is_finite = name in _ONLY_PRINTED or (
-            name in FINITE_ON and all(map(FINITE_ON[name], opaque))
-        )
-        if not (opaque and in_floats and is_finite):
+        is_finite = name in FINITE_ON and all(map(FINITE_ON[name], opaque))
+        if not (opaque and in_floats and (is_finite or name in _ONLY_PRINTED)):
             _refuse(name)
         result = Blurred(example, INEXACT, opaque)
     else:
@@ -225,14 +224,14 @@ def _on_objects(
         if any(map(_is_nan, leaves)):
             _refuse(name, " together with NaN")
     result = _call_on_objects(function, given, options)
+    is_view = type(result) is np.ndarray and any(np.may_share_memory(result, x) for x in stand_ins)
     if _is_float_array(example):
-        is_view = any(np.may_share_memory(result, entries) for entries in stand_ins)
         return Floats(result) if is_view else Floats.of(result)
     if in_floats and type(example) is np.float64:
         return converted(np.asarray(result, dtype=object).item(), np.float64)
     if isinstance(example, np.ndarray | np.generic) and example.dtype.kind in "bi" and in_floats:
         return np.asarray(result, dtype=example.dtype)[()]
-    return result
+    return result.copy() if is_view else result  # An array of another type is never a view.
 
 
 class Floats(NDArrayOperatorsMixin):
@@ -305,7 +304,5 @@ class Floats(NDArrayOperatorsMixin):
     __copy__ = __deepcopy__
 
     def __repr__(self) -> str:
-        entries = mapped(
-            self.entries, lambda x: written_out(x, TEXT) if isinstance(x, Opaque) else x
-        )
-        return repr(entries.astype(float))
+        shown = mapped(self.entries, lambda x: written_out(x, TEXT) if isinstance(x, Opaque) else x)
+        return repr(shown.astype(float))

@@ -28,20 +28,10 @@ _BUILTINS = {
 _UNRESTORED = "whose state cannot be restored"
 _NO_SOURCE = "define it in a file or a notebook, where lbx can read its source"
 # Only the hooks can follow these.
-_NEED_HOOKS = frozenset(
-    {
-        "datetime",
-        "decimal",
-        "hash",
-        "isinstance",
-        "json",
-        "numpy",
-        "pathlib",
-        "scipy",
-        "time",
-        "type",
-    }
-)
+_NEED_HOOKS = frozenset({
+    "datetime", "decimal", "hash", "isinstance", "json", "numpy", "pathlib", "scipy", "time",
+    "type",
+})  # fmt: skip
 
 
 def _top(use: Use) -> str:
@@ -59,20 +49,18 @@ def _causes(reach: Reach) -> Iterator[tuple[str, Place | None, str]]:
     unhooked_lines = {at for found in unhooked for _, at in found.globals}
     for use in reach.uses:
         top, member = _top(use), use.member
+        name = member if top == "builtins" else top
         if top in ("builtins", "io") and member in _BUILTINS:
             yield f"{member}(), which no proof can cover", use.place, _BUILTINS[member]
         elif top not in _FOLLOWED or (top == "sys" and member not in _HARMLESS_IN_SYS):
             yield f"the module {use.library.lstrip('_')}, {_UNRESTORED}", use.place, READ_AT_LOAD
-        elif (
-            name := member if top == "builtins" else top
-        ) in _NEED_HOOKS and use.place in unhooked_lines:
+        elif name in _NEED_HOOKS and use.place in unhooked_lines:
             yield f"{name} in code without source", use.place, _NO_SOURCE
     for function, found in reach.mentions():
-        for owner, name, at in found.attributes:
+        for owner, attribute, at in found.attributes:
             is_sys = owner == "sys" or function.__globals__.get(owner) is sys
-            if is_sys and name not in _HARMLESS_IN_SYS:
-                yield f"sys.{name}, {_UNRESTORED}", at, READ_AT_LOAD
+            if is_sys and attribute not in _HARMLESS_IN_SYS:
+                yield f"sys.{attribute}, {_UNRESTORED}", at, READ_AT_LOAD
     for found in unhooked:
-        yield from (
-            (f"{what} in code without source", at, _NO_SOURCE) for what, at in found.statements
-        )
+        for what, at in found.statements:
+            yield f"{what} in code without source", at, _NO_SOURCE

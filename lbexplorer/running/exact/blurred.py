@@ -79,18 +79,24 @@ def with_examples(value: Any, replaced: list[Any]) -> Any:
 def blurred(cause: Cause, function: Callable[..., Any], *given: Any, **options: Any) -> "Blurred":
     """The result of a call that the search cannot follow.
 
-    The call is made on examples, so that it raises if Python would for arguments of these types.
+    The call is made on examples, which gives the type of its result. If it raises, the examples
+    may be to blame, so the plugin must not get to catch the exception.
     """
     replaced: list[Any] = []
     given, options = with_examples((given, options), replaced)
-    return Blurred(function(*given, **options), cause, replaced)
+    try:
+        return Blurred(function(*given, **options), cause, replaced)
+    except Exception as error:
+        refuse(f"{cause.action}, which raises {type(error).__name__} in a search", cause.rewrite)
 
 
 def combined(operation: Callable[..., Any], a: Any, b: Any) -> "Blurred":
-    """Arithmetic with a blurred result. Dividing by 0 raises, so the divisor must be known."""
-    may_raise = operation in _DIVISIONS and isinstance(b, Opaque) and not isinstance(a, str)
-    if may_raise and b == 0:
-        b = 0 * b.example
+    """Arithmetic with a blurred result. Dividing by 0 raises, so no divisor may be 0."""
+    divisors: list[Any] = []
+    if operation in _DIVISIONS and not isinstance(a, str):
+        with_examples(b, divisors)
+    if any(divisor == 0 for divisor in divisors):
+        refuse("rounds a quotient whose divisor may be 0", "test the divisor for 0 first")
     return blurred(ROUNDING, operation, a, b)
 
 

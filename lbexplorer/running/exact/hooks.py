@@ -3,9 +3,11 @@
 import dis
 import operator
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from functools import partial
+from numbers import Rational
 from types import FunctionType, MethodType
 from typing import Any
 
@@ -137,6 +139,18 @@ def catching() -> Iterator[None]:
 iterated, built = check_order, check_keys
 
 
+def unpacked(depth: int, value: Value) -> Value:
+    """`a, (b, c) = value`"""
+    for part in value if depth > 1 and isinstance(value, list | tuple) else ():
+        unpacked(depth - 1, part)
+    return check_order(value)
+
+
+def each_unpacked(depth: int, values: Iterable[Value]) -> Iterator[Value]:
+    """`for a, (b, c) in values`"""
+    return map(partial(unpacked, depth), values)
+
+
 def left(site: int, value: Value) -> Value:
     """Keep the left operand of expression number `site` for the hook that gets the right one."""
     _left[site] = value
@@ -162,7 +176,22 @@ def container(site: int, value: Value) -> Value:
 def operand(site: int, value: Value) -> Value:
     """`left == value`, `left & value`, and the other operators that may compare two tables."""
     check_meeting(_left[site], value)
+    for view, other in ((_left[site], value), (value, _left[site])):
+        # The keys of a dict combine with any iterable, where a set would take only a set.
+        if isinstance(view, tables.VIEWS) and isinstance(other, Iterable) and CONTEXT.is_searching:
+            if isinstance(other, Iterator):
+                refuse("combines the keys of a dict with an iterator", "make a set of it first")
+            check_keys(view, other)
     return value
+
+
+def matched(named: list[object], subject: Value) -> Value:
+    """`match subject:`, whose patterns have these classes and these keys of dicts."""
+    for x in named if CONTEXT.is_searching else ():
+        # Every unknown is a Fraction to a pattern, and no hook sees a pattern look up a key.
+        if x in (Fraction, Rational) or not isinstance(x, type | str):
+            refuse("matches Fraction, or a key that is no string", "use if with isinstance or in")
+    return subject
 
 
 def identical(site: int, value: Value) -> Value:
@@ -174,7 +203,7 @@ def identical(site: int, value: Value) -> Value:
 
 def update(target: object, value: Value) -> Value:
     """`target += value`, and the like."""
-    if isinstance(target, list):
-        return iterated(value)
+    if isinstance(target, TABLES):
+        (value,) = tables.checked_arguments(target, "update", [value])
     check_meeting(target, value)
-    return value
+    return iterated(value) if isinstance(target, list) else value

@@ -61,13 +61,10 @@ class _Hooks(ast.NodeTransformer):
             return node
         if self._function is not None:
             return self._visit_inside(node)
-        if (
-            isinstance(node, ast.Assign)
-            and isinstance(node.value, ast.Call)
-            and not node.value.args
-        ):
-            self._visit_inside(node.value)  # It may read the clock, as START = time.time() does.
-            return node
+        match node:
+            case ast.Assign(value=ast.Call(args=[]) as call):
+                self._visit_inside(call)  # It may read the clock, as START = time.time() does.
+                return node
         return self.generic_visit(node)
 
     def _visit_inside(self, node: ast.AST) -> ast.AST:
@@ -95,12 +92,15 @@ class _Hooks(ast.NodeTransformer):
         match node:
             case ast.Call():
                 node.func = _hook("callee", node.func)
-            case ast.For() | ast.comprehension() if node not in self._unordered:
-                node.iter = _hook("iterated", node.iter)
+            case ast.For() | ast.comprehension():
+                if node not in self._unordered:
+                    node.iter = _hook("iterated", node.iter)
+                if depth := _depth(node.target):
+                    node.iter = _hook("each_unpacked", ast.Constant(depth), node.iter)
             case ast.Starred(ctx=ast.Load()) | ast.YieldFrom():
                 node.value = _hook("iterated", node.value)
-            case ast.Assign() if any(isinstance(t, ast.Tuple | ast.List) for t in node.targets):
-                node.value = _hook("iterated", node.value)
+            case ast.Assign() if depth := max(map(_depth, node.targets)):
+                node.value = _hook("unpacked", ast.Constant(depth), node.value)
             case ast.AugAssign(op=ast.Mod()) if target:
                 value = _hook("modulo", target, node.value)
                 return ast.copy_location(ast.Assign([node.target], value), node)
@@ -130,6 +130,11 @@ class _Hooks(ast.NodeTransformer):
             case ast.Try() | ast.TryStar() | ast.With():
                 guard = ast.With([ast.withitem(ast.Call(_named("catching"), [], []))], node.body)
                 node.body = [ast.copy_location(guard, node.body[0])]
+            case ast.Match():
+                parts = [part for case in node.cases for part in ast.walk(case.pattern)]
+                named = [p.cls for p in parts if isinstance(p, ast.MatchClass)]
+                named += [key for p in parts if isinstance(p, ast.MatchMapping) for key in p.keys]
+                node.subject = _hook("matched", ast.List(named, ast.Load()), node.subject)
             case ast.Compare():
                 _hook_comparisons(node)
         return node
@@ -147,6 +152,11 @@ def _hook_comparisons(node: ast.Compare) -> None:
             name = "identical" if isinstance(operator, ast.Is | ast.IsNot) else "operand"
         sides[i : i + 2] = _pair(name, a, b)
     node.left, *node.comparators = sides
+
+
+def _depth(target: ast.expr) -> int:
+    """How deep a target unpacks its value: 0 for `a`, 1 for `a, b`, and 2 for `a, (b, c)`."""
+    return 1 + max(map(_depth, target.elts), default=0) if hasattr(target, "elts") else 0
 
 
 def _as_load(target: ast.expr) -> ast.expr | None:

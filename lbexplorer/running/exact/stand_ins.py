@@ -58,19 +58,14 @@ def _copysign(size: Any, sign: Any) -> Any:
     return abs(size) if sign >= 0 else -abs(size)
 
 
-def _mean(data: Any) -> Any:
-    return sum(data) / len(data)
-
-
 def _inexactly(original: Function, value: Any, *rest: Any) -> Any:
     """A function such as `math.log`. Its result is blurred, and it raises where Python's does."""
     if not isinstance(value, Opaque):
         return original(value, *rest)
-    if (
-        original is math.sqrt
-        and isinstance(value, Unknown)
-        and (root := value.exact_root()) is not None
-    ):
+    if original is math.log and rest:
+        return _inexactly(original, value) / _inexactly(original, *rest)
+    root = value.exact_root() if original is math.sqrt and isinstance(value, Unknown) else None
+    if root is not None:
         return converted(root)
     if not FINITE_ON[original.__name__](value):
         return original(1000 if original is math.exp else -1)
@@ -92,10 +87,7 @@ def _type(original: Function, *given: Any, **options: Any) -> Any:
         return original(*given, **options)
     kind = type(with_examples(given[0], []))
     if kind in (Exact, ScaledFloat):
-        refuse(
-            "asks for the exact type of a number, which is one of lbx's own",
-            "test it with isinstance",
-        )
+        refuse("asks for the exact type of a number, which is lbx's own", "test it with isinstance")
     return kind
 
 
@@ -128,22 +120,14 @@ STAND_INS: dict[str, Function] = {
     "math.isinf": _exactly(lambda x: False),
     "math.isnan": _exactly(lambda x: False),
     "math.pow": lambda f, x, y: converted(x) ** 2 if isinstance(x, Unknown) and y == 2 else f(x, y),
-    "statistics.fmean": _exactly(_mean),
-    "statistics.mean": _exactly(_mean),
+    **dict.fromkeys(("statistics.fmean", "statistics.mean"), _exactly(lambda x: sum(x) / len(x))),
     **{f"math.{name}": _inexactly for name in FINITE_ON},
     **dict.fromkeys(CLOCKS, partial(blurred, CLOCK)),
     **{f"builtins.{name}": text.written for name in ("ascii", "format", "repr", "str")},
     **dict.fromkeys(("json.dumps", "pprint.pformat", "str.format", "str.join"), text.written),
-    **dict.fromkeys(("builtins.print", "pprint.pp", "pprint.pprint"), text.printed),
-    **dict.fromkeys(
-        (
-            "TextIOWrapper.write",
-            "TextIOWrapper.writelines",
-            "json.dump",
-            "pprint.PrettyPrinter.pprint",
-        ),
-        text.printed,
-    ),
+    **dict.fromkeys(("builtins.print", "json.dump"), text.printed),
+    **dict.fromkeys(("pprint.pp", "pprint.pprint", "pprint.PrettyPrinter.pprint"), text.printed),
+    **dict.fromkeys(("TextIOWrapper.write", "TextIOWrapper.writelines"), text.printed),
     "_warnings.warn": text.written,
     **{
         f"logging.{owner}{name}": text.logged

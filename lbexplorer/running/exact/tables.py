@@ -26,9 +26,14 @@ Kinds = set[tuple[tuple[object, ...], str]]
 
 SETS = (set, frozenset)
 # The views by their concrete types, since testing for an abstract class is slow.
-TABLES = (dict, *SETS, type({0: 0}.keys()), type({0: 0}.items()), MappingProxyType)
+VIEWS = (type({0: 0}.keys()), type({0: 0}.items()))
+TABLES = (dict, *SETS, *VIEWS, MappingProxyType)
 
 _HOOKS = str(Path(__file__).parent)
+_LIBRARY_LOOKS_UP = (
+    "has a library look up a position or distance in a table, or hash it",
+    "look it up in a dict or set yourself, or use labels as keys",
+)
 _DEEPEST = 8
 _HARMLESS: tuple[object, ...] = (0, math.inf, -math.inf)
 # Smaller integers never collide, so a set holds them in ascending order.
@@ -42,6 +47,8 @@ _ORDER_BLIND = frozenset({
     "append", "appendleft", "copy", "deepcopy", "frozenset", "get", "heappush", "insert", "median",
     "set", "setattr", "setdefault",
 })  # fmt: skip
+# The functions of these modules may go through a table, but they look nothing up in it.
+_LOOK_NOTHING_UP = (None, "_heapq", "builtins", "copy", "heapq", "itertools", "statistics")
 
 
 def is_unordered(value: object) -> bool:
@@ -57,10 +64,7 @@ def is_unordered(value: object) -> bool:
 
 def check_order(value: Value) -> Value:
     if is_unordered(value):
-        refuse(
-            "depends on the order of a set, which Python does not fix",
-            "use sorted(...) of it, or a list",
-        )
+        refuse("depends on the order of a set, which Python does not fix", "sort it, or use a list")
     return value
 
 
@@ -89,10 +93,7 @@ def check_hashing(frame: FrameType) -> None:
         refuse("hashes a number in code without source", "define it in a file")
     is_unwatched = is_in_library or frame.f_code.co_filename.startswith(_HOOKS)
     if is_unwatched and frame.f_code is not _call_on_tables.__code__:
-        refuse(
-            "has a library look up a position or distance in a table, or hash it",
-            "look it up in a dict or set yourself, or use labels as keys",
-        )
+        refuse(*_LIBRARY_LOOKS_UP)
 
 
 def check_keys(table: Any, others: Iterable[object] = ()) -> Any:
@@ -120,8 +121,10 @@ def _check_kinds(kinds: Kinds) -> None:
 
 def _parts(value: object) -> list[object]:
     """What a list, a tuple, or an object of the plugin's own holds."""
-    is_plain = not isinstance(value, list | tuple) and type(value).__eq__ is object.__eq__
-    return [] if is_plain or isinstance(value, Opaque | Number | str) else contents(value, bool)
+    if isinstance(value, list | tuple):
+        return list(value)
+    is_plain = type(value).__eq__ is object.__eq__ or isinstance(value, Opaque | Number | str)
+    return [] if is_plain else contents(value, bool)
 
 
 def _tables(value: Any, depth: int = 0, steps: int = 0) -> Iterator[tuple[Any, int]]:
@@ -161,7 +164,7 @@ def watched_call(function: Callable[..., Any], given: Any, options: dict[str, An
         _check_kinds(kinds)
         return _call_on_tables(function, given, options)
     if isinstance(owner, TABLES):
-        return _call_on_tables(function, _checked_arguments(owner, name, given), options)
+        return _call_on_tables(function, checked_arguments(owner, name, given), options)
     check_meeting(given, owner if isinstance(owner, list | tuple) else None)
     for value in () if name in _ORDER_BLIND else given:
         # Among equal numbers or texts, it does not matter which comes first.
@@ -171,6 +174,10 @@ def watched_call(function: Callable[..., Any], given: Any, options: dict[str, An
     maker = owner if isinstance(owner, type) else function  # As in dict.fromkeys.
     if (isinstance(maker, type) and issubclass(maker, TABLES)) or function is copy.deepcopy:
         return _call_on_tables(function, given, options)
+    if CONTEXT.has_hashed and getattr(function, "__module__", "") not in _LOOK_NOTHING_UP:
+        keys = _kinds(key for table, _ in _tables(given) for key in table)
+        if any(kind != "known" for _, kind in keys):
+            refuse(*_LIBRARY_LOOKS_UP)
     return function(*given, **options)
 
 
@@ -179,7 +186,7 @@ def _call_on_tables(function: Callable[..., Any], given: Any, options: dict[str,
     return check_keys(result) if isinstance(result, TABLES) else result
 
 
-def _checked_arguments(table: Any, method: str, given: Any) -> Any:
+def checked_arguments(table: Any, method: str, given: Any) -> Any:
     """Check the keys that a method of this table is given. An iterator is replaced by a list."""
     if method == "pop" and not given:
         check_order(table)

@@ -10,7 +10,7 @@ from typing import Any
 
 from lbexplorer.core.base.output import is_outlet
 from lbexplorer.running.exact.blurred import TEXT, Blurred, with_examples
-from lbexplorer.running.exact.context import CONTEXT
+from lbexplorer.running.exact.context import CONTEXT, refuse
 from lbexplorer.running.exact.tables import is_unordered
 
 Function = Callable[..., Any]
@@ -23,6 +23,9 @@ def written(function: Function, /, *given: Any, **options: Any) -> Any:
         given = tuple(list(x) if isinstance(x, Iterator) else x for x in given)
     opaque: list[Any] = [value for value in given if is_unordered(value)]
     given, options = with_examples((given, options), opaque)
+    if opaque and any(callable(x) and x not in (float, repr, str) for x in options.values()):
+        # The function would be called with an example, and not with the number itself.
+        refuse("has a function of its own turn numbers into text", "give default=str or float")
     outer, CONTEXT.written = CONTEXT.written, opaque
     try:
         result = function(*given, **options)

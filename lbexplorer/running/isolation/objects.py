@@ -99,20 +99,13 @@ def is_sealed(value: object) -> bool:
         # A ufunc from `frompyfunc` holds a function of the user's.
         if isinstance(value, numpy.ufunc):
             return "vectorized" not in value.__name__
-        is_function = "Dispatcher" in kind.__name__ or isinstance(
-            value, numpy.generic | numpy.dtype
-        )
-        return is_function or ("numpy.random" in sys.modules and value is numpy_shared())
+        is_fixed = "Dispatcher" in kind.__name__ or isinstance(value, numpy.generic | numpy.dtype)
+        return is_fixed or ("numpy.random" in sys.modules and value is numpy_shared())
     if kind.__module__.startswith("numba") or "cython_function" in kind.__name__:
         return True
     is_field = kind.__name__ == "_tuplegetter" or kind.__module__ == "typing"
-    return (
-        isinstance(value, _SEALED)
-        or is_field
-        or value is SHARED
-        or value is sys.stdout
-        or value is sys.stderr
-    )
+    is_global = value is SHARED or value is sys.stdout or value is sys.stderr
+    return isinstance(value, _SEALED) or is_field or is_global
 
 
 def holds_attributes(value: object) -> bool:
@@ -155,19 +148,15 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
     if base is types.FunctionType:  # A library's wrapper may hold the user's function.
         held = [v for cell in value.__closure__ or () for v in gc.get_referents(cell)]
         if is_generated(value.__code__):  # The defaults of a dataclass are the user's.
-            return (
-                [*held, value.__defaults__, value.__kwdefaults__]
-                if value.__name__ == "__init__"
-                else []
-            )
+            defaults = [value.__defaults__, value.__kwdefaults__]
+            return [*held, *defaults] if value.__name__ == "__init__" else []
         held += [*vars(value).values(), *vars(value).get("registry", {}).values()]
         return [v for v in held if is_own(v) or isinstance(v, partial | CACHE)]
     if base is CACHE:
         return [value.__wrapped__]
     if base is types.BuiltinFunctionType:
-        return (
-            [] if isinstance(value.__self__, types.ModuleType) else [value.__self__, value.__name__]
-        )
+        is_method = not isinstance(value.__self__, types.ModuleType)
+        return [value.__self__, value.__name__] if is_method else []
     held = [*(_attributes(value) or {}).items(), *((s.__name__, v) for s, v in _slot_values(value))]
     # A handler of logging keeps `open`, which the plugin has no use of.
     named = [part for pair in held if pair[0] != "_builtin_open" for part in pair]
@@ -196,14 +185,9 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
     referents = gc.get_referents(value)
     rest = [v for v in referents if v is not _attributes(value) and v is not type(value)]
     # A counter or an iterator keeps its place where no reference shows it.
-    place = (
-        [repr(value)]
-        if base is itertools.count
-        else [operator.length_hint(value)]
-        if isinstance(value, Iterator)
-        else []
-    )
-    return [*named, *rest, *place]
+    if base is itertools.count:
+        return [*named, *rest, repr(value)]
+    return [*named, *rest, *([operator.length_hint(value)] if isinstance(value, Iterator) else [])]
 
 
 def _array_contents(value: Any) -> list[object]:
@@ -217,9 +201,8 @@ def _array_contents(value: Any) -> list[object]:
 
 def restorers(value: Any, is_own: Callable[[object], bool]) -> Iterator[Restore]:
     """Steps that give an object back its present contents. Those have restorers of their own."""
-    if type(value) is tuple or is_sealed(value):
-        return
-    if isinstance(value, types.ModuleType | random.SystemRandom):
+    is_fixed = type(value) is tuple or isinstance(value, types.ModuleType | random.SystemRandom)
+    if is_fixed or is_sealed(value):
         return
     if isinstance(value, type):
         if is_own(value):
@@ -227,11 +210,8 @@ def restorers(value: Any, is_own: Callable[[object], bool]) -> Iterator[Restore]
         return
     base, slots = _layout(_type_of(value))
     if base is types.FunctionType and not is_own(value):
-        if (
-            value.__closure__
-            and is_installed(value.__code__.co_filename)
-            and "numpy" not in value.__module__
-        ):
+        is_wrapper = value.__closure__ and is_installed(value.__code__.co_filename)
+        if is_wrapper and "numpy" not in value.__module__:
             raise Unrestorable  # Another library's decorator may remember anything.
         return
     if (attributes := _attributes(value)) is not None:

@@ -171,17 +171,10 @@ class Reach:
                     yield name, value
             elif is_own and (takes_all or name in self.names) and name != "_abc_impl":
                 yield name, value
-            elif (
-                name in self.names
-                and holder is not sys
-                and (
-                    type(value) in (dict, list, set, deque)
-                    or self.is_own(type(value))
-                    or name in stored
-                    or (stored and objects.holds_attributes(value))
-                )
-            ):
-                yield name, value  # Somebody keeps data on a library's module or class.
+            elif name in self.names and holder is not sys:
+                is_data = type(value) in (dict, list, set, deque) or self.is_own(type(value))
+                if is_data or name in stored or (stored and objects.holds_attributes(value)):
+                    yield name, value  # Somebody keeps data on a library's module or class.
 
     def _function(self, function: FunctionType) -> None:
         code, namespace = function.__code__, function.__globals__

@@ -59,9 +59,8 @@ def pack(target: Target) -> Parcel:
         return Parcel(None, named, None, tuple(own))
     reach = Reach(_InMemory(own), [target], with_loggers=False)
     is_as_saved = all(_is_as_saved(f.__code__) for f in reach.functions if f.__module__ in own)
-    return Parcel(
-        copied, named, fingerprint(reach, by_place=True) if is_as_saved else None, tuple(own)
-    )
+    expected = fingerprint(reach, by_place=True) if is_as_saved else None
+    return Parcel(copied, named, expected, tuple(own))
 
 
 def unpack(parcel: Parcel, imports: Imports) -> Target:
@@ -88,9 +87,8 @@ def _is_users(name: str, module: object) -> bool:
 def _is_as_saved(code: CodeType) -> bool:
     linecache.checkcache(file := code.co_filename)
     try:
-        return is_generated(code) or bool(
-            Script.of(file, "".join(linecache.getlines(file))).twin_of(code)
-        )
+        text = "".join(linecache.getlines(file))
+        return is_generated(code) or bool(Script.of(file, text).twin_of(code))
     except (SyntaxError, ValueError):
         return False
 
