@@ -87,14 +87,21 @@ def test_the_parts_of_a_domain_tile_it_and_have_their_signs(end):
 
 def test_the_signs_that_occur_on_a_range_agree_with_z3():
     random = Random(0)
-    for _ in range(60):
+    for _ in range(120):
         own = polynomial((*random.choices(range(-4, 5), k=random.randint(1, 4)), 1))
         own, end = own * random.choice([-1, 1]), Fraction(random.randint(1, 6), 2)
+        start = end * Fraction(random.randrange(4), 4)
         eps, solver = z3.Real("eps"), z3.SolverFor("QF_NRA")
         value = z3.substitute_vars(for_z3(own.terms), eps)
         cases = {-1: value < 0, 0: value == 0, 1: value > 0}
-        occur = {s for s in cases if solver.check(eps > 0, eps <= str(end), cases[s]) == z3.sat}
-        assert Domain.half_open(Fraction(0), end).by_sign(own).keys() == occur
+        inside = eps > str(start), eps <= str(end)
+        occur = {s for s in cases if solver.check(*inside, cases[s]) == z3.sat}
+        assert Domain.half_open(start, end).by_sign(own).keys() == occur
+
+
+def test_a_root_at_the_least_member_of_a_domain_is_found():
+    rest = Domain.half_open(Fraction(0), Fraction(2)).by_sign((EPS - 1) * (EPS - 1) * (EPS - 3))
+    assert rest[0].by_sign(EPS - 1).keys() == {0}
 
 
 def test_one_root_of_two_polynomials_gives_the_same_parts():

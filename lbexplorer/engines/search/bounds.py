@@ -80,6 +80,7 @@ class Bound:
     def __init__(self, measure: Measure, formula: Formula, games: SymbolicGames) -> None:
         self.measure, self.result = measure, Searched()
         self._formula, self._games = formula, games
+        self._values: dict[Domain | None, Fraction] = {}
 
     def may_be_beaten(self, cone: Cone, ending: Ending, conditions: Iterable[Fraction]) -> bool:
         return True
@@ -89,18 +90,25 @@ class Bound:
 
     def _beating_matching(self, ending: Ending) -> Labels | None:
         """A matching whose cost, times the bound, is below the plugin's on the current region."""
-        try:
-            bound = self._formula.at(self._games.eps)
-        except ZeroDivisionError:
-            raise InputError(
-                f"{self._formula.text!r} divides by zero for some eps in the range; narrow it"
-            ) from None
-        geometry, (gaps, choices, yardstick) = self._games.geometry, ending
+        bound, geometry, (gaps, choices, yardstick) = self._value(), self._games.geometry, ending
         for matching in [yardstick] if yardstick else geometry.matchings(gaps):
             last = matching[-1]
             if geometry.cost(gaps, choices, last) > bound * geometry.cost(gaps, matching, last):
                 return matching
         return None
+
+    def _value(self) -> Fraction:
+        """The bound as a number. Each new set of values of ε is checked for a division by zero."""
+        space = self._games.space
+        if space.domain not in self._values:
+            try:
+                value = self._formula.at(self._games.eps)
+            except ZeroDivisionError:
+                raise InputError(
+                    f"{self._formula.text!r} divides by zero for some eps in the range; narrow it"
+                ) from None
+            self._values[space.domain] = value  # The formula may have made the set smaller.
+        return self._values[space.domain]
 
     def record(self, ending: Ending, predictions: Labels) -> None:
         """Look in the current region for a counterexample that Python repeats."""

@@ -1,9 +1,13 @@
 """Sets of values of ε, split by the signs of polynomials."""
 
+import math
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, pairwise
 from random import Random
+
+from sympy import ZZ
+from sympy.polys.densetools import dup_shift
 
 from lbexplorer.certificate.upper_checker import Cut
 from lbexplorer.core.base.simplest import simplest_between
@@ -11,6 +15,7 @@ from lbexplorer.engines.symbolic.polynomials import Polynomial, Terms
 from lbexplorer.engines.symbolic.roots import before, room, roots, sign_after
 
 Piece = tuple[Cut, Cut]  # The open interval between two numbers, or one point if they are equal.
+_GRID = 2**20
 
 
 class Domain:
@@ -23,6 +28,9 @@ class Domain:
         self.pieces = pieces
         self.signs: dict[Polynomial, int] = {}
         self._parts: dict[Polynomial, dict[int, Domain]] = {}
+        # In steps of 1/_GRID: a number below the domain, and one at or above its end.
+        low, high = pieces[0][0].low * _GRID, pieces[-1][1].high * _GRID
+        self._around = max(0, math.ceil(low) - 1), math.ceil(high)
 
     @staticmethod
     def half_open(low: Fraction, high: Fraction) -> "Domain":
@@ -32,7 +40,7 @@ class Domain:
     def by_sign(self, polynomial: Polynomial) -> dict[int, "Domain"]:
         """Return the non-empty parts on which the polynomial has sign -1, 0 or 1."""
         if polynomial not in self._parts:
-            if sign := _plain_sign(polynomial.terms, self.pieces[-1][1].high):
+            if sign := _plain_sign(polynomial.terms, *self._around):
                 self.signs[polynomial] = sign
                 return {sign: self}
             self._parts[polynomial] = self._split(polynomial.terms)
@@ -76,14 +84,17 @@ class Domain:
 _domain = cache(Domain)  # Domains with the same ends are one object, so their games can be merged.
 
 
-def _plain_sign(polynomial: Terms, ceiling: Fraction) -> int:
-    """Return the polynomial's sign on 0 < ε ≤ `ceiling` if it is easily seen, and otherwise 0.
+def _plain_sign(polynomial: Terms, floor: int, ceiling: int) -> int:
+    """Return the sign on `floor` < ε·_GRID ≤ `ceiling` if it is easily seen, and otherwise 0.
 
-    Those are the values ceiling/(1 + t) for t ≥ 0. Substitute that and clear the denominators. If
-    no coefficient of the result has the opposite sign to its constant, no root need be found.
+    Those are the values floor + (ceiling - floor)/(1 + t) for t ≥ 0. Substitute that and clear the
+    denominators. If no coefficient of the result has the opposite sign to its constant, no root
+    need be found.
     """
-    (top, bottom), size = ceiling.as_integer_ratio(), len(polynomial)
-    row = [term * top**i * bottom ** (size - i) for i, term in enumerate(polynomial)]
+    size = len(polynomial)
+    row = [term * _GRID ** (size - i) for i, term in enumerate(polynomial)]
+    row = dup_shift(row[::-1], floor, ZZ)[::-1] if floor else row
+    row = [term * (ceiling - floor) ** i for i, term in enumerate(row)]
     for end in range(size, 1, -1):  # Horner's rule turns powers of 1 + t into powers of t.
         row[:end] = accumulate(row[:end])
     sign = 1 if row[-1] > 0 else -1
