@@ -28,6 +28,7 @@ class Domain:
         self.pieces = pieces
         self.signs: dict[Polynomial, int] = {}
         self._parts: dict[Polynomial, dict[int, Domain]] = {}
+        self._whole: Domain | None = None  # A larger domain, whose signs hold here too.
         # In steps of 1/_GRID: a number below the domain, and one at or above its end.
         low, high = pieces[0][0].low * _GRID, pieces[-1][1].high * _GRID
         self._around = max(0, math.ceil(low) - 1), math.ceil(high)
@@ -40,14 +41,22 @@ class Domain:
     def by_sign(self, polynomial: Polynomial) -> dict[int, "Domain"]:
         """Return the non-empty parts on which the polynomial has sign -1, 0 or 1."""
         if polynomial not in self._parts:
-            if sign := _plain_sign(polynomial.terms, *self._around):
+            if sign := self._known(polynomial) or _plain_sign(polynomial.terms, *self._around):
                 self.signs[polynomial] = sign
                 return {sign: self}
             self._parts[polynomial] = self._split(polynomial.terms)
             for sign, part in self._parts[polynomial].items():
-                part.signs |= self.signs
                 part.signs[polynomial] = sign
+                if part is not self:
+                    part._whole = self
         return self._parts[polynomial]
+
+    def _known(self, polynomial: Polynomial) -> int:
+        """The sign that the polynomial is known to have here or on a larger domain, or else 0."""
+        domain: Domain | None = self
+        while domain and polynomial not in domain.signs:
+            domain = domain._whole
+        return domain.signs[polynomial] if domain else 0
 
     def _split(self, polynomial: Terms) -> dict[int, "Domain"]:
         zeros = roots(polynomial)
