@@ -68,6 +68,7 @@ FOLLOWED = [
         "np.asarray(c := np.array([a], float), object).fill(0) or c[0] <= 4 * b",
         NUMPY,
     ),
+    ("x in {x} and a <= 4 * b", ""),
     ("hash((p, 42)) != 0 and a <= 4 * b", ""),
     ("print('#' * round(a), '%5.1f|%d' % (a, b), str(x).center(9)) or a <= 4 * b", ""),
     (
@@ -96,7 +97,7 @@ KEY = """class Key:
 MATCHING = """from fractions import Fraction
 def at_depot(table):
     match table:
-        case {250: label}:
+        case {2: label}:
             return label
 def is_exact(number):
     match number:
@@ -109,17 +110,29 @@ def shown(cost, base):
         return cost < 1e-6
     except ZeroDivisionError:
         return False"""
+FIRST = "def first(items):\n    row = []\n    row[:] = items\n    return row[0]"
 PAIR = "import collections; Pair = collections.namedtuple('Pair', 'x p')"
 REFUSED = [
     ("shown(a, 2 + b)", SHOWN, "logarithm"),
+    ("any(s == {x} for s in iter(HUBS))", "HUBS = [{50}]", "such as 50"),
+    ("(view := collections.ChainMap({})).maps[0].update({x: 1}) or 50 in view", PAIR, "such as 50"),
+    ("{x} in {0: {2}}.values()", "", "as keys"),
+    ("Key([x]) in {Key([0])}", KEY, "as keys"),
+    ("print(f'{a:.{2 - round(b)}f}')", "", "precision"),
+    ("print(x.limit_denominator(2 - round(b)))", "", "rounds"),
+    ("sum({(a,), (-b - 1,)}, ())[0] < 0", "", "order of a set"),
+    ("first({a, -b - 1}) < 0", FIRST, "order of a set"),
+    ("min(key for key in {Key([a]), Key([-a, b])})", KEY, "order of a set"),
+    ("any(print(y) for y in {a, -b - 1})", "", "order of a set"),
+    ("np.zeros(2).resize(3)", NUMPY, "resize"),
     ("shown(a, 1)", SHOWN, "ZeroDivisionError"),
-    ("{250: 1}.keys() & turn.servers", "", "as keys"),
-    ("[250] - {x: 1}.keys()", "", "as keys"),
-    ("{x: 1}.keys() - iter([250])", "", "iterator"),
-    ("len(grown({x: 1})) == 1", "def grown(d):\n    d |= [(250, 1)]\n    return d", "as keys"),
-    ("Pair(x, p) in {(250, 1)}", PAIR, "as keys"),
-    ("operator.itemgetter(250)({x: 1})", "import operator", "library look up"),
-    ("collections.ChainMap({x: 1}).get(250)", "import collections", "library look up"),
+    ("{2: 1}.keys() & turn.servers", "", "as keys"),
+    ("[2] - {x: 1}.keys()", "", "as keys"),
+    ("{x: 1}.keys() - iter([2])", "", "iterator"),
+    ("len(grown({x: 1})) == 1", "def grown(d):\n    d |= [(2, 1)]\n    return d", "as keys"),
+    ("Pair(x, p) in {(2, 1)}", PAIR, "as keys"),
+    ("operator.itemgetter(2)({x: 1})", "import operator", "library look up"),
+    ("collections.ChainMap({x: 1}).get(2)", "import collections", "library look up"),
     ("at_depot({x: 1})", MATCHING, "no string"),
     ("is_exact(float(x))", MATCHING, "Fraction"),
     ("print(round(a) / np.array([100 - a, 1]))", NUMPY, "divisor"),
@@ -140,7 +153,7 @@ REFUSED = [
     ("set.intersection({x}, {3})", "", "as keys"),
     ("Key([x]) in {Key([3])}", KEY, "as keys"),
     ("box(x) is box(3)", "import functools; box = functools.cache(lambda x: [])", "as keys"),
-    ("min({Key([a]), Key([b, 0])})", KEY, "order of a set"),
+    ("min({Key([a]), Key([b, a])})", KEY, "order of a set"),
     ("print(int(np.log2(float(a))))", NUMPY, "log2"),
     ("x == 1 / 7 and np.load('notes.npy')[0]", NUMPY, "numpy.load"),
     ("next(itertools.chain.from_iterable([set(turn.servers)])) < x", "import itertools", "a set"),

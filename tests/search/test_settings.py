@@ -203,7 +203,7 @@ def test_fixed_servers_keep_their_labels_and_show_no_bound_of_the_free_line(lbx,
 
 
 @pytest.mark.parametrize(
-    "condition", ["x < turn.servers[0]", "abs(x - turn.servers[p]) == 0", "x == 1"]
+    "condition", ["x < turn.servers[0]", "abs(x - turn.servers[p]) == 0", "x == 1", "x == 1.0"]
 )
 def test_a_plugin_that_needs_coordinates_is_told_so(plugin_file, condition):
     with pytest.raises(lbexplorer.InputError, match=r"needs coordinates.*line 5"):

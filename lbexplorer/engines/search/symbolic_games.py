@@ -9,6 +9,7 @@ from lbexplorer.core.base.errors import PluginError
 from lbexplorer.core.cones.cone import Cone
 from lbexplorer.core.model.kinds import Label
 from lbexplorer.engines.search.cells import Cell
+from lbexplorer.engines.search.constants import possible_key
 from lbexplorer.engines.search.examination import Examiner
 from lbexplorer.engines.search.geometry import geometry
 from lbexplorer.engines.symbolic.linear import Space
@@ -44,7 +45,14 @@ class SymbolicGames:
         # It is None if the cell puts a request between two fixed servers that coincide.
         self.inputs = Cone.everything(space.dimension).restricted(self.geometry.premises())
         self.examiner = Examiner(plugin, self.geometry, eps, cell.predictions_unread)
-        self._is_hooked = all(source.load().is_hooked for source in python_sources(self.plugin))
+        realms = [source.load() for source in python_sources(self.plugin)]
+        keys = (possible_key(realm.at_load, len(self.geometry.servers)) for realm in realms)
+        self._why_no_hashing = None
+        if not all(realm.is_hooked for realm in realms):
+            self._why_no_hashing = "hashes a number in code without source", "define it in a file"
+        elif key := next(filter(None, keys), None):
+            cause = f"may mix positions or distances with plain numbers as keys, such as {key}"
+            self._why_no_hashing = cause, "use labels as keys, or a list"
         CONTEXT.has_hashed = CONTEXT.needs_replays = CONTEXT.reads_floats = False
 
     def explore(
@@ -59,7 +67,8 @@ class SymbolicGames:
 
     def serve(self, game: Game, predictions: Sequence[Label]) -> None:
         """Play the next requests in the current region."""
-        CONTEXT.is_searching, CONTEXT.obstacle, CONTEXT.is_hooked = True, None, self._is_hooked
+        CONTEXT.is_searching, CONTEXT.obstacle = True, None
+        CONTEXT.why_no_hashing = self._why_no_hashing
         try:
             for prediction in predictions:
                 game.serve(self.geometry.requests[len(game.board.history)], prediction)

@@ -1,6 +1,7 @@
 """Points of an unknown metric space, which have distances and nothing else."""
 
 from collections.abc import Sequence
+from numbers import Number
 from typing import NoReturn, Self
 
 from lbexplorer.core.model.numbers import Opaque
@@ -39,7 +40,7 @@ class Site(Opaque):
         return distance
 
     def __eq__(self, other: object) -> bool:
-        if type(other) is not Site and isinstance(other, int):
+        if type(other) is not Site and isinstance(other, Number | Opaque):
             self._refuse()
         return type(other) is Site and self.distance(other) == 0
 

@@ -88,6 +88,10 @@ class Symbolic(Unknown):
         """numpy calls this for an array of objects."""
         return self**0.5
 
+    def limit_denominator(self, max_denominator: int = 10**6) -> Any:
+        bound = operator.index(max_denominator)  # Whether it raises depends on the bound's value.
+        return blurred.blurred(ROUNDING, lambda x: x.limit_denominator(bound), self)
+
     def __divmod__(self, other: Any) -> Any:
         return self // other, self % other
 
@@ -115,4 +119,3 @@ class Symbolic(Unknown):
     __mod__, __rmod__ = blurred.operators(operator.mod)
     __round__, __trunc__ = blurred.method(round), blurred.method(math.trunc)
     __floor__, __ceil__ = blurred.method(math.floor), blurred.method(math.ceil)
-    limit_denominator = blurred.method(lambda x, *bound: x.limit_denominator(*bound))

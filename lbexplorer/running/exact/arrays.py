@@ -183,8 +183,8 @@ def _on_floats(
         examples = (np.array(examples[0]), *examples[1:])
     example = function(*examples, **named_examples)
     types = [str(getattr(x, "dtype", "")) for x in (example, *examples)]
-    if name == "at" or "float16" in types or "float32" in types:
-        _refuse(name)  # `at` writes even to a read-only example, and short floats round coarsely.
+    if name in ("at", "resize") or "float16" in types or "float32" in types:
+        _refuse(name)  # These change even a read-only example, and short floats round coarsely.
     is_view = type(example) is np.ndarray and not example.flags.writeable
     if name in _ABOUT_TYPES or (not opaque and not is_view and name != "sort"):
         result = Floats.of(example) if _is_float_array(example) else example

@@ -42,8 +42,8 @@ class _Context:
     needs_replays = False
     # Whether numbers have been compared that Python would have rounded to floats.
     reads_floats = False
-    # Whether all of the plugin's code has hooks. Code without source has none.
-    is_hooked = True
+    # If this plugin may not hash an unknown: the cause, and what it could do instead.
+    why_no_hashing: tuple[str, str] | None = None
     # While a function that writes text is running: the opaque values that it has written.
     written: list[object] | None = None
     # Whether a numpy function is running that may put unknown floats into an array of objects.

@@ -59,9 +59,9 @@ def callee(function: Function) -> Function:
 
 def _is_users_object(function: object) -> bool:
     """Whether calling it runs Python code that is watched in its turn, or only stores values."""
-    method = function.__init__ if isinstance(function, type) else type(function).__call__  # type: ignore[misc]
     if isinstance(function, type) and hasattr(function, "_fields"):
         return True
+    method = function.__init__ if isinstance(function, type) else type(function).__call__  # type: ignore[misc]
     return type(method) is FunctionType and not is_library(method.__code__.co_filename)
 
 
@@ -136,7 +136,7 @@ def catching() -> Iterator[None]:
         raise
 
 
-iterated, built = check_order, check_keys
+iterated, gathered, built = check_order, tables.check_ties, check_keys
 
 
 def unpacked(depth: int, value: Value) -> Value:
@@ -206,4 +206,4 @@ def update(target: object, value: Value) -> Value:
     if isinstance(target, TABLES):
         (value,) = tables.checked_arguments(target, "update", [value])
     check_meeting(target, value)
-    return iterated(value) if isinstance(target, list) else value
+    return value if isinstance(target, TABLES) else iterated(value)

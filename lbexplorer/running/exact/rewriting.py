@@ -18,6 +18,8 @@ builtins.__lbx__ = hooks  # type: ignore[attr-defined]
 
 _SET_OPERATORS = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Sub)
 _ORDER_BLIND = frozenset({"all", "any", "frozenset", "max", "min", "set", "sorted", "sum"})
+# A `:=` keeps the last item, and any other call than these may keep count.
+_HAS_EFFECT = re.compile(r":=|\b(?!(abs|cost|float|len|max|min|set|values)\()\w+\(")
 _WRITE_TEXT = ("__format__", "__repr__", "__str__")
 _sites = count()
 
@@ -82,19 +84,17 @@ class _Hooks(ast.NodeTransformer):
         loop: ast.AST | None = node if isinstance(node, ast.SetComp) else None
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") in _ORDER_BLIND:
             loop = node.args[0] if len(node.args) == 1 and "key=" not in ast.unparse(node) else None
-        # A `:=` keeps the last item, and objects made by a class may tie without being alike.
-        if isinstance(loop, ast.GeneratorExp | ast.ListComp | ast.SetComp) and not re.search(
-            r":=|\b[A-Z]\w*\(", ast.unparse(loop)
-        ):
-            self._unordered.update(loop.generators)
+        if loop and not _HAS_EFFECT.search(ast.unparse(loop)):
+            self._unordered.update(getattr(loop, "generators", ()))
 
     def _hooked(self, node: ast.AST, target: ast.expr | None) -> ast.AST:
         match node:
             case ast.Call():
+                if getattr(node.func, "id", "") == "sum" and len(node.args + node.keywords) > 1:
+                    node.args[0] = _hook("iterated", node.args[0])  # It may join tuples in order.
                 node.func = _hook("callee", node.func)
             case ast.For() | ast.comprehension():
-                if node not in self._unordered:
-                    node.iter = _hook("iterated", node.iter)
+                node.iter = _hook("gathered" if node in self._unordered else "iterated", node.iter)
                 if depth := _depth(node.target):
                     node.iter = _hook("each_unpacked", ast.Constant(depth), node.iter)
             case ast.Starred(ctx=ast.Load()) | ast.YieldFrom():
@@ -104,11 +104,11 @@ class _Hooks(ast.NodeTransformer):
             case ast.AugAssign(op=ast.Mod()) if target:
                 value = _hook("modulo", target, node.value)
                 return ast.copy_location(ast.Assign([node.target], value), node)
-            case ast.AugAssign() if target:
-                node.value = _hook("update", target, node.value)
+            case ast.AugAssign():
+                node.value = _hook("update", target or ast.Constant(None), node.value)
             case ast.Dict() | ast.Set() | ast.DictComp() | ast.SetComp():
                 return _hook("built", node)
-            case ast.Subscript():
+            case ast.Subscript() if not isinstance(node.slice, ast.Slice):
                 node.value, node.slice = _pair("key", node.value, node.slice)
             case ast.BinOp() if isinstance(node.op, _SET_OPERATORS):
                 node.left, node.right = _pair("operand", node.left, node.right)
@@ -155,7 +155,9 @@ def _hook_comparisons(node: ast.Compare) -> None:
 
 
 def _depth(target: ast.expr) -> int:
-    """How deep a target unpacks its value: 0 for `a`, 1 for `a, b`, and 2 for `a, (b, c)`."""
+    """How deep a target unpacks its value: 1 for `a, b` or `a[:]`, and 2 for `a, (b, c)`."""
+    if isinstance(target, ast.Subscript):
+        return int(isinstance(target.slice, ast.Slice))
     return 1 + max(map(_depth, target.elts), default=0) if hasattr(target, "elts") else 0
 
 

@@ -101,6 +101,7 @@ CLOCKS = frozenset({
     "date.today", "datetime.now", "datetime.today", "datetime.utcnow",
     *(f"time.{name}" for name in dir(time) if name != "sleep"),
 })  # fmt: skip
+_LOGGERS = ("", "Logger.", "LoggerAdapter.")
 _LOGGING = ("critical", "debug", "error", "exception", "info", "log", "warn", "warning")
 
 # By the function's module and qualified name. A method of a compiled type has no module.
@@ -129,9 +130,5 @@ STAND_INS: dict[str, Function] = {
     **dict.fromkeys(("pprint.pp", "pprint.pprint", "pprint.PrettyPrinter.pprint"), text.printed),
     **dict.fromkeys(("TextIOWrapper.write", "TextIOWrapper.writelines"), text.printed),
     "_warnings.warn": text.written,
-    **{
-        f"logging.{owner}{name}": text.logged
-        for owner in ("", "Logger.", "LoggerAdapter.")
-        for name in _LOGGING
-    },
+    **{f"logging.{owner}{name}": text.logged for owner in _LOGGERS for name in _LOGGING},
 }

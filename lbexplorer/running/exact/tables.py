@@ -8,8 +8,8 @@ An unknown lets itself be hashed only where these checks are made.
 
 import copy
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView, ValuesView
 from numbers import Number
 from pathlib import Path
 from types import FrameType, MappingProxyType
@@ -68,6 +68,11 @@ def check_order(value: Value) -> Value:
     return value
 
 
+def check_ties(value: Value) -> Value:
+    """The order of this value cannot matter, unless it has objects that tie without being alike."""
+    return check_order(value) if isinstance(value, SETS) and not _are_plain(value) else value
+
+
 def has_fixed_hash(value: object) -> bool:
     if isinstance(value, tuple | frozenset):
         return all(map(has_fixed_hash, value))
@@ -89,11 +94,11 @@ def check_hashing(frame: FrameType) -> None:
     if not CONTEXT.is_searching:
         return
     CONTEXT.has_hashed = True
-    if not CONTEXT.is_hooked:
-        refuse("hashes a number in code without source", "define it in a file")
     is_unwatched = is_in_library or frame.f_code.co_filename.startswith(_HOOKS)
     if is_unwatched and frame.f_code is not _call_on_tables.__code__:
         refuse(*_LIBRARY_LOOKS_UP)
+    if CONTEXT.why_no_hashing:
+        refuse(*CONTEXT.why_no_hashing)
 
 
 def check_keys(table: Any, others: Iterable[object] = ()) -> Any:
@@ -121,7 +126,7 @@ def _check_kinds(kinds: Kinds) -> None:
 
 def _parts(value: object) -> list[object]:
     """What a list, a tuple, or an object of the plugin's own holds."""
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | deque | ValuesView):
         return list(value)
     is_plain = type(value).__eq__ is object.__eq__ or isinstance(value, Opaque | Number | str)
     return [] if is_plain else contents(value, bool)
@@ -142,13 +147,15 @@ def _kinds(keys: Iterable[object], place: tuple[object, ...] = ()) -> Kinds:
     for key in keys:
         if isinstance(key, Opaque):
             kinds.add((place, "float" if isinstance(key.example, float) else "fraction"))
-        elif isinstance(key, Number) and key not in _HARMLESS:
+        elif isinstance(key, Number) and (key not in _HARMLESS or object in place):
             kinds.add((place, "known"))
         elif isinstance(key, SETS):
             kinds |= _kinds(key, (*place, None))
         elif len(place) < _DEEPEST:
+            # Equal objects need not hold their numbers in the same order, or hash them as they are.
             for index, part in enumerate(parts := _parts(key)):
-                kinds |= _kinds([part], (*place, (index, len(parts))))
+                inside = (index, len(parts)) if isinstance(key, tuple) else object
+                kinds |= _kinds([part], (*place, inside))
     return kinds
 
 
@@ -165,12 +172,10 @@ def watched_call(function: Callable[..., Any], given: Any, options: dict[str, An
         return _call_on_tables(function, given, options)
     if isinstance(owner, TABLES):
         return _call_on_tables(function, checked_arguments(owner, name, given), options)
-    check_meeting(given, owner if isinstance(owner, list | tuple) else None)
+    check_meeting(given, owner if isinstance(owner, list | tuple | deque) else None)
     for value in () if name in _ORDER_BLIND else given:
-        # Among equal numbers or texts, it does not matter which comes first.
         sorts = name in ("max", "min", "sorted") and not options.get("key")
-        if not (sorts and isinstance(value, SETS) and _are_plain(value)):
-            check_order(value)
+        (check_ties if sorts else check_order)(value)
     maker = owner if isinstance(owner, type) else function  # As in dict.fromkeys.
     if (isinstance(maker, type) and issubclass(maker, TABLES)) or function is copy.deepcopy:
         return _call_on_tables(function, given, options)

@@ -4,6 +4,7 @@ What they return is blurred. What they print must go where the plugin cannot rea
 """
 
 import logging
+import re
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -21,6 +22,10 @@ def written(function: Function, /, *given: Any, **options: Any) -> Any:
     if getattr(function, "__name__", "") == "join":
         # The plugin's own generator must not run with the permission to format.
         given = tuple(list(x) if isinstance(x, Iterator) else x for x in given)
+    if getattr(function, "__name__", "") == "format" and Blurred in map(type, given[1:]):
+        template = function.__self__  # type: ignore[attr-defined]
+        if not isinstance(template, str) or re.search(r":[^{}]*\{", template):
+            refuse("takes a width or a precision from a position or distance", "use a fixed one")
     opaque: list[Any] = [value for value in given if is_unordered(value)]
     given, options = with_examples((given, options), opaque)
     if opaque and any(callable(x) and x not in (float, repr, str) for x in options.values()):

@@ -73,9 +73,7 @@ def library_of(value: object) -> tuple[str, str]:
         return value.__name__, ""
     if value is sys.stdout or value is sys.stderr:
         return "sys", "stderr"
-    if isinstance(value, types.BuiltinFunctionType) and isinstance(
-        value.__self__, types.ModuleType
-    ):
+    if type(value) is types.BuiltinFunctionType and isinstance(value.__self__, types.ModuleType):
         return value.__self__.__name__, value.__name__
     if isinstance(value, types.FunctionType):
         home = "builtins" if is_generated(value.__code__) else value.__globals__.get("__name__")

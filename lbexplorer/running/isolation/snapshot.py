@@ -23,9 +23,7 @@ class Snapshot:
 
     def __init__(self, reach: Reach) -> None:
         self._decimals = decimal.getcontext().copy()
-        self._steps: list[objects.Restore] = list(
-            map(objects.dict_restorer, reach.namespaces.values())
-        )
+        self._steps = [objects.dict_restorer(variables) for variables in reach.namespaces.values()]
         for value, _ in reach.parts.values():
             self._steps += objects.restorers(value, reach.is_own)
         self._steps += [partial(_put_back, *attribute) for attribute in _library_attributes(reach)]
