@@ -179,7 +179,7 @@ REFUSED = {
     "rounding array": (
         "np.exp(np.array([0.1 * a]))[0] > 2",
         "import numpy as np",
-        "distances to exp",
+        "into a float",
         5,
     ),
     "swallowed": (

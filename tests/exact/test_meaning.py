@@ -68,6 +68,8 @@ FOLLOWED = [
         "np.asarray(c := np.array([a], float), object).fill(0) or c[0] <= 4 * b",
         NUMPY,
     ),
+    ("math.isclose(math.inf, math.inf, abs_tol=a) and a <= 4 * b", "import math"),
+    ("print('{c:.1f}'.format(c=round(a, 2))) or a <= 4 * b", ""),
     ("x in {x} and a <= 4 * b", ""),
     ("hash((p, 42)) != 0 and a <= 4 * b", ""),
     ("print('#' * round(a), '%5.1f|%d' % (a, b), str(x).center(9)) or a <= 4 * b", ""),
@@ -81,6 +83,12 @@ FOLLOWED = [
 @pytest.mark.parametrize(("condition", "head"), FOLLOWED)
 def test_an_idiom_is_followed(plugin_file, condition, head):
     assert searched(plugin_file(two_servers(condition, head)), 2, 1)[0] == 9
+
+
+def test_a_negative_tolerance_raises_as_it_does_in_python(plugin_file):
+    spec = plugin_file(two_servers("math.isclose(a, b, abs_tol=10**6 - a)", "import math"))
+    with pytest.raises(lbexplorer.PluginError, match="non-negative"):
+        searched(spec, 2, 1)
 
 
 CATCHING = """import decimal
@@ -125,6 +133,14 @@ REFUSED = [
     ("min(key for key in {Key([a]), Key([-a, b])})", KEY, "order of a set"),
     ("any(print(y) for y in {a, -b - 1})", "", "order of a set"),
     ("np.zeros(2).resize(3)", NUMPY, "resize"),
+    ("print([p] * int(a))", "", "rounds"),
+    ("any(1 / y > 0 for y in {a + 1, -b})", "", "order of a set"),
+    ("np.split(np.zeros(2), 2)[0][0]", NUMPY, "split"),
+    ("print('{:{w}}'.format('', w=2 - round(a)))", "", "width"),
+    ("print(('{:' + str(round(a)) + '}').format(''))", "", "rounds"),
+    ("print(('%.' + str(round(a)) + 's') % 'x')", "", "rounds"),
+    ("pprint.pprint(p, width=round(a))", "import pprint", "width"),
+    ("print(np.array2string(np.ones(1), precision=round(a)))", NUMPY, "array2string"),
     ("shown(a, 1)", SHOWN, "ZeroDivisionError"),
     ("{2: 1}.keys() & turn.servers", "", "as keys"),
     ("[2] - {x: 1}.keys()", "", "as keys"),

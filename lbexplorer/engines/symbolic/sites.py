@@ -6,8 +6,8 @@ from typing import NoReturn, Self
 
 from lbexplorer.core.model.numbers import Opaque
 from lbexplorer.engines.symbolic.linear import Linear
-from lbexplorer.running.exact.blurred import TEXT, written_out
-from lbexplorer.running.exact.context import refuse
+from lbexplorer.running.exact.blurred import written_out
+from lbexplorer.running.exact.context import TEXT, refuse
 
 NEEDS_COORDINATES = "needs coordinates, which the points of a general metric lack"
 MEASURES_REQUESTS = "measures from one request to another"

@@ -12,8 +12,8 @@ from typing import Any, NoReturn, Self
 
 from lbexplorer.core.model.numbers import Exact, Operation, plain
 from lbexplorer.running.exact import blurred
-from lbexplorer.running.exact.blurred import INEXACT, ROUNDING, TEXT, written_out
-from lbexplorer.running.exact.context import Unknown, refuse
+from lbexplorer.running.exact.blurred import written_out
+from lbexplorer.running.exact.context import INEXACT, ROUNDING, TEXT, Unknown, refuse
 from lbexplorer.running.exact.tables import check_hashing
 
 _MAX_POWER = 64

@@ -18,16 +18,8 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from lbexplorer.core.base.blame import ASSIGNMENT_ADVICE
 from lbexplorer.core.model.numbers import Opaque
-from lbexplorer.running.exact.blurred import (
-    FINITE_ON,
-    INEXACT,
-    TEXT,
-    Blurred,
-    mapped,
-    with_examples,
-    written_out,
-)
-from lbexplorer.running.exact.context import CONTEXT, Unknown, converted, refuse
+from lbexplorer.running.exact.blurred import FINITE_ON, Blurred, mapped, with_examples, written_out
+from lbexplorer.running.exact.context import CONTEXT, INEXACT, TEXT, Unknown, converted, refuse
 
 Function = Callable[..., Any]
 
@@ -185,12 +177,14 @@ def _on_floats(
     types = [str(getattr(x, "dtype", "")) for x in (example, *examples)]
     if name in ("at", "resize") or "float16" in types or "float32" in types:
         _refuse(name)  # These change even a read-only example, and short floats round coarsely.
-    is_view = type(example) is np.ndarray and not example.flags.writeable
+    is_view = any(type(x) is np.ndarray and not x.flags.writeable for x in _leaves(example))
     if name in _ABOUT_TYPES or (not opaque and not is_view and name != "sort"):
         result = Floats.of(example) if _is_float_array(example) else example
     elif any(type(value) is Blurred for value in opaque) or not CONTEXT.is_in_numpy:
-        is_finite = name in FINITE_ON and all(map(FINITE_ON[name], opaque))
-        if not (opaque and in_floats and (is_finite or name in _ONLY_PRINTED)):
+        if (is_finite := name in FINITE_ON) and not all(map(FINITE_ON[name], opaque)):
+            _refuse(name, ", which turns a number into a float that may not be finite")
+        may_raise = Blurred in map(type, (*given[1:], *options.values()))
+        if may_raise or not (opaque and in_floats and (is_finite or name in _ONLY_PRINTED)):
             _refuse(name)
         result = Blurred(example, INEXACT, opaque)
     else:

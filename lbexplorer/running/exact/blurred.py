@@ -10,33 +10,16 @@ import operator
 import sys
 from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Any, NamedTuple, NoReturn, Self
+from numbers import Number
+from typing import Any, NoReturn, Self
 
 from lbexplorer.core.base.blame import current_frames, current_place
 from lbexplorer.core.model.numbers import Opaque
-from lbexplorer.running.exact.context import CONTEXT, refuse
-
-
-class Cause(NamedTuple):
-    """What the plugin did to get a blurred value, and what it could do instead."""
-
-    action: str
-    rewrite: str
-
-
-ROUNDING = Cause(
-    "rounds a position or distance", "compare the unrounded numbers, with a tolerance if need be"
-)
-INEXACT = Cause(
-    "turns a number into a float in a way that cannot be followed, as a root or a logarithm does",
-    "compare sums of distances with constant factors",
-)
-TEXT = Cause("turns a number into text", "keep the number itself, and only print or log the text")
-CLOCK = Cause("reads the clock of the module time or datetime", "only print or log the time")
+from lbexplorer.running.exact.context import CONTEXT, ROUNDING, Cause, refuse
 
 # Whether these raise depends on types alone, so an example settles it.
 _HARMLESS_METHODS = frozenset({
-    "astype", "center", "format", "isoformat", "item", "ljust", "lower", "lstrip", "replace",
+    "astype", "center", "isoformat", "item", "ljust", "lower", "lstrip", "replace",
     "rjust", "round", "rstrip", "strftime", "strip", "tolist", "total_seconds", "upper", "zfill",
 })  # fmt: skip
 # The inexact functions that give a blurred value, each with the test of where it is finite.
@@ -90,11 +73,16 @@ def blurred(cause: Cause, function: Callable[..., Any], *given: Any, **options: 
         refuse(f"{cause.action}, which raises {type(error).__name__} in a search", cause.rewrite)
 
 
+def _is_inert(x: object) -> bool:
+    return isinstance(x, Number | str) or x.__class__.__module__ in ("datetime", "numpy")
+
+
 def combined(operation: Callable[..., Any], a: Any, b: Any) -> "Blurred":
     """Arithmetic with a blurred result. Dividing by 0 raises, so no divisor may be 0."""
-    divisors: list[Any] = []
-    if operation in _DIVISIONS and not isinstance(a, str):
-        with_examples(b, divisors)
+    # A list would be changed in place, an object would see the example, and a template may raise.
+    if not all(map(_is_inert, (a, b))) or (operation is operator.mod and isinstance(a, str)):
+        refuse(f"{ROUNDING.action}, and then uses the result", ROUNDING.rewrite)
+    with_examples(b if operation in _DIVISIONS else None, divisors := list[Any]())
     if any(divisor == 0 for divisor in divisors):
         refuse("rounds a quotient whose divisor may be 0", "test the divisor for 0 first")
     return blurred(ROUNDING, operation, a, b)

@@ -1,6 +1,6 @@
 """What the hooks in a plugin's code know about the search that is running it."""
 
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from lbexplorer.core.base.blame import current_place
 from lbexplorer.core.model.numbers import Lent, Opaque
@@ -8,6 +8,24 @@ from lbexplorer.core.model.numbers import Lent, Opaque
 
 class Obstacle(BaseException):
     """The search cannot follow the plugin. `except Exception` in a plugin does not catch this."""
+
+
+class Cause(NamedTuple):
+    """What the plugin did to get a blurred value, and what it could do instead."""
+
+    action: str
+    rewrite: str
+
+
+ROUNDING = Cause(
+    "rounds a position or distance", "compare the unrounded numbers, with a tolerance if need be"
+)
+INEXACT = Cause(
+    "turns a number into a float in a way that cannot be followed, as a root or a logarithm does",
+    "compare sums of distances with constant factors",
+)
+TEXT = Cause("turns a number into text", "keep the number itself, and only print or log the text")
+CLOCK = Cause("reads the clock of the module time or datetime", "only print or log the time")
 
 
 class Unknown(Lent, Opaque):

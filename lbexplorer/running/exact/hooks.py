@@ -16,8 +16,8 @@ from lbexplorer.core.base.pulse import PULSE
 from lbexplorer.core.model.numbers import Lent, Opaque
 from lbexplorer.running.exact import tables
 from lbexplorer.running.exact.audit import READ_AT_LOAD
-from lbexplorer.running.exact.blurred import TEXT, Blurred, written_out
-from lbexplorer.running.exact.context import CONTEXT, refuse
+from lbexplorer.running.exact.blurred import Blurred, written_out
+from lbexplorer.running.exact.context import CONTEXT, TEXT, refuse
 from lbexplorer.running.exact.stand_ins import CLOCKS, STAND_INS
 from lbexplorer.running.exact.tables import TABLES, Value, check_keys, check_meeting, check_order
 from lbexplorer.running.exact.text import written as written

@@ -18,8 +18,8 @@ builtins.__lbx__ = hooks  # type: ignore[attr-defined]
 
 _SET_OPERATORS = (ast.BitAnd, ast.BitOr, ast.BitXor, ast.Sub)
 _ORDER_BLIND = frozenset({"all", "any", "frozenset", "max", "min", "set", "sorted", "sum"})
-# A `:=` keeps the last item, and any other call than these may keep count.
-_HAS_EFFECT = re.compile(r":=|\b(?!(abs|cost|float|len|max|min|set|values)\()\w+\(")
+# A `:=`, a division, a subscript or another call than these may leave a trace, or raise.
+_HAS_EFFECT = re.compile(r":=|[/%]|\b(?!(abs|cost|float|len|max|min|servers|set)\b)\w+[(\[]")
 _WRITE_TEXT = ("__format__", "__repr__", "__str__")
 _sites = count()
 

@@ -11,16 +11,8 @@ from typing import Any, TypeAlias
 
 from lbexplorer.core.model.numbers import Exact, Opaque, ScaledFloat
 from lbexplorer.running.exact import text
-from lbexplorer.running.exact.blurred import (
-    CLOCK,
-    FINITE_ON,
-    INEXACT,
-    ROUNDING,
-    Blurred,
-    blurred,
-    with_examples,
-)
-from lbexplorer.running.exact.context import Unknown, converted, refuse
+from lbexplorer.running.exact.blurred import FINITE_ON, Blurred, blurred, with_examples
+from lbexplorer.running.exact.context import CLOCK, INEXACT, ROUNDING, Unknown, converted, refuse
 from lbexplorer.running.exact.tables import check_order, has_fixed_hash
 
 Function: TypeAlias = Callable[..., Any]
@@ -43,8 +35,10 @@ def _exactly(version: Function) -> Function:
 
 
 def _isclose(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0) -> bool:
+    if rel_tol < 0 or abs_tol < 0:
+        raise ValueError("tolerances must be non-negative")
     if not all(isinstance(x, Unknown) or math.isfinite(x) for x in (a, b)):
-        return False
+        return bool(a == b)
     a, b = converted(a), converted(b)
     gap = abs(a - b)
     return bool(gap <= abs_tol or gap <= rel_tol * abs(a) or gap <= rel_tol * abs(b))

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from lbexplorer.core.base.output import is_outlet
-from lbexplorer.running.exact.blurred import TEXT, Blurred, with_examples
-from lbexplorer.running.exact.context import CONTEXT, refuse
+from lbexplorer.running.exact.blurred import Blurred, with_examples
+from lbexplorer.running.exact.context import CONTEXT, TEXT, refuse
 from lbexplorer.running.exact.tables import is_unordered
 
 Function = Callable[..., Any]
@@ -19,13 +19,14 @@ Function = Callable[..., Any]
 
 def written(function: Function, /, *given: Any, **options: Any) -> Any:
     """Call a function that formats its arguments, such as `str` or `", ".join`."""
-    if getattr(function, "__name__", "") == "join":
-        # The plugin's own generator must not run with the permission to format.
+    name, settings = getattr(function, "__name__", ""), list(options.values())
+    if name == "join":  # The plugin's own generator must not run with the permission to format.
         given = tuple(list(x) if isinstance(x, Iterator) else x for x in given)
-    if getattr(function, "__name__", "") == "format" and Blurred in map(type, given[1:]):
-        template = function.__self__  # type: ignore[attr-defined]
-        if not isinstance(template, str) or re.search(r":[^{}]*\{", template):
-            refuse("takes a width or a precision from a position or distance", "use a fixed one")
+    elif name == "format":  # Its arguments are data, unless one of them shapes another's field.
+        is_nested = function is format or re.search(r":[^{}]*\{", function.__self__)  # type: ignore[attr-defined]
+        settings = [*given[1:], *settings] if is_nested else []
+    if Blurred in map(type, settings):
+        refuse("takes a width or a precision from a position or distance", "use a fixed one")
     opaque: list[Any] = [value for value in given if is_unordered(value)]
     given, options = with_examples((given, options), opaque)
     if opaque and any(callable(x) and x not in (float, repr, str) for x in options.values()):

@@ -293,9 +293,8 @@ def _empty_set(members: set[object]) -> None:
 
 def _restore_attributes(value: object, saved: dict[str, object]) -> None:
     attributes = object.__getattribute__(value, "__dict__")
-    if attributes or saved:
-        attributes.clear()
-        attributes.update(saved)
+    attributes.clear()
+    attributes.update(saved)
 
 
 def _restore_slots(value: object, saved: dict[types.MemberDescriptorType, object]) -> None:
