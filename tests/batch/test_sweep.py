@@ -53,6 +53,7 @@ def test_worst_cases_can_be_swept():
     ]
 
 
+@pytest.mark.slow
 def test_a_crash_or_hang_costs_only_its_own_rows(lbx, plugin_file, tmp_path):
     spec = plugin_file("""
         import os
@@ -95,6 +96,7 @@ def test_resuming_completes_a_file_cut_anywhere(lbx, tmp_path, suffix):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", [*slow("SIGINT"), "SIGKILL"])
+@pytest.mark.slow
 def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(start_lbx, lbx, tmp_path, name):
     out = tmp_path / "r.csv"
     arguments = [
@@ -121,6 +123,7 @@ def test_a_stopped_sweep_resumes_with_no_row_lost_or_doubled(start_lbx, lbx, tmp
     assert len(table) == len(table.drop_duplicates(["k", "eps"])) == 2500
 
 
+@pytest.mark.slow
 def test_results_are_never_overwritten_unasked(lbx, plugin_file, tmp_path):
     out, spec = tmp_path / "r.csv", plugin_file("def plugin(turn):\n    return turn.prediction")
 

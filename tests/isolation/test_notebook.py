@@ -46,6 +46,7 @@ def kernel(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_an_edit_in_a_notebook_is_refused_on_resuming(kernel):
     assert kernel(f"import lbexplorer\nSCALE = 1\n{CELL}") == ""
     assert (

@@ -33,6 +33,7 @@ def test_any_metric_starts_from_the_papers_bound():
     assert 16840 < brute.ratio(game.instance, game.choices) < 16841
 
 
+@pytest.mark.slow
 def test_an_unfinished_search_climbs(monkeypatch):
     monkeypatch.setattr(worst_case, "_exactly", lambda *_: Searched(complete=False))
     found = lbexplorer.worst("greedy", servers=[0, 1, 2], eps=1, time_limit=1000)

@@ -305,6 +305,7 @@ def test_a_checkpoint_notices_an_edit_to_an_installed_module(tmp_path, monkeypat
         lbexplorer.worst("elsewhere:plugin", **arguments)
 
 
+@pytest.mark.slow
 def test_a_checkpoint_names_the_python_that_may_have_changed_the_fingerprint(tmp_path, monkeypatch):
     plugin, file = tmp_path / "mine.py", tmp_path / "state.json"
     arguments = {"k": 2, "eps": 1, "checkpoint": file, "jobs": 1}
@@ -423,6 +424,7 @@ def test_trial_games_stop_at_the_time_limit(plugin_file):
         assert vet(plugin, 2, Fraction(1)).obstacle is None
 
 
+@pytest.mark.slow
 def test_a_checkpoint_refuses_what_has_changed(lbx, plugin_file, tmp_path):
     file, helper = tmp_path / "state.json", tmp_path / "helper.py"
     helper.write_text("FACTOR = 2")

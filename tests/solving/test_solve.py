@@ -246,6 +246,7 @@ def test_an_interrupted_run_resumes(question, stop, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_a_checkpoint(start_lbx, tmp_path):
     file = tmp_path / "c"
     with start_lbx("solve", "--k", 5, "--jobs", 1, "--checkpoint", file) as process:
