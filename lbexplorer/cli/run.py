@@ -29,11 +29,13 @@ def command(plot: str | None, **arguments: Any) -> int:
     """Play the paper's adversaries against algorithms.
 
     By default every adaptive adversary that applies meets every deterministic built-in.
+    A randomised algorithm meets the oblivious adversaries instead.
 
     \b
     Examples:
       lbx run --k 4 --eps 0.1
       lbx run --k 3 --eps 3/4 --algorithm budget --adversary residual --trace
+      lbx run --k 3 --eps 1 --algorithm harmonic
       lbx run --eps 1/2 --algorithm combine --adversary random-geometric
     """
     check_picture(plot, arguments["k"])

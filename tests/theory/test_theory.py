@@ -32,6 +32,7 @@ ABOUT = {
     "greedy-mixture": "r.capacity",
     "random-geometric": "r.geometric_bound r.geometric_depth",
     "lower-rate": "r.geometric_depth",
+    "random-prefix": "r.prefix_growth r.prefix_bound r.capacity",
     "log-potentials": "r.kappa r.log_length",
     "log-factor": "r.log_factor",
     "shifted-potentials": "r.shifted_length",

@@ -11,11 +11,12 @@ from lbexplorer.running.plugins.combiners import parse_c
 
 @dataclass(frozen=True)
 class Bound:
-    """One bound from the paper. If no ε was given, `value` is a formula in `eps`, as text.
+    """One bound. If no ε was given, `value` is a formula in `eps`, as text.
 
     `side` is "lower", "upper" or "exact" for a bound on the best possible robustness, "algorithm"
     for a ratio that A_ε reaches, and "factor" for a combiner's constant. The field `exact` is False
-    if `value` only approximates an irrational number.
+    if `value` only approximates an irrational number. `theorem` is "lbx" if the paper does not
+    state the bound.
     """
 
     name: str
@@ -35,6 +36,9 @@ class Bounds:
     By the paper alone it lies from `lower` to `upper`. `best_lower` and `best_upper` also use lbx's
     certified results, and bounds for other values of k and ε that carry over. `commands` has the
     commands that produce the certificates used.
+
+    `randomised_lower` is G_k(ε). No (1+ε)-consistent algorithm has a lower robustness, even if it
+    is randomised.
     """
 
     k: int
@@ -50,6 +54,10 @@ class Bounds:
     best_upper: Fraction | str
     best_upper_source: str
     commands: tuple[str, ...]
+
+    @property
+    def randomised_lower(self) -> Fraction | str:
+        return next(bound.value for bound in self.bounds if bound.name == "G_k")
 
     @property
     def known_exactly(self) -> bool:
@@ -72,6 +80,8 @@ def bounds(
     Returns:
         The paper's `lower` and `upper` bound on the best deterministic robustness on the line, the
         `best_lower` and `best_upper` that lbx knows, and each single statement in `bounds`.
+        `randomised_lower` is G_k(ε) = ε((1 + 2/(kε))^k - 1) - 1, a lower bound that holds for
+        randomised algorithms too.
 
     >>> bounds(k=4, eps="0.1").lower
     Fraction(16841, 1)

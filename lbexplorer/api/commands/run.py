@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
+from itertools import groupby
 
 from lbexplorer.core.base.errors import LbxError, PluginError
 from lbexplorer.core.base.numbers import NumberLike
@@ -14,7 +16,7 @@ from lbexplorer.running.plugins import naming
 from lbexplorer.running.plugins.naming import Algorithm, is_randomised, resolve_all
 from lbexplorer.running.plugins.sources import Given, Plugin
 from lbexplorer.running.referee.game import RandomisedError
-from lbexplorer.running.scoring.duel import Result, make_settings, play_share, summarised
+from lbexplorer.running.scoring.duel import Result, Settings, make_settings, play_share, summarised
 from lbexplorer.running.scoring.opponents import find_adversaries, settle_size
 from lbexplorer.running.workers.pool import Progress, Workers
 
@@ -64,7 +66,7 @@ def run(
             only against an oblivious adversary that is named.
         adversaries: One adversary or several. Each is a name from `catalogue()`, or the path of a
             lower certificate. By default a deterministic algorithm meets every adaptive adversary
-            that applies, and a randomised built-in meets every oblivious one.
+            that applies, and a randomised one meets every oblivious one, such as "random-prefix".
         slack: How far an adaptive adversary stays from its limit positions, as a share, so that its
             inequalities are strict. With less slack it comes closer to its bound.
         delta: The δ of Theorem 49, which sets how fast the requests of "random-geometric" grow.
@@ -93,11 +95,48 @@ def run(
     for plugin in plugins:
         naming.require_fit(plugin, k)
         naming.require_eps(plugin, eps)
-    games = _pairings(plugins, named, k, eps, settings.delta)
+    applicable = [a for a in ADVERSARIES.values() if a.applies(k, eps, settings.delta)]
+    play = partial(_play, k=k, eps=eps, settings=settings, timeout=timeout, progress=progress)
+    players = plugins or resolve_all(name for name, b in BUILTINS.items() if not b.objection(k))
+
+    opponents = named or [a for a in applicable if a.trees]
+    games = [(p, a) for a in opponents for p in players if a.family or not is_randomised(p)]
+    known_to_draw = [plugin for plugin in plugins if is_randomised(plugin)]
+    if known_to_draw and named and not any(adversary.family for adversary in named):
+        raise RandomisedError(known_to_draw[0].name)
+    results, errors = play(games)
+    if any(adversary.trees for adversary in opponents):
+        errors = [*(RandomisedError(plugin.name) for plugin in known_to_draw), *errors]
+
+    # Whether a user's plugin is randomised shows only in play, so the families come second.
+    drew = {error.algorithm for error in errors if isinstance(error, RandomisedError)}
+    if drew and not named:
+        settle_size(find_adversaries("random-prefix"), k, eps, settings.delta)
+        games = [(p, a) for a in applicable if a.family for p in plugins if p.name in drew]
+        more, failures = play(games)
+        results += more
+        errors = [error for error in errors if not isinstance(error, RandomisedError)] + failures
+    return Run(k, eps, formulas.lower_bound(k, eps), tuple(results), tuple(errors))
+
+
+def _play(
+    pairs: list[tuple[Plugin, Adversary]],
+    k: int,
+    eps: Fraction,
+    settings: Settings,
+    timeout: float,
+    progress: Progress | None,
+) -> tuple[list[Result], list[LbxError]]:
+    """Play these games, and the mixture against each family. Return the results and the errors."""
+    games: list[tuple[Plugin, Adversary]] = []
+    for adversary, own in groupby(pairs, key=lambda pair: pair[1]):
+        games += own
+        if adversary.family:
+            mixture = Given(adversary.family(k, eps, settings.delta).mixture())
+            games.append((Plugin(MIXTURE, mixture, builtin=True), adversary))
 
     results: list[Result] = []
-    refused = [p for p in plugins if is_randomised(p) and any(a.trees for a in named)]
-    errors: list[LbxError] = [RandomisedError(plugin.name) for plugin in refused]
+    errors: list[LbxError] = []
     small = len(games) == 1 or (k < _WORTH_MORE_CORES and not any(a.family for _, a in games))
     # A user's plugin may need sampling on each of a family's instances, so workers share them.
     shares = [_SHARES if a.family and not p.builtin and k > _SHARES else 1 for p, a in games]
@@ -116,23 +155,4 @@ def run(
                 results += summarised(played, settings)
             except (PluginError, RandomisedError) as error:
                 errors.append(error)
-    return Run(k, eps, formulas.lower_bound(k, eps), tuple(results), tuple(errors))
-
-
-def _pairings(
-    plugins: list[Plugin], named: list[Adversary], k: int, eps: Fraction, delta: Fraction
-) -> list[tuple[Plugin, Adversary]]:
-    """Decide who plays whom, by the rules that `run` gives for its defaults."""
-    players = plugins or resolve_all(name for name, b in BUILTINS.items() if not b.objection(k))
-    applicable = (a for a in ADVERSARIES.values() if a.applies(k, eps, delta))
-    games = []
-    for adversary in named or [a for a in applicable if plugins or a.trees]:
-        family = adversary.family
-        own = [p for p in players if (family and named) or is_randomised(p) == bool(family)]
-        if own and family:
-            own.append(Plugin(MIXTURE, Given(family(k, eps, delta).mixture()), builtin=True))
-        games += [(plugin, adversary) for plugin in own]
-    for plugin in plugins:
-        if not any(p is plugin for p, _ in games):
-            raise RandomisedError(plugin.name)
-    return games
+    return results, errors

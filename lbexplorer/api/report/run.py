@@ -11,6 +11,7 @@ from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.display import beside, equals, readable, rounded_down
 from lbexplorer.core.base.errors import LbxError
 from lbexplorer.paper.theory.best import optimum
+from lbexplorer.paper.theory.first_use import plateau
 from lbexplorer.running.scoring.duel import Result, all_notes
 from lbexplorer.running.scoring.fields import picked, result_fields
 
@@ -18,6 +19,8 @@ Table: TypeAlias = tuple[list[str], list[list[str]]]
 
 _NEARLY = Fraction(999, 1000)
 _METHODS = {"deterministic": "no draws", "enumerated": "all draws", "sampled": "a sample"}
+# Other inputs may be worse than an adversary's, so these ratios are only lower bounds.
+_CONSISTENCY, _ROBUSTNESS = "consistency ≥", "robustness ≥"
 SAMPLING_CAVEAT = "Sampling can miss rare, costly outcomes; raise --max-outcomes to enumerate."
 
 
@@ -47,6 +50,8 @@ def run_report(run: Run, every_game: bool = False) -> Report:
             f"  L_{run.k} = {formula.replace('eps', 'ε')} {equals(run.lower)} ({check})",
         ]
     intro += _family_bounds(oblivious)
+    if any(game.adversary == "random-prefix" and game.bound < 1 + run.eps for game in oblivious):
+        intro.append(f"At so large an ε, the plateau {readable(plateau(run.k))} is a higher bound.")
 
     by_case = len({(r.algorithm, r.adversary) for r in run.results}) < len(run.results)
     shown = run.results if every_game or by_case or oblivious else telling_games(adaptive)
@@ -57,8 +62,8 @@ def run_report(run: Run, every_game: bool = False) -> Report:
         terms.append(("case", RESIDUAL_CASES))
     notes = [*all_notes(run.results), *(_about_draws(oblivious) if oblivious else ())]
     if adaptive and best:
-        value = optimum_text(*best)
-        notes.append(f"The best possible robustness is {value}; --algorithm optimal achieves it.")
+        value, kind = optimum_text(*best), "deterministic" if oblivious else "possible"
+        notes.append(f"The best {kind} robustness is {value}; --algorithm optimal achieves it.")
     notes += _pointers(run, shown)
     notes += [line for result in run.results for line in _trace(result, run.eps)]
     return Report(document, records, intro, columns, rows, notes, terms=terms)
@@ -108,12 +113,12 @@ def _ratio(run: Run, game: Result) -> str:
 def _oblivious_table(run: Run, games: Sequence[Result], by_case: bool) -> Table:
     several, rows = len({game.adversary for game in games}) > 1, []
     for game in games:
-        ratios = {"consistency": game.consistency, "robustness": game.robustness}
+        ratios = {_CONSISTENCY: game.consistency, _ROBUSTNESS: game.robustness}
         row = {"algorithm": game.algorithm, **({"adversary": game.adversary} if several else {})}
         if by_case:
             row["case"], ratios = game.case, {"cost/OPT": game.ratio}
         elif game.stated is None:
-            ratios["consistency" if game.verdict == "inconsistent" else "robustness"] = game.ratio
+            ratios[_CONSISTENCY if game.verdict == "inconsistent" else _ROBUSTNESS] = game.ratio
         marks = game.bound, 1 + run.eps
         for title, ratio in ratios.items():
             row[title] = "" if ratio is None else beside(ratio, *marks, exact=game.exact)
@@ -131,11 +136,11 @@ def _family_bounds(games: Sequence[Result]) -> Iterator[str]:
 
 
 def _about_draws(games: Sequence[Result]) -> Iterator[str]:
-    yield "Costs are expected values. Ratios cover only the adversary's inputs."
+    yield "Costs are expected values. Other inputs may be worse than the adversary's."
     if any(game.algorithm == MIXTURE for game in games):
         yield (
-            f"The {MIXTURE} is a yardstick: the best consistent strategy for these inputs. It "
-            "draws the request at which it first uses the spare server."
+            f"The {MIXTURE} is a yardstick: no consistent strategy pays less on the input with "
+            "wrong predictions. It draws the request at which it first uses the spare server."
         )
     for game in games:
         if game.interval:

@@ -14,6 +14,7 @@ from lbexplorer.paper.theory.best import optimum
 from lbexplorer.running.scoring.fields import number_fields, picked
 
 _WIDEST_CELL = 19
+_G = "ε((1 + 2/(kε))^k - 1) - 1"
 _KINDS = {
     "lower": "No (1+ε)-consistent algorithm has a robustness below this.",
     "upper": "Some (1+ε)-consistent algorithm has a robustness of at most this.",
@@ -35,11 +36,12 @@ _ENTRIES = (
     ("adaptive", "An adversary that sees each move before it makes its next request."),
     ("oblivious", "An adversary with fixed inputs, for algorithms that draw at random."),
     ("L_k", "The paper's lower bound, 1 + 4/ε + 8/ε^2 + ... + 2^k/ε^(k-1)."),
+    ("G_k", f"A lower bound for randomised algorithms, {_G}."),
 )
 
 
 def bounds_report(found: Bounds) -> Report:
-    document = {**vars(found), "known_exactly": found.known_exactly}
+    document = {**vars(found), **picked(found, "known_exactly randomised_lower")}
     document["bounds"] = [_bound_fields(bound, decimals=False) for bound in found.bounds]
     head = picked(found, "k eps c delta")
     records = [{**head, **_bound_fields(bound, decimals=True)} for bound in found.bounds]
@@ -56,7 +58,15 @@ def bounds_report(found: Bounds) -> Report:
     terms = [(kind, meaning) for kind, meaning in _KINDS.items() if kind in kinds]
     if any(row[0].startswith("random ") for row in rows):
         terms.append(("random", "The same for randomised algorithms, in expectation."))
-    notes = ["A lower bound for any metric need not hold on the line."]
+    notes = [
+        "A lower bound for any metric need not hold on the line.",
+        f"G_k = {_G} is not in the paper; the adversary random-prefix forces it.",
+    ]
+    if any(bound.name == "plateau of G_k" for bound in found.bounds):
+        notes.append(
+            "Its plateau is the value where it meets 1+ε, rounded down. That bound holds at every "
+            "ε, and without predictions."
+        )
     if any(bound.theorem == "Conjecture 28" for bound in found.bounds):
         notes.append(
             "Conjecture 28 is now a theorem: lbx solve --k 3 --eps 0..1 --bound L proves it."
@@ -101,6 +111,18 @@ def _summary(found: Bounds) -> Iterator[str]:
     if (low, high) != (found.lower, found.upper):
         upper = "and no upper bound" if found.upper is None else f"to {_shown(found.upper)}"
         yield f"The paper's own statements for this ε give {_shown(found.lower)} {upper}."
+    yield _randomised_summary(found)
+
+
+def _randomised_summary(found: Bounds) -> str:
+    if isinstance(found.randomised_lower, str):
+        return f"For randomised algorithms it is at least G_{found.k}."
+    rows = [b for b in found.bounds if b.randomised and b.side in ("lower", "exact")]
+    best = max(rows, key=lambda bound: bound.value)
+    assert isinstance(best.value, Fraction)
+    if best.side == "exact":
+        return f"For randomised algorithms it is {_shown(best.value)} ({best.theorem})."
+    return f"For randomised algorithms it is at least {rounded_down(best.value)} ({best.name})."
 
 
 def verify_report(claims: Sequence[Verified]) -> Report:

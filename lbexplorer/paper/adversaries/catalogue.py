@@ -1,4 +1,4 @@
-"""The paper's adversaries, and where each applies."""
+"""The built-in adversaries, and where each applies."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -50,6 +50,8 @@ ADVERSARIES = {adversary.name: adversary for adversary in (
               lambda k, eps, delta: k == 3 and eps <= 2, trees=residual, universal=False, k=3),
     Adversary("endpoint", "Remark 29", "k = 3, 1 < ε ≤ 2", "Drives budget to 1 + 12/ε",
               lambda k, eps, delta: k == 3 and 1 < eps <= 2, trees=endpoint, universal=False, k=3),
+    Adversary("random-prefix", "lbx", f"k ≤ {MAX_OBLIVIOUS_K}, ε > 0", "Forces G_k in expectation",
+              lambda k, eps, delta: k <= MAX_OBLIVIOUS_K, family=oblivious.random_prefix),
     Adversary("random-two", "Theorem 34", "k = 2, ε ≤ 2", "Forces max(2, 1 + 1/ε) in expectation",
               lambda k, eps, delta: k == 2 and eps <= 2, family=oblivious.random_two, k=2),
     Adversary("random-fixed-k", "Theorem 35", f"k ≤ {MAX_OBLIVIOUS_K}, ε ≤ 1/(8k)",

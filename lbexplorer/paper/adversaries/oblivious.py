@@ -1,4 +1,4 @@
-"""Theorems 34-36 and 49: fixed inputs that share a prefix, against randomised algorithms."""
+"""Theorems 34-36, 49 and G_k: fixed inputs that share a prefix, against randomised algorithms."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,8 +16,8 @@ from lbexplorer.paper.theory.first_use import Scales
 class Family:
     """The inputs of an oblivious adversary.
 
-    `bound` is the best robustness that a consistent algorithm can have on them. `stated` is the
-    figure in the paper's theorem, which may be weaker.
+    `bound` is the least expected ratio that a consistent algorithm can have on the terminal one.
+    `stated` is the figure in the family's theorem, which may be weaker.
     """
 
     k: int
@@ -72,6 +72,10 @@ class Family:
                 """It remembers nothing, so games with the same free servers may be merged."""
 
         return Mixture
+
+
+def random_prefix(k: int, eps: Fraction, delta: Fraction) -> Family:
+    return Family(k, first_use.prefix_scales(k, eps), eps, randomised.prefix_bound(k, eps))
 
 
 def random_two(k: int, eps: Fraction, delta: Fraction) -> Family:

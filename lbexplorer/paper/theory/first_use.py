@@ -5,10 +5,13 @@ randomised algorithm draws one of the H_i, with the probabilities of `Scales.gre
 """
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
 from fractions import Fraction
 
 from lbexplorer.paper.theory import randomised
+
+_PLATEAU_STEPS = 10**9
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,27 @@ class Scales:
         """K(q^G)/OPT: no (1+ε)-consistent algorithm does better on the terminal instance."""
         pairs = zip(self.greedy_vector(eps), (*self.requests, self.servers[-1]), strict=True)
         return sum((q * (2 * start - self.x) for q, start in pairs), Fraction(0)) / self.x
+
+
+def prefix_scales(k: int, eps: Fraction) -> Scales:
+    growth = randomised.prefix_growth(k, eps)
+    return Scales(Fraction(1), tuple(growth**j for j in range(1, k)))
+
+
+def plateau(k: int) -> Fraction:
+    """Return the value where G_k(ε) meets 1 + ε, rounded down to nine decimals.
+
+    No randomised algorithm has a lower ratio, at any ε or without predictions: it would be
+    (1+ε)-consistent for the ε where the two meet, and so G_k would apply to it.
+    """
+
+    def is_past(step: int) -> bool:
+        eps = 1 + Fraction(step, _PLATEAU_STEPS)
+        return randomised.prefix_bound(k, eps) < 1 + eps
+
+    # G_k falls as ε grows, and meets 1 + ε at some 1 ≤ ε < 2 for every k.
+    first_past = bisect(range(_PLATEAU_STEPS), False, key=is_past)
+    return 2 + Fraction(first_past - 1, _PLATEAU_STEPS)
 
 
 def fixed_k_scales(k: int, eps: Fraction) -> Scales:

@@ -1,10 +1,12 @@
 """Formulas as text, printed from the very functions that compute them."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 import sympy
 from sympy import Expr
 
+from lbexplorer.core.base.display import in_full
 from lbexplorer.paper.theory import algebra, formulas
 from lbexplorer.paper.theory.algebra import eps
 from lbexplorer.paper.theory.known import Statement
@@ -31,6 +33,8 @@ def formula_text(statement: Statement, k: int) -> str:
         return "1 + 2*P(k - 1, 2/eps)"
     if k > _LONGEST_SUM and statement.formula is formulas.lower_bound:
         return "1 + Sum(2^(j + 1)/eps^j, (j, 1, k - 1))"
+    if statement.name == "plateau of G_k":
+        return in_full(statement.value(k, Fraction(1)))
     servers = algebra.k if k > _LONGEST_SUM else sympy.Integer(k)
     if not statement.rational:
         return _plain(statement.formula(servers, eps, sympy))

@@ -1,4 +1,4 @@
-"""Every bound that the paper states, with its range."""
+"""Every bound that the paper states, and lbx's own closed form G_k, each with its range."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Literal
 
 from lbexplorer.paper.theory import formulas as f
 from lbexplorer.paper.theory import randomised as r
-from lbexplorer.paper.theory.first_use import geometric_size
+from lbexplorer.paper.theory.first_use import geometric_size, plateau
 
 MIN_COMBINER_EPS = Fraction(1, 100_000)
 
@@ -24,7 +24,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Statement:
-    """One bound from the paper.
+    """One bound. Its `theorem` is "lbx" if the paper does not state it.
 
     `side` is "lower", "upper" or "exact" for a bound on the best possible robustness. It is
     "algorithm" for a ratio that concerns A_ε alone, and "factor" for the number by which a combiner
@@ -65,6 +65,7 @@ _FROM_1_TO_2 = Range("1 < ε ≤ 2", lambda k, e: 1 < e <= 2)
 _TO_STAR = Range("ε ≤ √13-3", lambda k, e: f.three_server_margin(e) >= 0)
 _UNIFORM = Range("ε ≤ 1/(k-1)", lambda k, e: e * (k - 1) <= 1)
 _FIXED_K = Range("ε ≤ 1/(8k)", lambda k, e: 8 * k * e <= 1)
+_PAST_G = Range("G_k < 1+ε", lambda k, e: r.prefix_bound(k, e) < 1 + e)
 
 
 def _of_eps(formula: Callable[[Fraction], Fraction]) -> Callable[[int, Fraction], Fraction]:
@@ -114,6 +115,9 @@ def randomised_statements(c: Fraction, delta: Fraction) -> tuple[Statement, ...]
                   _of_eps(r.two_server_value), k=2, randomised=True),
         Statement("two servers", "Theorem 34", "exact", "line", _FROM_1_TO_2,
                   lambda k, eps: r.two_server_value(eps**0), k=2, randomised=True),
+        Statement("G_k", "lbx", "lower", "line", _ANY, r.prefix_bound, randomised=True),
+        Statement("plateau of G_k", "lbx", "lower", "line", _PAST_G, lambda k, eps: plateau(k),
+                  randomised=True),
         Statement("fixed k", "Theorem 35", "lower", "line", _FIXED_K, r.fixed_k_bound,
                   randomised=True),
         Statement("geometric", "Theorem 49", "lower", "line", room, geometric, randomised=True),

@@ -97,3 +97,16 @@ def lower_rate() -> Iterator[Truth]:
     yield same(r.geometric_bound(k, eps, delta) + 2 * eps + 1, 2 * eps * (1 + delta) ** k)
     rate = sympy.limit(eps * (sympy.log(2 * eps) + depth * sympy.log(1 + delta)), eps, 0)
     yield sympy.limit(rate, delta, 0) == 2
+
+
+@claim("lbx", "symbolic identity")
+def random_prefix() -> Iterator[Truth]:
+    """Positions that grow by 1 + 2/(kε) give each of the k first uses the probability 1/k, which
+    makes every consistency constraint tight and the expected ratio G_k(ε)."""
+    growth, stages = r.prefix_growth(k, eps), sympy.Symbol("j", integer=True, positive=True)
+    yield same(r.capacity(growth * x, x, eps), 1 / k)
+    # The excess on the input that stops after j requests, against ε·OPT.
+    yield same(2 * f.geometric_sum(growth, stages) / k, eps * (growth**stages - 1))
+    # A first use at the position b costs 2b - 1 on the terminal input, where OPT = 1.
+    yield same(2 * f.geometric_sum(growth, k) / k - 1, r.prefix_bound(k, eps))
+    yield same(r.prefix_bound(2, eps), r.two_server_value(eps))

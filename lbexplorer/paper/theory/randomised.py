@@ -1,4 +1,4 @@
-"""The randomised closed forms of the paper, written like those in `formulas`."""
+"""The randomised closed forms, written like those in `formulas`."""
 
 from lbexplorer.core.base.numbers import Number
 from lbexplorer.paper.theory.arithmetic import Count, Library, Real
@@ -46,6 +46,16 @@ def geometric_depth(eps: Real, delta: Real) -> Real:
 def geometric_bound(depth: Count, eps: Real, delta: Real) -> Real:
     """The cost in Theorem 49, divided by OPT = 1/2."""
     return 2 * eps * ((1 + delta) ** depth - 1) - 1
+
+
+def prefix_growth(k: Count, eps: Real) -> Real:
+    """The ratio between neighbouring positions that gives every stage the capacity 1/k."""
+    return 1 + 2 / (k * eps)
+
+
+def prefix_bound(k: Count, eps: Real) -> Real:
+    """G_k(ε), which those positions force at every k and ε. The paper does not state it."""
+    return eps * (prefix_growth(k, eps) ** k - 1) - 1
 
 
 def kappa(c: Real, lib: Library[Real]) -> Real:
