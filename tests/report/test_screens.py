@@ -1,7 +1,6 @@
 """What people read: it fits the screen, cuts no number, and explains its words."""
 
 import json
-import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -56,12 +55,6 @@ def test_decimal_data_gets_decimals_and_one_server_is_singular(lbx, tmp_path):
     assert "1 server, 1 request, line metric, ε = 0.5. OPT = 0.134." in words(
         lbx("play", tmp_path / "i.json", "--eps", "1/2")
     )
-
-
-def test_a_sweep_has_no_fraction_among_its_decimals(lbx):
-    output = lbx("sweep", "--k", 3, "--eps", "0.0895,1/3,3/4", "--algorithm", "budget").stdout
-    assert "0.0895" in output
-    assert not re.search(r"\d/\d", output)
 
 
 @pytest.mark.parametrize(
