@@ -198,7 +198,7 @@ def test_fixed_servers_keep_their_labels_and_show_no_bound_of_the_free_line(lbx,
     found = lbx_json(*arguments)
     assert (found["k"], found["robustness"]["instance"]["servers"]) == (3, ["5", "0", "0"])
     text = lbx(*arguments).stdout
-    assert "servers at 5, 0, 0" in " ".join(text.split())
+    assert "s₀ = 5, s₁ = 0, s₂ = 0" in " ".join(text.split())
     assert "L_3" not in text
 
 

@@ -1,51 +1,123 @@
-"""A game in words."""
+"""Games as tables of moves, with an optimal matching beside them."""
 
 import math
-from collections.abc import Iterator, Sequence
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
+from typing import NamedTuple
 
-from lbexplorer.core.base.display import all_in_full, equals, readable
+from lbexplorer.api.pictures.captions import request_name, server_name
+from lbexplorer.api.report import terminal
+from lbexplorer.core.base.display import in_full
 from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.model.instance import Instance
+from lbexplorer.core.model.limits import Approach
 from lbexplorer.core.model.metrics import Matrix
 from lbexplorer.core.model.setting import Setting
+from lbexplorer.running.scoring.matching import shown_optimum
 
+OPTIMUM = "the optimum"
 _WIDEST_MATRIX = 80
+_INDENT = "  "
 
 
-def game_lines(instance: Instance, choices: Sequence[int]) -> Iterator[str]:
-    """Positions and distances are exact, because a witness that is rounded may no longer be one."""
-    k, points = len(instance.servers), (*instance.servers, *instance.requests)
+class Column(NamedTuple):
+    """One game in a table of moves: the label taken at each move, and its cost as ready text."""
+
+    title: str
+    choices: Sequence[int]
+    costs: Sequence[str]
+    total: str
+
+
+def move_table(
+    servers: Sequence[str],
+    requests: Sequence[str],
+    predictions: Sequence[int],
+    columns: Sequence[Column],
+) -> Iterator[str]:
+    """Lay out games on one input, whose positions are given as text. `servers` may be empty.
+
+    Games that do not fit side by side on the screen continue in another table below.
+    """
+    width = shutil.get_terminal_size().columns - len(_INDENT)
+    asked = [
+        ["request", *(f"{request_name(t)} = {at}" for t, at in enumerate(requests)), "total"],
+        ["predicted", *map(server_name, predictions), ""],
+    ]
+
+    def needed(table: Sequence[Sequence[str]]) -> int:
+        return sum(max(map(len, cells)) + 2 for cells in table) - 2
+
+    tables = [list(asked)]
+    for title, choices, costs, total in columns:
+        moves = (f"{server_name(s)} for {cost}" for s, cost in zip(choices, costs, strict=True))
+        cells = [title, *moves, total]
+        if tables[-1] != asked and needed([*tables[-1], cells]) > width:
+            tables.append(list(asked))
+        tables[-1].append(cells)
+    if servers:
+        places = (f"{server_name(label)} = {at}" for label, at in enumerate(servers))
+        yield f"{_INDENT}servers  {', '.join(places)}"
+    for number, table in enumerate(tables):
+        titles, *rows = zip(*table, strict=True)
+        yield from [""] if number else []
+        yield from (_INDENT + line for line in terminal.table(titles, rows, width))
+
+
+def games_lines(
+    instance: Instance, games: Mapping[str, Sequence[int]], limit: Instance | None = None
+) -> Iterator[str]:
+    """Show the choices of each named game, and those of an optimum.
+
+    All numbers are exact, because a witness that is rounded may no longer be one. If the instance
+    is a step on the way to a `limit`, they are written as in "4 + δ".
+    """
+    approach, k = Approach(instance, limit or instance), len(instance.servers)
+    points = (*instance.servers, *instance.requests)
+
+    def column(title: str, labels: Sequence[int]) -> Column:
+        costs = [approach.distance(k + t, label) for t, label in enumerate(labels)]
+        total = instance.cost(labels), approach.limit.cost(labels)
+        *texts, summed = approach.texts([*costs, (Fraction(total[0]), Fraction(total[1]))])
+        return Column(title, labels, texts, summed)
+
     if isinstance(instance.metric.distance, Matrix):
-        yield from _distance_lines(instance.metric.distance.rows)
+        yield from _distance_lines(approach)
         places = [f"p{point}" for point in points]
     else:
-        places = all_in_full(points)
-    yield f"  servers at   {', '.join(places[:k])}"
-    yield f"  requests at  {', '.join(places[k:])}"
-    yield f"  predicted    servers {', '.join(map(str, instance.predictions))}"
-    yield f"  it takes     servers {', '.join(map(str, choices))}"
-    cost, opt = readable(instance.cost(choices)), equals(instance.opt())
-    yield f"  it pays      {cost}, where OPT {opt}"
+        places = approach.texts(list(approach.positions()))
+    named = [*games.items(), (OPTIMUM, shown_optimum(instance))]
+    columns = [column(title, labels) for title, labels in named]
+    yield from move_table(places[:k], places[k:], instance.predictions, columns)
+    if approach.delta:
+        yield f"{_INDENT}δ > 0 is as small as you like. The replay used {in_full(approach.delta)}."
 
 
-def _distance_lines(rows: Sequence[Sequence[Fraction]]) -> Iterator[str]:
+def game_lines(
+    instance: Instance, choices: Sequence[int], limit: Instance | None = None
+) -> Iterator[str]:
+    return games_lines(instance, {"the algorithm": choices}, limit)
+
+
+def _distance_lines(approach: Approach) -> Iterator[str]:
     """A triangle of the matrix, or a pair to a line if that is too wide."""
-    pairs = list(combinations(range(len(rows)), 2))
-    distances = [Fraction(rows[a][b]) for a, b in pairs]
-    texts, unit = all_in_full(distances), ""
-    if any("/" in text for text in texts):
-        scale = math.lcm(*(distance.denominator for distance in distances))
-        texts = [exact_text(distance * scale) for distance in distances]
+    points = (*approach.instance.servers, *approach.instance.requests)
+    rows = sorted(set(points))
+    pairs = list(combinations(rows, 2))
+    distances = [approach.distance(points.index(a), points.index(b)) for a, b in pairs]
+    texts, unit = approach.texts(distances), ""
+    if any("/" in text for text in texts) and not approach.delta:
+        scale = math.lcm(*(distance.denominator for distance, _ in distances))
+        texts = [exact_text(distance * scale) for distance, _ in distances]
         unit = f", in units of 1/{exact_text(scale)}"
     between = dict(zip(pairs, texts, strict=True))
-    lefts, rights = range(len(rows) - 1), range(1, len(rows))
-    grid = [["", *(f"p{a}" for a in lefts)]]
-    grid += [[f"p{b}", *(between.get((a, b), "") for a in lefts)] for b in rights]
+    grid = [["", *(f"p{a}" for a in rows[:-1])]]
+    grid += [[f"p{b}", *(between.get((a, b), "") for a in rows[:-1])] for b in rows[1:]]
     widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
     triangle = ["    " + "  ".join(map(str.rjust, line, widths)).rstrip() for line in grid]
-    yield f"  distances    between the points p0 to p{len(rows) - 1}{unit}"
+    yield f"  distances between the points p{rows[0]} to p{rows[-1]}{unit}"
     if max(map(len, triangle)) <= _WIDEST_MATRIX:
         yield from triangle
     else:
