@@ -1,0 +1,67 @@
+"""The pieces of a function, in JSON and in words."""
+
+import math
+from fractions import Fraction
+
+from lbexplorer.core.base.display import readable
+from lbexplorer.core.base.numbers import decimal_text, exact_text
+from lbexplorer.engines.symbolic.pieces import Interval, Quotient
+
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_DIGITS = 15
+_LARGEST_RADICAND = 10**8
+
+
+def interval_fields(interval: Interval, variable: str = "eps") -> dict[str, object]:
+    """An end is exact text, or a decimal beside its polynomial if it is irrational."""
+    fields: dict[str, object] = {}
+    for side in ("low", "high"):
+        end, polynomial = getattr(interval, side), getattr(interval, f"{side}_polynomial")
+        fields[f"{variable}_{side}"] = decimal_text(end, _DIGITS) if polynomial else exact_text(end)
+        fields[f"{variable}_{side}_polynomial"] = polynomial
+        fields[f"includes_{side}"] = getattr(interval, f"includes_{side}")
+    return fields
+
+
+def formula_text(formula: str) -> str:
+    """Turn a formula as `prove` reads it into one for people: 1 + 8/eps^2 becomes 1 + 8/ε²."""
+    first, *rest = formula.replace("*eps", "ε").replace("eps", "ε").replace("*", "·").split("^")
+    for part in rest:
+        tail = part.lstrip("0123456789")
+        first += part.removesuffix(tail).translate(_SUPERSCRIPTS) + tail
+    return first
+
+
+def interval_text(interval: Interval) -> str:
+    """Such as "(0, √3 - 1]", or "= 2" for a single point."""
+    low = end_text(interval.low, interval.low_polynomial)
+    if interval.low == interval.high:
+        return f"= {low}"
+    high = end_text(interval.high, interval.high_polynomial)
+    return f"{'(['[interval.includes_low]}{low}, {high}{')]'[interval.includes_high]}"
+
+
+def end_text(end: Fraction, polynomial: tuple[int, ...] | None) -> str:
+    """A fraction, a square root written out, or else a decimal with the polynomial of that root."""
+    if not polynomial:
+        return readable(end)
+    if len(polynomial) == 3 and (surd := _surd(end, *polynomial)):
+        return surd
+    equation = formula_text(Quotient(polynomial, (1,)).text("x"))
+    return f"≈{decimal_text(end, 10)} (a root of {equation})"
+
+
+def _surd(root: Fraction, c: int, b: int, a: int) -> str | None:
+    """This root of a·x² + b·x + c, by the quadratic formula in lowest terms."""
+    if (radicand := b * b - 4 * a * c) > _LARGEST_RADICAND:
+        return None
+    factor = max(n for n in range(1, math.isqrt(radicand) + 1) if radicand % (n * n) == 0)
+    common = math.gcd(b, factor, 2 * a)
+    whole, bottom = (-b if a > 0 else b) // common, abs(2 * a) // common
+    times = factor // common
+    surd = f"{times if times > 1 else ''}√{radicand // factor**2}"
+    if root < Fraction(whole, bottom):
+        top = f"{whole} - {surd}"
+    else:
+        top = f"{surd} - {-whole}" if whole < 0 else f"{whole} + {surd}" if whole else surd
+    return top if bottom == 1 else f"({top})/{bottom}" if whole else f"{top}/{bottom}"
