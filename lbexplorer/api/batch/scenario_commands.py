@@ -82,12 +82,12 @@ def _run(**arguments: Any) -> Outcome:
 @_command(
     required="k eps",
     selectors="name theorem side",
-    numbers="lower upper best_lower best_upper value",
+    numbers="lower upper best_lower best_upper randomised_lower value",
     words="known_exactly",
 )
 def _bounds(**arguments: Any) -> Outcome:
     found = lbexplorer.bounds(**arguments)
-    shared = picked(found, "lower upper best_lower best_upper known_exactly")
+    shared = picked(found, "lower upper best_lower best_upper randomised_lower known_exactly")
     return [{**vars(bound), **shared} for bound in found.bounds], ()
 
 

@@ -31,7 +31,7 @@ def worst_report(found: Worst) -> Report:
         ratio = beside(extreme.ratio, extreme.value, found.lower, 1 + found.eps)
         title = name.replace("_", " ")
         notes += ["", f"An input that shows its {title}, replayed with ratio {ratio}:"]
-        notes += game_lines(extreme.instance, extreme.choices)
+        notes += game_lines(extreme.instance, extreme.choices, extreme.limit)
     document |= {"lower": None if found.servers else found.lower, "upper": found.upper}
     document |= optimum_fields(best)
     document |= picked(found, "optimal regions reason notes")

@@ -114,11 +114,17 @@ def _finding_json(finding: Finding | None) -> dict[str, object] | None:
         "attained": finding.attained,
         "instance": finding.instance.to_json(),
         "choices": finding.choices,
+        "limit": finding.limit and finding.limit.to_json(),
     }
 
 
 def _finding(stored: dict[str, Any]) -> Finding:
-    instance = from_document(stored["instance"], "the checkpoint", None, False)[0]
+    value, instance = parse_unbounded(stored["value"]), _instance(stored["instance"])
+    limit = _instance(stored["limit"]) if stored.get("limit") else None
+    return Finding(value, stored["attained"], instance, tuple(stored["choices"]), limit)
+
+
+def _instance(document: dict[str, Any]) -> Instance:
+    instance = from_document(document, "the checkpoint", None, False)[0]
     assert isinstance(instance, Instance)
-    value = parse_unbounded(stored["value"])
-    return Finding(value, stored["attained"], instance, tuple(stored["choices"]))
+    return instance

@@ -30,7 +30,8 @@ class Extreme:
     """If `proved`, `value` is the supremum over all inputs; if not, only the `ratio` witnessed.
 
     The ordinary referee has replayed `instance`, with these `choices` and this `ratio`.
-    `attained` says whether any input reaches a proved supremum.
+    `attained` says whether any input reaches a proved supremum. If none does, `limit` may hold the
+    positions that `instance` is close to, at which the algorithm would play otherwise.
     """
 
     value: Number
@@ -39,11 +40,13 @@ class Extreme:
     instance: Instance
     choices: tuple[int, ...]
     ratio: Number
+    limit: Instance | None = field(default=None, compare=False)
 
     @staticmethod
     def of(finding: Finding, proved: bool) -> "Extreme":
         value, attained = (finding.value, finding.attained) if proved else (finding.ratio, None)
-        return Extreme(value, proved, attained, finding.instance, finding.choices, finding.ratio)
+        game = finding.instance, finding.choices, finding.ratio, finding.limit
+        return Extreme(value, proved, attained, *game)
 
 
 def confirmed(
@@ -73,7 +76,7 @@ def confirmed(
         if (near := next(filter(shows_it, nudged), None)) is None:
             raise Obstacle(contradiction(finding.instance, eps, finding.choices, played))
         whole = filter(shows_it, _multiples(finding.instance, setting))
-        return replace(finding, instance=next(whole, near))
+        return replace(finding, instance=next(whole, near), limit=None)
 
     try:
         return replace(found, findings={measure.name: reproduced(measure) for measure in MEASURES})

@@ -21,12 +21,16 @@ _READS_FLOATS = (
 
 @dataclass(frozen=True)
 class Finding:
-    """A supremum, and a game that reaches it if it is `attained` and else approaches it."""
+    """A supremum, and a game that reaches it if it is `attained` and else approaches it.
+
+    In that case `limit` has the positions that such games tend to, if those are known.
+    """
 
     value: Number
     attained: bool
     instance: Instance
     choices: tuple[int, ...]
+    limit: Instance | None = None
 
     @property
     def ratio(self) -> Number:

@@ -6,7 +6,7 @@ highest on one of the cone's rays, and a cone whose rays are all below the recor
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
 from itertools import compress
@@ -124,10 +124,12 @@ class Record:
                 self._set_bar(found.value, found.attained)
 
     def _witness(self, found: Supremum, predictions: Labels, choices: Labels, last: int) -> Finding:
-        delta = CLOSENESS
+        delta, limit = CLOSENESS, None
+        if not found.attained and found.peak[0]:  # With no unit, the positions grow without end.
+            limit = self._geometry.instance(found.point(Fraction(0)), predictions, last)
         while True:
             instance = self._geometry.instance(found.point(delta), predictions, last)
             finding = Finding(found.value, found.attained, self.measure.fitted(instance), choices)
             if finding.is_close:
-                return finding
+                return replace(finding, limit=limit)
             delta /= 10
