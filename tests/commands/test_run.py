@@ -79,7 +79,7 @@ def test_markdown_and_latex_are_tables(lbx):
         in lbx(*RUN, "--format", "markdown").stdout
     )
     latex = lbx(*RUN, "--format", "latex").stdout
-    assert r"& prefix & inconsistent & $\approx$1.1000000002 $>$ 1.1 \\" in latex
+    assert r"& prefix & inconsistent & $\approx 1.1000000002 > 1.1$" in latex
     assert latex.isascii()
 
 

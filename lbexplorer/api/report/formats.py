@@ -6,13 +6,19 @@ import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from lbexplorer.api.report import terminal
+from lbexplorer.api.report import latex, terminal
 from lbexplorer.core.base import escaping
 from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.base.text import csv_text, printable
 
 SCHEMA = 1
-_LONGEST_LATEX_CELL = 32
+
+
+class Hint(str):
+    """A whole line of advice about lbx itself, which LaTeX leaves out.
+
+    Most hints need no mark: see `latex.without_hints`.
+    """
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,10 @@ class Report:
 
     The other fields are plain text for people, shown in this order: the `intro`, a table of
     `columns` and `rows`, the `terms` that explain its words, and the `notes`. The terminal and
-    notebooks show a `drawing` in place of the table, if there is one.
+    notebooks show a `drawing` in place of the table, if there is one. If `rows` are abridged to fit
+    a screen, LaTeX takes `full_rows` instead.
+
+    Formulas are written as for a terminal, as in "L_3 = 1 + 4/ε + 8/ε^2". LaTeX finds them itself.
     """
 
     document: Mapping[str, object]
@@ -35,6 +44,7 @@ class Report:
     notes: Sequence[str] = ()
     drawing: Sequence[str] = ()
     terms: Sequence[tuple[str, str]] = ()
+    full_rows: Sequence[Sequence[str]] = ()
 
 
 def render(report: Report, output_format: str) -> str:
@@ -80,10 +90,6 @@ def _afterwords(report: Report) -> list[str]:
     return [*(f"{term}: {meaning}" for term, meaning in report.terms), *report.notes]
 
 
-def _is_long(cells: Sequence[str]) -> bool:
-    return terminal.is_prose(cells) and max(map(len, cells)) > _LONGEST_LATEX_CELL
-
-
 def _html(report: Report) -> str:
     """A fragment, for notebooks."""
 
@@ -123,25 +129,21 @@ def _markdown(report: Report) -> str:
 
 
 def _latex(report: Report) -> str:
-    """A plain tabular that needs no package. The prose goes in comments."""
+    """A fragment that needs no package. If there is a table, the prose goes in comments."""
 
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(map(escaping.latex, cells)) + r" \\"
+    def prose(lines: Sequence[str]) -> str:
+        kept = (latex.without_hints(line) for line in lines if not isinstance(line, Hint))
+        return latex.paragraphs(list(kept))
 
-    def comments(texts: Sequence[str]) -> list[str]:
-        return [f"% {escaping.latex(text)}" for text in texts if text]
-
-    columns = zip(report.columns, *report.rows, strict=True)
-    layout = "".join("p{6cm}" if _is_long(cells) else "l" for cells in columns)
-    table = [
-        rf"\begin{{tabular}}{{{layout}}}",
-        r"\hline",
-        line(report.columns),
-        r"\hline",
-        *map(line, report.rows),
-        r"\hline",
-        r"\end{tabular}",
-    ]
     if not report.rows:
-        return "\n\n".join(map(escaping.latex, [*report.intro, *_afterwords(report)])) + "\n"
-    return "\n".join([*comments(report.intro), *table, *comments(_afterwords(report))]) + "\n"
+        blocks = [prose(report.intro), latex.drawing(report.drawing), prose(report.notes)]
+        return "\n\n".join(filter(None, blocks)) + "\n"
+    rows = report.full_rows or report.rows
+    shown = " ".join(cell for row in (report.columns, *rows) for cell in row)
+    terms = [f"{term}: {meaning}" for term, meaning in report.terms if term.split(", ")[0] in shown]
+    blocks = [
+        latex.commented(prose(report.intro)),
+        latex.table(report.columns, rows),
+        latex.commented(prose([*terms, *report.notes])),
+    ]
+    return "\n".join(filter(None, blocks)) + "\n"

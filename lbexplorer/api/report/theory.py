@@ -7,7 +7,7 @@ from fractions import Fraction
 from lbexplorer.api.commands.bounds import Bound, Bounds
 from lbexplorer.api.commands.catalogue import Catalogue
 from lbexplorer.api.commands.verify import Verified
-from lbexplorer.api.report.formats import Report
+from lbexplorer.api.report.formats import Hint, Report
 from lbexplorer.core.base.display import in_full, readable, rounded_down, rounded_up
 from lbexplorer.engines.solving import posing
 from lbexplorer.paper.theory.best import optimum
@@ -23,6 +23,14 @@ _KINDS = {
     "factor": "Two algorithms that pay X and Y combine into a randomised one that pays at most "
     "(1+ε)·X, and at most this times Y.",
 }
+_METRICS = (
+    ("line", "The row is about servers and requests on the line."),
+    (
+        "any",
+        "The adversary chooses the metric too. Such an upper bound also holds on the line, but "
+        "such a lower bound need not.",
+    ),
+)
 _METHODS = {
     "symbolic identity": "Both sides simplify to the same expression.",
     "symbolic inequality": "The difference has one sign on the whole range.",
@@ -45,23 +53,28 @@ def bounds_report(found: Bounds) -> Report:
     document["bounds"] = [_bound_fields(bound, decimals=False) for bound in found.bounds]
     head = picked(found, "k eps c delta")
     records = [{**head, **_bound_fields(bound, decimals=True)} for bound in found.bounds]
-    rows, long_values = [], []
+    full_rows, rows, long_values = [], [], []
     for bound in found.bounds:
         kind = f"{'random ' if bound.randomised and bound.side != 'factor' else ''}{bound.side}"
-        if len(value := _shown(bound.value, bound.exact)) > _WIDEST_CELL:
-            long_values.append(f"  {bound.name:13}  {value}")
+        cells = [
+            kind,
+            bound.name,
+            bound.theorem,
+            bound.metric,
+            *([] if found.eps else [bound.range]),
+        ]
+        full_rows.append([*cells, value := _shown(bound.value, bound.exact)])
+        if len(value) > _WIDEST_CELL:
+            long_values.append(Hint(f"  {bound.name:13}  {value}"))
             value = "see below"
-        where = bound.metric if found.eps else bound.range
-        rows.append([kind, bound.name, bound.theorem, where, value])
-    columns = ["kind", "bound", "source", "metric" if found.eps else "range", "value"]
+        rows.append([*cells, value])
+    columns = ["kind", "bound", "source", "metric", *([] if found.eps else ["range"]), "value"]
     kinds = {row[0].removeprefix("random ") for row in rows}
     terms = [(kind, meaning) for kind, meaning in _KINDS.items() if kind in kinds]
     if any(row[0].startswith("random ") for row in rows):
         terms.append(("random", "The same for randomised algorithms, in expectation."))
-    notes = [
-        "A lower bound for any metric need not hold on the line.",
-        f"G_k = {_G} is not in the paper; the adversary random-prefix forces it.",
-    ]
+    terms += _METRICS
+    notes = [f"G_k = {_G} is not in the paper; the adversary random-prefix forces it."]
     if any(bound.name == "plateau of G_k" for bound in found.bounds):
         notes.append(
             "Its plateau is the value where it meets 1+ε, rounded down. That bound holds at every "
@@ -69,7 +82,7 @@ def bounds_report(found: Bounds) -> Report:
         )
     if any(bound.theorem == "Conjecture 28" for bound in found.bounds):
         notes.append(
-            "Conjecture 28 is now a theorem: lbx solve --k 3 --eps 0..1 --bound L proves it."
+            "Conjecture 28 is now a theorem; lbx solve --k 3 --eps 0..1 --bound L proves it."
         )
     if any(bound.side == "factor" for bound in found.bounds):
         notes += [
@@ -79,7 +92,8 @@ def bounds_report(found: Bounds) -> Report:
     if any(bound.name == "geometric" for bound in found.bounds):
         notes.append(f"The geometric family has δ = {readable(found.delta)}.")
     notes += ["", *long_values] if long_values else []
-    return Report(document, records, list(_summary(found)), columns, rows, notes, terms=terms)
+    intro = list(_summary(found))
+    return Report(document, records, intro, columns, rows, notes, terms=terms, full_rows=full_rows)
 
 
 def _bound_fields(bound: Bound, decimals: bool) -> dict[str, object]:
@@ -107,7 +121,7 @@ def _summary(found: Bounds) -> Iterator[str]:
         yield f"and at most {most} ({found.best_upper_source})."
         if found.eps and found.k <= posing.MAX_K and not optimum(found.k, found.eps):
             yield f"lbx solve --k {found.k} --eps {in_full(found.eps)} settles it."
-    yield from (f"The certificate comes from {command}" for command in found.commands)
+    yield from (Hint(f"The certificate comes from {command}") for command in found.commands)
     if (low, high) != (found.lower, found.upper):
         upper = "and no upper bound" if found.upper is None else f"to {_shown(found.upper)}"
         yield f"The paper's own statements for this ε give {_shown(found.lower)} {upper}."

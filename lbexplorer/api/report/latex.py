@@ -1,0 +1,127 @@
+"""Prose and tables in LaTeX that needs no package, and that fits the width of a page."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise, zip_longest
+
+from lbexplorer.core.base.typesetting import typeset
+
+# A tabular cannot break across pages, so a longer table is written as several.
+_ROWS_ON_A_PAGE = 40
+# How many characters fit on a line of the article class, in the normal and in the small type.
+_NORMAL_LINE, _SMALL_LINE = 68, 84
+_BETWEEN_COLUMNS = 2
+_NARROWEST_WRAPPED = 16
+
+_COMMANDS = "(?:run|worst|prove|solve|discover|check|tree|play|sweep|bounds|verify|list|regress)"
+_ADVICE = rf"(?:(?<![^ (])--[a-z]|\blbx {_COMMANDS}\b)"
+_HINTS = (
+    re.compile(rf" \([^()]*{_ADVICE}[^()]*\)"),
+    re.compile(rf"(?:;|, which)(?:(?!\. )[^;])*{_ADVICE}.*?(?=\.(?: |$)|$)"),
+    re.compile(rf"(?:^|(?<=\.) )(?:--[a-z-]+|lbx {_COMMANDS}) .*?\.(?= |$)"),
+)
+_DRAWN_LINE = re.compile(r"([ │]*)([├└]─ |▼ |)(.*)", re.DOTALL)
+_FORKS = {"├─ ": r"$\to$ ", "└─ ": r"$\to$ ", "▼ ": r"$\downarrow$ ", "": ""}
+
+
+def without_hints(line: str) -> str:
+    """Leave out the advice about lbx's flags and commands, which has no place in a paper.
+
+    That is a remark in brackets that names one, the rest of a sentence from a semicolon or a
+    "which" if it names one, and a sentence that begins with one. The main clause of any other
+    sentence stays, because it may be a result or a caveat. `formats.Hint` marks a whole line.
+    """
+    for hint in _HINTS:
+        line = hint.sub("", line)
+    return line
+
+
+def paragraphs(lines: Sequence[str]) -> str:
+    """Set each line as a paragraph. Indented lines keep the columns that they have on a screen."""
+    blocks: list[str] = []
+    for is_indented, group in groupby(lines, key=lambda line: line.startswith(" ")):
+        if is_indented:
+            blocks += [text for rows in _aligned(group) for text in _tabulars(None, rows)]
+        else:
+            blocks += [typeset(line) for line in group if line]
+    return "\n\n".join(blocks)
+
+
+def drawing(lines: Sequence[str]) -> str:
+    """Set a tree that is drawn in text, with indentation in place of its stems."""
+    drawn = []
+    for match in filter(None, map(_DRAWN_LINE.match, lines)):
+        stems, fork, text = match.groups()
+        indent = rf"\hspace*{{{len(stems) / 2:g}em}}" if stems else ""
+        drawn.append(rf"\noindent {indent}{_FORKS[fork]}{typeset(text)}\par")
+    return "\n".join(drawn)
+
+
+def commented(text: str) -> str:
+    return "\n".join(f"% {line}".rstrip() for line in text.splitlines())
+
+
+def table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    return "\n\n".join(_tabulars(titles, rows))
+
+
+def _aligned(lines: Iterable[str]) -> list[list[list[str]]]:
+    """Read lines as tables. A new one starts where a line's columns do not fit those above it."""
+
+    def count(block: list[str]) -> int:
+        return max(map(len, _columns_of(block)), default=0)
+
+    blocks: list[list[str]] = []
+    for line in lines:
+        if blocks and count([*blocks[-1], line]) >= max(count(blocks[-1]), count([line])):
+            blocks[-1].append(line)
+        elif line.strip(" ─"):
+            blocks.append([line])
+    return list(map(_columns_of, blocks))
+
+
+def _columns_of(lines: Sequence[str]) -> list[list[str]]:
+    """Cut lines into cells, wherever all of them have two spaces."""
+    lines = [line for line in lines if line.strip(" ─")]
+    places = zip_longest(*lines, fillvalue=" ")
+    filled = "".join("x" if "".join(place).strip() else " " for place in places)
+    starts = [0, *(gap.end() for gap in re.finditer(r"(?<=x)  +(?=x)", filled)), len(filled)]
+    return [[line[start:end].strip() for start, end in pairwise(starts)] for line in lines]
+
+
+def _tabulars(titles: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Write a table, in small type if it is wide. It has rules only if it has titles."""
+    columns = list(zip(*([titles] if titles else []), *rows, strict=True))
+    is_wide = sum(max(map(len, cells)) + _BETWEEN_COLUMNS for cells in columns) > _NORMAL_LINE
+    widths = _widths(columns)
+    layout = "".join(
+        rf"p{{{min(1, width / _SMALL_LINE):.2f}\linewidth}}"
+        if width < max(map(len, cells))
+        else "l"
+        for width, cells in zip(widths, columns, strict=True)
+    )
+
+    def line(cells: Sequence[str]) -> str:
+        wraps = [len(cell) > width for cell, width in zip(cells, widths, strict=True)]
+        texts = (r"\raggedright " * wraps[i] + typeset(cell) for i, cell in enumerate(cells))
+        # \raggedright gives \\ another meaning in its cell.
+        return " & ".join(texts) + (r" \tabularnewline" if wraps[-1] else r" \\")
+
+    for start in range(0, len(rows), _ROWS_ON_A_PAGE):
+        body = list(map(line, rows[start : start + _ROWS_ON_A_PAGE]))
+        if titles:
+            body = [r"\hline", line(titles), r"\hline", *body, r"\hline"]
+        text = "\n".join([rf"\begin{{tabular}}{{{layout}}}", *body, r"\end{tabular}"])
+        if is_wide:
+            text = "{\\footnotesize\\setlength{\\tabcolsep}{4pt}\\noindent\n" + text + "}"
+        yield text
+
+
+def _widths(columns: Sequence[Sequence[str]]) -> list[int]:
+    """Narrow the widest columns until the table fits a line, but none below its longest word."""
+    widths = [max(map(len, cells)) for cells in columns]
+    least = [max([_NARROWEST_WRAPPED, *map(len, " ".join(cells).split())]) for cells in columns]
+    for _ in range(sum(widths) + _BETWEEN_COLUMNS * len(columns) - _SMALL_LINE):
+        if narrowable := [i for i, width in enumerate(widths) if width > least[i]]:
+            widths[max(narrowable, key=widths.__getitem__)] -= 1
+    return widths
