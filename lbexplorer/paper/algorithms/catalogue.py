@@ -15,7 +15,9 @@ from lbexplorer.paper.theory.known import upper_bound
 
 # From (k, ε, whether the metric is the line) to a bound on cost/OPT, or None if none is proved.
 Guarantee: TypeAlias = Callable[[int, Fraction, bool], Fraction | int | None]
-_OPTIMAL_ON = re.compile(r"""optimal\s*\(\s*servers\s*=\s*["'\[]([^"'\]]*)["'\]]\s*\)""")
+_OPTIMAL_ON = re.compile(
+    r"""(optimal(?:-random)?)\s*\(\s*servers\s*=\s*["'\[]([^"'\]]*)["'\]]\s*\)"""
+)
 
 
 def _nothing(k: int, eps: Fraction, on_line: bool) -> None:
@@ -42,6 +44,13 @@ def _solved(k: int, eps: Fraction, on_line: bool) -> Fraction:
     return high.value + (0 if exact else Fraction(1, 10**9))
 
 
+def _solved_random(k: int, eps: Fraction, on_line: bool) -> Fraction:
+    """`optimal-random` comes within 1% of the best value, and within a millionth for k = 2."""
+    if k == 2:
+        return _random_two(k, eps, on_line) * (1 + Fraction(1, 10**6))
+    return randomised.prefix_bound(k, min(eps, Fraction("1.2529"))) * Fraction("1.01")
+
+
 def _robust(k: int, eps: Fraction, on_line: bool) -> int:
     # Each of the k paths has t-net cost at most t·OPT, so the total is (2tk - t - 1)/(t - 1).
     return 3 * k - 2
@@ -51,7 +60,7 @@ def _robust(k: int, eps: Fraction, on_line: bool) -> int:
 class Builtin:
     """An entry of the catalogue. `target` is "module:name", and `source` says where it is from.
 
-    `servers` is set only for an `optimal` that is solved for those positions alone.
+    `servers` is set only for `optimal` or `optimal-random`, if solved for those positions alone.
     """
 
     name: str
@@ -92,16 +101,16 @@ class Builtin:
         return None
 
 
-def optimal_on(servers: Iterable[Fraction]) -> Builtin:
-    """Return `optimal` for these positions alone, under a name that `builtin_named` can read."""
+def optimal_on(servers: Iterable[Fraction], name: str = "optimal") -> Builtin:
+    """Return a solved algorithm for these positions alone, named as `builtin_named` reads it."""
     ordered = tuple(sorted(servers))
-    name = f'optimal(servers="{",".join(map(exact_text, ordered))}")'
-    return replace(ON_REQUEST["optimal"], name=name, servers=ordered)
+    full_name = f'{name}(servers="{",".join(map(exact_text, ordered))}")'
+    return replace(ON_REQUEST[name], name=full_name, servers=ordered)
 
 
 def builtin_named(name: str) -> Builtin | None:
     if match := _OPTIMAL_ON.fullmatch(name):
-        return optimal_on(parse_number(x, "each server") for x in match[1].split(","))
+        return optimal_on((parse_number(x, "each server") for x in match[2].split(",")), match[1])
     return BUILTINS.get(name) or ON_REQUEST.get(name)
 
 
@@ -111,6 +120,10 @@ ON_REQUEST = {builtin.name: builtin for builtin in (
     Builtin("optimal", "engines.solving.optimal:Optimal", "lbx solve",
             "For k ≤ 5 on the line. (1+ε)-consistent, with the least robustness possible",
             lambda k, eps, on_line: 1 + eps, _solved, line_only=True, max_k=5),
+    Builtin("optimal-random", "engines.randomised.optimal:OptimalRandom", "lbx solve",
+            "For k ≤ 3 on the line. (1+ε)-consistent, within 1% of the least expected robustness",
+            lambda k, eps, on_line: 1 + eps, _solved_random, randomised=True, line_only=True,
+            max_k=3),
 )}
 BUILTINS = {builtin.name: builtin for builtin in (
     Builtin("budget", "budget:Budget", "Theorems 20, 21, 31",

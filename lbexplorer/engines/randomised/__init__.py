@@ -1,0 +1,1 @@
+"""Bounds what the best of all randomised algorithms can do."""
