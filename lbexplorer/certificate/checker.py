@@ -2,9 +2,9 @@
 
     python checker.py FILE.json
 
-A valid certificate proves: every deterministic (1+eps)-consistent algorithm on k servers has
-robustness at least `bound`. This file uses the standard library alone, and trusts no cost in the
-certificate.
+A valid certificate proves: every deterministic (1+eps)-consistent algorithm has robustness at least
+`bound` on the k `servers`, and so also if it has to cope with all positions. This file uses the
+standard library alone, and trusts no cost in the certificate.
 
 The certificate is a tree. An inner node makes a request and answers every server that the
 algorithm might take, so any algorithm is led to some leaf. The leaf completes the input, and shows
@@ -47,6 +47,7 @@ class Checked(NamedTuple):
     valid: bool
     node: int | None = None
     fault: str | None = None
+    servers: tuple[Fraction, ...] = ()
 
 
 class Move(NamedTuple):
@@ -74,12 +75,13 @@ def check(certificate: object, progress: Callable[[int, int], None] | None = Non
                 reached.add(child)
                 pending.append((child, [*path, move]))
         except InvalidError as fault:
-            return Checked(k, eps, bound, False, index, str(fault))
-    return Checked(k, eps, bound, True)
+            return Checked(k, eps, bound, False, index, str(fault), tuple(servers))
+    return Checked(k, eps, bound, True, servers=tuple(servers))
 
 
 def children(node: dict[str, object], path: list[Move], k: int) -> list[tuple[object, Move]]:
     """The node's answers. Between them they cover every server that may still be free."""
+    only_keys(node, "request prediction branches otherwise")
     require(len(path) < k, "it makes more requests than there are servers")
     request = number(node["request"])
     prediction = index_in(node.get("prediction"), k, "its prediction is not a server's label")
@@ -104,6 +106,7 @@ def check_leaf(
     bound: Fraction,
     bits: int,
 ) -> None:
+    only_keys(leaf, "verdict requests predictions potentials")
     k, left = len(servers), len(servers) - len(path)
     requests = [move.request for move in path] + [number(r) for r in items(leaf, "requests", left)]
     predictions = [move.prediction for move in path] + [
@@ -151,6 +154,12 @@ def table(value: object, fault: str) -> dict[str, object]:
     return value
 
 
+def only_keys(entry: dict[str, object], keys: str) -> None:
+    """Refuse any other key, since one that was ignored might seem to be proved."""
+    unknown = [repr(str(key)[:20]) for key in entry if key not in keys.split()]
+    require(not unknown, f"it has keys that cannot be checked: {', '.join(unknown[:5])}")
+
+
 def items(entry: dict[str, object], key: str, length: int) -> list[object]:
     value = entry.get(key)
     if not isinstance(value, list) or len(value) != length:
@@ -185,6 +194,9 @@ def read_header(written: object) -> tuple[int, Fraction, Fraction, list[Fraction
         missing = {"schema", "k", "eps", "bound", "servers", "nodes"} - set(certificate)
         require(not missing, f"it lacks {', '.join(sorted(missing))}")
         require(certificate["schema"] == 1, "its schema is not 1, and may need a later release")
+        kind = certificate.get("kind", "lower")
+        require(kind == "lower", f"its kind is {str(kind)[:20]!r}, but its tree is a lower bound's")
+        only_keys(certificate, "schema kind k eps bound servers nodes")
         nodes, eps = certificate["nodes"], number(certificate["eps"])
         k = index_in(
             certificate["k"], MAX_K + 1, fault := f"k is not a whole number from 2 to {MAX_K}"
@@ -234,8 +246,12 @@ def main(arguments: list[str]) -> int:
     except UnreadableError as error:
         print(f"Cannot read the certificate: {error}", file=sys.stderr)
         return 2
-    claim = f"k = {result.k}, eps = {result.eps}, bound = {result.bound}"
-    print(f"valid: {claim}" if result.valid else f"invalid at node {result.node}: {result.fault}")
+    if result.valid:
+        print(f"valid: k = {result.k}, eps = {result.eps}, bound = {result.bound}")
+        print("Every consistent algorithm has robustness at least this lower bound.")
+        print("The servers are at", ", ".join(map(str, result.servers)))
+    else:
+        print(f"invalid at node {result.node}: {result.fault}")
     return 0 if result.valid else 1
 
 

@@ -1,6 +1,7 @@
 import ast
 import copy
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -149,6 +150,11 @@ UNREADABLE = {
     "huge exponent": (GOOD.replace('"1/2"', '"1e999999999"'), "not a number"),
     "nan": (GOOD.replace('"1/2"', "NaN"), "not a number"),
     "later schema": (GOOD.replace('"schema": 1', '"schema": 2'), "later release"),
+    "wrong kind": (GOOD.replace('"k": 3', '"k": 3, "kind": "upper"'), "its kind is 'upper'"),
+    "unknown keys": (
+        GOOD.replace('"k": 3', '"k": 3, "eps_high": "3", "metric": "any"'),
+        "'eps_high', 'metric'",
+    ),
 }
 
 
@@ -157,6 +163,36 @@ def test_an_unreadable_file_is_refused(lbx, tmp_path, name):
     text, cause = UNREADABLE[name]
     (tmp_path / "c.json").write_text(text)
     assert cause in lbx("check", tmp_path / "c.json", status=2).stderr
+
+
+@pytest.mark.parametrize("node", [0, 1])
+def test_an_unknown_key_in_a_node_is_a_fault(node):
+    document = certificate()
+    assert lbexplorer.check({**document, "kind": "lower"}).valid
+    document["nodes"][node]["ratio"] = "100"
+    assert "'ratio'" in lbexplorer.check(document).fault
+
+
+def test_check_states_the_whole_claim(lbx, lbx_json, tmp_path):
+    file = lbexplorer.solve(servers="0,1,3", eps="1/3", bound=7, out=tmp_path).files[0]
+    bound = lbx_json("check", file)["bound"]
+    assert lbx_json("check", file)["servers"] == "0,1,3"
+    claim = (
+        "every deterministic 4/3-consistent algorithm on the 3 servers at 0, 1, 3 has robustness"
+    )
+    assert f"Valid: {claim} at least" in " ".join(lbx("check", file).stdout.split())
+    file.write_text(file.read_text().replace(f'"bound": "{bound}"', '"bound": "99"'))
+    assert f"{claim} at least 99." in " ".join(lbx("check", file, status=1).stdout.split())
+
+
+def test_a_bound_just_above_the_papers_is_told_from_it(lbx, tmp_path):
+    file = lbexplorer.solve(k=3, eps="2.6494359145", bound="L", out=tmp_path).files[0]
+    text = " ".join(lbx("check", file).stdout.split())
+    ours, papers = re.search(r"at least ([0-9.]+[0-9]).*HIGHER.* ≈ ([0-9.]+)", text).groups()
+    eps = Fraction("2.6494359145")
+    gap = Fraction(ours) - (1 + 4 / eps + 8 / eps**2)
+    assert 0 < gap < Fraction(1, 10**10)
+    assert abs(Fraction(ours) - Fraction(papers) - gap) < gap / 10
 
 
 def test_a_huge_file_is_refused(lbx, tmp_path, monkeypatch):
@@ -188,6 +224,7 @@ def test_the_checker_runs_by_itself(tmp_path):
             [sys.executable, "-I", "-S", source, tmp_path / "c.json"], capture_output=True
         )
         assert (done.returncode, b"Traceback" in done.stderr) == (status, False)
+        assert (b"at least this lower bound" in done.stdout) == (status == 0)
 
 
 def test_a_certificate_plays_like_its_tree(lbx, lbx_json, tmp_path):
