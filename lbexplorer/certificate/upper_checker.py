@@ -7,24 +7,38 @@ robustness at most `bound`. That is for one eps, or for every eps in (eps_low, e
 eps is null, with no predictions. If `servers` is given, it is for those positions only. This file
 uses the standard library alone. It derives the game from k, eps, the bound and the servers.
 
-The algorithm. It numbers the servers from the left, and moves a request that lies outside them onto
-the nearest one. That lowers the cost of every matching equally, so perfect predictions stay
-perfect, and a ratio of at least 1 that holds afterwards held before. The servers and the requests
-so far cut the line into segments, some perhaps of length 0. A *position* is a State, the segments'
-lengths, and the cost paid. The certificate lists cones of positions for each state. Of the nearest
-free servers on the left and on the right, the algorithm takes one that leads into no listed cone.
+The servers, numbered from the left, and the requests so far cut the line into segments. A
+*position* is a State, the segments' lengths, and the cost paid. The certificate lists cones of
+positions for each state. Of the nearest free servers on the left and on the right, the algorithm
+takes one that leads into no listed cone.
 
 Why that works.
 1. The start is in no cone (`check_start`).
 2. If a request leaves only options that lead into cones, the position before it was in a cone
    (`check_move`). So the algorithm always has an option.
 3. The cones of a finished game are not read from the file. They are cost > bound*OPT, and, if the
-   predictions may be perfect, cost > (1+eps)*OPT (`cones_of`).
-4. Perfect predictions are distinct, and no two of their edges cross a positive length in opposite
-   directions. Once that fails, the algorithm goes on in the *blind* state, which forgets them. A
-   state has all the cones of its blind state, so that keeps it outside the cones. And for moves
-   that lead only into such inherited cones, step 2 is that of the blind state.
-5. Of a state and its mirror image only one is listed. The other is played as in a mirror.
+   predictions may be perfect, cost > (1+eps)*OPT (`cones_of`). Nothing is divided by OPT, so this
+   covers OPT = 0: a game that ends outside these cones then has cost 0.
+4. An optimal matching never has two edges that cross a positive length in opposite directions,
+   because swapping their servers would save at least twice that length. So OPT crosses each segment
+   as often as the net `flow` says. And the predictions cannot be perfect once one repeats, or once
+   one's edge runs against the flow of the earlier ones on a positive length. The algorithm then
+   goes on in the *blind* state, which forgets them. A state has all the cones of its blind state,
+   so that keeps it outside the cones. For moves that lead only into such inherited cones, step 2 is
+   that of the blind state.
+5. A request that coincides with other points lies in several segments. The algorithm puts it in the
+   leftmost, and keeps that order of the points from then on. This makes segments of length 0, and
+   every inequality is checked for all lengths >= 0 (`corners`), so steps 1 to 4 cover them.
+6. A state is not listed if its mirror image has a smaller (gaps, taken), and its cones are then the
+   reflections of that image's (`mirror`). On reaching it, the algorithm reflects the whole line,
+   with all later requests, and goes on from the image. That changes no cost and no optimum. So it
+   only ever moves from listed states, which is where step 2 is checked. If the two have the same
+   (gaps, taken), each is listed and checked by itself, and their cones need not be reflections of
+   each other. The rule ignores the predictions, so going blind never calls for a reflection. Fixed
+   servers are reflected only if they are symmetric.
+7. A request outside the servers is first moved onto the nearest one. That lowers the cost of every
+   matching by the same amount, so perfect predictions stay perfect, and a ratio of at least 1 that
+   holds afterwards held before (`check_bound`).
 """
 
 import json
@@ -79,6 +93,7 @@ class Polynomial:
 
 Value: TypeAlias = int | Polynomial
 Labels: TypeAlias = tuple[int, ...]
+Servers: TypeAlias = tuple[Fraction, ...] | None  # None if the claim is for all positions.
 Form: TypeAlias = list[Value]  # [*a, c] with c > 0, for the strict inequality c*paid > a.lengths
 
 
@@ -117,22 +132,25 @@ class Cut(NamedTuple):
     rising: tuple[int, ...] = ()
 
 
+Eps: TypeAlias = Fraction | tuple[Fraction | Cut, Fraction | Cut] | None  # A pair is a range.
+
+
 class Claim(NamedTuple):
     """With a range, `bound` is (numerator, denominator), as the terms of polynomials in eps."""
 
     k: int
-    eps: Fraction | tuple[Fraction, Fraction] | None
+    eps: Eps
     bound: Fraction | tuple[tuple[int, ...], tuple[int, ...]]
-    servers: tuple[Fraction, ...] | None
+    servers: Servers
 
 
 class Checked(NamedTuple):
     """A Claim, and the first `step` at fault if the certificate is not `valid`."""
 
     k: int
-    eps: Fraction | tuple[Fraction, Fraction] | None
+    eps: Eps
     bound: Fraction | tuple[tuple[int, ...], tuple[int, ...]]
-    servers: tuple[Fraction, ...] | None
+    servers: Servers
     valid: bool
     step: str | None = None
     fault: str | None = None
@@ -144,13 +162,7 @@ def check(certificate: object, progress: Callable[[int, int], None] | None = Non
     except InvalidError as fault:
         raise UnreadableError(str(fault)) from None
     try:
-        proof.check_bound()
-        states = [proof.read_state(index, entry) for index, entry in enumerate(entries)]
-        proof.check_start()
-        for index, (state, cases) in enumerate(states):
-            proof.check_state(index, state, cases)
-            if progress:
-                progress(index + 1, len(states))
+        proof.check_all(entries, progress)
     except InvalidError as fault:
         return Checked(*proof.claim, False, proof.step, str(fault))
     return Checked(*proof.claim, True)
@@ -258,6 +270,15 @@ class Proof:
         return list(map(list, product(*choices)))
 
     # The proof.
+
+    def check_all(self, entries: list[object], progress: Callable[[int, int], None] | None) -> None:
+        self.check_bound()
+        states = [self.read_state(index, entry) for index, entry in enumerate(entries)]
+        self.check_start()
+        for index, (state, cases) in enumerate(states):
+            self.check_state(index, state, cases)
+            if progress:
+                progress(index + 1, len(states))
 
     def check_bound(self) -> None:
         top, bottom = self.bound
@@ -539,27 +560,39 @@ def read_cut(written: object) -> Cut:
     return Cut(low, high, rising)
 
 
-def read_header(certificate: object) -> tuple[Proof, list[object]]:
-    ranged = isinstance(certificate, dict) and "eps" not in certificate
-    keys = "eps_low eps_high cuts" if ranged else "eps"
-    header = table(certificate, f"schema kind k bound states {keys}", "servers")
-    require(header["schema"] == 1, "its schema is not 1, and may need a later release")
-    require(header["kind"] == "upper", 'its kind is not "upper"')
+def read_scope(header: dict[str, object]) -> tuple[int, Eps, Servers, list[Cut]]:
+    """The k, eps and servers that a claim is about, and the cuts from eps_low to eps_high."""
     require(header["k"] in range(2, MAX_K + 1), f"k is not a whole number from 2 to {MAX_K}")
     k = below(header["k"], MAX_K + 1)
     servers = tuple(map(number, items(header["servers"], k))) if "servers" in header else None
-    if ranged:
-        low, high = number(header["eps_low"]), number(header["eps_high"])
-        cuts = [Cut(low, low), *map(read_cut, few(header["cuts"])), Cut(high, high)]
-        ascending = low >= 0 and all(a.high < b.low for a, b in pairwise(cuts))
-        require(ascending, "eps_low, the cuts and eps_high do not run upwards from 0 or more")
-        bound = table(header["bound"], "numerator denominator")
-        fraction = polynomial(bound["numerator"]), polynomial(bound["denominator"])
-        return Proof(Claim(k, (low, high), fraction, servers), cuts), items(header["states"])
-    eps = None if header["eps"] is None else number(header["eps"])
-    require(eps is None or eps > 0, "eps is not positive")
-    one_cell = [Cut(Fraction(end), Fraction(end)) for end in (0, 1)]  # No polynomial will meet it.
-    return Proof(Claim(k, eps, number(header["bound"]), servers), one_cell), items(header["states"])
+    if "eps" in header:
+        eps = None if header["eps"] is None else number(header["eps"])
+        require(eps is None or eps > 0, "eps is not positive")
+        # This is one cell. Its ends do not matter, since nothing in the proof depends on eps.
+        return k, eps, servers, [Cut(Fraction(end), Fraction(end)) for end in (0, 1)]
+    cuts = list(map(read_cut, [header["eps_low"], *few(header["cuts"]), header["eps_high"]]))
+    ascending = cuts[0].low >= 0 and all(a.high < b.low for a, b in pairwise(cuts))
+    require(ascending, "eps_low, the cuts and eps_high do not run upwards from 0 or more")
+    low, high = (cut if cut.rising else cut.low for cut in (cuts[0], cuts[-1]))
+    return k, (low, high), servers, cuts
+
+
+def eps_keys(certificate: object) -> str:
+    ranged = isinstance(certificate, dict) and "eps" not in certificate
+    return "eps_low eps_high cuts" if ranged else "eps"
+
+
+def read_header(certificate: object) -> tuple[Proof, list[object]]:
+    header = table(certificate, f"schema kind k bound states {eps_keys(certificate)}", "servers")
+    # Schema 2 differs only in that eps_low and eps_high may be irrational.
+    require(header["schema"] in (1, 2), "its schema is not 1 or 2, and may need a later release")
+    require(header["kind"] == "upper", 'its kind is not "upper"')
+    k, eps, servers, cuts = read_scope(header)
+    if not isinstance(eps, tuple):
+        return Proof(Claim(k, eps, number(header["bound"]), servers), cuts), items(header["states"])
+    bound = table(header["bound"], "numerator denominator")
+    fraction = polynomial(bound["numerator"]), polynomial(bound["denominator"])
+    return Proof(Claim(k, eps, fraction, servers), cuts), items(header["states"])
 
 
 def load(path: str) -> object:
@@ -595,7 +628,10 @@ def main(arguments: list[str]) -> int:
     sys.set_int_max_str_digits(0)
     parts = zip(Claim._fields, result, strict=False)
     claim = ", ".join(f"{name} = {json.dumps(value, default=str)}" for name, value in parts)
-    print(f"valid: {claim}" if result.valid else f"invalid at {result.step}: {result.fault}")
+    if result.valid:
+        print(f"valid: {claim}\nSome consistent algorithm has robustness at most this upper bound.")
+    else:
+        print(f"invalid at {result.step}: {result.fault}")
     return 0 if result.valid else 1
 
 

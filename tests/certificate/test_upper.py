@@ -256,7 +256,7 @@ def test_signs_of_polynomials_agree_with_sympy():
         (lambda text: text.replace('"k": 3', '"k": 3, "metric": "any"'), "unknown key 'metric'"),
         (lambda text: text.replace('"k": 3', '"k": 30'), "from 2 to 8"),
         (lambda text: text.replace('"k": 3', '"k": ' + "7" * 10**6), "digits"),
-        (lambda text: text.replace('"schema": 1', '"schema": 2'), "later release"),
+        (lambda text: text.replace('"schema": 1', '"schema": 3'), "later release"),
         (lambda text: text.replace('"eps_low": "0"', '"eps_low": "3"'), "upwards"),
         (lambda text: text.replace('"rising":[', '"rising":[1,'), "rise through 0"),
         (

@@ -276,12 +276,11 @@ def test_a_checkpoint_is_refused_if_it_is_not_this_questions(lbx, tmp_path):
     ("arguments", "cause"),
     [
         ("--k 6 --eps 1", "from 2 to 5"),
-        ("--k 5 --eps 0..1 --bound L", "from 2 to 4"),
+        ("--k 6 --eps 0..1 --bound L", "from 2 to 5"),
         ("--k 7", "from 2 to 6"),
         ("--eps 1", "k is missing"),
         ("--k 3 --eps 0", "greater than 0"),
         ("--k 3 --eps 1e-31", "30 digits"),
-        ("--k 3 --eps 0..1", "needs a claim"),
         ("--k 3 --eps 1..0 --bound L", "upwards"),
         ("--k 3 --eps 0..2 --bound 99+1/(eps-1)", "divides by zero"),
         ("--k 3 --bound L", "depends on eps"),
@@ -305,6 +304,56 @@ def test_other_files_are_not_overwritten(lbx, tmp_path):
     assert (
         "it is a file" in lbx("solve", "--k", 2, "--out", tmp_path / "upper.json", status=2).stderr
     )
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "--k 2 --bound 2",
+        "--k 2 --bound 4",
+        "--k 2 --eps 0..1 --bound L",
+        "--k 2 --eps 0..3 --bound L",
+        "--k 2 --eps 0..1",
+        "--k 3 --time-limit 1e-6",
+        "--k 3 --eps 0..1 --bound L --time-limit 1e-6",
+    ],
+)
+def test_a_reused_folder_keeps_no_certificate_of_another_question(lbx, tmp_path, question):
+    solve(k=2, eps="1..3", out=tmp_path / "pieces")
+    solve(k=3, out=(folder := tmp_path / "out"))
+    for file in (tmp_path / "pieces").glob("piece-*"):
+        file.rename(folder / file.name)
+    (folder / "notes.json").write_text("mine")
+    status = int("0..3" in question or "--bound L --time" in question)
+    output = lbx("solve", *question.split(), "--out", folder, "--format", "json", status=status)
+    listed = json.loads(output.stdout)["files"]
+    assert sorted(map(str, folder.iterdir())) == sorted([*listed, str(folder / "notes.json")])
+
+
+def test_a_refused_question_deletes_no_certificate(lbx, tmp_path):
+    before = solve(k=2, out=tmp_path).files
+    (tmp_path / "c").write_text("my notes")
+    lbx("solve", "--k", 3, "--out", tmp_path, "--checkpoint", tmp_path / "c", status=2)
+    (tmp_path / "exact-lower.json").write_text("my notes")
+    assert "not a certificate" in lbx("solve", "--k", 3, "--out", tmp_path, status=2).stderr
+    assert all(lbexplorer.check(file).k == 2 for file in before)
+
+
+@pytest.mark.parametrize("calls", [1, 2])
+def test_ctrl_c_prints_the_bracket_so_far(lbx, monkeypatch, calls):
+    attack, made = value.LineSearch.attack, []
+
+    def interrupted(*arguments):
+        made.append(arguments)
+        if len(made) == calls:
+            raise KeyboardInterrupt
+        return attack(*arguments)
+
+    monkeypatch.setattr(value.LineSearch, "attack", interrupted)
+    found = json.loads(lbx("solve", "--k", 4, "--format", "json", status=130).stdout)
+    assert (found["status"], found["reason"]) == ("unknown", "it was interrupted")
+    assert Fraction(found["low"]) < Fraction("4.3961") < Fraction(found["high"])
+    assert (Fraction(found["low"]) > 3) == (calls > 1)
 
 
 def test_a_range_is_proved_or_refuted_with_a_certificate(lbx_json, tmp_path):

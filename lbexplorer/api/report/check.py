@@ -1,11 +1,21 @@
 """The report of `lbx check`, and the wording of certified claims."""
 
 from collections.abc import Sequence
+from decimal import ROUND_FLOOR
 from fractions import Fraction
 
+from lbexplorer.api.commands.check import Checked
 from lbexplorer.api.report.formats import Report
-from lbexplorer.certificate import checker, upper_checker
-from lbexplorer.core.base.display import equals, in_full, readable, rounded_down, rounded_up
+from lbexplorer.certificate import checker, exact_checker, random_checker, upper_checker
+from lbexplorer.core.base.display import (
+    all_in_full,
+    decimal,
+    equals,
+    in_full,
+    readable,
+    rounded_down,
+    rounded_up,
+)
 from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.base.numbers import decimal_text, exact_text, parse_k_eps
 from lbexplorer.paper.theory.formulas import lower_bound
@@ -14,28 +24,57 @@ from lbexplorer.running.scoring.fields import picked
 Bracket = tuple[Fraction, Fraction]
 
 _SLIGHTLY = Fraction(1, 1000)
+_LONGEST_NUMBER, _LONGEST_LIST = 70, 2000  # in characters
 
 
-def check_report(checked: checker.Checked | upper_checker.Checked) -> Report:
+def check_report(checked: Checked) -> Report:
+    if isinstance(checked, random_checker.Checked):
+        return _randomised_report(checked)
+    if isinstance(checked, exact_checker.Checked):
+        return _exact_report(checked)
     if isinstance(checked, upper_checker.Checked):
         return _upper_report(checked)
-    record = {**checked._asdict(), "kind": "lower"}
+    record = {**checked._asdict(), "servers": _servers_field(checked.servers), "kind": "lower"}
+    lines = _verdict(checked.fault, f"node {checked.node}", claim(checked))
     if checked.valid:
-        lines = [f"Valid: {claim(checked)}", comparison(checked.k, checked.eps, checked.bound)]
+        lines += [
+            f"So the bound also holds for algorithms that must cope with any {checked.k} servers "
+            "of the line.",
+            comparison(checked.k, checked.eps, checked.bound),
+        ]
         if checked.bound <= 1 + checked.eps:
             lines.append(
                 "The bound also holds without predictions, because any algorithm with a lower "
-                f"ratio would be {readable(1 + checked.eps)}-consistent."
+                f"ratio would be {in_full(1 + checked.eps)}-consistent."
             )
-    else:
-        lines = [f"Invalid at node {checked.node}: {checked.fault}."]
     return Report(record, [record], lines)
 
 
+def _verdict(fault: str | None, where: str | None, claimed: str) -> list[str]:
+    if fault:
+        return [f"Invalid at {where}: {fault}.", f"So it does not prove its claim: {claimed}"]
+    return [f"Valid: {claimed}"]
+
+
+def _servers_field(servers: Sequence[Fraction] | None) -> str | None:
+    return ",".join(map(exact_text, servers)) if servers else None
+
+
 def claim(checked: checker.Checked) -> str:
+    where = f"{checked.k} servers"
+    if checked.servers:
+        places = ", ".join(all_in_full(checked.servers))
+        if len(places) > _LONGEST_LIST:
+            places = f"{', '.join(map(readable, checked.servers))} (--format json has all digits)"
+        where = f"the {where} at {places}"
+    least = in_full(checked.bound)
+    if len(least) > _LONGEST_NUMBER:
+        least = rounded_down(checked.bound)
+    elif "/" in least and readable(checked.bound) != least:
+        least = f"{least} {equals(checked.bound)}"
     return (
-        f"every deterministic {readable(1 + checked.eps)}-consistent algorithm on "
-        f"{checked.k} servers has robustness at least {rounded_down(checked.bound)}."
+        f"every deterministic {in_full(1 + checked.eps)}-consistent algorithm on {where} has "
+        f"robustness at least {least}."
     )
 
 
@@ -46,8 +85,12 @@ def comparison(k: int, eps: Fraction, bound: Fraction) -> str:
     except InputError:
         return f"The paper's L_{k} is too long to compare with it."
     paper = f"the paper's lower bound L_{k} {equals(lower)}"
-    if bound >= lower:
-        return f"That is {'equal to' if bound == lower else 'HIGHER than'} {paper}."
+    if bound == lower:
+        return f"That is equal to {paper}."
+    if bound > lower:
+        if bound < lower * (1 + _SLIGHTLY):
+            return f"That is HIGHER than {_told_from(lower, bound, k)}."
+        return f"That is HIGHER than {paper}."
     if (shortfall := 1 - bound / lower) < _SLIGHTLY:
         return (
             f"That is {paper}, less a relative {decimal_text(shortfall, 2)}. A tree needs some "
@@ -56,33 +99,122 @@ def comparison(k: int, eps: Fraction, bound: Fraction) -> str:
     return f"That is below {paper}, which lbx tree approaches as its --slack goes to 0."
 
 
+def _told_from(lower: Fraction, bound: Fraction, k: int) -> str:
+    """Name L_k with enough digits to tell it from a bound that is only just above it."""
+    digits = 11
+    while digits < _LONGEST_NUMBER and (bound - lower) * 10 ** (digits - 3) < lower:
+        digits += 1
+    text = decimal(lower, digits=digits)
+    value = f"≈ {text[1:]}" if text.startswith("≈") else f"= {text}"
+    gap = decimal_text(bound - lower, 2, ROUND_FLOOR)
+    return f"the paper's lower bound L_{k} {value}, by at least {gap}"
+
+
+def _eps_fields(eps: upper_checker.Eps) -> dict[str, object]:
+    """An irrational end is a decimal beside its polynomial."""
+    if not isinstance(eps, tuple):
+        return {"eps": eps}
+    fields: dict[str, object] = {}
+    for name, end in zip(("eps_low", "eps_high"), eps, strict=True):
+        fields[name] = end if isinstance(end, Fraction) else decimal_text(_root_in(end), 15)
+        if not isinstance(end, Fraction):
+            fields[f"{name}_polynomial"] = end.rising
+    return fields
+
+
+def _root_in(cut: upper_checker.Cut) -> Fraction:
+    """Narrow a cut down to its root. A file may give so wide an interval that its ends mislead."""
+    low, high = cut.low, cut.high
+    while (high - low) * 10**20 > high:
+        middle = (low + high) / 2
+        low, high = (
+            (low, middle) if upper_checker.value_at(cut.rising, middle) > 0 else (middle, high)
+        )
+    return low
+
+
+def _end_text(end: Fraction | upper_checker.Cut) -> str:
+    if isinstance(end, Fraction):
+        return in_full(end)
+    from lbexplorer.api.report.pieces import end_text
+
+    return end_text(_root_in(end), end.rising)
+
+
+def _algorithms(which: str, checked: Checked, brackets: str = "(]") -> str:
+    """Start a claim about "some" or "every" algorithm, up to the words "at most" or "at least"."""
+    eps, where = checked.eps, servers_text(checked.k, checked.servers)
+    if eps is None:
+        return f"{which} deterministic algorithm without predictions on {where} has ratio"
+    if isinstance(eps, Fraction):
+        kind = f"deterministic {in_full(1 + eps)}-consistent"
+        return f"{which} {kind} algorithm on {where} has robustness"
+    opening = "(" if eps[0] == 0 else brackets[0]
+    return (
+        f"for every ε in {opening}{_end_text(eps[0])}, {_end_text(eps[1])}{brackets[1]}, {which} "
+        f"deterministic (1+ε)-consistent algorithm on {where} has robustness"
+    )
+
+
+def _record(
+    checked: upper_checker.Checked | exact_checker.Checked, **bound: object
+) -> dict[str, object]:
+    claimed = {"k": checked.k, **_eps_fields(checked.eps), **bound}
+    return {
+        **claimed,
+        "servers": _servers_field(checked.servers),
+        **picked(checked, "valid step fault"),
+    }
+
+
 def _upper_report(checked: upper_checker.Checked) -> Report:
     k, eps, bound = checked.k, checked.eps, checked.bound
-    ends = {"eps_low": eps[0], "eps_high": eps[1]} if isinstance(eps, tuple) else {"eps": eps}
-    text = exact_text(bound) if isinstance(bound, Fraction) else _formula(*bound)
-    servers = checked.servers and ",".join(map(exact_text, checked.servers))
-    claimed = {"k": k, **ends, "bound": text, "servers": servers}
-    record = {**claimed, **picked(checked, "valid step fault"), "kind": "upper"}
-    if not checked.valid:
-        return Report(record, [record], [f"Invalid at {checked.step}: {checked.fault}."])
-    most = rounded_up(bound) if isinstance(bound, Fraction) else text.replace("eps", "ε")
-    where, tight = servers_text(k, checked.servers), False
-    if eps is None:
-        said = f"some deterministic algorithm without predictions on {where} has ratio"
-    elif isinstance(eps, Fraction):
-        said = (
-            f"some deterministic {in_full(1 + eps)}-consistent algorithm on {where} has robustness"
-        )
-        tight = bound == lower_bound(k, eps)
+    if isinstance(bound, Fraction):
+        text, most = exact_text(bound), in_full(bound)
+        most = most if len(most) <= _LONGEST_NUMBER else rounded_up(bound)
+        tight = isinstance(eps, Fraction) and bound == lower_bound(k, eps)
     else:
-        said = (
-            f"for every ε in ({in_full(eps[0])}, {in_full(eps[1])}], some deterministic "
-            f"(1+ε)-consistent algorithm on {where} has robustness"
-        )
-        tight = isinstance(bound, tuple) and _is_lower_bound(k, *bound)
-    lines = [f"Valid: {said} at most {most}."]
-    if tight and not checked.servers:
+        text, tight = _formula(*bound), _is_lower_bound(k, *bound)
+        most = text.replace("eps", "ε")
+    record = {**_record(checked, bound=text), "kind": "upper"}
+    lines = _verdict(checked.fault, checked.step, f"{_algorithms('some', checked)} at most {most}.")
+    if checked.valid and tight and not checked.servers:
         lines.append(f"That is the paper's lower bound L_{k}, which is therefore tight.")
+    return Report(record, [record], lines)
+
+
+def _exact_report(checked: exact_checker.Checked) -> Report:
+    from lbexplorer.api.report.algebraic import equation, root_text
+
+    rows, n = checked.bound
+    value, number = root_text(rows, n), None
+    if checked.valid and all(len(row) <= 1 for row in rows):
+        number = decimal_text(exact_checker.root_interval(tuple(map(sum, rows)), 128, n)[1], 15)
+        value += f", which is ≈{number}" if len(rows) > 2 else ""
+    if checked.kind == "lower":
+        said = f"{_algorithms('every', checked, '[)')} at least {value}."
+    else:
+        said = f"{_algorithms('some', checked, '[]')} at most {value}."
+    record = {
+        **_record(checked, bound=number, equation=equation(rows), root=n),
+        "kind": checked.kind,
+    }
+    return Report(record, [record], _verdict(checked.fault, checked.step, said))
+
+
+def _randomised_report(checked: random_checker.Checked) -> Report:
+    k, eps, bound = checked.k, checked.eps, checked.bound
+    record = {**checked._asdict(), "servers": _servers_field(checked.servers)}
+    who = f"{in_full(1 + eps)}-consistent algorithm" if eps else "algorithm without predictions"
+    has = f"on {servers_text(k, checked.servers)} has {'robustness' if eps else 'ratio'}"
+    if checked.kind == random_checker.UPPER:
+        said = f"some randomised {who} {has} at most {rounded_up(bound)}."
+    else:
+        said = f"every randomised {who} {has} at least {rounded_down(bound)}."
+    lines = _verdict(checked.fault, checked.step, said)
+    if checked.valid and checked.kind != random_checker.UPPER:
+        lines.append(f"So the bound also holds if the adversary may place the {k} servers.")
+    lines.append("Costs are in expectation, against an oblivious adversary.")
     return Report(record, [record], lines)
 
 

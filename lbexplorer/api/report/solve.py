@@ -6,9 +6,11 @@ from fractions import Fraction
 from itertools import combinations
 
 from lbexplorer.api.commands.solve import Solution
+from lbexplorer.api.commands.tree import Outline
 from lbexplorer.api.pictures import captions
 from lbexplorer.api.report.check import servers_text
-from lbexplorer.api.report.formats import Report
+from lbexplorer.api.report.formats import Hint, Report
+from lbexplorer.api.report.randomised import with_weighted_inputs
 from lbexplorer.api.report.tree import drawing, leaf_terms, tree_report
 from lbexplorer.core.base.display import beside, equals, in_full, readable
 from lbexplorer.core.base.numbers import exact_text
@@ -19,21 +21,13 @@ from lbexplorer.running.scoring.fields import number_fields, picked
 
 
 def solve_report(found: Solution) -> Report:
-    def fields(decimals: bool) -> dict[str, object]:
-        bracket = {"low": found.low, "high": found.high, "lower": found.lower}
-        return {
-            **picked(found, "status k"),
-            **Setting(found.metric == "any", found.servers).to_json(),
-            "eps": found.eps,
-            **dict(zip(("eps_low", "eps_high"), found.eps_range or (), strict=False)),
-            **picked(found, "bound achievable"),
-            **number_fields(bracket, decimals=decimals),
-            **picked(found, "tight reason"),
-        }
-
+    if found.pieces is not None:
+        return _pieces_report(found)
     tree, intro, notes, lines = found.adversary, list(_answer(found)), [], []
     terms: list[tuple[str, str]] = []
-    document = {**fields(decimals=False), "files": list(map(str, found.files)), "adversary": None}
+    document = _document(found)
+    if found.randomised:
+        return with_weighted_inputs(Report(document, [_fields(found, decimals=True)], intro), found)
     if isinstance(tree, MetricTree):
         assert found.low
         document["adversary"] = _metric_json(tree)
@@ -49,7 +43,7 @@ def solve_report(found: Solution) -> Report:
             *leaf_terms((leaf.verdict for leaf in tree.leaves.values()), found.eps),
         ]
         notes.append("Every play of this tree was replayed in exact fractions.")
-    elif tree:
+    elif isinstance(tree, Outline):
         document["adversary"] = tree_report(tree).document
         source = "The adversary of Theorem 13" if tree.adversary == "prefix" else "This adversary"
         forces = f"{source} forces at least {in_full(tree.bound)}."
@@ -66,18 +60,92 @@ def solve_report(found: Solution) -> Report:
             notes.append("The tree has passed the checker.")
     if found.metric == "any" and found.status == "proved":
         notes.append("The upper bound rests on z3 alone, and has no certificate.")
-    elif found.high and found.status == "proved" and not found.files:
+    elif found.high and found.status == "proved" and not (found.files or _is_certified(found)):
         notes.append("The upper bound was not checked; --out DIR writes its proof and checks it.")
     if found.files:
-        notes.append(f"Checked and written: {', '.join(map(str, found.files))}.")
+        notes.append(_written(found))
         notes += [
-            f"To play against it: lbx tree --adversary {shlex.quote(str(file))} --out play.html"
+            Hint(
+                f"To play against it: lbx tree --adversary {shlex.quote(str(file))} --out play.html"
+            )
             for file in found.files
             if file.name == "lower.json"
         ]
     if not lines:
         intro, notes = intro + notes, []
-    return Report(document, [fields(decimals=True)], intro, (), (), notes, lines, terms)
+    return Report(document, [_fields(found, decimals=True)], intro, (), (), notes, lines, terms)
+
+
+def _fields(found: Solution, decimals: bool) -> dict[str, object]:
+    bracket = {"low": found.low, "high": found.high, "lower": found.lower}
+    return {
+        **picked(found, "status k"),
+        **Setting(found.metric == "any", found.servers).to_json(),
+        "eps": found.eps,
+        **dict(zip(("eps_low", "eps_high"), found.eps_range or (), strict=False)),
+        **picked(found, "bound achievable"),
+        **number_fields(bracket, decimals=decimals),
+        **picked(found, "tight reason randomised polynomial polynomial_proved closed_form"),
+    }
+
+
+def _document(found: Solution) -> dict[str, object]:
+    files = {name: list(map(str, getattr(found, name))) for name in ("files", "exact_files")}
+    return {**_fields(found, decimals=False), **files, "adversary": None}
+
+
+def _written(found: Solution) -> str:
+    return f"Checked and written: {', '.join(map(str, found.files + found.exact_files))}."
+
+
+def _is_certified(found: Solution) -> bool:
+    """Tell whether the exact value has certificates, as it does unless the bracket is a point."""
+    return found.polynomial_proved and found.low != found.high
+
+
+def _pieces_report(found: Solution) -> Report:
+    from lbexplorer.api.report.algebraic import piece_fields, piece_lines
+
+    assert found.pieces is not None
+    pieces, (low, high) = list(map(piece_fields, found.pieces)), map(in_full, found.eps_range or ())
+    where = servers_text(found.k, found.servers)
+    lines = [
+        f"The best robustness of a deterministic (1+ε)-consistent algorithm on {where}, for every "
+        f"ε in ({low}, {high}]:",
+        "",
+    ]
+    for piece in found.pieces:
+        lines += [*piece_lines(piece), ""]
+    if found.reason:
+        shown = " The pieces above are proved." if pieces else ""
+        lines.append(f"Unfinished: {found.reason}.{shown}")
+    else:
+        paper = f" Where it is L_{found.k}, the lower bound is Theorem 13." * (not found.servers)
+        lines.append(f"Proved: the checkers have accepted the certificates of every piece.{paper}")
+    lines += [_written(found)] if found.files else []
+    document = {**_document(found), "pieces": pieces, "proved": not found.reason}
+    question = {**picked(found, "status k"), **Setting(False, found.servers).to_json()}
+    return Report(document, [question | piece for piece in pieces] or [question], lines)
+
+
+def _exact_value(found: Solution) -> Iterator[str]:
+    from lbexplorer.api.report.algebraic import equation, mathematics
+
+    assert found.polynomial
+    if len(found.polynomial) == 2:
+        value = in_full(-Fraction(*found.polynomial))
+    else:
+        value = f"a root of {mathematics(equation([[a] for a in found.polynomial]))}"
+    if found.closed_form:
+        value = f"{mathematics(found.closed_form)}, {value}"
+    if found.polynomial_proved:
+        yield f"It is exactly {value}. That is proved, by a checked certificate for each side."
+    else:
+        mend = "" if found.files or found.reason else " --out DIR tries to prove it."
+        yield (
+            f"The best adversary found approaches {value}. That agrees with the bracket, but it is "
+            f"not proved to be the value.{mend}"
+        )
 
 
 def _answer(found: Solution) -> Iterator[str]:
@@ -102,7 +170,8 @@ def _answer(found: Solution) -> Iterator[str]:
         return
 
     assert found.low
-    kind = f"deterministic {in_full(1 + found.eps)}-consistent" if found.eps else "deterministic"
+    kind = "randomised" if found.randomised else "deterministic"
+    kind += f" {in_full(1 + found.eps)}-consistent" if found.eps else ""
     measure = "robustness" if found.eps else "competitive ratio, without predictions,"
     best = f"The best {measure} of a {kind} algorithm on {where}"
     if isinstance(found.bound, Fraction) and found.achievable is not None:
@@ -116,13 +185,16 @@ def _answer(found: Solution) -> Iterator[str]:
         yield f"{best} is between {in_full(found.low)} and {in_full(found.high)}."
     else:
         yield f"{best} is at least {in_full(found.low)}."
+    if found.polynomial and found.low != found.high:
+        yield from _exact_value(found)
     if found.reason:
         yield f"Unfinished: {found.reason}."
     if found.lower and found.eps:
-        paper = f"The paper's lower bound, L_{found.k}({in_full(found.eps)}) {equals(found.lower)},"
+        name = "The general lower bound, G" if found.randomised else "The paper's lower bound, L"
+        paper = f"{name}_{found.k}({in_full(found.eps)}) {equals(found.lower)},"
         if found.tight is not None:
             yield f"{paper} is {'tight' if found.tight else 'not tight'} here."
-        elif found.bound is None:
+        elif found.bound is None and not found.randomised:
             yield f"{paper} may or may not be tight here."
 
 

@@ -79,10 +79,10 @@ class Bracket(ABC, Generic[Plan, Tree]):
         self.on_change()
         if grid:
             for plan in plans:
-                self._raise(plan, grid)
+                self.raise_plan(plan, grid)
         return not plans
 
-    def _raise(self, plan: Plan, grid: Fraction) -> None:
+    def raise_plan(self, plan: Plan, grid: Fraction) -> None:
         """Find the highest multiple of `grid` that the plan beats, and keep any new record."""
 
         def adopted(steps: int) -> bool:
@@ -107,7 +107,7 @@ class Bracket(ABC, Generic[Plan, Tree]):
         if self.paper:
             self.decide(self.paper, effort, grid)
         if self.plan:  # A checkpoint may have been saved before its plan was fully raised.
-            self._raise(self.plan, grid)
+            self.raise_plan(self.plan, grid)
         while self.high is None or self.high - self.low > precision:
             self.decide(self._next_bound(grid), effort, grid)
         # If the tree forces a simple fraction, that may well be the exact answer. So try it.

@@ -6,18 +6,29 @@ which are very narrow. Should two of those ever overlap, the checker refuses the
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd
-from typing import NamedTuple
+from random import Random
+from typing import Any, NamedTuple, Protocol
 
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from lbexplorer.certificate.upper_checker import Cut
 from lbexplorer.core.base.errors import InputError, quoted
+from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.cones.cone import Vector
+from lbexplorer.engines.solving.bracket import grid_for
 from lbexplorer.engines.symbolic import polynomials
-from lbexplorer.engines.symbolic.polynomials import RING, Coefficient, element_of, terms, wrap
+from lbexplorer.engines.symbolic.polynomials import (
+    RING,
+    Coefficient,
+    Terms,
+    element_of,
+    terms,
+    wrap,
+)
 from lbexplorer.engines.symbolic.roots import roots
 from lbexplorer.readers.formula import Formula
 
@@ -31,6 +42,18 @@ class Span(NamedTuple):
 
     low: Cut
     high: Cut
+
+    @staticmethod
+    def of(low: Fraction, high: Fraction) -> "Span":
+        return Span(Cut(low, low), Cut(high, high))
+
+    def sample(self, random: Random) -> Fraction:
+        """Choose a short decimal near the middle."""
+        low, width = self.low.high, self.high.low - self.low.high
+        if width <= 0:
+            return low
+        unit = grid_for(width / 100)
+        return round((low + width * Fraction(random.randrange(30, 70), 100)) / unit) * unit
 
     def surrounds(self, eps: Fraction) -> bool:
         return self.low.high < eps < self.high.low
@@ -55,33 +78,137 @@ class Span(NamedTuple):
         return Span(max([self.low, *cuts[:at][-1:]]), min([self.high, *cuts[at : at + 1]]))
 
 
-def cancelled(values: Sequence[Coefficient], eps: Fraction) -> Vector:
+class Cells:
+    """Numbers the ends of some spans within a `whole` one, as a certificate does."""
+
+    def __init__(self, whole: Span, spans: Iterable[Span]) -> None:
+        self._whole = whole
+        self._ordered = sorted({*whole, *(cut for span in spans for cut in span)})
+        self._number = {cut: i for i, cut in enumerate(self._ordered)}
+
+    def header(self) -> dict[str, object]:
+        low, *cuts, high = map(_cut_json, self._ordered)
+        return {"eps_low": low, "eps_high": high, "cuts": cuts}
+
+    def of(self, span: Span) -> dict[str, object]:
+        return {} if span == self._whole else {"cells": [self._number[cut] for cut in span]}
+
+
+def _cut_json(cut: Cut) -> object:
+    low, high = exact_text(cut.low), exact_text(cut.high)
+    return {"low": low, "high": high, "rising": list(cut.rising)} if cut.rising else low
+
+
+class Algebra(Protocol):
+    """A bound that depends on ε, and the kind of polynomials in which a proof of it is written."""
+
+    @property
+    def has_predictions(self) -> bool: ...
+
+    def factor(self, blind: bool) -> tuple[Any, Any]:
+        """Return the bound if `blind`, and else 1 + ε, as a numerator and a denominator."""
+
+    def stored(self, value: Any) -> tuple[Any, ...]:
+        """Turn a polynomial into tuples of integers, which can be compared, saved and sent."""
+
+    def opened(self, stored: Any) -> Any:
+        """Undo `stored`."""
+
+    def to_json(self, stored: Any) -> object: ...
+
+    def at(self, values: Sequence[Any], eps: Fraction) -> Vector:
+        """Return the values at `eps`, all times one positive number that makes them whole."""
+
+    def around(self, span: Span, eps: Fraction, values: Iterable[Any]) -> Span:
+        """Shrink the span around `eps` until none of these polynomials changes sign in it."""
+
+    def reduced(self, values: Sequence[Any]) -> Vector:
+        """Divide the polynomials by their common factor."""
+
+    def kernel(self, rows: Sequence[Sequence[Any]]) -> list[Any]:
+        """Solve n homogeneous linear equations in n + 1 unknowns, with one row for each."""
+
+    def claim_json(self, span: Span, cells: Cells) -> dict[str, object]:
+        """Return the keys with which an upper certificate states the bound on this span."""
+
+
+def cancelled(algebra: Algebra, values: Sequence[Any], eps: Fraction) -> Vector:
     """Divide by the common factor, with the sign that makes the last nonzero one positive."""
-    reduced = polynomials.cancel(values)[1]
-    sign = polynomials.values_at(map(terms, filter(None, reduced)), eps)[-1]
+    reduced = algebra.reduced(values)
+    (sign,) = algebra.at([value for value in reduced if value][-1:], eps)
     if not sign:
         raise UnluckySampleError
     return tuple(value if sign > 0 else -value for value in reduced)
 
 
-def kernel(rows: Sequence[Sequence[Coefficient]]) -> list[Coefficient]:
-    """Solve n homogeneous linear equations in n + 1 unknowns, with one row for each equation."""
+@dataclass(frozen=True)
+class InEps:
+    """The `Algebra` of polynomials in ε alone, for the bound top(ε)/bottom(ε)."""
+
+    top: Terms
+    bottom: Terms
+    has_predictions = True
+
+    @staticmethod
+    def of(formula: Formula, span: Span) -> "InEps":
+        """Write the formula with a denominator that is positive on the span."""
+        expression = sympy.cancel(sympy.sympify(formula.at(RING.symbols[0])))
+        if not expression.has(sympy.zoo, sympy.nan):
+            quotient = RING.to_field().from_expr(expression)
+            top, bottom = wrap(quotient.numer), wrap(quotient.denom)
+            if not any(span.low < cut <= span.high for cut in roots(terms(bottom))):
+                return InEps(terms(top), terms(bottom)).positive_at(span.high.low)
+        raise InputError(
+            f"the formula {quoted(formula.text, 60)} divides by zero in this range; "
+            "mend it or narrow the range"
+        )
+
+    def positive_at(self, eps: Fraction) -> "InEps":
+        """Return the same bound in lowest terms, with a denominator that is positive at `eps`."""
+        return InEps(*map(terms, cancelled(self, self.factor(blind=True), eps)))
+
+    def __str__(self) -> str:
+        top, bottom = (element_of(p).as_expr() for p in self.factor(blind=True))
+        return str(top / bottom)
+
+    def factor(self, blind: bool) -> tuple[Coefficient, Coefficient]:
+        top, bottom = (self.top, self.bottom) if blind else ((1, 1), (1,))
+        return self.opened(top), self.opened(bottom)
+
+    def stored(self, value: Coefficient) -> Terms:
+        return terms(value)
+
+    def opened(self, stored: Terms) -> Coefficient:
+        return polynomials.polynomial(stored)
+
+    def to_json(self, stored: Terms) -> int | list[int]:
+        return terms_json(stored)
+
+    def at(self, values: Sequence[Coefficient], eps: Fraction) -> Vector:
+        return polynomials.values_at(map(terms, values), eps)
+
+    def around(self, span: Span, eps: Fraction, values: Iterable[Coefficient]) -> Span:
+        return span.around(eps, values)
+
+    def reduced(self, values: Sequence[Coefficient]) -> Vector:
+        return polynomials.cancel(values)[1]
+
+    def kernel(self, rows: Sequence[Sequence[Coefficient]]) -> list[Coefficient]:
+        return list(map(wrap, kernel_in(RING, [list(map(element_of, row)) for row in rows])))
+
+    def claim_json(self, span: Span, cells: Cells) -> dict[str, object]:
+        schema = {"schema": 2} if span.low.rising or span.high.rising else {}
+        bound = {"numerator": list(self.top), "denominator": list(self.bottom)}
+        return {**schema, "bound": bound, **cells.header()}
+
+
+def kernel_in(ring: Any, rows: list[list[Any]]) -> list[Any]:
+    """Solve n homogeneous linear equations in n + 1 unknowns, in one of sympy's rings."""
     if not rows:
-        return [1]
-    entries = [list(map(element_of, row)) for row in rows]
-    matrix = DomainMatrix(entries, (len(rows), len(rows) + 1), RING.to_domain())
-    return list(map(wrap, matrix.nullspace().to_list()[0]))
+        return [ring.one]
+    matrix = DomainMatrix(rows, (len(rows), len(rows) + 1), ring.to_domain())
+    return list(matrix.nullspace().to_list()[0])
 
 
-def as_fraction(formula: Formula, span: Span) -> Vector:
-    """Write the formula as a numerator and a denominator that is positive on the span."""
-    expression = sympy.cancel(sympy.sympify(formula.at(RING.symbols[0])))
-    if not expression.has(sympy.zoo, sympy.nan):
-        quotient = RING.to_field().from_expr(expression)
-        top, bottom = wrap(quotient.numer), wrap(quotient.denom)
-        if not any(span.low < cut <= span.high for cut in roots(terms(bottom))):
-            return cancelled([top, bottom], span.high.low)
-    raise InputError(
-        f"the formula {quoted(formula.text, 60)} divides by zero in this range; "
-        "mend it or narrow the range"
-    )
+def terms_json(own: Terms) -> int | list[int]:
+    return list(own) if len(own) > 1 else sum(own)

@@ -9,34 +9,34 @@ We cannot run `step` on polynomials, since it compares numbers all the time. So 
    either side of the sample. Those two roots give a *span*.
 4. Go back to 1 for whatever is left of the range.
 
+The polynomials are those of an `Algebra`. If the bound is irrational, they have it as a second
+variable.
+
 Nothing here has to be trusted: a claim counts as proved only once the checker accepts the result.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
 from random import Random
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from lbexplorer.certificate.upper_checker import Cut
 from lbexplorer.core.base.deadline import check_deadline
 from lbexplorer.core.base.files import PathLike
-from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.cones.mixture import Mixture
-from lbexplorer.engines.solving import cuts, lost, upper
-from lbexplorer.engines.solving.bracket import grid_for
+from lbexplorer.engines.solving import lost, upper
 from lbexplorer.engines.solving.checkpoint import Checkpoint
-from lbexplorer.engines.solving.cuts import Span, UnluckySampleError
+from lbexplorer.engines.solving.cuts import Algebra, Cells, Span, UnluckySampleError, cancelled
 from lbexplorer.engines.solving.effort import Effort
 from lbexplorer.engines.solving.game import Layout, State, split
 from lbexplorer.engines.solving.lost import Face, Form, LostCone, Threat
 from lbexplorer.engines.solving.step import Case, step
-from lbexplorer.engines.symbolic.polynomials import Terms, element_of, polynomial, terms, values_at
-from lbexplorer.readers.formula import Formula
 
 Item = TypeVar("Item")
-Weights = tuple[tuple[tuple[int, Terms], ...], ...]  # For each goal, (premise, weight) pairs.
+Stored: TypeAlias = tuple[Any, ...]  # A polynomial, as `Algebra.stored` gives it.
+Weights = tuple[tuple[tuple[int, Stored], ...], ...]  # For each goal, (premise, weight) pairs.
 
 _MOST_UNLUCKY_SAMPLES = 50
 
@@ -45,10 +45,14 @@ class StoredCone(NamedTuple):
     """A `LostCone` whose polynomials are tuples of integers, so that it can be saved and sent."""
 
     zero: int
-    forms: tuple[tuple[Terms, ...], ...]
+    forms: tuple[tuple[Stored, ...], ...]
 
-    def opened(self) -> LostCone:
-        return LostCone(self.zero, tuple(tuple(map(polynomial, form)) for form in self.forms))
+    @staticmethod
+    def of(cone: LostCone, algebra: Algebra) -> "StoredCone":
+        return StoredCone(cone.zero, tuple(tuple(map(algebra.stored, f)) for f in cone.forms))
+
+    def opened(self, algebra: Algebra) -> LostCone:
+        return LostCone(self.zero, tuple(tuple(map(algebra.opened, f)) for f in self.forms))
 
 
 Cones = Sequence[tuple[StoredCone, Span]]
@@ -61,58 +65,63 @@ class Solved(NamedTuple):
     cases: Sequence[tuple[tuple[Case, Weights], Span]]
 
 
+RECORDS = (State, Solved, StoredCone, Span, Cut, Case)  # What a checkpoint of this work holds.
+
+
 @dataclass(frozen=True)
 class Claim:
-    """The claim that, for every ε in the span, the bound top(ε)/bottom(ε) is achievable."""
+    """The claim that, for every ε in the span, the algebra's bound is achievable."""
 
     layout: Layout
     span: Span
-    top: Terms
-    bottom: Terms
-
-    @staticmethod
-    def of(layout: Layout, ends: tuple[Fraction, Fraction], formula: Formula) -> "Claim":
-        span = Span(*(Cut(end, end) for end in ends))
-        return Claim(layout, span, *map(terms, cuts.as_fraction(formula, span)))
+    algebra: Algebra
 
 
-def settle(claim: Claim, effort: Effort, path: PathLike | None) -> dict[str, object] | Fraction:
-    """Return a certificate, which the caller must still check, or an ε at which the claim fails."""
-    layout, layers = claim.layout, claim.layout.layers(predictions=True)
-    top, bottom = (element_of(polynomial(p)).as_expr() for p in (claim.top, claim.bottom))
+def settle_with_checkpoint(
+    claim: Claim, effort: Effort, path: PathLike | None
+) -> dict[str, object] | Fraction:
     question = {
-        "k": str(layout.k),
-        "servers": layout.name,
+        "k": str(claim.layout.k),
+        "servers": claim.layout.name,
         "eps": f"{claim.span.low.low}..{claim.span.high.low}",
-        "bound": str(top / bottom),
+        "bound": str(claim.algebra),
     }
-    checkpoint = Checkpoint(path, question, State, Solved, StoredCone, Span, Cut, Case)
+    checkpoint = Checkpoint(path, question, *RECORDS)
     saved = checkpoint.load()
     proved: dict[State, Solved] = dict(saved if isinstance(saved, tuple) else ())
-    table = {state: own.cones for state, own in proved.items()}
     with checkpoint.keeping(lambda: tuple(proved.items())) as changed:
-        for number, layer in enumerate(layers):
-            if len(layer[0].gaps) == layout.k:
-                table |= {state: _ending(claim, state) for state in layer}
-            left = [state for state in layer if state not in table]
-            solved = effort.each(partial(_solve, claim), layout, table, left)
-            for done, (state, found) in enumerate(solved, len(layer) - len(left) + 1):
-                if isinstance(found, Fraction):
-                    return found
-                table[state], proved[state] = found.cones, found
-                changed()
-                effort.report(number + done / len(layer), len(layers))
+        return settle(claim, effort, proved, changed)
+
+
+def settle(
+    claim: Claim,
+    effort: Effort,
+    proved: dict[State, Solved],
+    on_state: Callable[[], None] = lambda: None,
+) -> dict[str, object] | Fraction:
+    """Return a certificate, which the caller must still check, or an ε at which the claim fails.
+
+    `proved` has the states that are done already, and receives the others.
+    """
+    layout, layers = claim.layout, claim.layout.layers(claim.algebra.has_predictions)
+    table = {state: own.cones for state, own in proved.items()}
+    for number, layer in enumerate(layers):
+        if len(layer[0].gaps) == layout.k:
+            table |= {state: _ending(claim, state) for state in layer}
+        left = [state for state in layer if state not in table]
+        solved = effort.each(partial(_solve, claim), layout, table, left)
+        for done, (state, found) in enumerate(solved, len(layer) - len(left) + 1):
+            if isinstance(found, Fraction):
+                return found
+            table[state], proved[state] = found.cones, found
+            on_state()
+            effort.report(number + done / len(layer), len(layers))
     return _certificate(claim, proved)
 
 
 def _ending(claim: Claim, state: State) -> Cones:
-    top, bottom = (claim.top, claim.bottom) if state.predicted is None else ((1, 1), (1,))
-    form = lost.beyond(claim.layout, state, polynomial(top), polynomial(bottom))
-    return [(_stored(LostCone(0, (form,))), claim.span)]
-
-
-def _stored(cone: LostCone) -> StoredCone:
-    return StoredCone(cone.zero, tuple(tuple(map(terms, form)) for form in cone.forms))
+    form = lost.beyond(claim.layout, state, *claim.algebra.factor(blind=state.predicted is None))
+    return [(StoredCone.of(LostCone(0, (form,)), claim.algebra), claim.span)]
 
 
 def _solve(claim: Claim, table: Mapping[State, Cones], state: State) -> Solved | Fraction:
@@ -121,7 +130,7 @@ def _solve(claim: Claim, table: Mapping[State, Cones], state: State) -> Solved |
     parts, left, misses = [], [claim.span], 0
     while left:
         gap = left.pop()
-        eps = _sample(gap, random)
+        eps = gap.sample(random)
         try:
             part = prover.part(eps, gap)
         except UnluckySampleError:
@@ -137,19 +146,10 @@ def _solve(claim: Claim, table: Mapping[State, Cones], state: State) -> Solved |
     return _merged(sorted(parts, key=lambda part: part.span), len(prover.inherited))
 
 
-def _sample(span: Span, random: Random) -> Fraction:
-    """Choose a short decimal near the middle of the span."""
-    low, width = span.low.high, span.high.low - span.low.high
-    if width <= 0:
-        return low
-    unit = grid_for(width / 100)
-    return round((low + width * Fraction(random.randrange(30, 70), 100)) / unit) * unit
-
-
 class _Lemma(NamedTuple):
     """The sum of these forms with these weights implies some goal, for every ε in `span`."""
 
-    weights: dict[Form, Terms]
+    weights: dict[Form, Stored]
     span: Span
 
 
@@ -179,9 +179,11 @@ class _StateProver:
 
     def __init__(self, claim: Claim, table: Mapping[State, Cones], state: State) -> None:
         self._layout, self._range, self._state = claim.layout, claim.span, state
-        needs = claim.layout.needs(state)
+        self._algebra, needs = claim.algebra, claim.layout.needs(state)
         self._spans = {other: [span for _, span in table[other]] for other in needs}
-        self._table = {other: [cone.opened() for cone, _ in table[other]] for other in needs}
+        self._table = {
+            other: [cone.opened(claim.algebra) for cone, _ in table[other]] for other in needs
+        }
         self._cuts = sorted({cut for spans in self._spans.values() for s in spans for cut in s})
         self._ahead = upper.Lookahead(self._layout, self._table, state)
         self._lemmas: dict[tuple[Face, Form], list[_Lemma]] = {}
@@ -193,7 +195,7 @@ class _StateProver:
         layout, state, span = self._layout, self._state, gap.between(eps, self._cuts)
         table = {
             other: [
-                LostCone(cone.zero, tuple(_at(form, eps) for form in cone.forms))
+                LostCone(cone.zero, tuple(self._at(form, eps) for form in cone.forms))
                 for cone, own in zip(cones, self._spans[other], strict=True)
                 if own.surrounds(eps)
             ]
@@ -235,7 +237,8 @@ class _StateProver:
                 reach = reach.meet(lemma.span)
             cases.append((case, tuple(weights), reach))
             span = span.meet(reach)
-        return _Part(span, list(map(_stored, cones[len(self.inherited) :])), cases)
+        own = [StoredCone.of(cone, self._algebra) for cone in cones[len(self.inherited) :]]
+        return _Part(span, own, cases)
 
     def _listed(self, state: State, eps: Fraction) -> list[int]:
         """Return the numbers, among all the cones of `state`, of those that are listed at `eps`."""
@@ -256,18 +259,18 @@ class _StateProver:
         for lifted, span in known:
             if span.surrounds(eps):
                 return lifted, span
-        slopes = [form[segment] - form[segment + 1] for form in premises.forms]
-        span = self._range.around(eps, [] if premises.zero >> segment & 3 else slopes)
-        signs = values_at(map(terms, slopes), eps)
-        every = list(dict.fromkeys(lost.eliminated(premises, segment, signs)))
-        source = {_at(form, eps): form for form in every}
-        kept = {cuts.cancelled(source[form], eps): 0 for form in cone.forms}
-        span = span.around(eps, (form[-1] for form in kept))
+        algebra, slopes = self._algebra, [f[segment] - f[segment + 1] for f in premises.forms]
+        span = algebra.around(self._range, eps, [] if premises.zero >> segment & 3 else slopes)
+        every = list(dict.fromkeys(lost.eliminated(premises, segment, algebra.at(slopes, eps))))
+        source = {self._at(form, eps): form for form in every}
+        kept = {cancelled(algebra, source[form], eps): 0 for form in cone.forms}
+        span = algebra.around(span, eps, (form[-1] for form in kept))
         # A form that is needless here may be needed at another ε.
         before = lost.face(self._layout, self._state.gaps, cone.zero)
         for form in every:
             span = span.meet(self._lemma(before, kept, form, eps).span)
-        lifted = LostCone(cone.zero, tuple(sorted(kept, key=lambda f: tuple(map(terms, f)))))
+        in_order = sorted(kept, key=lambda form: tuple(map(algebra.stored, form)))
+        lifted = LostCone(cone.zero, tuple(in_order))
         known.append((lifted, span))
         return lifted, span
 
@@ -284,8 +287,8 @@ class _StateProver:
         for lemma in known:
             if lemma.span.surrounds(eps) and lemma.weights.keys() <= premises.keys():
                 return lemma
-        forms = list(premises)
-        found = where.implies([_at(form, eps) for form in forms], _at(goal, eps))
+        algebra, forms = self._algebra, list(premises)
+        found = where.implies([self._at(form, eps) for form in forms], self._at(goal, eps))
         assert isinstance(found, Mixture)
         used = [forms[i] for i in found.weights]
         columns = list(zip(*where.margins(used, goal), strict=True))
@@ -293,15 +296,16 @@ class _StateProver:
             [a - b for a, b in zip(columns[i], columns[found.level[0]], strict=True)]
             for i in found.level[1:]
         ]
-        weights = cuts.cancelled(cuts.kernel(level), eps)
+        weights = cancelled(algebra, algebra.kernel(level), eps)
         sums = (sum(w * a for w, a in zip(weights, column, strict=True)) for column in columns)
-        span = self._range.around(eps, [*weights, *sums])
-        known.append(_Lemma({f: terms(w) for f, w in zip(used, weights, strict=True) if w}, span))
+        paid = sum(w * form[-1] for w, form in zip(weights, used, strict=True))
+        span = algebra.around(self._range, eps, [*weights, *sums, paid])
+        stored = {form: algebra.stored(w) for form, w in zip(used, weights, strict=True) if w}
+        known.append(_Lemma(stored, span))
         return known[-1]
 
-
-def _at(form: Form, eps: Fraction) -> Form:
-    return lost.primitive(values_at(map(terms, form), eps))
+    def _at(self, form: Form, eps: Fraction) -> Form:
+        return lost.primitive(self._algebra.at(form, eps))
 
 
 class _Runs(list[tuple[Item, Span]]):
@@ -333,37 +337,22 @@ def _merged(parts: Sequence[_Part], inherited: int) -> Solved:
 
 def _certificate(claim: Claim, table: Mapping[State, Solved]) -> dict[str, object]:
     spans = (span for own in table.values() for _, span in (*own.cones, *own.cases))
-    ordered = sorted({*claim.span, *(cut for span in spans for cut in span)})
-    number = {cut: i for i, cut in enumerate(ordered)}
-
-    def cells(span: Span) -> dict[str, object]:
-        return {} if span == claim.span else {"cells": [number[span.low], number[span.high]]}
+    cells, written = Cells(claim.span, spans), claim.algebra.to_json
 
     def entry(state: State, own: Solved) -> dict[str, object]:
         cones = [
-            upper.cone_json(cone.zero, [list(map(_json, f)) for f in cone.forms]) | cells(span)
+            upper.cone_json(cone.zero, [list(map(written, f)) for f in cone.forms]) | cells.of(span)
             for cone, span in own.cones
         ]
         cases = [
-            upper.case_json(case, [[[i, _json(w)] for i, w in p] for p in weights]) | cells(span)
+            upper.case_json(case, [[[i, written(w)] for i, w in pairs] for pairs in weights])
+            | cells.of(span)
             for (case, weights), span in own.cases
         ]
         return upper.state_json(state, cones, cases)
 
     return {
         **upper.header(claim.layout),
-        "eps_low": exact_text(claim.span.low.low),
-        "eps_high": exact_text(claim.span.high.low),
-        "bound": {"numerator": list(claim.top), "denominator": list(claim.bottom)},
-        "cuts": list(map(_cut_json, ordered[1:-1])),
+        **claim.algebra.claim_json(claim.span, cells),
         "states": list(map(entry, table, table.values())),
     }
-
-
-def _json(own: Terms) -> int | list[int]:
-    return list(own) if len(own) > 1 else sum(own)
-
-
-def _cut_json(cut: Cut) -> object:
-    low, high = exact_text(cut.low), exact_text(cut.high)
-    return {"low": low, "high": high, "rising": list(cut.rising)} if cut.rising else low

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import partial
@@ -9,9 +10,10 @@ from math import floor
 from pathlib import Path
 from typing import NamedTuple
 
-from lbexplorer.certificate import upper_checker
+from lbexplorer.certificate import exact_checker, upper_checker
+from lbexplorer.certificate.kinds import EXACT, stated_kind
 from lbexplorer.core.base.errors import InputError
-from lbexplorer.core.base.files import PathLike, write_text
+from lbexplorer.core.base.files import PathLike, check_writable, write_text
 from lbexplorer.engines.solving.bracket import grid_for
 from lbexplorer.engines.solving.effort import Effort
 from lbexplorer.engines.solving.induction import Induction
@@ -29,6 +31,7 @@ from lbexplorer.paper.adversaries.tree import Tree
 from lbexplorer.paper.theory.formulas import lower_bound
 
 LOWER, UPPER = "lower.json", "upper.json"
+_OUR_NAMES = re.compile(r"(exact-|piece-[0-9]+-)?(lower|upper)\.json")
 
 
 class Witness(NamedTuple):
@@ -87,9 +90,10 @@ def proof_of(search: LineSearch, bound: Fraction, effort: Effort) -> dict[str, o
 
 
 def fault_in(certificate: Mapping[str, object], effort: Effort) -> str | None:
-    """Run the checker on an upper certificate, and return its complaint, or None if it has none."""
+    """Check an upper or an exact certificate, and return the checker's complaint, if any."""
+    judge = exact_checker if stated_kind(certificate) in EXACT else upper_checker
     try:
-        checked = upper_checker.check(certificate, effort.report)
+        checked = judge.check(certificate, effort.report)
     except upper_checker.UnreadableError as error:
         return f"the checker cannot read the certificate: {error}"
     return None if checked.valid else f"the checker refuses {checked.step}: {checked.fault}"
@@ -102,18 +106,37 @@ def prepare_folder(folder: PathLike) -> None:
     except OSError as error:
         problem = "it is a file" if os.path.isfile(folder) else error.strerror
         raise InputError(f"cannot write in {folder}: {problem}; name a folder") from None
-    for name in (LOWER, UPPER):
-        check_replaceable(Path(folder, name))
+    for path in sorted({Path(folder, LOWER), Path(folder, UPPER), *_certificates_in(folder)}):
+        if stated_kind(path) in EXACT:
+            check_writable(path)
+        else:
+            check_replaceable(path)
 
 
-def save_upper(certificate: Mapping[str, object], folder: PathLike) -> Path:
+def _certificates_in(folder: PathLike) -> list[Path]:
+    return [path for path in Path(folder).iterdir() if _OUR_NAMES.fullmatch(path.name)]
+
+
+def clear_folder(folder: PathLike) -> None:
+    """Delete the certificates of an earlier run, which a reader would take for this one's.
+
+    `prepare_folder` has made sure that the files with these names are certificates.
+    """
+    for path in _certificates_in(folder):
+        path.unlink()
+
+
+def save(certificate: Mapping[str, object], path: Path) -> Path:
+    """Write an upper or an exact certificate."""
+    body = "trees" if "trees" in certificate else "states"
     try:
-        text = certificate_text(certificate, "states", partial(json.dumps, separators=(",", ":")))
+        text = certificate_text(certificate, body, partial(json.dumps, separators=(",", ":")))
     except ValueError:  # Python refuses to write an integer of over 4,300 digits.
         raise InputError(
             "the certificate's numbers are too long; shorten eps and the bound"
         ) from None
     if len(text) > upper_checker.MAX_BYTES:
-        raise InputError(f"{UPPER} would exceed {upper_checker.MAX_BYTES >> 20} MiB; ask for less")
-    write_text(path := Path(folder, UPPER), text)
+        most = upper_checker.MAX_BYTES >> 20
+        raise InputError(f"{path.name} would exceed {most} MiB; ask for less")
+    write_text(path, text)
     return path

@@ -18,7 +18,6 @@ from lbexplorer.readers.setting import Servers, parse_setting
 MAX_K = 5
 MAX_K_BLIND = 6
 MAX_K_IN_ANY_METRIC = 3
-MAX_K_ON_A_RANGE = 4
 MAX_DIGITS = 30
 _MOST_DIGITS_IN_A_BOUND = 150
 
@@ -67,13 +66,6 @@ def parse_eps(
     if not 0 <= low < high:
         raise InputError(f"the range {quoted(eps)} must run upwards from 0 or more, like 0..1")
     return low, high
-
-
-def check_range(layout: Layout, bound: object) -> None:
-    if bound is None:
-        raise InputError("a range of eps needs a claim; add --bound L, or another formula")
-    if layout.k > MAX_K_ON_A_RANGE:
-        raise InputError(f"on a range of eps, k must be from 2 to {MAX_K_ON_A_RANGE}; give one eps")
 
 
 def parse_bound(bound: NumberLike, k: int) -> Formula:

@@ -1,0 +1,1 @@
+"""Finds the best robustness exactly, as a root of a polynomial."""
