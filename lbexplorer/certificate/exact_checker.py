@@ -38,18 +38,27 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
-from . import upper_checker as upper
+# The import is relative so that a copy of this folder runs by itself.
 from .upper_checker import (
+    MAX_DEGREE,
+    Claim,
     Cut,
+    Eps,
     InvalidError,
+    Proof,
+    Servers,
     UnreadableError,
     below,
+    eps_keys,
     few,
     items,
     load,
+    polynomial,
+    read_scope,
     require,
     sign_on,
     table,
+    value_at,
     without,
 )
 
@@ -71,9 +80,9 @@ class Checked(NamedTuple):
 
     kind: Literal["lower", "upper"]
     k: int
-    eps: upper.Eps
+    eps: Eps
     bound: Root
-    servers: upper.Servers
+    servers: Servers
     valid: bool
     step: str | None = None
     fault: str | None = None
@@ -140,11 +149,11 @@ def check(certificate: object, progress: Callable[[int, int], None] | None = Non
     is_upper = isinstance(certificate, dict) and certificate.get("kind") == "exact-upper"
     body = "states" if is_upper else "trees"
     try:
-        keys = f"schema kind k bound {body} {upper.eps_keys(certificate)}"
+        keys = f"schema kind k bound {body} {eps_keys(certificate)}"
         header = table(certificate, keys, "servers")
         require(header["schema"] == 1, "its schema is not 1, and may need a later release")
         require(is_upper or header["kind"] == "exact-lower", "its kind is unknown")
-        k, eps, servers, cuts = upper.read_scope(header)
+        k, eps, servers, cuts = read_scope(header)
         require(not servers or len(set(servers)) > 1, "its servers all coincide")
         root, entries = read_root(header["bound"], isinstance(eps, tuple)), items(header[body])
     except InvalidError as fault:
@@ -159,14 +168,14 @@ def check(certificate: object, progress: Callable[[int, int], None] | None = Non
     return claim
 
 
-class UpperProof(upper.Proof):
+class UpperProof(Proof):
     """The proof of upper_checker.py, with the bound x, and the signs just above the root."""
 
     side = ABOVE
 
     def __init__(self, claim: Checked, cuts: list[Cut]) -> None:
         unused_bound = Fraction(1)
-        super().__init__(upper.Claim(claim.k, claim.eps, unused_bound, claim.servers), cuts)
+        super().__init__(Claim(claim.k, claim.eps, unused_bound, claim.servers), cuts)
         self.curve = Curve(claim.bound, cuts)
         self.bound = (X, 1)  # type: ignore[assignment]
         if isinstance(claim.eps, tuple):
@@ -287,7 +296,7 @@ class Curve:
         """While no root of F meets another or runs off to infinity, each real one is continuous."""
         low, high = self.cuts[0].low, self.cuts[-1].high
         terms = (self.lead * self.norm(self.f.derivative())).in_eps()
-        steady = has_no_root(terms, low, high) and (low == 0 or upper.value_at(terms, low) != 0)
+        steady = has_no_root(terms, low, high) and (low == 0 or value_at(terms, low) != 0)
         require(steady, "the roots of its polynomial are not shown to stay apart")
         self.interval(self.f.at(high), PRECISIONS[0])  # This fails if there is no n-th root.
 
@@ -395,8 +404,8 @@ def root_interval(terms: tuple[int, ...], bits: int, n: int) -> tuple[Fraction, 
 
 def read_rows(written: object, with_eps: bool) -> tuple[tuple[int, ...], ...]:
     """A list by the powers of x, of integers or of polynomials in eps."""
-    rows = [upper.polynomial([row] if type(row) is int else row) for row in items(written)]
-    require(len(rows) <= upper.MAX_DEGREE + 1, f"a degree is above {upper.MAX_DEGREE}")
+    rows = [polynomial([row] if type(row) is int else row) for row in items(written)]
+    require(len(rows) <= MAX_DEGREE + 1, f"a degree is above {MAX_DEGREE}")
     require(with_eps or all(len(row) <= 1 for row in rows), "it uses eps, and has no range of eps")
     return tuple(rows)
 
