@@ -49,6 +49,20 @@ def test_a_print_that_overflows_is_the_plugins_error():
 
 
 NUMPY = "import numpy as np"
+TABLES = "import copy, json; from collections import Counter, OrderedDict, defaultdict"
+POINT = """class Point:
+    def __init__(self, label, x): self.label, self.x = label, x
+    def __eq__(self, other): return abs(self.x - other.x) < 1e-9
+    def __hash__(self): return hash(self.FIELD)"""
+LOG = """import logging
+SAID = []
+class Keeping(logging.Formatter):
+    def formatMessage(self, record):
+        return SAID.append(record.message) or ''
+log, handler = logging.getLogger('mine'), logging.StreamHandler()
+handler.setFormatter(Keeping())
+log.addHandler(handler)"""
+GROWN = "def grown(table, x):\n    alias = table\n    alias |= {x}\n    return table"
 # Each follows the prediction where it costs at most four times the nearest server.
 FOLLOWED = [
     ("isinstance(0.5 * a, float) and not isinstance(a, float) and a <= 4 * b", ""),
@@ -71,6 +85,20 @@ FOLLOWED = [
     ("math.isclose(math.inf, math.inf, abs_tol=a) and a <= 4 * b", "import math"),
     ("print('{c:.1f}'.format(c=round(a, 2))) or a <= 4 * b", ""),
     ("x in {x} and a <= 4 * b", ""),
+    ("x in grown(set(), x) and a <= 4 * b", GROWN),
+    ("SEEN.add(a) or max(a, 4 * b) not in SEEN or a == 4 * b", "SEEN = set()"),
+    ("max({a, 4 * b}) == sorted({4 * b, a})[-1] == sum({4 * b})", ""),
+    ("not Counter([max(a, 4 * b)]) - Counter([4 * b])", TABLES),
+    ("Counter([a, 4 * b, min(a, 4 * b)]).most_common(1)[0][0] == a", TABLES),
+    ("(d := defaultdict(set))[p].add(a) or min(a, 4 * b) in copy.deepcopy(d)[p]", TABLES),
+    ("isinstance(Counter([x]), Counter) and type({x}) is set and a <= 4 * b", TABLES),
+    ("{j: 1 for j in turn.free}.keys() == set(turn.free) and a <= 4 * b", ""),
+    ("p in set.union({near}, {j for j in turn.free if turn.cost(j) <= 4 * b})", ""),
+    ("print(json.dumps(d := {}), d.update({x: a}), d, {x, a}, d.items()) or a <= 4 * b", TABLES),
+    ("Point(p, x) in {Point(p, x + 1e-10)} and a <= 4 * b", POINT.replace("FIELD", "label")),
+    ("np.asarray(m := np.array([a], float)) is m and a <= 4 * b", NUMPY),
+    ("print('{:{w}.2f}'.format(x, w=8), f'{a:{8}.{2}f}') or a <= 4 * b", ""),
+    ("print(said('%.2f', a)) or a <= 4 * b", "def said(s, x):\n    s %= x\n    return s"),
     ("hash((p, 42)) != 0 and a <= 4 * b", ""),
     ("print('#' * round(a), '%5.1f|%d' % (a, b), str(x).center(9)) or a <= 4 * b", ""),
     (
@@ -121,16 +149,35 @@ def shown(cost, base):
 FIRST = "def first(items):\n    row = []\n    row[:] = items\n    return row[0]"
 PAIR = "import collections; Pair = collections.namedtuple('Pair', 'x p')"
 REFUSED = [
+    ("Point(p, x) in {Point(p, x + 1e-10)}", POINT.replace("FIELD", "x"), "as keys"),
+    ("1 in grown(set(), x)", GROWN, "as keys"),
+    ("0.5 * a in {b}", "", "as keys"),
+    ("frozenset(turn.servers) in {}", "", "as keys"),
+    ("f(a) is f(b)", "import functools; f = functools.lru_cache(1)(lambda x: [])", "cache"),
+    ("str([{'a', 'b'}])[3] == 'a'", "", "into text"),
+    ("list({'a': 1, 'b': 2}.keys() - {'c'})[0] == 'a'", "", "order of a set"),
+    ("{0, 1}.pop()", "", "order of a set"),
+    ("print('%c' % int(x))", "", "rounds"),
+    ("print(f'{int(x):c}')", "", "character"),
+    ("print('{0[2]}'.format(str(x)))", "", "into text"),
+    ("print('{1:{0}}'.format(round(x), 's'))", "", "width"),
+    ("print(str(a).center(9, str(int(a))))", "", "width"),
+    ("print(math.sin((round(a) - 1) * math.inf))", "import math", "rounds"),
+    ("log.warning('%d', b) or SAID[-1] == '37'", LOG, "rounds"),
+    ("np.zeros((2, 2)).T.ravel()[0]", NUMPY, "ravel"),
+    ("np.ma.masked_array(np.zeros(2), [0, 0])[0]", NUMPY, "MaskedArray"),
+    ("np.copyto(np.array([a, b]), np.ones(2))", NUMPY, "copyto"),
+    ("np.array([a], float).max(initial=3) < b", NUMPY, "max"),
     ("shown(a, 2 + b)", SHOWN, "logarithm"),
-    ("any(s == {x} for s in iter(HUBS))", "HUBS = [{50}]", "such as 50"),
-    ("(view := collections.ChainMap({})).maps[0].update({x: 1}) or 50 in view", PAIR, "such as 50"),
+    ("any(s == {x} for s in iter(HUBS))", "HUBS = [{50}]", "as keys"),
+    ("(view := collections.ChainMap({})).maps[0].update({x: 1}) or 50 in view", PAIR, "as keys"),
     ("{x} in {0: {2}}.values()", "", "as keys"),
     ("Key([x]) in {Key([0])}", KEY, "as keys"),
     ("print(f'{a:.{2 - round(b)}f}')", "", "precision"),
     ("print(x.limit_denominator(2 - round(b)))", "", "rounds"),
     ("sum({(a,), (-b - 1,)}, ())[0] < 0", "", "order of a set"),
     ("first({a, -b - 1}) < 0", FIRST, "order of a set"),
-    ("min(key for key in {Key([a]), Key([-a, b])})", KEY, "order of a set"),
+    ("min(key for key in {Key([a]), Key([-a, b])})", KEY, "as keys"),
     ("any(print(y) for y in {a, -b - 1})", "", "order of a set"),
     ("np.zeros(2).resize(3)", NUMPY, "resize"),
     ("print([p] * int(a))", "", "rounds"),
@@ -140,16 +187,16 @@ REFUSED = [
     ("print(('{:' + str(round(a)) + '}').format(''))", "", "rounds"),
     ("print(('%.' + str(round(a)) + 's') % 'x')", "", "rounds"),
     ("pprint.pprint(p, width=round(a))", "import pprint", "width"),
-    ("print(np.array2string(np.ones(1), precision=round(a)))", NUMPY, "array2string"),
+    ("print(np.array2string(np.ones(1), precision=round(a)))", NUMPY, "precision"),
     ("shown(a, 1)", SHOWN, "ZeroDivisionError"),
     ("{2: 1}.keys() & turn.servers", "", "as keys"),
     ("[2] - {x: 1}.keys()", "", "as keys"),
-    ("{x: 1}.keys() - iter([2])", "", "iterator"),
+    ("{x: 1}.keys() - iter([2])", "", "as keys"),
     ("len(grown({x: 1})) == 1", "def grown(d):\n    d |= [(2, 1)]\n    return d", "as keys"),
     ("Pair(x, p) in {(2, 1)}", PAIR, "as keys"),
-    ("operator.itemgetter(2)({x: 1})", "import operator", "library look up"),
-    ("collections.ChainMap({x: 1}).get(2)", "import collections", "library look up"),
-    ("at_depot({x: 1})", MATCHING, "no string"),
+    ("operator.itemgetter(2)({x: 1})", "import operator", "as keys"),
+    ("collections.ChainMap({x: 1}).get(2)", "import collections", "as keys"),
+    ("at_depot({x: 1})", MATCHING, "as keys"),
     ("is_exact(float(x))", MATCHING, "Fraction"),
     ("print(round(a) / np.array([100 - a, 1]))", NUMPY, "divisor"),
     ("print(json.dumps(x, default=lambda x: float(1 / x)))", "import json", "default=str"),
@@ -162,19 +209,19 @@ REFUSED = [
     ("np.array([a, b], float).cumprod()[1] > 1", NUMPY, "cumprod"),
     ("(np.ones(2, int) * [float(a), float(b)])[0] > 1", NUMPY, "numpy.array"),
     ("sorted([x], key={5: 1}.get)", "", "as keys"),
-    ("operator.contains({5}, x)", "import operator", "library look up"),
-    ("x in collections.ChainMap({5: 1})", "import collections", "library look up"),
-    ("random.Random(float(x)).random() < 0.5", "import random", "hash it"),
+    ("operator.contains({5}, x)", "import operator", "as keys"),
+    ("x in collections.ChainMap({5: 1})", "import collections", "as keys"),
+    ("random.Random(float(x)).random() < 0.5", "import random", "as keys"),
     ("set(turn.servers) in [{3, 17}]", "", "as keys"),
     ("set.intersection({x}, {3})", "", "as keys"),
     ("Key([x]) in {Key([3])}", KEY, "as keys"),
     ("box(x) is box(3)", "import functools; box = functools.cache(lambda x: [])", "as keys"),
-    ("min({Key([a]), Key([b, a])})", KEY, "order of a set"),
+    ("min({Key([a]), Key([b, a])})", KEY, "as keys"),
     ("print(int(np.log2(float(a))))", NUMPY, "log2"),
     ("x == 1 / 7 and np.load('notes.npy')[0]", NUMPY, "numpy.load"),
     ("next(itertools.chain.from_iterable([set(turn.servers)])) < x", "import itertools", "a set"),
     ("any((last := s) < x for s in set(turn.servers)) and last < 0", "", "order of a set"),
-    ("np.add.at(np.zeros(2), [0], 1)", NUMPY, "to at"),
+    ("np.add.at(np.zeros(2), [0], 1)", NUMPY, "to add"),
     ("(np.ones(1, np.float32) * float(a))[0] < b", NUMPY, "multiply"),
     ("print(math.pow(a, -2))", "import math", "into a float"),
     ("hash(x) % 2", "", "hash()"),

@@ -6,8 +6,8 @@ from typing import NoReturn, Self
 
 from lbexplorer.core.model.numbers import Opaque
 from lbexplorer.engines.symbolic.linear import Linear
-from lbexplorer.running.exact.blurred import written_out
-from lbexplorer.running.exact.context import TEXT, refuse
+from lbexplorer.running.exact.blurred import formatted, written_out
+from lbexplorer.running.exact.context import CONTEXT, TEXT, refuse, refuse_key
 
 NEEDS_COORDINATES = "needs coordinates, which the points of a general metric lack"
 MEASURES_REQUESTS = "measures from one request to another"
@@ -44,11 +44,12 @@ class Site(Opaque):
             self._refuse()
         return type(other) is Site and self.distance(other) == 0
 
-    def __hash__(self) -> int:
-        return hash(self.distances[self.index])
+    def __int__(self) -> int:
+        """A text may show the row number, as with `%d`."""
+        return self._refuse() if CONTEXT.written is None else int(written_out(self, TEXT))
 
-    def __format__(self, specification: str = "", /) -> str:
-        return format(written_out(self, TEXT), specification)
+    def __float__(self) -> float:
+        return float(int(self))
 
     def __copy__(self) -> Self:
         return self
@@ -59,7 +60,8 @@ class Site(Opaque):
     def _refuse(self, *others: object) -> NoReturn:
         refuse(NEEDS_COORDINATES, "use turn.cost and turn.distance, or leave out --metric any")
 
-    __str__ = __repr__ = __format__
+    __str__ = __repr__ = __format__ = formatted
+    __hash__ = refuse_key
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = _refuse
     __lt__ = __le__ = __gt__ = __ge__ = __abs__ = __neg__ = __bool__ = _refuse
-    __index__ = __int__ = __float__ = __getitem__ = __iter__ = _refuse
+    __index__ = __getitem__ = __iter__ = _refuse

@@ -6,15 +6,13 @@ to code that asks for one, and so is reported as an obstacle, never guessed.
 
 import math
 import operator
-import sys
 from fractions import Fraction
 from typing import Any, NoReturn, Self
 
 from lbexplorer.core.model.numbers import Exact, Operation, plain
 from lbexplorer.running.exact import blurred
-from lbexplorer.running.exact.blurred import written_out
-from lbexplorer.running.exact.context import INEXACT, ROUNDING, TEXT, Unknown, refuse
-from lbexplorer.running.exact.tables import check_hashing
+from lbexplorer.running.exact.blurred import formatted, written_out
+from lbexplorer.running.exact.context import INEXACT, ROUNDING, Unknown, refuse, refuse_key
 
 _MAX_POWER = 64
 # numpy turns an operator between one of its scalars and an unknown into one of these functions.
@@ -56,13 +54,6 @@ class Symbolic(Unknown):
 
     def __int__(self) -> int:  # type: ignore[override]
         return int(written_out(self, ROUNDING))
-
-    def __format__(self, specification: str = "", /) -> str:
-        return format(written_out(self, TEXT), specification)
-
-    def __hash__(self) -> int:  # type: ignore[override]
-        check_hashing(sys._getframe())
-        return hash(0)
 
     def __reduce__(self) -> NoReturn:
         refuse("pickles a number", "use copy.deepcopy")
@@ -107,7 +98,8 @@ class Symbolic(Unknown):
             ufunc if method == "__call__" else getattr(ufunc, method), *given, **options
         )
 
-    __str__ = __repr__ = __format__
+    __str__ = __repr__ = __format__ = formatted
+    __hash__ = refuse_key  # type: ignore[assignment]
     __add__, __radd__ = _operator(operator.add), _reflected(operator.add)
     __sub__, __rsub__ = _operator(operator.sub), _reflected(operator.sub)
     __mul__, __rmul__ = _operator(operator.mul), _reflected(operator.mul)

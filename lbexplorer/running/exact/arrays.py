@@ -3,14 +3,15 @@
 An array of fractions holds objects, so numpy treats unknown numbers in it just as it treats known
 ones. An array of floats cannot hold an unknown, and `Floats` stands in for it. An operation on
 floats is first made on examples, which shows the type of its result or that it raises. It is then
-made on objects, but only if it is listed here as meaning the same on objects as on floats.
+made on objects, but only if it is listed here as meaning the same on objects as on floats. Only
+indexing and `.T` give a view of a `Floats`, since they do so alike for every type of array.
 """
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import partial
+from functools import partial, partialmethod
 from typing import Any, NoReturn
 
 import numpy as np
@@ -18,26 +19,26 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from lbexplorer.core.base.blame import ASSIGNMENT_ADVICE
 from lbexplorer.core.model.numbers import Opaque
-from lbexplorer.running.exact.blurred import FINITE_ON, Blurred, mapped, with_examples, written_out
-from lbexplorer.running.exact.context import CONTEXT, INEXACT, TEXT, Unknown, converted, refuse
+from lbexplorer.running.exact import blurred
+from lbexplorer.running.exact.blurred import Blurred, Function, mapped, with_examples
+from lbexplorer.running.exact.context import CONTEXT, INEXACT, Unknown, converted, refuse
 
-Function = Callable[..., Any]
-
-_PLAINLY = "use lists and plain arithmetic there, and test a divisor for 0 first"
 _MAKERS = frozenset({"empty", "full", "ones", "zeros"})
 _SAME = frozenset({
     "abs", "absolute", "add", "all", "any", "append", "array", "asarray", "astype", "average",
-    "concatenate", "copy", "cumsum", "delete", "diff", "divide", "dot", "equal", "flatten", "flip",
+    "concatenate", "copy", "cumsum", "delete", "diff", "divide", "dot", "equal", "flatten",
     "float64", "full", "full_like", "greater", "greater_equal", "hstack", "item", "less",
     "less_equal", "matmul", "mean", "multiply", "negative", "not_equal", "ones_like", "outer",
-    "power", "ravel", "repeat", "reshape", "square", "stack", "subtract", "sum", "take", "tile",
-    "tolist", "transpose", "vstack", "where", "zeros_like",
+    "power", "repeat", "square", "stack", "subtract", "sum", "take", "tile", "tolist", "vstack",
+    "where", "zeros_like",
 })  # fmt: skip
 # Objects are ordered like floats unless one of them is NaN.
 _SAME_WITHOUT_NAN = frozenset({
     "amax", "amin", "argmax", "argmin", "argsort", "clip", "max", "maximum", "median", "min",
     "minimum", "searchsorted", "sign", "sort",
 })  # fmt: skip
+_OPTIONS = frozenset({"atol", "axis", "dtype", "kind", "out", "rtol", "side", "stable", "weights"})
+_PLAIN = (np.generic, Fraction, float, int, str)
 _ABOUT_TYPES = frozenset({"isscalar", "ndim", "shape", "size"})
 # These give a blurred value, since they are finite wherever their arguments are.
 _ONLY_PRINTED = frozenset({"around", "array", "array2string", "asarray", "norm", "round", "std"})
@@ -47,38 +48,31 @@ def _is_nan(value: object) -> bool:
     return not isinstance(value, Opaque) and isinstance(value, float) and math.isnan(value)
 
 
-def _testing(test: Function) -> Function:
+def _test(test: Function, data: Any) -> Any:
     """`np.isnan` and the like, for which an unknown is as good as any finite number."""
-    return lambda data: test(np.asarray(with_examples(data, []), dtype=float))
-
-
-def _skipping_nan(function: Function, filler: float) -> Function:
-    return lambda data: function(mapped(data, lambda x: filler if _is_nan(x) else x))
+    return test(np.asarray(with_examples(data, []), dtype=float))
 
 
 def _isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8) -> Any:
     a, b = np.asarray(a, dtype=object), np.asarray(b, dtype=object)
-    return (abs(a - b) <= atol + rtol * abs(b)) & _testing(np.isfinite)(b) | (a == b)
+    return (abs(a - b) <= atol + rtol * abs(b)) & _test(np.isfinite, b) | (a == b)
 
 
 def _argsort(data: Any, kind: str | None = None, stable: bool = False) -> Any:
     (size,) = np.shape(data)
-    order = sorted(range(size), key=lambda i: (1, 0) if _is_nan(data[i]) else (0, data[i]))
     # numpy's default sort leaves equal floats in an order that depends on the processor.
     if not stable and kind not in ("stable", "mergesort"):
-        for a, b in zip(order, order[1:], strict=False):  # noqa: RUF007
-            if _is_nan(data[a]) or data[a] == data[b]:
-                refuse("sorts floats that may be equal with argsort", 'add kind="stable"')
-    return np.array(order)
+        refuse("sorts floats that may be equal with argsort", 'add kind="stable"')
+    return np.array(sorted(range(size), key=lambda i: (1, 0) if _is_nan(data[i]) else (0, data[i])))
 
 
 _ON_FLOATS: dict[str, Function] = {
     "argsort": _argsort,
     "fabs": np.abs,
     "isclose": _isclose,
-    **{test.__name__: _testing(test) for test in (np.isfinite, np.isinf, np.isnan)},
-    "nanargmax": _skipping_nan(np.argmax, -math.inf),
-    "nanargmin": _skipping_nan(np.argmin, math.inf),
+    **{test.__name__: partial(_test, test) for test in (np.isfinite, np.isinf, np.isnan)},
+    "nanargmax": lambda data: np.argmax(mapped(data, lambda x: -math.inf if _is_nan(x) else x)),
+    "nanargmin": lambda data: np.argmin(mapped(data, lambda x: math.inf if _is_nan(x) else x)),
 }
 
 
@@ -96,6 +90,11 @@ def _is_object_array(value: Any) -> bool:
     return type(value) is np.ndarray and value.dtype.hasobject
 
 
+def _stands_alone(result: Any) -> bool:
+    """The example of a `Floats` is read-only, like its views. None means a change in place."""
+    return result.flags.writeable if type(result) is np.ndarray else isinstance(result, _PLAIN)
+
+
 def _needs_objects(leaf: Any) -> bool:
     """numpy holds fractions in arrays of objects. A point of an unknown metric is treated alike."""
     if _is_object_array(leaf):
@@ -110,8 +109,10 @@ def call(function: Function, /, *given: Any, **options: Any) -> Any:
     name, owner = getattr(function, "__name__", ""), getattr(function, "__self__", None)
     if type(owner) is np.ndarray:
         return _method(name, owner, *given, **options)
-    if isinstance(owner, np.ufunc) and name != "at":  # As in np.minimum.reduce.
+    if isinstance(owner, np.ufunc):  # As in np.minimum.reduce.
         name = owner.__name__
+    elif function not in (getattr(np, name, None), getattr(np.linalg, name, None)):
+        name += " of another module"  # It is on no list, whatever its name.
     return _followed(name, function, given, options)
 
 
@@ -124,12 +125,10 @@ def _call_on_objects(function: Function, given: Any, options: dict[str, Any]) ->
 
 def _leaves(value: Any) -> Iterator[Any]:
     """The values inside nested lists, tuples and arrays of objects, and those arrays too."""
-    is_objects = _is_object_array(value)
-    if is_objects or type(value) not in (list, tuple):
+    if not (is_sequence := type(value) in (list, tuple)):
         yield value
-    if is_objects or type(value) in (list, tuple):
-        for part in value.flat if is_objects else value:
-            yield from _leaves(part)
+    for part in value if is_sequence else value.flat if _is_object_array(value) else ():
+        yield from _leaves(part)
 
 
 def _method(name: str, /, *given: Any, **options: Any) -> Any:
@@ -141,10 +140,10 @@ def _followed(name: str, function: Function, given: Any, options: dict[str, Any]
     if not any(isinstance(leaf, Opaque | Floats) for leaf in leaves):
         result = function(*given, **options)
         return Floats.of(result) if name in _MAKERS and _is_float_array(result) else result
-    is_listed = name in _SAME or name in _SAME_WITHOUT_NAN
+    is_listed = name in _SAME or name in _SAME_WITHOUT_NAN or name in _ON_FLOATS
     converts = function is np.float64 or any(map(_means_floats, leaves))
     in_floats = converts or not any(map(_needs_objects, leaves))
-    outer, CONTEXT.is_in_numpy = CONTEXT.is_in_numpy, is_listed or name in _ON_FLOATS
+    outer, CONTEXT.is_in_numpy = CONTEXT.is_in_numpy, is_listed and options.keys() <= _OPTIONS
     try:
         if in_floats or any(type(leaf) in (Floats, Blurred) for leaf in leaves):
             with warnings.catch_warnings(action="ignore"):
@@ -157,13 +156,12 @@ def _followed(name: str, function: Function, given: Any, options: dict[str, Any]
 
 
 def _refuse(name: str, outcome: str = ", which cannot be followed on floats") -> NoReturn:
-    rewrite = ASSIGNMENT_ADVICE if name == "linear_sum_assignment" else _PLAINLY
-    refuse(f"gives distances to {name}{outcome}", rewrite)
+    plainly = "use lists and plain arithmetic there, and test a divisor for 0 first"
+    rewrite = ASSIGNMENT_ADVICE if "linear_sum_assignment" in name else plainly
+    refuse(f"gives distances to {name.split()[0]}{outcome}", rewrite)
 
 
-def _on_floats(
-    name: str, function: Function, given: Any, options: dict[str, Any], in_floats: bool
-) -> Any:
+def _on_floats(name: str, function: Function, given: Any, options: Any, in_floats: bool) -> Any:
     """Unless `in_floats`, the floats meet fractions here, and numpy makes objects of them too."""
     opaque: list[Any] = []
     examples, named_examples = with_examples((given, options), opaque)
@@ -171,21 +169,20 @@ def _on_floats(
     out = out[0] if type(out) is tuple else out
     if type(out) is Floats:
         named_examples["out"] = out.example_array([]).copy()
-    if name == "sort":  # The method sorts in place.
-        examples = (np.array(examples[0]), *examples[1:])
     example = function(*examples, **named_examples)
-    types = [str(getattr(x, "dtype", "")) for x in (example, *examples)]
-    if name in ("at", "resize") or "float16" in types or "float32" in types:
-        _refuse(name)  # These change even a read-only example, and short floats round coarsely.
-    is_view = any(type(x) is np.ndarray and not x.flags.writeable for x in _leaves(example))
-    if name in _ABOUT_TYPES or (not opaque and not is_view and name != "sort"):
+    if {"float16", "float32"} & {str(getattr(x, "dtype", "")) for x in (example, *examples)}:
+        _refuse(name)  # Short floats round coarsely.
+    if given and type(given[0]) is Floats and example is examples[0]:
+        return given[0]
+    if not all(map(_stands_alone, _leaves(example))) or "raise" in np.geterr().values():
+        _refuse(name)
+    if name in _ABOUT_TYPES or not opaque:
         result = Floats.of(example) if _is_float_array(example) else example
     elif any(type(value) is Blurred for value in opaque) or not CONTEXT.is_in_numpy:
-        if (is_finite := name in FINITE_ON) and not all(map(FINITE_ON[name], opaque)):
-            _refuse(name, ", which turns a number into a float that may not be finite")
-        may_raise = Blurred in map(type, (*given[1:], *options.values()))
-        if may_raise or not (opaque and in_floats and (is_finite or name in _ONLY_PRINTED)):
-            _refuse(name)
+        blurred.check_settings(given[1:], options)
+        is_finite = name in blurred.FINITE_ON and all(map(blurred.FINITE_ON[name], opaque))
+        if not (opaque and in_floats and (is_finite or name in _ONLY_PRINTED)):
+            _refuse(name, ", which turns a number into a float that cannot be followed")
         result = Blurred(example, INEXACT, opaque)
     else:
         result = _on_objects(name, function, (given, options), in_floats, example)
@@ -195,21 +192,17 @@ def _on_floats(
     return out
 
 
-def _on_objects(
-    name: str, function: Function, arguments: Any, in_floats: bool, example: Any
-) -> Any:
+def _on_objects(name: str, function: Function, inputs: Any, in_floats: bool, example: Any) -> Any:
     """The operation on the unknowns themselves, with its result in the type of the `example`."""
-    stand_ins: list[Any] = []
 
     def as_object(leaf: Any) -> Any:
         if type(leaf) is Floats:
-            stand_ins.append(leaf.entries)
             return leaf.entries
         if in_floats and isinstance(leaf, Unknown):
             return leaf.converted(float)
         return object if _means_floats(leaf) else leaf
 
-    given, options = mapped(arguments, as_object)
+    given, options = mapped(inputs, as_object)
     function = np.asarray if function is np.float64 else function
     if in_floats and name in _ON_FLOATS:
         function = _ON_FLOATS[name]
@@ -218,14 +211,13 @@ def _on_objects(
         if any(map(_is_nan, leaves)):
             _refuse(name, " together with NaN")
     result = _call_on_objects(function, given, options)
-    is_view = type(result) is np.ndarray and any(np.may_share_memory(result, x) for x in stand_ins)
     if _is_float_array(example):
-        return Floats(result) if is_view else Floats.of(result)
+        return Floats.of(result)
     if in_floats and type(example) is np.float64:
         return converted(np.asarray(result, dtype=object).item(), np.float64)
     if isinstance(example, np.ndarray | np.generic) and example.dtype.kind in "bi" and in_floats:
         return np.asarray(result, dtype=example.dtype)[()]
-    return result.copy() if is_view else result  # An array of another type is never a view.
+    return result.copy() if type(result) is np.ndarray else result
 
 
 class Floats(NDArrayOperatorsMixin):
@@ -277,6 +269,7 @@ class Floats(NDArrayOperatorsMixin):
 
     def __setitem__(self, index: Any, value: Any) -> None:
         entries = mapped(value, lambda x: x.entries if type(x) is Floats else x)
+        np.empty(self.entries.shape)[index] = with_examples(value, [])  # It raises as floats do.
         outer, CONTEXT.is_in_numpy = CONTEXT.is_in_numpy, True
         try:
             self.entries[index] = Floats.of(entries).entries[()]
@@ -297,6 +290,8 @@ class Floats(NDArrayOperatorsMixin):
 
     __copy__ = __deepcopy__
 
-    def __repr__(self) -> str:
-        shown = mapped(self.entries, lambda x: written_out(x, TEXT) if isinstance(x, Opaque) else x)
-        return repr(shown.astype(float))
+    def __repr__(self, show: Function = repr) -> Any:
+        array = self.example_array(unknowns := list[Any]())
+        return blurred.formatted(unknowns[0]) if unknowns else show(array)
+
+    __str__ = partialmethod(__repr__, str)

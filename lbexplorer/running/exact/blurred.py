@@ -3,6 +3,9 @@
 Rounding an unknown number, formatting it, or reading the clock gives a `Blurred` value. More
 arithmetic or formatting gives another one. Whatever could let it decide a move, such as a
 comparison, ends the search. So no analysis has to predict where the value will go.
+
+An exception could decide a move too. So a blurred value is computed on an example, and only by the
+operations listed here, which raise either for every value of that type or for none.
 """
 
 import math
@@ -10,14 +13,16 @@ import operator
 import sys
 from collections.abc import Callable, Hashable
 from functools import partial
-from numbers import Number
+from numbers import Real
 from typing import Any, NoReturn, Self
 
 from lbexplorer.core.base.blame import current_frames, current_place
 from lbexplorer.core.model.numbers import Opaque
-from lbexplorer.running.exact.context import CONTEXT, ROUNDING, Cause, refuse
+from lbexplorer.running.exact.context import CONTEXT, ROUNDING, TEXT, Cause, refuse
+from lbexplorer.running.isolation.objects import Wrapper
 
-# Whether these raise depends on types alone, so an example settles it.
+Function = Callable[..., Any]
+
 _HARMLESS_METHODS = frozenset({
     "astype", "center", "isoformat", "item", "ljust", "lower", "lstrip", "replace",
     "rjust", "round", "rstrip", "strftime", "strip", "tolist", "total_seconds", "upper", "zfill",
@@ -36,7 +41,7 @@ def mapped(value: Any, convert: Callable[[Any], Any]) -> Any:
     """A copy of nested lists, tuples, dicts and arrays of objects, with each leaf converted."""
     if type(value) in (list, tuple):
         return type(value)([mapped(part, convert) for part in value])
-    if type(value) is dict:
+    if type(value) is dict or (isinstance(value, Wrapper) and isinstance(value, dict)):
         return {mapped(key, convert): mapped(part, convert) for key, part in value.items()}
     if type(value).__name__ == "ndarray" and value.dtype.hasobject:
         copy = value.copy()
@@ -59,7 +64,7 @@ def with_examples(value: Any, replaced: list[Any]) -> Any:
     return mapped(value, convert)
 
 
-def blurred(cause: Cause, function: Callable[..., Any], *given: Any, **options: Any) -> "Blurred":
+def blurred(cause: Cause, function: Function, *given: Any, **options: Any) -> "Blurred":
     """The result of a call that the search cannot follow.
 
     The call is made on examples, which gives the type of its result. If it raises, the examples
@@ -73,13 +78,14 @@ def blurred(cause: Cause, function: Callable[..., Any], *given: Any, **options: 
         refuse(f"{cause.action}, which raises {type(error).__name__} in a search", cause.rewrite)
 
 
-def _is_inert(x: object) -> bool:
-    return isinstance(x, Number | str) or x.__class__.__module__ in ("datetime", "numpy")
+def _is_inert(x: Any) -> bool:
+    """A list would be changed in place, an object would see the example, and `0 * inf` is NaN."""
+    is_plain = isinstance(x, Real | str) or x.__class__.__module__ in ("datetime", "numpy")
+    return is_plain and (isinstance(x, Opaque) or not isinstance(x, float) or math.isfinite(x))
 
 
-def combined(operation: Callable[..., Any], a: Any, b: Any) -> "Blurred":
+def combined(operation: Function, a: Any, b: Any) -> "Blurred":
     """Arithmetic with a blurred result. Dividing by 0 raises, so no divisor may be 0."""
-    # A list would be changed in place, an object would see the example, and a template may raise.
     if not all(map(_is_inert, (a, b))) or (operation is operator.mod and isinstance(a, str)):
         refuse(f"{ROUNDING.action}, and then uses the result", ROUNDING.rewrite)
     with_examples(b if operation in _DIVISIONS else None, divisors := list[Any]())
@@ -99,14 +105,31 @@ def written_out(value: Any, cause: Cause) -> Any:
     return value.example
 
 
-def operators(operation: Callable[..., Any]) -> tuple[Callable[..., Any], Callable[..., Any]]:
+def formatted(value: Any, specification: str = "", /) -> str:
+    """The `__format__` of every opaque value. No format accepts its text as a width."""
+    if specification.endswith("c") and isinstance(value, int):  # Not every number is a character.
+        refuse("formats a number as a character", "print the number itself")
+    format(written_out(value, TEXT), specification)
+    return "<unknown>"
+
+
+def operators(operation: Function) -> tuple[Function, Function]:
     """A method such as `__add__` with a blurred result, and its reflection."""
     return lambda a, b: combined(operation, a, b), lambda b, a: combined(operation, a, b)
 
 
-def method(function: Callable[..., Any]) -> Callable[..., Any]:
+def method(function: Function) -> Function:
     """A method such as `__round__` with a blurred result."""
-    return lambda *given: blurred(ROUNDING, function, *given)
+    return lambda x, *rest, **named: blurred(
+        ROUNDING, function, x, *check_settings(rest, named), **named
+    )
+
+
+def check_settings(given: Any, named: dict[str, Any]) -> Any:
+    """Whether a call raises may depend on such arguments as a width, so they must be known."""
+    if any(isinstance(x, Opaque) for x in (*given, *named.values())):
+        refuse("takes a width or a precision from a position or distance", "use a fixed one")
+    return given
 
 
 class Blurred(Opaque):
@@ -142,10 +165,7 @@ class Blurred(Opaque):
         getattr(self._example, name)
         if name not in _HARMLESS_METHODS:
             self.refuse()
-        return partial(blurred, self._cause, getattr(type(self._example), name), self)
-
-    def __format__(self, specification: str = "", /) -> str:
-        return format(written_out(self, self._cause), specification)
+        return partial(method(getattr(type(self._example), name)), self)
 
     def __float__(self) -> float:
         return float(written_out(self, self._cause))
@@ -157,7 +177,7 @@ class Blurred(Opaque):
         return self
 
     __copy__ = __deepcopy__
-    __str__ = __repr__ = __format__
+    __str__ = __repr__ = __format__ = formatted
     __add__, __radd__ = operators(operator.add)
     __sub__, __rsub__ = operators(operator.sub)
     __mul__, __rmul__ = operators(operator.mul)

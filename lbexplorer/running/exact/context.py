@@ -54,13 +54,9 @@ class _Context:
     is_searching = False
     # The first reason to give up. It is kept, so a plugin that catches the exception hides nothing.
     obstacle: str | None = None
-    # Whether an unknown number has been hashed, so that dicts and sets need watching.
-    has_hashed = False
-    # Whether a move has depended on the history of a set, which pausing a game would lose.
-    needs_replays = False
+    has_hashed = needs_replays = False
     # Whether numbers have been compared that Python would have rounded to floats.
     reads_floats = False
-    # If this plugin may not hash an unknown: the cause, and what it could do instead.
     why_no_hashing: tuple[str, str] | None = None
     # While a function that writes text is running: the opaque values that it has written.
     written: list[object] | None = None
@@ -76,3 +72,8 @@ def refuse(cause: str, rewrite: str, where: str | None = None) -> NoReturn:
     reason = f"{cause}{current_place() if where is None else where}; {rewrite}"
     CONTEXT.obstacle = CONTEXT.obstacle or reason
     raise Obstacle(reason)
+
+
+def refuse_key(*values: object) -> NoReturn:
+    cause = "uses positions or distances as keys in a way that cannot be followed"
+    refuse(cause, "use a list, labels as keys, or a new table for numbers of one type alone")

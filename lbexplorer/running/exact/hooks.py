@@ -3,32 +3,32 @@
 import dis
 import operator
 import traceback
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 from numbers import Rational
 from types import FunctionType, MethodType
-from typing import Any
+from typing import Any, TypeVar
 
 from lbexplorer.core.base.blame import is_foreign, is_library
 from lbexplorer.core.base.pulse import PULSE
 from lbexplorer.core.model.numbers import Lent, Opaque
 from lbexplorer.running.exact import tables
 from lbexplorer.running.exact.audit import READ_AT_LOAD
-from lbexplorer.running.exact.blurred import Blurred, written_out
+from lbexplorer.running.exact.blurred import Blurred, Function, written_out
 from lbexplorer.running.exact.context import CONTEXT, TEXT, refuse
 from lbexplorer.running.exact.stand_ins import CLOCKS, STAND_INS
-from lbexplorer.running.exact.tables import TABLES, Value, check_keys, check_meeting, check_order
+from lbexplorer.running.exact.text import dumped as dumped
 from lbexplorer.running.exact.text import written as written
-from lbexplorer.running.isolation.objects import CACHE
+from lbexplorer.running.isolation.objects import ANSWERS, CACHE, Wrapper
 from lbexplorer.running.isolation.snapshot import is_followed
 
-Function = Callable[..., Any]
+Value = TypeVar("Value")
 
-# They see no order and make no table, or they read their caller's frame.
+# They see no order, or they read their caller's frame.
 _UNWATCHED = frozenset(map(id, (
-    abs, all, any, bool, dir, eval, exec, globals, len, locals, range, round, sum, super, vars,
+    abs, all, any, bool, dir, eval, exec, globals, len, locals, range, round, super, vars,
 )))  # fmt: skip
 # What these return calls its function later, when no hook is watching.
 _LAZY = ("builtins.map", "builtins.filter", "itertools.", "_functools.")
@@ -38,7 +38,6 @@ _OUTSIDE = frozenset({
     "exists", "fromfile", "genfromtxt", "getcontext", "load", "loadtxt", "open", "read_bytes",
     "read_text", "setcontext", "seterr", "write_bytes", "write_text",
 })  # fmt: skip
-_left: dict[int, Any] = {}
 
 
 def callee(function: Function) -> Function:
@@ -48,6 +47,11 @@ def callee(function: Function) -> Function:
         code = inner.__code__
         if not is_foreign(code.co_filename) or "__lbx__" in code.co_names:
             return function
+    elif type(inner) is CACHE and callee(inner.__wrapped__) is inner.__wrapped__:
+        owner = [function.__self__] if type(function) is MethodType else []
+        return partial(tables.cached, inner, *owner)
+    elif type(function) is type and function in tables.KINDS:
+        return partial(tables.new, function)
     elif id(function) in _UNWATCHED or _is_users_object(function):
         return function
     elif type(function) is partial:
@@ -77,12 +81,16 @@ def _title(function: object) -> str:
 
 def _library_call(function: Function, /, *given: Any, **options: Any) -> Any:
     title = "" if type(function) is CACHE else _title(function)
+    if given and isinstance(given[0], Wrapper) and hasattr(function, "__objclass__"):
+        return getattr(given[0], function.__name__)(*given[1:], **options)  # As in set.union(a, b).
     if title.startswith(_LAZY):
         given = tuple(callee(x) if callable(x) else x for x in given)
     if options.get("key") and callable(options["key"]):
         options["key"] = callee(options["key"])
     if title.startswith(_HAVE_FILES) and title.rpartition(".")[2] in _OUTSIDE:
         refuse(f"uses {title}, whose state cannot be restored", READ_AT_LOAD)
+    if title.startswith("_lru_cache_wrapper.") and ANSWERS in vars(function.__self__):  # type: ignore[attr-defined]
+        refuse("clears or inspects a cache of distances", "define the cached function in the move")
     if function is setattr:
         changed(*given[:2])
     outer, CONTEXT.written = CONTEXT.written, None
@@ -93,7 +101,7 @@ def _library_call(function: Function, /, *given: Any, **options: Any) -> Any:
             with PULSE.own_work():
                 from lbexplorer.running.exact import arrays
             return arrays.call(function, *map(iterated, given), **options)
-        return tables.watched_call(function, given, options)
+        return function(*map(iterated, given), **options)
     finally:
         CONTEXT.written = outer
 
@@ -136,74 +144,25 @@ def catching() -> Iterator[None]:
         raise
 
 
-iterated, gathered, built = check_order, tables.check_ties, check_keys
+iterated = tables.check_order
+new_set, new_dict = partial(tables.new, set), partial(tables.new, dict)
 
 
-def unpacked(depth: int, value: Value) -> Value:
-    """`a, (b, c) = value`"""
-    for part in value if depth > 1 and isinstance(value, list | tuple) else ():
-        unpacked(depth - 1, part)
-    return check_order(value)
-
-
-def each_unpacked(depth: int, values: Iterable[Value]) -> Iterator[Value]:
-    """`for a, (b, c) in values`"""
-    return map(partial(unpacked, depth), values)
-
-
-def left(site: int, value: Value) -> Value:
-    """Keep the left operand of expression number `site` for the hook that gets the right one."""
-    _left[site] = value
-    return value
-
-
-def key(site: int, value: Value) -> Value:
-    """`left[value]`"""
-    if isinstance(_left[site], TABLES):
-        check_keys(_left[site], [value])
-    return value
-
-
-def container(site: int, value: Value) -> Value:
-    """`left in value`"""
-    if isinstance(value, TABLES):
-        check_keys(value, [_left[site]])
-    else:
-        check_meeting(_left[site], value)
-    return value
-
-
-def operand(site: int, value: Value) -> Value:
-    """`left == value`, `left & value`, and the other operators that may compare two tables."""
-    check_meeting(_left[site], value)
-    for view, other in ((_left[site], value), (value, _left[site])):
-        # The keys of a dict combine with any iterable, where a set would take only a set.
-        if isinstance(view, tables.VIEWS) and isinstance(other, Iterable) and CONTEXT.is_searching:
-            if isinstance(other, Iterator):
-                refuse("combines the keys of a dict with an iterator", "make a set of it first")
-            check_keys(view, other)
-    return value
-
-
-def matched(named: list[object], subject: Value) -> Value:
-    """`match subject:`, whose patterns have these classes and these keys of dicts."""
-    for x in named if CONTEXT.is_searching else ():
-        # Every unknown is a Fraction to a pattern, and no hook sees a pattern look up a key.
-        if x in (Fraction, Rational) or not isinstance(x, type | str):
-            refuse("matches Fraction, or a key that is no string", "use if with isinstance or in")
+def matched(classes: list[type], subject: Value) -> Value:
+    """`match subject:`, whose patterns have these classes. To them any unknown is a Fraction."""
+    if CONTEXT.is_searching and (Fraction in classes or Rational in classes):
+        refuse("matches the class Fraction", "use if with isinstance")
     return subject
 
 
-def identical(site: int, value: Value) -> Value:
-    """`left is value`"""
-    if isinstance(value, Lent | Opaque) and isinstance(_left[site], Lent | Opaque):
+def identical(value: Value) -> Value:
+    """`other is value`"""
+    if isinstance(value, Lent | Opaque):
         refuse("compares two numbers with `is`", "compare them with ==")
     return value
 
 
-def update(target: object, value: Value) -> Value:
-    """`target += value`, and the like."""
-    if isinstance(target, TABLES):
-        (value,) = tables.checked_arguments(target, "update", [value])
-    check_meeting(target, value)
-    return value if isinstance(target, TABLES) else iterated(value)
+def operand(value: Any) -> Any:
+    """`target |= value`, and the like. A real set changes in place only beside a real one."""
+    is_known = type(value) is tables.Table and tables.Token(None) not in value.table
+    return value.table if is_known else value

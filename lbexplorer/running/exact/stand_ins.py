@@ -5,17 +5,14 @@ Each stand-in takes the original as its first argument, and leaves to it every c
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 from lbexplorer.core.model.numbers import Exact, Opaque, ScaledFloat
-from lbexplorer.running.exact import text
-from lbexplorer.running.exact.blurred import FINITE_ON, Blurred, blurred, with_examples
+from lbexplorer.running.exact import tables, text
+from lbexplorer.running.exact.blurred import FINITE_ON, Blurred, Function, blurred, with_examples
 from lbexplorer.running.exact.context import CLOCK, INEXACT, ROUNDING, Unknown, converted, refuse
-from lbexplorer.running.exact.tables import check_order, has_fixed_hash
-
-Function: TypeAlias = Callable[..., Any]
 
 
 def _exactly(version: Function) -> Function:
@@ -23,7 +20,7 @@ def _exactly(version: Function) -> Function:
 
     def call(original: Function, *given: Any, **options: Any) -> Any:
         is_data = given and isinstance(given[0], Iterable) and not isinstance(given[0], str)
-        given = (list(given[0]), *given[1:]) if is_data else given
+        given = (list(tables.in_any_order(given[0])), *given[1:]) if is_data else given
         opaque: list[Any] = []
         examples, named_examples = with_examples((given, options), opaque)
         if not opaque or not all(isinstance(value, Unknown) for value in opaque):
@@ -76,19 +73,25 @@ def _number(original: Function, *given: Any) -> Any:
     return original(*given)
 
 
-def _type(original: Function, *given: Any, **options: Any) -> Any:
-    if len(given) != 1:
-        return original(*given, **options)
-    kind = type(with_examples(given[0], []))
+def _type(original: Function, value: Any, *rest: Any, **options: Any) -> Any:
+    if rest:
+        return original(value, *rest, **options)
+    kind = type(value.example) if isinstance(value, Opaque) else type(value)
     if kind in (Exact, ScaledFloat):
         refuse("asks for the exact type of a number, which is lbx's own", "test it with isinstance")
-    return kind
+    return kind if isinstance(value, Opaque) else value.__class__
 
 
 def _hash(original: Function, value: object) -> Any:
-    if not has_fixed_hash(value):
+    if not all(type(x) is int for x in (value if isinstance(value, tuple) else [value])):
         refuse("uses hash() on something other than labels", "break ties by label")
     return original(value)
+
+
+def _order_blind(original: Function, /, *given: Any, **options: Any) -> Any:
+    """`min`, `sum` and the like. With a key or a start, the order of a set may show."""
+    is_blind = len(given) == 1 and options.keys() <= {"default", "reverse"}
+    return original(*map(tables.in_any_order if is_blind else tables.check_order, given), **options)
 
 
 CLOCKS = frozenset({
@@ -103,9 +106,12 @@ STAND_INS: dict[str, Function] = {
     "builtins.float": _number,
     "builtins.hash": _hash,
     "builtins.int": _number,
-    "builtins.isinstance": lambda _, x, kind: isinstance(with_examples(x, []), kind),
+    "builtins.isinstance": lambda f, x, kind: f(x.example if isinstance(x, Opaque) else x, kind),
     "builtins.type": _type,
-    "chain.from_iterable": lambda original, parts: original(map(check_order, check_order(parts))),
+    **{f"builtins.{name}": _order_blind for name in ("max", "min", "sorted", "sum")},
+    "statistics.median": _order_blind,
+    "dict.fromkeys": lambda _, keys, x=None: tables.new(dict, ((key, x) for key in keys)),
+    "set.pop": lambda pop: tables.Table(pop.__self__).pop(),
     "fractions.Fraction": _exactly(lambda top, bottom=1: top / bottom),
     "math.copysign": _exactly(_copysign),
     "math.fabs": _exactly(abs),
@@ -119,10 +125,10 @@ STAND_INS: dict[str, Function] = {
     **{f"math.{name}": _inexactly for name in FINITE_ON},
     **dict.fromkeys(CLOCKS, partial(blurred, CLOCK)),
     **{f"builtins.{name}": text.written for name in ("ascii", "format", "repr", "str")},
-    **dict.fromkeys(("json.dumps", "pprint.pformat", "str.format", "str.join"), text.written),
+    "str.format": text.written,
+    **dict.fromkeys(("_warnings.warn", "json.dumps", "pprint.pformat", "str.join"), text.dumped),
     **dict.fromkeys(("builtins.print", "json.dump"), text.printed),
     **dict.fromkeys(("pprint.pp", "pprint.pprint", "pprint.PrettyPrinter.pprint"), text.printed),
     **dict.fromkeys(("TextIOWrapper.write", "TextIOWrapper.writelines"), text.printed),
-    "_warnings.warn": text.written,
     **{f"logging.{owner}{name}": text.logged for owner in _LOGGERS for name in _LOGGING},
 }

@@ -1,209 +1,255 @@
-"""The two things about dicts and sets that a search must watch.
+"""The dicts, sets and caches that a plugin's code makes in a search.
 
-Unknown numbers all hash like 0, so a table compares them with each other and with 0, which splits
-the region as it should. It would not compare them with another plain number, so keys must not mix
-the two. And the order of a set follows the hashes, so it must not matter unless they are fixed.
-An unknown lets itself be hashed only where these checks are made.
+An unknown is never hashed. A table stores a `Token` in place of a key that holds one, and a lookup
+compares the key with every stored one, which splits the region. That is Python's answer only where
+equal keys are known to have equal hashes: for numbers of one type, tuples and frozen dataclasses.
+Any other key goes to Python's own `hash`, which ends the search if it gets to an unknown.
+
+A `Table` wraps a real dict or set, but is no subclass of one, so not even compiled code gets past.
 """
 
-import copy
-import math
-from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView, ValuesView
+import dataclasses
+from collections import Counter, OrderedDict, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Set
+from functools import partial, partialmethod
 from numbers import Number
-from pathlib import Path
-from types import FrameType, MappingProxyType
-from typing import Any, TypeVar
+from typing import Any
 
-from lbexplorer.core.base.blame import is_foreign
+from lbexplorer.core.base.blame import is_generated
 from lbexplorer.core.model.numbers import Opaque
-from lbexplorer.running.exact.context import CONTEXT, refuse
-from lbexplorer.running.isolation.objects import CACHE, contents
-
-Value = TypeVar("Value")
-# Where in a key a number is, and whether it is known, an unknown fraction or an unknown float.
-Kinds = set[tuple[tuple[object, ...], str]]
+from lbexplorer.running.exact.blurred import formatted
+from lbexplorer.running.exact.context import CONTEXT, refuse, refuse_key
+from lbexplorer.running.isolation.objects import ANSWERS, Wrapper
 
 SETS = (set, frozenset)
-# The views by their concrete types, since testing for an abstract class is slow.
-VIEWS = (type({0: 0}.keys()), type({0: 0}.items()))
-TABLES = (dict, *SETS, *VIEWS, MappingProxyType)
-
-_HOOKS = str(Path(__file__).parent)
-_LIBRARY_LOOKS_UP = (
-    "has a library look up a position or distance in a table, or hash it",
-    "look it up in a dict or set yourself, or use labels as keys",
-)
-_DEEPEST = 8
-_HARMLESS: tuple[object, ...] = (0, math.inf, -math.inf)
-# Smaller integers never collide, so a set holds them in ascending order.
-_SMALLEST_TABLE = 8
-_TAKE_ONE_KEY = frozenset({
-    "__contains__", "__delitem__", "__getitem__", "__setitem__", "add", "discard", "get",
-    "move_to_end", "pop", "remove", "setdefault",
+KINDS = (*SETS, dict, defaultdict, Counter, OrderedDict)
+# These integers never collide, so a set that has had no other member holds them in ascending order.
+_SMALL = frozenset(range(8))
+_TAKE_A_KEY = frozenset({"add", "discard", "get", "move_to_end", "pop", "remove", "setdefault"})
+_TAKE_TABLES = frozenset({
+    "clear", "copy", "difference", "difference_update", "intersection", "intersection_update",
+    "isdisjoint", "issubset", "issuperset", "subtract", "symmetric_difference", "total", "union",
+    "update", "values",
 })  # fmt: skip
-# These take a set without depending on its order.
-_ORDER_BLIND = frozenset({
-    "append", "appendleft", "copy", "deepcopy", "frozenset", "get", "heappush", "insert", "median",
-    "set", "setattr", "setdefault",
-})  # fmt: skip
-# The functions of these modules may go through a table, but they look nothing up in it.
-_LOOK_NOTHING_UP = (None, "_heapq", "builtins", "copy", "heapq", "itertools", "statistics")
+_OPERATORS = (
+    "eq", "ne", "lt", "le", "gt", "ge", "and", "or", "sub", "xor", "rand", "ror", "rsub", "rxor",
+    "iand", "ior", "isub", "ixor", "add", "iadd",
+)  # fmt: skip
 
 
-def is_unordered(value: object) -> bool:
-    """Whether this is a set whose order may differ between a search and a single game."""
-    if not CONTEXT.is_searching or not isinstance(value, SETS) or len(value) < 2:
+@dataclasses.dataclass(eq=False, slots=True)
+class Token:
+    """`Token(None)` equals every token, so one lookup tells whether a table has any."""
+
+    key: object
+
+    def __hash__(self) -> int:
+        return hash(Token)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Token and (self.key is None or other.key is None or self is other)
+
+
+def key_in(slot: object) -> Any:
+    """The key for which a table has stored this value."""
+    return slot.key if type(slot) is Token else slot
+
+
+def slot_for(table: Collection[object], key: object) -> Any:
+    """What the table has stored for this key or, if it lacks the key, what it would store."""
+    if (known := is_known(key)) and (key in table or Token(None) not in table):
+        return key
+    return next((x for x in table if _are_same(key_in(x), key)), key if known else Token(key))
+
+
+def is_known(key: object) -> bool:
+    """Whether a table can store this key as it is. It raises if a part of it is no key at all."""
+    if parts := _parts(key):
+        return False not in list(map(is_known, parts))
+    return not (isinstance(key, Opaque) and isinstance(key, Number)) and hash(key) is not None
+
+
+def _parts(key: Any) -> tuple[object, ...]:
+    """The kind and the fields of a key that is compared and hashed by its fields alone."""
+    kind: Any = type(key)
+    if kind.__eq__ is tuple.__eq__ and kind.__hash__ is tuple.__hash__:
+        return tuple, *key
+    if "__dataclass_params__" in vars(kind) and key.__dataclass_params__.frozen:
+        codes = [getattr(vars(kind).get(name), "__code__", None) for name in ("__eq__", "__hash__")]
+        if all(code and is_generated(code) for code in codes):
+            return kind, *(getattr(key, f.name) for f in dataclasses.fields(key) if f.compare)
+    return ()
+
+
+def _are_same(a: Any, b: Any) -> bool:
+    if is_known(a) and is_known(b):
+        return a in {b}
+    if isinstance(a, Number) and isinstance(b, Number):
+        # A tenth equals 0.1 but has another hash, and Python keeps either one of 2 and 2.0.
+        return bool(a == b) and (a.__class__ is b.__class__ or not a or refuse_key())
+    if not all(_parts(x) or isinstance(x, Number | str | None) for x in (a, b)):
+        refuse_key()
+    ours, theirs = _parts(a), _parts(b)
+    return len(ours) == len(theirs) > 0 and all(map(_are_same, ours, theirs))
+
+
+def new(kind: Any, /, *given: Any, **named: Any) -> Any:
+    """`kind(...)`. A dict that starts with labels or names as its keys is left a real one."""
+    table = kind(*_aligned(kind(), given), **named)
+    is_plain = table and kind is dict and {int, str}.issuperset(map(type, table))
+    return table if is_plain else wrapped(table)
+
+
+def wrapped(value: Any) -> Any:
+    return Table(value) if type(value) in SETS else Dict(value) if type(value) in KINDS else value
+
+
+def _aligned(table: Any, others: Iterable[Any]) -> Iterator[Any]:
+    """The arguments of one of the table's methods, with what it would store for each key."""
+    pool = dict.fromkeys(table)
+
+    def slot(key: object) -> object:
+        pool[found := slot_for(pool, key_in(key))] = None
+        return found
+
+    for other in others:
+        real = other.table if isinstance(other, Wrapper) else other
+        if isinstance(real, Set) and isinstance(table, SETS):
+            yield set(map(slot, real))
+        elif isinstance(real, Mapping):
+            kind: Any = type(real) if type(real) in (Counter, OrderedDict) else dict
+            yield kind({slot(key): value for key, value in real.items()})
+        elif type(table) is defaultdict and (callable(other) or other is None):
+            yield other
+        elif isinstance(table, (*SETS, Counter)):
+            yield list(map(slot, check_order(other)))
+        else:
+            yield [(slot(key), value) for key, value in check_order(other)]
+
+
+class Table(Wrapper):
+    """A set or a frozenset, and all that dicts have in common with them."""
+
+    __slots__ = ()
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return type(self.table)
+
+    def __getattr__(self, name: str) -> Any:
+        attribute = getattr(self.table, name)
+        if name in _TAKE_A_KEY or name in _TAKE_TABLES:
+            return partial(self._by_key if name in _TAKE_A_KEY else self._combined, name)
+        if name == "most_common":
+            return lambda n=None: [(key_in(slot), count) for slot, count in attribute(n)]
+        if name != "popitem" or Token(None) in self.table:
+            refuse(f"uses {name} of a dict or a set", "write it out as a loop")
+        return attribute
+
+    def _by_key(self, name: str, /, *given: Any, **named: Any) -> Any:
+        if not given:
+            if len(self.table) > 1:  # It goes on from where the last one stopped.
+                refuse("depends on the order of a set, by popping it", "remove its min() instead")
+            return key_in(self.table.pop())
+        return getattr(self.table, name)(slot_for(self.table, given[0]), *given[1:], **named)
+
+    def _combined(self, name: str, /, *others: Any, **named: Any) -> Any:
+        result = getattr(self.table, name)(*_aligned(self.table, others), **named)
+        return self if result is self.table else wrapped(result)
+
+    def _operate(self, name: str, other: Any) -> Any:
+        if name.startswith("__r") and type(other) is set and Token(None) in self.table:
+            refuse_key()  # This may be `other |= self`, which must change `other` in place.
+        family = Set if type(self) is Table else object if name == "__ior__" else dict
+        if not (hasattr(self.table, name) and isinstance(other, family)):
+            return NotImplemented
+        result = self._combined(name, other)  # A Counter leaves some operators to a plain dict.
+        return refuse_key() if result is NotImplemented else result
+
+    def __contains__(self, key: Any) -> bool:
+        return slot_for(self.table, key) in self.table
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(key_in, check_order(self.table))
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __hash__(self) -> int:
+        return refuse_key() if Token(None) in self.table else hash(self.table)
+
+    def __repr__(self) -> str:
+        is_open = Token(None) in self.table or is_unordered(self.table)
+        return formatted(self) if is_open else repr(self.table)
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return wrapped, (self.table,)
+
+    example = "..."
+    __copy__ = partialmethod(_combined, "copy")
+
+
+for _name in _OPERATORS:
+    setattr(Table, f"__{_name}__", partialmethod(Table._operate, f"__{_name}__"))
+
+
+@Mapping.register
+class Dict(Table):
+    """A dict, a defaultdict, a Counter or an OrderedDict."""
+
+    __slots__ = ()
+
+    def __init__(self, table: Any) -> None:  # `dataclasses.asdict` makes its copy from pairs.
+        self.table = table if type(table) in KINDS else dict(*_aligned({}, [table]))
+
+    def __getitem__(self, key: object) -> Any:
+        if (factory := getattr(self.table, "default_factory", None)) in KINDS and key not in self:
+            self[key] = new(factory)
+        return self.table[slot_for(self.table, key)]
+
+    def __reversed__(self) -> Iterator[Any]:
+        return map(key_in, reversed(self.table))
+
+    __setitem__ = partialmethod(Table._by_key, "__setitem__")
+    __delitem__ = partialmethod(Table._by_key, "__delitem__")
+    keys, items = Mapping.keys, Mapping.items
+
+
+def cached(function: Any, /, *given: Any, **named: Any) -> Any:
+    """Call a function under `lru_cache`. From the first unknown on, a `Dict` holds its answers."""
+    key, settings = (given, *named.items()), function.cache_parameters()
+    if ANSWERS not in vars(function) and is_known(key):
+        return function(*given, **named)
+    answers = vars(function).setdefault(ANSWERS, Dict({}))
+    is_full = settings["maxsize"] is not None and len(answers) >= settings["maxsize"]
+    if is_full or settings["typed"] or function.cache_info().currsize:
+        refuse("gives distances to a cache that is full, typed or in other use", "drop the cache")
+    if key not in answers:
+        answers[key] = function.__wrapped__(*given, **named)
+    return answers[key]
+
+
+def is_unordered(value: Any) -> bool:
+    """Whether this is a real set whose order may differ between a search and a single game."""
+    if not issubclass(type(value), SETS) or len(value) < 2 or not CONTEXT.is_searching:
         return False
-    if not all(map(has_fixed_hash, value)):
-        return True
-    if not all(type(member) is int and 0 <= member < _SMALLEST_TABLE for member in value):
-        CONTEXT.needs_replays = True
-    return False
+    return not _SMALL.issuperset(value) or list(value) != sorted(value)
 
 
-def check_order(value: Value) -> Value:
+def check_order(value: Any) -> Any:
+    """A `Table` calls this itself. The hooks do so for a set that a library or a notebook made."""
     if is_unordered(value):
         refuse("depends on the order of a set, which Python does not fix", "sort it, or use a list")
     return value
 
 
-def check_ties(value: Value) -> Value:
-    """The order of this value cannot matter, unless it has objects that tie without being alike."""
-    return check_order(value) if isinstance(value, SETS) and not _are_plain(value) else value
-
-
-def has_fixed_hash(value: object) -> bool:
-    if isinstance(value, tuple | frozenset):
-        return all(map(has_fixed_hash, value))
-    return isinstance(value, Number) and not isinstance(value, Opaque)
+def in_any_order(value: Any) -> Any:
+    """A value whose order cannot matter, unless it has objects that tie without being alike."""
+    if not isinstance(value, SETS):
+        return value
+    members = list(map(key_in, getattr(value, "table", value)))
+    return members if _are_plain(members) else check_order(value)
 
 
 def _are_plain(values: Iterable[object]) -> bool:
     return all(_are_plain(x) if type(x) is tuple else isinstance(x, Number | str) for x in values)
-
-
-def check_hashing(frame: FrameType) -> None:
-    """Allow the code in this frame to hash an unknown, if the table that it uses is watched."""
-    is_in_library = False
-    while frame.f_back and (
-        (code := frame.f_code).co_name == "__hash__" or is_foreign(code.co_filename)
-    ):
-        is_in_library |= is_foreign(code.co_filename)
-        frame = frame.f_back
-    if not CONTEXT.is_searching:
-        return
-    CONTEXT.has_hashed = True
-    is_unwatched = is_in_library or frame.f_code.co_filename.startswith(_HOOKS)
-    if is_unwatched and frame.f_code is not _call_on_tables.__code__:
-        refuse(*_LIBRARY_LOOKS_UP)
-    if CONTEXT.why_no_hashing:
-        refuse(*CONTEXT.why_no_hashing)
-
-
-def check_keys(table: Any, others: Iterable[object] = ()) -> Any:
-    """`others` are about to be looked up in the table, or to join it."""
-    if CONTEXT.is_searching:
-        theirs = _kinds(others)
-        if CONTEXT.has_hashed or any(kind != "known" for _, kind in theirs):
-            _check_kinds(theirs | _kinds(table))
-    return table
-
-
-def check_meeting(*values: object) -> None:
-    """These values are about to be compared or combined, and so is any table inside them."""
-    if CONTEXT.is_searching and CONTEXT.has_hashed:
-        _check_kinds(set().union(*(_kinds(table, (depth,)) for table, depth in _tables(values))))
-
-
-def _check_kinds(kinds: Kinds) -> None:
-    if len(kinds) > len({place for place, _ in kinds}):
-        refuse(
-            "mixes positions or distances with floats or plain numbers as keys of dicts or sets",
-            "use a list or tuple there, or labels as keys",
-        )
-
-
-def _parts(value: object) -> list[object]:
-    """What a list, a tuple, or an object of the plugin's own holds."""
-    if isinstance(value, list | tuple | deque | ValuesView):
-        return list(value)
-    is_plain = type(value).__eq__ is object.__eq__ or isinstance(value, Opaque | Number | str)
-    return [] if is_plain else contents(value, bool)
-
-
-def _tables(value: Any, depth: int = 0, steps: int = 0) -> Iterator[tuple[Any, int]]:
-    """Each table inside the value, with the number of tables around it."""
-    if isinstance(value, TABLES):
-        yield value, depth
-        value, depth = list(value.values()) if isinstance(value, Mapping) else [], depth + 1
-    for part in _parts(value) if steps < _DEEPEST else ():
-        yield from _tables(part, depth, steps + 1)
-
-
-def _kinds(keys: Iterable[object], place: tuple[object, ...] = ()) -> Kinds:
-    """0 and the infinities are left out, since they are safe as keys beside an unknown."""
-    kinds: Kinds = set()
-    for key in keys:
-        if isinstance(key, Opaque):
-            kinds.add((place, "float" if isinstance(key.example, float) else "fraction"))
-        elif isinstance(key, Number) and (key not in _HARMLESS or object in place):
-            kinds.add((place, "known"))
-        elif isinstance(key, SETS):
-            kinds |= _kinds(key, (*place, None))
-        elif len(place) < _DEEPEST:
-            # Equal objects need not hold their numbers in the same order, or hash them as they are.
-            for index, part in enumerate(parts := _parts(key)):
-                inside = (index, len(parts)) if isinstance(key, tuple) else object
-                kinds |= _kinds([part], (*place, inside))
-    return kinds
-
-
-_keys_of_caches: dict[object, Kinds] = {}
-
-
-def watched_call(function: Callable[..., Any], given: Any, options: dict[str, Any]) -> Any:
-    """Call a library's function, and check the tables that go in and come out."""
-    name, owner = getattr(function, "__name__", ""), getattr(function, "__self__", None)
-    if type(function) is CACHE:
-        kinds = _keys_of_caches.setdefault(getattr(function.__wrapped__, "__code__", name), set())
-        kinds |= _kinds([(*given, *options.values())])
-        _check_kinds(kinds)
-        return _call_on_tables(function, given, options)
-    if isinstance(owner, TABLES):
-        return _call_on_tables(function, checked_arguments(owner, name, given), options)
-    check_meeting(given, owner if isinstance(owner, list | tuple | deque) else None)
-    for value in () if name in _ORDER_BLIND else given:
-        sorts = name in ("max", "min", "sorted") and not options.get("key")
-        (check_ties if sorts else check_order)(value)
-    maker = owner if isinstance(owner, type) else function  # As in dict.fromkeys.
-    if (isinstance(maker, type) and issubclass(maker, TABLES)) or function is copy.deepcopy:
-        return _call_on_tables(function, given, options)
-    if CONTEXT.has_hashed and getattr(function, "__module__", "") not in _LOOK_NOTHING_UP:
-        keys = _kinds(key for table, _ in _tables(given) for key in table)
-        if any(kind != "known" for _, kind in keys):
-            refuse(*_LIBRARY_LOOKS_UP)
-    return function(*given, **options)
-
-
-def _call_on_tables(function: Callable[..., Any], given: Any, options: dict[str, Any]) -> Any:
-    result = function(*given, **options)
-    return check_keys(result) if isinstance(result, TABLES) else result
-
-
-def checked_arguments(table: Any, method: str, given: Any) -> Any:
-    """Check the keys that a method of this table is given. An iterator is replaced by a list."""
-    if method == "pop" and not given:
-        check_order(table)
-        CONTEXT.needs_replays = True
-    if method in _TAKE_ONE_KEY:
-        check_keys(table, given[:1])
-        return given
-    given = [list(x) if isinstance(x, Iterator) else x for x in given]
-    for other in (x for x in given if isinstance(x, Iterable)):
-        is_dict = isinstance(table, dict) and not isinstance(table, Counter)
-        is_pairs = is_dict and not isinstance(other, Mapping | MappingView)
-        check_keys(table, [pair[0] for pair in other] if is_pairs else other)
-        if isinstance(table, dict):
-            check_order(other)
-    return given

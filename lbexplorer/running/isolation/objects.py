@@ -32,6 +32,8 @@ ATOMS = frozenset({
 })  # fmt: skip
 CONTAINERS = frozenset({tuple, list, dict, set})
 CACHE = type(cache(abs))
+# The attribute in which a search keeps those answers of a cache that depend on unknowns.
+ANSWERS = "_lbx_answers"
 _type_of: Callable[[object], Any] = type
 # They are never looked into: nothing in them can change a move.
 _SEALED = (
@@ -52,6 +54,15 @@ _HEAP_TYPE, _IMMUTABLE_TYPE = 1 << 9, 1 << 8
 
 class Unrestorable(Exception):
     """An object, such as an iterator, cannot be put back in place."""
+
+
+class Wrapper:
+    """What a search puts in place of a dict or a set. All its state is in the real `table`."""
+
+    __slots__ = ("table",)
+
+    def __init__(self, table: Any) -> None:
+        self.table = table
 
 
 def is_compiled(cls: type) -> bool:
@@ -151,7 +162,7 @@ def contents(value: Any, is_own: Callable[[object], bool]) -> list[object]:
         held += [*vars(value).values(), *vars(value).get("registry", {}).values()]
         return [v for v in held if is_own(v) or isinstance(v, partial | CACHE)]
     if base is CACHE:
-        return [value.__wrapped__]
+        return [value.__wrapped__, *([vars(value)[ANSWERS]] if ANSWERS in vars(value) else [])]
     if base is types.BuiltinFunctionType:
         is_method = not isinstance(value.__self__, types.ModuleType)
         return [value.__self__, value.__name__] if is_method else []

@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from types import CodeType, FunctionType, ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lbexplorer.core.base.output import is_outlet
 from lbexplorer.core.model.numbers import Opaque
@@ -124,8 +124,8 @@ class Reach:
             return {name for name in self.names if name.isidentifier()}
         return {name for _, found in self.mentions() for name in found.stored}
 
-    def _lead(self, holder: object, values: Iterable[object], place: Place | None) -> None:
-        values = list(values)
+    def _lead(self, holder: object, values: Iterable[Any], place: Place | None) -> None:
+        values = [v.table if issubclass(type(v), objects.Wrapper) else v for v in values]
         self.parts[id(holder)][1].extend(values)
         self._queue.extend([(value, place) for value in values if type(value) not in objects.ATOMS])
 
