@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial, partialmethod
+from numbers import Real
 from typing import Any, NoReturn
 
 import numpy as np
@@ -38,8 +39,6 @@ _SAME_WITHOUT_NAN = frozenset({
     "minimum", "searchsorted", "sign", "sort",
 })  # fmt: skip
 _OPTIONS = frozenset({"atol", "axis", "dtype", "kind", "out", "rtol", "side", "stable", "weights"})
-_PLAIN = (np.generic, Fraction, float, int, str)
-_ABOUT_TYPES = frozenset({"isscalar", "ndim", "shape", "size"})
 # These give a blurred value, since they are finite wherever their arguments are.
 _ONLY_PRINTED = frozenset({"around", "array", "array2string", "asarray", "norm", "round", "std"})
 
@@ -90,9 +89,9 @@ def _is_object_array(value: Any) -> bool:
     return type(value) is np.ndarray and value.dtype.hasobject
 
 
-def _stands_alone(result: Any) -> bool:
+def _stands_alone(x: Any) -> bool:
     """The example of a `Floats` is read-only, like its views. None means a change in place."""
-    return result.flags.writeable if type(result) is np.ndarray else isinstance(result, _PLAIN)
+    return x.flags.writeable if type(x) is np.ndarray else isinstance(x, np.generic | Real | str)
 
 
 def _needs_objects(leaf: Any) -> bool:
@@ -176,7 +175,7 @@ def _on_floats(name: str, function: Function, given: Any, options: Any, in_float
         return given[0]
     if not all(map(_stands_alone, _leaves(example))) or "raise" in np.geterr().values():
         _refuse(name)
-    if name in _ABOUT_TYPES or not opaque:
+    if name in ("isscalar", "ndim", "shape", "size") or not opaque:
         result = Floats.of(example) if _is_float_array(example) else example
     elif any(type(value) is Blurred for value in opaque) or not CONTEXT.is_in_numpy:
         blurred.check_settings(given[1:], options)
