@@ -62,6 +62,11 @@ class Keeping(logging.Formatter):
 log, handler = logging.getLogger('mine'), logging.StreamHandler()
 handler.setFormatter(Keeping())
 log.addHandler(handler)"""
+TAGGED = """from dataclasses import dataclass, field
+@dataclass(frozen=True)
+class Tagged:
+    x: object
+    tag: int = field(compare=False, hash=True)"""
 GROWN = "def grown(table, x):\n    alias = table\n    alias |= {x}\n    return table"
 # Each follows the prediction where it costs at most four times the nearest server.
 FOLLOWED = [
@@ -85,6 +90,9 @@ FOLLOWED = [
     ("math.isclose(math.inf, math.inf, abs_tol=a) and a <= 4 * b", "import math"),
     ("print('{c:.1f}'.format(c=round(a, 2))) or a <= 4 * b", ""),
     ("x in {x} and a <= 4 * b", ""),
+    ("len({Tagged(x, 0), Tagged(x, 1)}) == 2 and a <= 4 * b", TAGGED),
+    ("(d := {}).update((j, len(d)) for j in (0, 1)) or a <= 4 * b * d[1]", ""),
+    ("print(', '.join({'left', 'right'}), pformat({x, a})) or a <= 4 * b", "from pprint import *"),
     ("x in grown(set(), x) and a <= 4 * b", GROWN),
     ("SEEN.add(a) or max(a, 4 * b) not in SEEN or a == 4 * b", "SEEN = set()"),
     ("max({a, 4 * b}) == sorted({4 * b, a})[-1] == sum({4 * b})", ""),

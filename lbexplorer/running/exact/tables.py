@@ -8,9 +8,9 @@ Any other key goes to Python's own `hash`, which ends the search if it gets to a
 A `Table` wraps a real dict or set, but is no subclass of one, so not even compiled code gets past.
 """
 
-import dataclasses
 from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass, fields
 from functools import partial, partialmethod
 from numbers import Number
 from typing import Any
@@ -37,7 +37,7 @@ _OPERATORS = (
 )  # fmt: skip
 
 
-@dataclasses.dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Token:
     """`Token(None)` equals every token, so one lookup tells whether a table has any."""
 
@@ -77,7 +77,7 @@ def _parts(key: Any) -> tuple[object, ...]:
     if "__dataclass_params__" in vars(kind) and key.__dataclass_params__.frozen:
         codes = [getattr(vars(kind).get(name), "__code__", None) for name in ("__eq__", "__hash__")]
         if all(code and is_generated(code) for code in codes):
-            return kind, *(getattr(key, f.name) for f in dataclasses.fields(key) if f.compare)
+            return kind, *(getattr(key, f.name) for f in fields(key) if f.compare or f.hash)
     return ()
 
 
@@ -122,9 +122,9 @@ def _aligned(table: Any, others: Iterable[Any]) -> Iterator[Any]:
         elif type(table) is defaultdict and (callable(other) or other is None):
             yield other
         elif isinstance(table, (*SETS, Counter)):
-            yield list(map(slot, check_order(other)))
+            yield map(slot, check_order(other))
         else:
-            yield [(slot(key), value) for key, value in check_order(other)]
+            yield ((slot(key), value) for key, value in check_order(other))
 
 
 class Table(Wrapper):

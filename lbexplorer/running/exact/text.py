@@ -13,7 +13,7 @@ from typing import Any
 from lbexplorer.core.base.output import is_outlet
 from lbexplorer.running.exact.blurred import Blurred, Function, check_settings, with_examples
 from lbexplorer.running.exact.context import CONTEXT, TEXT, refuse
-from lbexplorer.running.exact.tables import is_unordered
+from lbexplorer.running.exact.tables import Table, is_unordered
 
 
 def written(function: Function, /, *given: Any, **options: Any) -> Any:
@@ -29,7 +29,7 @@ def dumped(function: Function, /, *given: Any, **options: Any) -> Any:
     check_settings(given[1:], options)
     # The plugin's own generator must not run with the permission to format.
     data = [list(x) if isinstance(x, Iterator) else x for x in given[:1]]
-    data = with_examples(data, opaque := list[Any]())
+    data = with_examples([x.table if type(x) is Table else x for x in data], opaque := list[Any]())
     if opaque and any(callable(x) and x not in (float, repr, str) for x in options.values()):
         # The function would be called with an example, and not with the number itself.
         refuse("has a function of its own turn numbers into text", "give default=str or float")
