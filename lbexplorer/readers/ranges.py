@@ -1,5 +1,6 @@
-"""Reading the values of k and ε for a sweep, from lists and ranges."""
+"""Reading the values of k, ε and the noise for a sweep, from lists and ranges."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Context, Decimal
@@ -11,8 +12,10 @@ from lbexplorer.core.base.numbers import NumberLike, parse_k, parse_number, pars
 
 Values: TypeAlias = NumberLike | Iterable[NumberLike]
 
-DEFAULT_STEPS = 20
+DEFAULT_STEPS, DEFAULT_NOISE_STEPS = 20, 11
 MAX_STEPS = 1_000_000
+# Digits and what may stand between them. A dash after a digit would be a range, as in "0-1".
+_LIST_OR_RANGE = re.compile(r"(?!.*(\.\.\.|\d *-))[-+\d./e, ]+")
 
 
 def _parts(values: Values, what: str) -> list[list[object]]:
@@ -71,17 +74,65 @@ class Steps:
         yield self.high
 
 
-def parse_epsilons(values: Values, steps: int | None, log: bool) -> Steps | list[Fraction]:
-    parts = [[parse_positive(end, "eps") for end in part] for part in _parts(values, "eps")]
+Numbers: TypeAlias = Steps | list[Fraction]
+
+
+@dataclass
+class Spacing:
+    """How --steps and --log divide a sweep's ranges, and whether any range has used them."""
+
+    steps: int | None
+    log: bool
+    _divided: bool = False
+    _logarithmic: bool = False
+
+    def divide(self, low: Fraction, high: Fraction, default_steps: int) -> Steps:
+        count = default_steps if self.steps is None else self.steps
+        if not 2 <= count <= MAX_STEPS:
+            raise InputError(f"steps must be from 2 to {MAX_STEPS:,}, not {count}")
+        log = self.log and low > 0
+        self._divided = True
+        self._logarithmic |= log
+        return Steps(low, high, count, log)
+
+    def require_used(self, example: str) -> None:
+        if not self._divided and (self.steps is not None or self.log):
+            raise InputError(f"--steps and --log need a range of {example}")
+        if self.log and not self._logarithmic:
+            raise InputError("--log needs a range that starts above 0, like noisy:0.01..1")
+
+
+def _list_or_range(
+    parts: list[list[Fraction]], what: str, example: str, spacing: Spacing, default_steps: int
+) -> Numbers:
     if all(len(part) == 1 for part in parts):
-        if steps is not None or log:
-            raise InputError("--steps and --log need a range of eps, like 0.01..1")
         return list(dict.fromkeys(part[0] for part in parts))
     if len(parts) > 1:
-        raise InputError("eps must be one range or a list of values; run two sweeps for both")
-    (low, high), count = parts[0], DEFAULT_STEPS if steps is None else steps
-    if high < low * (1 + Fraction(1, 10**20)):
-        raise InputError("the range of eps must run upwards, like 0.01..1")
-    if not 2 <= count <= MAX_STEPS:
-        raise InputError(f"steps must be from 2 to {MAX_STEPS:,}, not {count}")
-    return Steps(low, high, count, log)
+        raise InputError(f"{what} must be one range or a list of values; run two sweeps for both")
+    low, high = parts[0]
+    if high <= low * (1 + Fraction(1, 10**20)):
+        raise InputError(f"the range of {what} must run upwards, like {example}")
+    return spacing.divide(low, high, default_steps)
+
+
+def parse_epsilons(values: Values, spacing: Spacing) -> Numbers:
+    parts = [[parse_positive(end, "eps") for end in part] for part in _parts(values, "eps")]
+    return _list_or_range(parts, "eps", "0.01..1", spacing, DEFAULT_STEPS)
+
+
+def parse_noise(predictions: str, spacing: Spacing) -> Numbers:
+    """Read "perfect", or "noisy:" followed by a list or a range of probabilities."""
+    kind, _, values = str(predictions).strip().lower().partition(":")
+    if kind == "perfect" and not values:
+        return [Fraction(0)]
+    if kind != "noisy" or not _LIST_OR_RANGE.fullmatch(values):
+        raise InputError(
+            "predictions must be perfect, a list like noisy:0,0.5 or a range like noisy:0..1, "
+            f"not {quoted(predictions)}"
+        )
+    parts = [[parse_number(end, "noise") for end in part] for part in _parts(values, "noise")]
+    if not all(0 <= end <= 1 for part in parts for end in part):
+        raise InputError(
+            f"noise is a probability, and {quoted(values)} is not within 0..1; mend it"
+        )
+    return _list_or_range(parts, "noise", "noisy:0..1", spacing, DEFAULT_NOISE_STEPS)

@@ -216,3 +216,14 @@ def test_every_format_shows_the_notes(lbx, lbx_json, plugin_file, tmp_path):
     as_csv = lbx(*command, "--format", "csv")
     assert "seeded" in as_csv.stderr
     assert "seeded" not in as_csv.stdout
+
+
+def test_a_table_keeps_thirds_and_marks_what_an_oblivious_family_shows(lbx):
+    def lines(*options):
+        output = lbx("sweep", *options, "--jobs", 1).stdout
+        return [" ".join(line.split()) for line in output.splitlines()]
+
+    worst = lines("--k", 2, "--eps", "1/3", "--algorithm", "budget", "--measure", "worst")
+    assert "2 1/3 13 4/3 13 consistent" in worst
+    family = lines("--eps", "1/3", "--algorithm", "random-threshold", "--adversary", "random-two")
+    assert "2 1/3 ≥ 4/3 ≥ 4 4 forced" in family

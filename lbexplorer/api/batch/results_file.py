@@ -7,16 +7,20 @@ rows, a copy of the file is written and then moved into its place.
 import codecs
 import csv
 import json
+import math
 import os
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import IO, Any, Self, TypeAlias
 
 from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.base.files import PathLike, check_writable, replacing
+from lbexplorer.core.base.numbers import Number, parse_number
 from lbexplorer.core.base.text import csv_text
 
 Row: TypeAlias = dict[str, Any]
@@ -25,6 +29,13 @@ VERSION = 1
 _LONGEST_LINE = 2**22
 _MOST_UNSAVED_ROWS = 50_000
 _WORK_PER_COPY = 20
+
+
+def stored_number(text: object) -> Number:
+    """Read a number of a row. Its exponent may be beyond what a user is allowed to type."""
+    if text == "inf":
+        return math.inf
+    return parse_number(text) if "/" in str(text) else Fraction(Decimal(str(text)))
 
 
 class ResultsFile:

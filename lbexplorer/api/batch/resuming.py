@@ -67,7 +67,7 @@ class Resumption:
         if is_old and not plugin.builtin and not self._means_the_same(job):
             return True
         if stored != self._plan.fingerprint(plugin, letter):
-            raise _changed(where, letter, python)
+            raise _changed(job, where, letter, python)
         if letter in ("f", "i") and is_copied(plugin):
             return True  # It has no files, so the fingerprint would not show an edit.
         # Earlier versions stored a lost worker, or their own slow import, as the plugin's failure.
@@ -93,7 +93,7 @@ def _probe(plugin: Plugin, k: int, eps: Fraction) -> bool:
     return means_the_same(plugin, k, eps)
 
 
-def _changed(where: str, letter: str, python: str) -> InputError:
+def _changed(job: Job, where: str, letter: str, python: str) -> InputError:
     if python and python != PYTHON:
         return InputError(
             f"{where} was made under Python {python}, and this is Python {PYTHON}, in which the "
@@ -101,4 +101,5 @@ def _changed(where: str, letter: str, python: str) -> InputError:
         )
     # Version 0.2.0 did not store its version of Python.
     other = f", or under a Python other than {PYTHON}" if letter == "g" else ""
+    other = ", or on other data" if job.trial else other
     return InputError(f"{where} was made before the plugin or the settings changed{other}; {_MEND}")

@@ -8,14 +8,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lbexplorer.api.batch.results_file import VERSION, Row
+from lbexplorer.api.batch.sweep_games import Experiment, Trial
 from lbexplorer.api.commands.worst import MAX_K
-from lbexplorer.core.base.errors import InputError, quoted
+from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.base.numbers import exact_text, parse_k_eps
 from lbexplorer.engines.solving import posing
 from lbexplorer.paper.adversaries.catalogue import Adversary
 from lbexplorer.paper.algorithms.catalogue import BUILTINS
 from lbexplorer.paper.theory.first_use import geometric_size
-from lbexplorer.readers.ranges import Steps, Values, parse_ks
+from lbexplorer.readers.ranges import Numbers, Steps, Values, parse_ks
 from lbexplorer.running.plugins import naming
 from lbexplorer.running.plugins.naming import Algorithm, is_randomised, objection_to, resolve_all
 from lbexplorer.running.plugins.sources import Plugin
@@ -51,12 +52,17 @@ COLUMNS = {
         "schema", "algorithm", "k", *_with_twins("eps", "low", "high", "lower"), "tight", "proved",
         "error", "fingerprint",
     ),
+    "play": (
+        "schema", "algorithm", "instance", "metric", "k", *_with_twins("eps"), "seed",
+        *_with_twins("noise", "ratio", "cost", "opt", "prediction_error", "relative_error"),
+        *_with_twins("prediction_distance"), "exact", "method", "error", "fingerprint",
+    ),
 }
 # fmt: on
 
 
 class Job(NamedTuple):
-    """The question that one row answers. Only the measure "run" has an adversary."""
+    """The question that one row answers. Only "run" has an adversary, and "play" a trial."""
 
     measure: str
     plugin: Plugin
@@ -64,10 +70,12 @@ class Job(NamedTuple):
     fingerprint: str
     k: int
     eps: Fraction
+    trial: Trial | None = None
 
     def key(self) -> Row:
         """Return the columns that tell this job's row from all others."""
-        named = {"adversary": self.adversary.name} if self.adversary else {}
+        named: Row = {"adversary": self.adversary.name} if self.adversary else {}
+        named |= self.trial.key() if self.trial else {}
         return {"algorithm": self.plugin.name, **named, "k": self.k, "eps": exact_text(self.eps)}
 
     def row(self, fields: Row) -> Row:
@@ -77,7 +85,10 @@ class Job(NamedTuple):
 
 
 class Plan:
-    """A sweep's checked arguments. It yields the jobs by algorithm, adversary, k and ε."""
+    """A sweep's checked arguments. It yields the jobs by algorithm, adversary, k and ε.
+
+    With the measure "play" there is an `experiment`, which orders each algorithm's jobs.
+    """
 
     def __init__(
         self,
@@ -85,29 +96,33 @@ class Plan:
         algorithms: Algorithm | Iterable[Algorithm],
         adversaries: str | Iterable[str],
         ks: Values | None,
-        epsilons: Steps | list[Fraction],
+        epsilons: Numbers,
         settings: Settings,
         all_labelings: bool,
+        experiment: Experiment | None,
     ) -> None:
-        if measure not in COLUMNS:
-            raise InputError(f"measure must be run, worst or solve, not {quoted(measure)}")
         if measure != "run" and adversaries:
             raise InputError(f"--measure {measure} covers every input; leave out --adversary")
         if measure == "solve" and resolve_all(algorithms):
             raise InputError("--measure solve covers every algorithm; leave out --algorithm")
         self.measure, self.epsilons, self.delta = measure, epsilons, settings.delta
+        self.experiment = experiment
         self.adversaries: Sequence[Adversary | None] = [None]
         if measure == "run":
             self.adversaries = find_adversaries(adversaries) or find_adversaries("prefix")
         self.named = resolve_all("optimal" if measure == "solve" else algorithms)
-        for plugin in self.named:
+        for plugin in () if experiment else self.named:
             if is_randomised(plugin) and not any(a and a.family for a in self.adversaries):
                 raise RandomisedError(plugin.name)
         self.plugins = self.named or resolve_all(BUILTINS)
         self.ks = [] if ks is None else parse_ks(ks)
         k_is_settled = all(a and (a.k or a.name == "random-geometric") for a in self.adversaries)
-        if ks is None and not k_is_settled:
-            raise InputError("k is missing; give it as in --k 2..8")
+        if experiment and not experiment.generates:
+            if self.ks:
+                raise InputError("k is the number of servers in your data; leave out --k")
+        elif ks is None and not k_is_settled:
+            mend = "--k 100, or name your own data" if experiment else "--k 2..8"
+            raise InputError(f"k is missing; give it as in {mend}")
         # By name, a hash of each user's plugin after loading, if every load gives the same one.
         self.loaded: dict[str, str] = {}
         self._digests = {plugin.name: plugin.source.digest() for plugin in self.plugins}
@@ -115,14 +130,21 @@ class Plan:
         sampling = settings.sampling
         draws = f"{sampling.max_outcomes} {sampling.samples} {sampling.seed}"
         self._salt = f"{exact_text(settings.slack)} {self.delta} {draws} {all_labelings}"
+        self._salt += f" {experiment.salt}" if experiment else ""
 
     def count(self) -> int:
         """Count the rows, and refuse any size past the limits before a game is played."""
-        most = len(self.plugins) * len(self.adversaries) * len(self.ks or [0]) * len(self.epsilons)
+        inputs = len(self.experiment or self.adversaries)
+        most = len(self.plugins) * inputs * len(self.ks or [0]) * len(self.epsilons or [0])
         if most > MAX_ROWS:
+            fewer = "steps or seeds" if self.experiment else "steps"
             raise InputError(
-                f"that is {most:,} rows, and the limit is {MAX_ROWS:,}; take fewer steps"
+                f"that is {most:,} rows, and the limit is {MAX_ROWS:,}; take fewer {fewer}"
             )
+        if self.experiment:
+            for plugin in self.named:
+                self.experiment.require_fit(plugin, self.ks, self.epsilons)
+            return sum(1 for _ in self)
         for eps in self.epsilons if self.ks else ():
             parse_k_eps(max(self.ks), eps, *([] if self.measure == "run" else [MAX_K]))
             if self.measure == "solve":
@@ -141,6 +163,10 @@ class Plan:
     def __iter__(self) -> Iterator[Job]:
         for plugin in self.plugins:
             fingerprint = self._present_fingerprint(plugin)
+            if self.experiment:
+                for game in self.experiment.games(plugin, bool(self.named), self.ks, self.epsilons):
+                    yield Job(self.measure, plugin, None, fingerprint, *game)
+                continue
             for adversary in self.adversaries:
                 if is_randomised(plugin) and not (adversary and adversary.family):
                     continue

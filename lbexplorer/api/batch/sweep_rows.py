@@ -11,6 +11,7 @@ from itertools import groupby, islice
 from typing import TypeAlias
 
 from lbexplorer.api.batch.results_file import Row
+from lbexplorer.api.batch.sweep_games import play_trial
 from lbexplorer.api.batch.sweep_plan import Job
 from lbexplorer.core.base.deadline import allowing
 from lbexplorer.core.base.errors import PluginError
@@ -29,19 +30,18 @@ Answer: TypeAlias = tuple[Row, tuple[str, ...]]
 Answers: TypeAlias = Iterator[list[Answer]]
 
 _MOVES_PER_TASK = 500
+_TRIAL_MOVES, _MOST_TRIALS = 2_000, 50
 
 
 def played(workers: Workers, settings: Settings, jobs: Iterator[Job]) -> Answers:
-    """Play each job's adversary. Quick games go to a worker in batches, which saves messages."""
+    """Play each job's adversary or trial. Quick games go in batches, which saves messages."""
 
     def submit(batch: list[Job]) -> Callable[[], list[Answer]]:
         return workers.submit(batch[0].plugin, _play, batch, settings)
 
     def batches() -> Iterator[list[Job]]:
-        for (plugin, adversary, k), group in groupby(jobs, lambda j: (j.plugin, j.adversary, j.k)):
-            quick = adversary and adversary.trees and adversary.universal
-            size = _MOVES_PER_TASK // k // (1 if plugin.builtin else 8) if quick else 1
-            while batch := list(islice(group, max(1, size))):
+        for (_, size), group in groupby(jobs, lambda job: (job.plugin, _batch_size(job))):
+            while batch := list(islice(group, size)):
                 yield batch
 
     def answers(batch: list[Job], wait: Callable[[], list[Answer]]) -> Answers:
@@ -59,13 +59,26 @@ def played(workers: Workers, settings: Settings, jobs: Iterator[Job]) -> Answers
         yield from answers(batch, wait)
 
 
+def _batch_size(job: Job) -> int:
+    if job.trial:
+        # The games of one seed share an instance, which takes longer to make than to play.
+        return 1 if job.trial.sampling else max(1, min(_MOST_TRIALS, _TRIAL_MOVES // job.k))
+    if job.adversary and job.adversary.trees and job.adversary.universal:
+        return max(1, _MOVES_PER_TASK // job.k // (1 if job.plugin.builtin else 8))
+    return 1
+
+
 def _play(plugin: Plugin, batch: list[Job], settings: Settings) -> list[Answer]:
     answers = []
     for job in batch:
-        assert job.adversary
         try:
-            (result,) = play_adversary(plugin, job.adversary, job.k, job.eps, settings)
-            answers.append((job.row(result_fields(result, decimals=True)), result.notes))
+            if job.trial:
+                fields, notes = play_trial(plugin, job.k, job.eps, job.trial)
+            else:
+                assert job.adversary
+                (result,) = play_adversary(plugin, job.adversary, job.k, job.eps, settings)
+                fields, notes = result_fields(result, decimals=True), result.notes
+            answers.append((job.row(fields), notes))
         except (PluginError, RandomisedError) as error:
             answers.append(_failure(job, error))
     return answers
