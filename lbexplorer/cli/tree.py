@@ -37,8 +37,11 @@ _TEXT_FILES = {".html": page, ".htm": page, ".dot": dot, ".gv": dot, ".tex": tik
 def command(out: tuple[str, ...], plot: str | None, **arguments: Any) -> None:
     """Show an adversary's whole tree, with each leaf's verdict and ratio.
 
+    Without --eps, the paper's trees are drawn with formulas in ε.
+
     \b
     Examples:
+      lbx tree --k 3
       lbx tree --k 4 --eps 0.1 --adversary prefix --algorithm budget
       lbx tree --k 4 --eps 0.1 --algorithm greedy --out play.html
       lbx tree --k 4 --eps 0.1 --out prefix.json --out prefix.tex --plot tree.png
@@ -54,11 +57,15 @@ def command(out: tuple[str, ...], plot: str | None, **arguments: Any) -> None:
             raise InputError(f"cannot tell what to write to {path}; {mend}")
     with shell.terminating_as_interrupt():
         shown = shell.with_progress("Solving the leaves", tree, **arguments)
-        for path, suffix in suffixes.items():
-            if suffix == ".json":
+        # Any of these may be refused, so all are made before the first is written.
+        texts = {
+            p: _TEXT_FILES[suffix](shown) for p, suffix in suffixes.items() if suffix != ".json"
+        }
+        for path in out:
+            if path not in texts:
                 write_certificate(shown.certificate(), path)
-            else:
-                write_text(path, _TEXT_FILES[suffix](shown))
+        for path, text in texts.items():
+            write_text(path, text)
     if diagram := _DIAGRAMS.get(shell.chosen_format()):
         click.echo(diagram(shown), nl=False)
     else:

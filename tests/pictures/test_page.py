@@ -64,7 +64,7 @@ def opened(driver, lbx, tmp_path):
 
 def test_the_mouse_plays_to_a_forced_leaf(opened):
     reader = opened(*PREFIX)
-    assert "r₁ at ≈0.047619047667, predicted s₁" in reader.text("#prompt")
+    assert "r₁ at 1/21, predicted s₁" in reader.text("#prompt")
     assert "2·request > ε·OPT" in reader.text("#answer")
     reader.take(1, 2, 3)
     assert "Verdict: forced" in reader.text("#answer")
@@ -99,6 +99,21 @@ def test_it_shows_the_algorithms_path_and_keeps_names_as_text(opened, plugin_fil
     reader.click("#watch")
     WebDriverWait(reader.driver, 30, 0.1).until(lambda _: "ratio" in reader.text("#prompt"))
     assert reader.taken() == ["s₀", "s₁"]
+
+
+@pytest.mark.parametrize(
+    "arguments", [("--k", 6, "--eps", "1/2"), (*PREFIX, "--algorithm", "budget")]
+)
+def test_the_page_fits_a_phone(opened, driver, arguments):
+    phone = {"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": True}
+    driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    try:
+        reader = opened(*arguments)
+        reader.take(1, 0)
+        for part in reader.all("html, #board-frame, #tree-frame"):
+            assert part.get_property("scrollWidth") <= part.get_property("clientWidth") <= 360
+    finally:
+        driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def test_a_certificate_can_be_played_and_its_tree_clicked(opened, tmp_path):

@@ -9,12 +9,17 @@ from lbexplorer.core.base.errors import InputError, quoted, suggest
 from lbexplorer.core.base.numbers import NumberLike, parse_k
 from lbexplorer.core.chance.expectation import Sampling
 from lbexplorer.paper.adversaries.certified import certificate_of
+from lbexplorer.paper.adversaries.limit import Limit
 from lbexplorer.paper.adversaries.outline import Vertex, outline, path_of
 from lbexplorer.paper.adversaries.tree import Tree
 from lbexplorer.running.plugins.naming import Algorithm, require_fit, resolve
 from lbexplorer.running.scoring.duel import Result, make_settings, play_adversary, worst_game
 from lbexplorer.running.scoring.opponents import find_adversary, settle_size
 from lbexplorer.running.workers.pool import Progress, Workers
+
+# More slack than this shows in a drawing, so whoever asks for it gets the tree as it is played.
+_SLIGHT_SLACK = Fraction(1, 10**6)
+_MAX_K_IN_EPS = 12
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,10 @@ class Outline:
     `bound` is the ratio that the tree approaches. A `universal` tree forces it on every
     (1+ε)-consistent algorithm, and so has a certificate. If an algorithm has played against the
     tree, `game` is that game, and `path` lists the vertices that it passed.
+
+    The vertices are those of the tree as it is played. If it has a `limit`, it is drawn there, with
+    the numbers `limit.position(x)` and `limit.ratio(leaf)`. A tree that was asked for without ε is
+    `in_eps`: those numbers are then formulas, and the other fields hold the tree at one example ε.
     """
 
     adversary: str
@@ -37,6 +46,11 @@ class Outline:
     game: Result | None
     path: tuple[int, ...]
     _tree: Tree = field(repr=False, compare=False)
+    limit: Limit | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def in_eps(self) -> bool:
+        return bool(self.limit and self.limit.range)
 
     def certificate(self) -> dict[str, Any]:
         """Return the tree as a lower certificate: a dictionary that `check` accepts."""
@@ -45,6 +59,8 @@ class Outline:
                 f"{self.adversary} targets one algorithm, so it has no certificate; "
                 "use prefix or two-scale"
             )
+        if self.in_eps:
+            raise InputError("a certificate is for one ε; give it as in --eps 0.1")
         return certificate_of(self._tree, self.vertices)
 
 
@@ -64,12 +80,14 @@ def tree(
     Args:
         adversary: The name of an adaptive adversary, or the path of a lower certificate.
         k: The number of servers. It may be left out if the adversary exists for one k only.
-        eps: The ε in (1+ε)-consistent. It may be left out for a certificate.
+        eps: The ε in (1+ε)-consistent. It may be left out for a certificate. Without it, the trees
+            "prefix", "two-scale" and "endpoint" are drawn with formulas in ε.
         algorithm: An algorithm to play against the tree, as a name, a file, a function or a class.
         case: Which tree to build, if the adversary has several, as `residual` does. The default is
             the worst one for `algorithm`, or else the one with the highest bound.
         slack: How far the adversary stays from its limit positions, as a share, so that its
-            inequalities are strict. With less slack it comes closer to its bound.
+            inequalities are strict. With less slack it comes closer to its bound. Up to 1e-6, the
+            tree is drawn at its limit.
         timeout: The seconds that the algorithm may take for one move.
         progress: A function that is called now and then with the work done and the total work.
 
@@ -84,7 +102,10 @@ def tree(
     chosen = find_adversary(adversary)
     if not chosen.trees:
         raise InputError(f"{chosen.name} is oblivious and has no tree; try lbx run --cases")
-    k, eps = settle_size([chosen], k, eps, settings.delta)
+    in_eps = eps is None and algorithm is None and chosen.example_eps is not None
+    k, eps = settle_size([chosen], k, chosen.example_eps if in_eps else eps, settings.delta)
+    if in_eps and k > _MAX_K_IN_EPS:
+        raise InputError(f"a tree in ε has up to {_MAX_K_IN_EPS} servers; lower k or give --eps")
     trees = {t.case: t for t in chosen.trees(parse_k(k, MAX_K), eps, settings.slack)}
     if case is not None and case not in trees:
         explained = f"{suggest(case, trees)} (without --case, lbx tree explains such names)"
@@ -100,6 +121,9 @@ def tree(
     shown = max(trees.values(), key=lambda t: t.bound) if case is None else trees[case]
     vertices = outline(shown, progress)
     path = path_of(vertices, game.choices or ()) if game else ()
+    limit = Limit.of(shown, settings.slack) if settings.slack <= _SLIGHT_SLACK else None
+    if in_eps:
+        limit = Limit.in_eps(shown, settings.slack, holds_for=chosen.range.rpartition(", ")[2])
     return Outline(
         adversary=chosen.name,
         case=shown.case,
@@ -112,4 +136,5 @@ def tree(
         game=game,
         path=path,
         _tree=shown,
+        limit=limit,
     )

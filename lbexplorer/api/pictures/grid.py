@@ -3,12 +3,20 @@
 from collections.abc import Container
 from typing import NamedTuple
 
-from lbexplorer.paper.adversaries.outline import Vertex, branches_by_size
+from lbexplorer.api.commands.tree import Outline
+from lbexplorer.paper.adversaries.outline import Vertex, branches_by_size, by_nearest_servers
 
 
 class Cell(NamedTuple):
     column: int
     row: int
+
+
+def shown_vertices(tree: Outline, most: int) -> set[int]:
+    """Choose the vertices to draw. Past `most`, moves that skip a nearer server are left out."""
+    if len(tree.vertices) <= most:
+        return set(range(len(tree.vertices)))
+    return by_nearest_servers(tree.vertices, tree.servers) | set(tree.path)
 
 
 def cells(vertices: list[Vertex], shown: Container[int] | None = None) -> dict[int, Cell]:

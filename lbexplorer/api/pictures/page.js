@@ -5,7 +5,7 @@
 const byId = (id) => document.getElementById(id);
 const { servers, requestNames, points, nodes, totals, game } = JSON.parse(byId("data").textContent);
 const k = servers.length;
-const ROW = 36, BOX_HEIGHT = 48, TREE_ROW = 70, EDGE = 50, MILLISECONDS_A_MOVE = 1200;
+const ROW = 36, BOX_HEIGHT = 48, TREE_ROW = 70, EDGE = 50, MILLISECONDS_A_MOVE = 1200, SMALLEST_ZOOM = 0.7;
 
 let choices = [];
 let timer = null;
@@ -53,8 +53,6 @@ const leftToRight = [...servers.keys()].sort((a, b) => servers[a].slot - servers
 const serverButtons = [];
 
 function buildBoard() {
-  const longest = Math.max(...servers.map((server) => server.brief.length));
-  byId("board").style.minWidth = `${(k + 0.4) * Math.max(50, 6.3 * longest + 10)}px`;
   for (const label of leftToRight) {
     const { name, slot, brief, at } = servers[label];
     const button = add(byId("servers"), "button", { "data-server": label, title: `${name} at ${at}` }, name);
@@ -186,8 +184,17 @@ function drawTree(path) {
   });
   const here = boxes[path.at(-1)], frame = byId("tree-frame");
   here.setAttribute("aria-current", "step");
-  frame.scrollTop = here.offsetTop - frame.clientHeight / 2;
-  frame.scrollLeft = here.offsetLeft + here.offsetWidth + 4 - frame.clientWidth;
+  const box = here.getBoundingClientRect(), view = frame.getBoundingClientRect();
+  frame.scrollBy(box.right + 4 - view.left - frame.clientWidth, box.top - view.top - frame.clientHeight / 2);
+}
+
+// Fit the board and the tree to the screen. What would become too small to read scrolls instead.
+function fit() {
+  const widest = Math.max(...serverButtons.map((button) => button.offsetWidth));
+  byId("board").style.minWidth = `${(k + 0.4) * (widest + 3)}px`;
+  const room = byId("tree-frame").clientWidth / parseFloat(byId("tree").style.width);
+  const stacked = matchMedia("(max-width: 900px)").matches;
+  byId("tree").style.zoom = stacked ? Math.min(1, Math.max(SMALLEST_ZOOM, room)) : 1;
 }
 
 function draw() {
@@ -232,4 +239,6 @@ byId("watch").hidden = byId("next").hidden = !game;
 
 buildBoard();
 buildTree();
+addEventListener("resize", fit);
+fit();
 draw();

@@ -17,6 +17,7 @@ from lbexplorer.api.commands.tree import Outline
 from lbexplorer.api.pictures import captions
 from lbexplorer.api.pictures.grid import cells
 from lbexplorer.core.base.display import beside, decimal, equals, readable, rounded_down
+from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.base.numbers import Number, decimal_text, ratio_of
 from lbexplorer.core.base.text import printable
 from lbexplorer.core.model.instance import Instance
@@ -36,10 +37,13 @@ def page(tree: Outline) -> str:
     def part(name: str) -> str:
         return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
+    if tree.in_eps:
+        raise InputError("a page to play on is for one ε; give it as in --eps 0.1")
     data = json.dumps(_data(tree), ensure_ascii=False, separators=(",", ":"))
     return Template(part("page.html")).substitute(
         title=html.escape(printable(captions.title(tree))),
-        claim=html.escape(" ".join([captions.claim(tree), *captions.case_note(tree)])),
+        claim=html.escape(captions.claim(tree)),
+        notes=html.escape(" ".join([*captions.case_note(tree), *captions.slack_note(tree)])),
         allowed=html.escape(readable(1 + tree.eps)),
         style=part("page.css"),
         script=part("page.js"),
@@ -91,7 +95,7 @@ def _data(tree: Outline) -> dict[str, object]:
             {
                 "name": captions.server_name(label),
                 "slot": left_to_right.index(label),
-                **_texts(position),
+                **_texts(tree, position),
             }
             for label, position in enumerate(tree.servers)
         ],
@@ -99,7 +103,7 @@ def _data(tree: Outline) -> dict[str, object]:
         "points": [
             {
                 "slot": _slot(position, in_order),
-                **_texts(position),
+                **_texts(tree, position),
                 "costs": [decimal(abs(position - server), digits=6) for server in tree.servers],
             }
             for position in positions
@@ -111,8 +115,9 @@ def _data(tree: Outline) -> dict[str, object]:
     }
 
 
-def _texts(position: Fraction) -> dict[str, str]:
-    return {"brief": decimal(position, digits=_BRIEF), "at": readable(position)}
+def _texts(tree: Outline, position: Fraction) -> dict[str, str]:
+    drawn = Fraction(captions.drawn(tree, position))
+    return {"brief": decimal(drawn, digits=_BRIEF), "at": captions.written(drawn)}
 
 
 def _optimum(instance: Instance) -> Sequence[int]:

@@ -1,16 +1,13 @@
 """An adversary's tree as a figure, above the game of the algorithm that played it."""
 
-from collections.abc import Iterator
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from lbexplorer.api.commands.tree import Outline
 from lbexplorer.api.pictures import captions, number_line
 from lbexplorer.api.pictures.figures import COLOURS, FILLS, canvas, check_size, plain
-from lbexplorer.api.pictures.grid import Cell, cells
-from lbexplorer.core.base.display import told_apart
+from lbexplorer.api.pictures.grid import Cell, cells, shown_vertices
 from lbexplorer.core.base.errors import InputError
-from lbexplorer.paper.adversaries.outline import by_nearest_servers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,14 +15,14 @@ if TYPE_CHECKING:
 
 # All in inches.
 _CHARACTER, _BOX_HEIGHT, _ROW, _EDGE, _LINE, _NARROWEST = 0.061, 0.42, 0.6, 0.5, 0.145, 4.8
-_MOST_VERTICES = 25  # Past this, moves that skip a nearer server are left out.
+_MOST_VERTICES = 25
 _MOST_ROWS = 130
 _PATH = COLOURS[0]
 
 
 def tree_figure(tree: Outline) -> "Figure":
     check_size(tree.k)
-    shown = _shown(tree)
+    shown = shown_vertices(tree, _MOST_VERTICES)
     places = cells(tree.vertices, shown)
     texts = {i: captions.box_lines(tree, tree.vertices[i]) for i in places}
     box = 0.14 + _CHARACTER * max(len(line) for lines in texts.values() for line in lines)
@@ -37,7 +34,8 @@ def tree_figure(tree: Outline) -> "Figure":
         )
     drawn = columns * (box + _EDGE) - _EDGE
     width = max(drawn + 0.2, 6.5 if tree.game and tree.k > 4 else _NARROWEST)
-    caption = [line for text in _caption(tree, shown) for line in wrap(text, int(width * 15.5))]
+    paragraphs = captions.figure_caption(tree, abridged=len(shown) < len(tree.vertices))
+    caption = [line for text in paragraphs for line in wrap(text, int(width * 15.5))]
     top = _LINE * len(caption) + 0.15
     heights = [top + rows * _ROW, *([number_line.panel_height(tree.k) + 0.3] if tree.game else [])]
 
@@ -64,29 +62,6 @@ def tree_figure(tree: Outline) -> "Figure":
         else:
             figure.set_layout_engine("none")
     return figure
-
-
-def _shown(tree: Outline) -> set[int]:
-    if len(tree.vertices) <= _MOST_VERTICES:
-        return set(range(len(tree.vertices)))
-    return by_nearest_servers(tree.vertices, tree.servers) | set(tree.path)
-
-
-def _caption(tree: Outline, shown: set[int]) -> Iterator[str]:
-    yield captions.introduction(tree)
-    yield from captions.case_note(tree)
-    distinct = sorted(set(tree.servers))
-    positions = dict(zip(distinct, told_apart(distinct), strict=True))
-    servers = [
-        f"{captions.server_name(label)}\N{NO-BREAK SPACE}at\N{NO-BREAK SPACE}{positions[place]}"
-        for label, place in enumerate(tree.servers)
-    ]
-    yield f"Servers: {', '.join(servers) if tree.k <= 12 else captions.listed(servers)}."
-    yield (
-        "An arrow is the server that the algorithm takes, and a leaf has its least cost/OPT."
-        + (f" Blue is the path of {tree.game.algorithm}." if tree.game else "")
-        + (f" {captions.SKIPPED_MOVES}" * (len(shown) < len(tree.vertices)))
-    )
 
 
 def _draw_vertex(

@@ -1,6 +1,7 @@
 """Writing numbers for people to read. Rounding is marked, and never hides a difference."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
@@ -10,6 +11,7 @@ from lbexplorer.core.base.numbers import Number, decimal_text, exact_text
 _DIGITS = 11
 _LONGEST_FRACTION = 8
 _MOST_DECIMALS, _MOST_ZEROS = 60, 15
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def decimal(value: Number | int, *, exact: bool = True, digits: int = _DIGITS) -> str:
@@ -102,3 +104,9 @@ def equals(value: Number, *, exact: bool = True) -> str:
 def inequality(left: Number, right: Number) -> str:
     relation = "<" if left < right else ">" if left > right else "="
     return f"{beside(left, right, form=short)} {relation} {short(right)}"
+
+
+def formula_text(formula: str) -> str:
+    """Turn a formula as `prove` reads it into one for people: 1 + 8/eps^2 becomes 1 + 8/ε²."""
+    text = formula.replace("*eps", "ε").replace("eps", "ε").replace("*", "·")
+    return re.sub(r"\^([0-9]+)", lambda power: power[1].translate(_SUPERSCRIPTS), text)

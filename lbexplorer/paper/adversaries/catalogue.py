@@ -26,6 +26,9 @@ class Adversary:
 
     A `universal` adversary forces its bound on every (1+ε)-consistent algorithm; the others are
     made for A_ε. `k` and `eps` are set if the adversary exists for one value only.
+
+    If its tree has the same shape at every ε in its range, `example_eps` is one such ε, and the
+    tree can be drawn with formulas.
     """
 
     name: str
@@ -38,18 +41,20 @@ class Adversary:
     universal: bool = True
     k: int | None = None
     eps: Fraction | None = None
+    example_eps: Fraction | None = None
 
 
 # fmt: off
 ADVERSARIES = {adversary.name: adversary for adversary in (
     Adversary("prefix", "Theorem 13", "k ≥ 2, ε > 0", "Forces L_k",
-              lambda k, eps, delta: True, trees=prefix),
+              lambda k, eps, delta: True, trees=prefix, example_eps=Fraction(1, 2)),
     Adversary("two-scale", "Proposition 17", "k ≥ 2, ε < 2", "Forces 1 + 4/ε",
-              lambda k, eps, delta: eps < 2, trees=two_scale),
+              lambda k, eps, delta: eps < 2, trees=two_scale, example_eps=Fraction(1, 2)),
     Adversary("residual", "Proposition 26", "k = 3, ε ≤ 2", "Targets budget's open case",
               lambda k, eps, delta: k == 3 and eps <= 2, trees=residual, universal=False, k=3),
     Adversary("endpoint", "Remark 29", "k = 3, 1 < ε ≤ 2", "Drives budget to 1 + 12/ε",
-              lambda k, eps, delta: k == 3 and 1 < eps <= 2, trees=endpoint, universal=False, k=3),
+              lambda k, eps, delta: k == 3 and 1 < eps <= 2, trees=endpoint, universal=False, k=3,
+              example_eps=Fraction(3, 2)),
     Adversary("random-prefix", "lbx", f"k ≤ {MAX_OBLIVIOUS_K}, ε > 0", "Forces G_k in expectation",
               lambda k, eps, delta: k <= MAX_OBLIVIOUS_K, family=oblivious.random_prefix),
     Adversary("random-two", "Theorem 34", "k = 2, ε ≤ 2", "Forces max(2, 1 + 1/ε) in expectation",

@@ -10,6 +10,7 @@ from functools import partial
 from lbexplorer.core.base.display import inequality
 from lbexplorer.paper.adversaries.tree import Ask, Finish, Node, Tree, exact_hits
 from lbexplorer.paper.theory import formulas
+from lbexplorer.paper.theory.arithmetic import Real
 
 
 def prefix(k: int, eps: Fraction, slack: Fraction) -> list[Tree]:
@@ -36,4 +37,8 @@ def prefix(k: int, eps: Fraction, slack: Fraction) -> list[Tree]:
         why = "Server 0 was used, so exact hits now make the predictions perfect."
         return Finish(exact_hits(a, (0, *range(j + 1, k))), "inconsistent", why)
 
-    return [Tree(eps, a, stage(1), formulas.lower_bound(k, eps))]
+    def limits(eps: Real) -> dict[Fraction, Real]:
+        point = formulas.threshold_point(eps)
+        return {x: point} | {a[j]: formulas.position(j, point, eps) for j in range(2, k)}
+
+    return [Tree(eps, a, stage(1), formulas.lower_bound(k, eps), limits=limits)]

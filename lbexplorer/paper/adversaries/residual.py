@@ -9,6 +9,7 @@ positions can be computed exactly. Orders are grouped into *cases*, and each cas
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise, permutations
 
@@ -76,9 +77,12 @@ def _tree(eps: Fraction, slack: Fraction, case: str, found: Supremum, order: str
     # The supremum lies on the cone's boundary, so move a little way inside. The distance is a
     # share of the shortest gap, so that no length changes by more than a small fraction.
     shortest = min(gap for gap in found.peak if gap)
-    gaps = found.point(slack * shortest / max(1, sum(found.step)))
-    origin = sum(gaps[: order.index("1")])
-    positions = [
-        (sum(gaps[: order.index(point)]) - origin) / Fraction(shortest) for point in "WUP23"
-    ]
-    return deviation_tree(eps, positions, Fraction(found.value), case)
+
+    def positions(step: Fraction) -> list[Fraction]:
+        gaps = found.point(step)
+        origin = sum(gaps[: order.index("1")])
+        return [(sum(gaps[: order.index(p)]) - origin) / Fraction(shortest) for p in "WUP23"]
+
+    played = positions(slack * shortest / max(1, sum(found.step)))
+    tree = deviation_tree(eps, played, Fraction(found.value), case)
+    return replace(tree, limits=lambda _: dict(zip(played, positions(Fraction(0)), strict=True)))

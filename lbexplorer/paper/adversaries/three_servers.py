@@ -5,6 +5,7 @@ rejects U and takes P. U is left for the third.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from lbexplorer.core.base.display import inequality
@@ -15,7 +16,8 @@ from lbexplorer.paper.theory import formulas
 def endpoint(k: int, eps: Fraction, slack: Fraction) -> list[Tree]:
     """Remark 29: for 1 < ε ≤ 2, A_ε can be driven towards 1 + 12/ε, which exceeds L_3."""
     a, b = Fraction(1), formulas.endpoint_position(eps) * (1 - min(slack, Fraction(1, 2)))
-    return [deviation_tree(eps, (-a, a, b, -a, b), formulas.endpoint_ratio(eps))]
+    tree = deviation_tree(eps, (-a, a, b, -a, b), formulas.endpoint_ratio(eps))
+    return [replace(tree, limits=lambda eps: {b: formulas.endpoint_position(eps)})]
 
 
 def deviation_tree(

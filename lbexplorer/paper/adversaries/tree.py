@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from lbexplorer.core.model.instance import Instance
 
@@ -54,6 +54,9 @@ class Tree:
 
     `bound` is the ratio that it approaches as the slack goes to 0. If an adversary has several
     trees, `case` is the name of this one.
+
+    `limits` takes ε, as a fraction or as a symbol, and maps each position that depends on ε or on
+    the slack to its limit. A tree from a certificate has none.
     """
 
     eps: Fraction
@@ -61,6 +64,7 @@ class Tree:
     root: Node
     bound: Fraction
     case: str = ""
+    limits: Callable[[Any], Mapping[Fraction, Any]] | None = None
 
     def instance(self, requests: Iterable[Request]) -> Instance:
         positions, predictions = zip(*requests, strict=True)

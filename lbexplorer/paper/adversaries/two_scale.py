@@ -8,6 +8,7 @@ from lbexplorer.core.base.display import inequality
 from lbexplorer.paper.adversaries.prefix import prefix
 from lbexplorer.paper.adversaries.tree import Ask, Finish, Node, Tree, exact_hits
 from lbexplorer.paper.theory import formulas
+from lbexplorer.paper.theory.arithmetic import Real
 
 _MUST_HIT = "Any other server costs at least 1, on an input that can end with OPT = 0."
 
@@ -45,4 +46,7 @@ def two_scale(k: int, eps: Fraction, slack: Fraction) -> list[Tree]:
         punished = Finish(exact_hits(servers, [2]), "inconsistent", why)
         return Ask(w, 1, {2: lambda: punished, 0: lambda: forced}, None, reason)
 
-    return [Tree(eps, servers, padding(3), bound)]
+    def limits(eps: Real) -> dict[Fraction, Real]:
+        return {w: formulas.two_scale_point(eps)}
+
+    return [Tree(eps, servers, padding(3), bound, limits=limits)]

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
 
 import sympy
 from sympy import Expr
+from sympy.polys.fields import FracElement
 
 from lbexplorer.core.base.display import in_full
 from lbexplorer.paper.theory import algebra, formulas
@@ -13,6 +15,8 @@ from lbexplorer.paper.theory.known import Statement
 from lbexplorer.paper.theory.lower_claims import prefix_limit, prefix_recurrence
 
 _LONGEST_SUM = 12
+# ε as a rational function. Those stay reduced at each step, where expressions would double in size.
+EPS = sympy.field([eps], sympy.QQ)[1]
 
 
 def lower_bound_text(k: int) -> str:
@@ -39,19 +43,31 @@ def formula_text(statement: Statement, k: int) -> str:
     if not statement.rational:
         return _plain(statement.formula(servers, eps, sympy))
     if statement.formula is formulas.recurrence_robustness:
-        # Rational functions stay reduced at each step; expressions would double in size.
-        value = formulas.recurrence_robustness(k, sympy.field([eps], sympy.QQ)[1]).as_expr()
+        value = formulas.recurrence_robustness(k, EPS).as_expr()
     else:
         value = statement.formula(servers, eps)
     if k > _LONGEST_SUM or value.has(sympy.floor) or statement.name == "closed form":
         return _plain(value)
-    terms = sympy.expand(sympy.cancel(value)).as_ordered_terms()
-    return _sum(sorted(terms, key=lambda term: -term.as_coeff_exponent(eps)[1]))
+    return _sum(_falling(sympy.expand(sympy.cancel(value)).as_ordered_terms()))
 
 
-def _sum(terms: Iterable[Expr | int]) -> str:
+@cache
+def rational_text(value: FracElement) -> str:
+    """Write a function of `EPS` with its powers of 1/ε apart, as in eps/(2 + eps) + 2/eps."""
+    terms = sympy.apart(value.as_expr(), eps).as_ordered_terms()
+    powers = [term for term in terms if term.as_coeff_exponent(eps)[1] < 0]
+    rest = sympy.cancel(value.as_expr() - sum(powers))
+    first = [sympy.sstr(rest, order="rev-lex")] if rest or not powers else []
+    return _sum([*first, *_falling(powers)])
+
+
+def _falling(terms: Iterable[Expr]) -> list[Expr]:
+    return sorted(terms, key=lambda term: -term.as_coeff_exponent(eps)[1])
+
+
+def _sum(terms: Iterable[Expr | int | str]) -> str:
     return " + ".join(map(_plain, terms))
 
 
-def _plain(expression: Expr | int) -> str:
+def _plain(expression: Expr | int | str) -> str:
     return str(expression).replace("**", "^")
