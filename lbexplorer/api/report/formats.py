@@ -146,4 +146,4 @@ def _latex(report: Report) -> str:
         latex.table(report.columns, rows),
         latex.commented(prose([*terms, *report.notes])),
     ]
-    return "\n".join(filter(None, blocks)) + "\n"
+    return "\n\n".join(filter(None, blocks)) + "\n"

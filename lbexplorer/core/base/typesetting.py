@@ -42,7 +42,7 @@ _OPERATORS = "-+*/^=<>≈≤≥≠·×±→∈−"
 _NUMBER = r"[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"{_NUMBER}|[prs][0-9]+|[{_SUBSCRIPTS}]+|[{_SUPERSCRIPTS}]+|\.\.\."
-    rf"|(?:{'|'.join(map(re.escape, [*_NAMES, *_ENCLOSING, 'Sum']))}|[A-Za-z])(?![A-Za-z])"
+    rf"|(?:{'|'.join(map(re.escape, [*_NAMES, *_ENCLOSING, 'Sum']))}|[A-Za-z])(?![A-Za-z0-9])"
     rf"|[{re.escape(_OPERATORS + ''.join([*SYMBOLS, *'√∛_,()[] ']))}]"
 )
 _GAP = re.compile("( +|[–\N{NO-BREAK SPACE}])")
