@@ -9,8 +9,9 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from lbexplorer.certificate import checker, upper_checker
+from lbexplorer.certificate import checker, random_checker, upper_checker
 from lbexplorer.certificate.checker import Checked
+from lbexplorer.certificate.kinds import EXACT, stated_kind
 from lbexplorer.core.base.display import short
 from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.base.files import PathLike, check_writable, write_text
@@ -24,10 +25,14 @@ VERSION = 1
 
 @contextmanager
 def reading(source: PathLike | Mapping[str, object]) -> Iterator[None]:
-    """Turn either checker's complaint that it cannot read `source` into a message for the user."""
+    """Turn a checker's complaint that it cannot read `source` into a message for the user."""
     try:
         yield
-    except (checker.UnreadableError, upper_checker.UnreadableError) as error:
+    except (
+        checker.UnreadableError,
+        upper_checker.UnreadableError,
+        random_checker.UnreadableError,
+    ) as error:
         name = "this" if isinstance(source, Mapping) else source
         raise InputError(
             f"cannot read {name} as a certificate: {error}; "
@@ -36,6 +41,12 @@ def reading(source: PathLike | Mapping[str, object]) -> Iterator[None]:
 
 
 def _read_lower(path: PathLike) -> tuple[object, Checked]:
+    if stated_kind(path) in random_checker.KINDS:
+        raise InputError(f"{path} is about randomised algorithms, and holds no tree; name another")
+    if stated_kind(path) == "exact-lower":
+        raise InputError(
+            f"{path} has polynomials for positions, and cannot be played; name another"
+        )
     if is_upper(path):
         raise InputError(f"{path} is an upper certificate, which holds no adversary; name another")
     with reading(path):
@@ -113,7 +124,8 @@ def certificate_at(path: PathLike) -> Checked | None:
     try:
         return _read_lower(path)[1]
     except InputError:
-        kind = "a lower certificate" if is_upper(path) else "a certificate"
+        kind = "a plain lower certificate" if stated_kind(path) else "a certificate"
+        kind = "a lower certificate" if is_upper(path) else kind
         raise InputError(f"{path} exists and is not {kind}; name another file") from None
 
 
@@ -126,7 +138,7 @@ def check_replaceable(path: PathLike) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from None
     if os.path.exists(path) and not os.stat(path).st_mode & 0o222:
         raise InputError(f"cannot write {path}: it is read-only; choose another path")
-    if not is_upper(path):
+    if not is_upper(path) and stated_kind(path) not in (*EXACT, *random_checker.KINDS):
         certificate_at(path)
 
 
