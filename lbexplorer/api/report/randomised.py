@@ -7,9 +7,9 @@ from lbexplorer.api.commands.solve import Solution
 from lbexplorer.api.commands.tree import Outline
 from lbexplorer.api.pictures import captions
 from lbexplorer.api.report.formats import Hint, Report
-from lbexplorer.core.base.display import decimal, readable, rounded_down
+from lbexplorer.core.base.display import decimal, readable, rounded_down, rounded_up
 from lbexplorer.core.base.numbers import decimal_text
-from lbexplorer.engines.randomised.question import known_upper
+from lbexplorer.engines.randomised.question import MAX_K_OF_A_TABLE, known_upper
 from lbexplorer.engines.solving.metric_tree import MetricTree
 
 _LIMIT = "What limits the expected cost: robustness·OPT, or for consistency (1+ε)·OPT."
@@ -59,17 +59,21 @@ def _upper_end(found: Solution) -> Iterator[str]:
     if found.achievable is False:
         return
     if found.high == known.value:
-        whose = "is" if found.k == 2 else "is that of a deterministic algorithm, and is"
+        whose = (
+            "is" if found.k <= MAX_K_OF_A_TABLE else "is that of a deterministic algorithm, and is"
+        )
         yield f"The upper bound {whose} known without a search. Source: {known.source}."
     elif found.achievable is None:
         above = decimal_text(100 * (found.high / found.low - 1), 3)
         yield f"The upper end is {above}% above the lower end."
         if found.low == known.value:
             yield f"By {known.source}, the lower end is the exact value."
+        elif known.value < found.high:
+            yield f"By {known.source}, the value is at most {rounded_up(known.value)}."
 
 
 def _evidence(found: Solution) -> Iterator[str]:
     if found.files:
         yield f"Checked and written: {', '.join(map(str, found.files))}."
-    elif found.status != "unknown":
+    elif found.adversary or found.high != known_upper(found.k, found.eps).value:
         yield Hint("Add --out DIR to write the certificates.")

@@ -1,6 +1,5 @@
 """The upper end: cutting boxes in two until each has probabilities that meet a bound."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from math import sqrt
 
@@ -8,6 +7,7 @@ from lbexplorer.certificate.random_checker import Box, Interval, whole_boxes
 from lbexplorer.core.base.deadline import check_deadline
 from lbexplorer.engines.randomised.rules import Allowance, rule_for
 from lbexplorer.engines.randomised.table import Cut, Rule, Share, Table
+from lbexplorer.running.workers.pool import Progress
 
 _NARROWEST = 2**-34
 _LEVELS_BETWEEN_PROBES = 4
@@ -25,9 +25,9 @@ def table_for(
     eps: Fraction | None,
     servers: tuple[Fraction, ...] | None,
     bound: Fraction,
-    progress: Callable[[float], None] = lambda done: None,
+    progress: Progress = lambda done, total: None,
 ) -> Table:
-    """Find an algorithm with robustness `bound`. `progress` is told the part that is done."""
+    """Find an algorithm with robustness `bound`."""
     allowed, size, done = Allowance.of(eps, bound), 0, 0.0
 
     def settled(box: Box, depth: int) -> Cut | Rule:
@@ -37,7 +37,7 @@ def table_for(
             size += _NUMBERS_IN_A_BOX + 2 * sum(len(one) for some in rule.second for one in some)
             if size > _LARGEST_TABLE:
                 raise NoTableError("its table would be too large")
-            progress(done := done + 2**-depth / len(wholes))
+            progress(done := done + 2**-depth, len(wholes))
             return rule
         share: Share = "request" if _spread(box.request) >= _spread(box.middle) else "middle"
         low, high = getattr(box, share)

@@ -1,6 +1,6 @@
 """The lower end: climbing from many starts, with every kind of first request."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from random import Random
@@ -9,6 +9,7 @@ import numpy as np
 
 from lbexplorer.engines.randomised.climbing import Climber, Draft
 from lbexplorer.engines.randomised.weighted import WeightedInputs, made_exact
+from lbexplorer.running.workers.pool import Progress
 
 # For each k: the starts from each opening, and the further ones from each of the best openings.
 _STARTS = {2: (2, 0), 3: (3, 2), 4: (6, 12), 5: (3, 8)}
@@ -23,7 +24,7 @@ def adversaries(
     k: int,
     eps: Fraction | None,
     servers: tuple[Fraction, ...] | None,
-    progress: Callable[[float], None] = lambda done: None,
+    progress: Progress = lambda done, total: None,
 ) -> Iterator[WeightedInputs]:
     """Yield an adversary whenever the search improves. It does the same on every run.
 
@@ -43,7 +44,7 @@ def adversaries(
                 values[opening] = max(values[opening], draft.value)
                 if is_record and (found := made_exact(draft, eps, float_eps, servers)):
                     yield found
-            progress((done := done + 1) / total)
+            progress(done := done + 1, total)
 
 
 def _openings(

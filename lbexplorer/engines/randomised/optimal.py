@@ -14,6 +14,7 @@ from lbexplorer.engines.randomised.boxes import NoTableError, table_for
 from lbexplorer.engines.randomised.question import read_question
 from lbexplorer.engines.randomised.search import RandomisedSearch
 from lbexplorer.engines.randomised.table import Cut, Rule, Table, second_predictions
+from lbexplorer.paper.algorithms.oriented import oriented
 
 
 class OptimalRandom:
@@ -29,24 +30,13 @@ class OptimalRandom:
     def __call__(self, turn: Turn) -> int:
         if len(turn.free) == 1:
             return turn.free[0]
-        labels = sorted(range(len(turn.servers)), key=turn.servers.__getitem__)
-        places = [turn.servers[label] for label in labels]
-        if self.servers and self.servers != tuple(places):
+        if self.servers and list(self.servers) != sorted(turn.servers):
             raise RuleError("it is made for other servers than these; name the same ones")
-        moves = [
-            *((move.request, move.prediction) for move in turn.history),
-            (turn.request, turn.prediction),
-        ]
-        requests = [min(max(request, places[0]), places[-1]) for request, _ in moves]
-        if requests[0] > places[1]:
-            labels, places = labels[::-1], [-place for place in places[::-1]]
-            requests = [-request for request in requests]
-        predictions = [labels.index(prediction) for _, prediction in moves]
-
+        labels, places, requests, predictions = oriented(turn)
         with PULSE.own_work():
             table = _table(len(labels), turn.eps, self.servers)
         rule = _rule(table, places, requests[0], predictions[0])
-        if len(moves) == 1:
+        if len(requests) == 1:
             return labels[turn.flip(Fraction(rule.right))]
         far = _far(rule, [places[0], requests[0], *places[1:]], requests[1], predictions)
         first = labels.index(turn.history[0].choice)

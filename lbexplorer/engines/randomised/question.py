@@ -8,6 +8,7 @@ from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.core.base.numbers import NumberLike, parse_positive
 from lbexplorer.engines.solving import posing
 from lbexplorer.engines.solving.bracket import grid_for
+from lbexplorer.paper.algorithms.random_budget import random_budget_robustness
 from lbexplorer.paper.theory.best import Known, best_bounds
 from lbexplorer.paper.theory.randomised import two_server_value
 from lbexplorer.readers.setting import Servers, parse_setting
@@ -87,4 +88,6 @@ def known_upper(k: int, eps: Fraction | None) -> Known:
     slack = eps or Fraction(2 * k)
     if k == 2:
         return Known(two_server_value(min(slack, Fraction(1))), "Theorem 34")
+    if k == 3:
+        return Known(random_budget_robustness(slack), "the proof for random-budget")
     return best_bounds(k, slack)[1]

@@ -1,7 +1,7 @@
 """Bracketing the best randomised robustness. Each end counts only once the checker accepts it."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -28,7 +28,9 @@ from lbexplorer.running.workers.pool import Progress
 # this many times the room of the next, and so takes about this many times less work.
 _COARSENING = 8
 _COARSEST = Fraction(1, 2)
-_FINEST = Fraction(1, 10**9)
+# The least room, as a part of the lower end. Three free servers have one more share to cut.
+_FINEST, _FINEST_FREE = Fraction(1, 10**8), Fraction(1, 4000)
+_WORK_OF_THE_TABLES = 3  # Progress counts the search for the lower end as 1.
 
 
 class RandomisedSearch:
@@ -52,11 +54,7 @@ class RandomisedSearch:
 
     @property
     def high(self) -> Fraction:
-        """The table's bound, unless the search fell short and a better one is known."""
-        if not self.table:
-            return self._known
-        reached = self.table.bound <= self.target
-        return self.table.bound if reached else min(self.table.bound, self._known)
+        return self.table.bound if self.table else self._known
 
     @property
     def target(self) -> Fraction:
@@ -75,65 +73,62 @@ class RandomisedSearch:
 
     def run(self) -> str | None:
         """Search for both ends. Return None if that answers the question, and else the reason."""
-        question = self.question
-        has_tables = question.k <= MAX_K_OF_A_TABLE
-        self._total = 4.0 if has_tables else 1.0
-        if not self.is_refuted and not self.is_achieved:
+        if self.question.k > MAX_K_OF_A_TABLE:
+            if not self.is_achieved:
+                self.raise_low()
+            reason = f"lbx searches for randomised algorithms only up to k = {MAX_K_OF_A_TABLE}"
+        else:
+            self._total += _WORK_OF_THE_TABLES
             self.raise_low()
-        if self.is_refuted:
-            return None
-        reason = f"lbx searches for randomised algorithms only up to k = {MAX_K_OF_A_TABLE}"
-        if has_tables:
-            try:
-                self._lower_high()
-            except NoTableError as error:
-                reason = str(error)
-        return None if self.high <= self.target else reason
+            reason = self._lower_high()
+        if self._known <= self.target < self.high:
+            self.table = None
+        return None if self.is_refuted or self.high <= self.target else reason
 
     def raise_low(self) -> None:
-        question = self.question
-        for found in adversaries(question.k, question.eps, question.servers, self._reporter(1)):
+        k, eps, servers = self.question.k, self.question.eps, self.question.servers
+        for found in adversaries(k, eps, servers, self._reporter(1)):
             if found.bound > self.low and random_checker.check(found.certificate()).valid:
                 self.adversary = found
             if self.is_refuted:
                 return
 
-    def _lower_high(self) -> None:
-        question, bounds = self.question, self._stages()
-        works = [float(1 / max(bound / self.low - 1, _FINEST)) for bound in bounds]
-        for bound, work in zip(bounds, works, strict=True):
-            share = (self._total - 1) * work / sum(works) / 2
-            failure = f"no algorithm with robustness {rounded_up(bound)} was found"
-            if bound / self.low - 1 < _FINEST:
-                raise NoTableError(f"{failure}, because floats cannot come so near the lower end")
+    def _lower_high(self) -> str:
+        """Find and check a table for each stage. Return the reason why there is no finer one."""
+        k, eps, servers = self.question.k, self.question.eps, self.question.servers
+        works = {bound: float(1 / (bound / self.low - 1)) for bound in self._stages()}
+        for bound, work in works.items():
+            half = _WORK_OF_THE_TABLES * work / sum(works.values()) / 2
             try:
-                table = table_for(
-                    question.k, question.eps, question.servers, bound, self._reporter(share)
-                )
+                table = table_for(k, eps, servers, bound, self._reporter(half))
+                if not random_checker.check(table.certificate(), self._reporter(half)).valid:
+                    raise NoTableError("rounding spoiled its table")
             except NoTableError as error:
-                raise NoTableError(f"{failure}, because {error}") from None
-            report = self._reporter(share)
-            checked = random_checker.check(table.certificate(), lambda i, n: report(i / n))  # noqa: B023
-            if not checked.valid:
-                raise NoTableError(f"{failure}, because rounding spoiled its table")
+                return f"no algorithm with robustness {rounded_up(bound)} was found, as {error}"
             self.table = table
+        return "a table that comes so near the lower end would be too large"
 
     def _stages(self) -> list[Fraction]:
-        """List the bounds to try, from the coarsest down to the target."""
-        bounds = [self.target]
-        room = self.target / self.low - 1
-        while room >= _FINEST and (room := room * _COARSENING) <= _COARSEST:
+        """List the bounds to try, from the coarsest down to the target or as near as can be."""
+        question = self.question
+        least = _FINEST_FREE if question.k == 3 and not question.servers else _FINEST
+        bounds, room = [self.target], self.target / self.low - 1
+        if room < least:
+            if question.bound or self._known <= self.target:
+                return []
+            bounds, room = [Precision(least).above(self.low)], least
+        while not question.bound and (room := room * _COARSENING) <= _COARSEST:
             bounds.append(Precision(room).above(self.low))
         return bounds[::-1]
 
-    def _reporter(self, share: float) -> Callable[[float], None]:
-        """Begin a step that is this `share` of the total, and tells what part of it is done."""
+    def _reporter(self, share: float) -> Progress:
+        """Begin a step that is this `share` of the work, and return the function it reports to."""
         start, self._done = self._done, self._done + share
 
-        def report(part: float) -> None:
+        def report(done: float, total: float) -> None:
             check_deadline()
             if self._progress:
-                self._progress(start + part * share, self._total)
+                self._progress(start + share * done / total, self._total)
 
         return report
 

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from lbexplorer.core.base.numbers import exact_text, parse_number
 from lbexplorer.core.base.pulse import PULSE
+from lbexplorer.paper.algorithms.random_budget import random_budget_robustness
 from lbexplorer.paper.theory import formulas, randomised
 from lbexplorer.paper.theory.best import best_bounds
 from lbexplorer.paper.theory.known import upper_bound
@@ -48,7 +49,7 @@ def _solved_random(k: int, eps: Fraction, on_line: bool) -> Fraction:
     """`optimal-random` comes within 1% of the best value, and within a millionth for k = 2."""
     if k == 2:
         return _random_two(k, eps, on_line) * (1 + Fraction(1, 10**6))
-    return randomised.prefix_bound(k, min(eps, Fraction("1.2529"))) * Fraction("1.01")
+    return random_budget_robustness(eps) * Fraction("1.01")
 
 
 def _robust(k: int, eps: Fraction, on_line: bool) -> int:
@@ -71,6 +72,7 @@ class Builtin:
     robustness: Guarantee = _nothing
     randomised: bool = False
     two_servers_only: bool = False
+    three_servers_only: bool = False
     line_only: bool = False
     max_k: int | None = None
     servers: tuple[Fraction, ...] | None = None
@@ -92,6 +94,8 @@ class Builtin:
         name = self.name
         if self.two_servers_only and k != 2:
             return f"{name} is defined for two servers, not {k}; use k = 2 or another algorithm"
+        if self.three_servers_only and k != 3:
+            return f"{name} is defined for three servers, not {k}; use k = 3 or another algorithm"
         if self.servers and k != len(self.servers):
             return f"{name} is made for {len(self.servers)} servers, not {k}; name the same ones"
         if self.max_k and k > self.max_k:
@@ -150,6 +154,10 @@ BUILTINS = {builtin.name: builtin for builtin in (
     Builtin("random-threshold", "random_threshold:random_threshold", "Theorem 34",
             "For k = 2. (1+ε)-consistent and max(2, 1+1/ε)-robust",
             _near_one, _random_two, randomised=True, two_servers_only=True, line_only=True),
+    Builtin("random-budget", "random_budget:random_budget", "lbx",
+            "For k = 3. (1+ε)-consistent and max(G_3, 2.252924)-robust, which is the best possible",
+            lambda k, eps, on_line: 1 + eps, lambda k, eps, on_line: random_budget_robustness(eps),
+            randomised=True, three_servers_only=True, line_only=True),
     Builtin("combine", "combine:Combine", "Theorem 39",
             "At most (1+ε)·X and M_r·Y, for ε ≤ 1", randomised=True),
     Builtin("combine-log", "combine:CombineLog", "Theorem 37",
