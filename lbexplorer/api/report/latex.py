@@ -1,15 +1,21 @@
 """Prose and tables in LaTeX that needs no package, and that fits the width of a page."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, pairwise, zip_longest
+from itertools import accumulate, groupby, pairwise, zip_longest
+from operator import itemgetter
 
 from lbexplorer.core.base.typesetting import typeset
 
 # A tabular cannot break across pages, so a longer table is written as several.
-_ROWS_ON_A_PAGE = 40
-# How many characters fit on a line of the article class, in the normal and in the small type.
-_NORMAL_LINE, _SMALL_LINE = 68, 84
+_LINES_ON_A_PAGE = 44
+# The types that a table may have, by how many characters then fit on a line of the article class.
+_TYPES = {
+    68: "",
+    84: r"\footnotesize\setlength{\tabcolsep}{4pt}",
+    104: r"\scriptsize\setlength{\tabcolsep}{2pt}",
+}
 _BETWEEN_COLUMNS = 2
 _NARROWEST_WRAPPED = 16
 
@@ -90,14 +96,11 @@ def _columns_of(lines: Sequence[str]) -> list[list[str]]:
 
 
 def _tabulars(titles: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    """Write a table, in small type if it is wide. It has rules only if it has titles."""
+    """Write a table, in smaller type if it is wide. It has rules only if it has titles."""
     columns = list(zip(*([titles] if titles else []), *rows, strict=True))
-    is_wide = sum(max(map(len, cells)) + _BETWEEN_COLUMNS for cells in columns) > _NORMAL_LINE
-    widths = _widths(columns)
+    room, widths = _fitted(columns)
     layout = "".join(
-        rf"p{{{min(1, width / _SMALL_LINE):.2f}\linewidth}}"
-        if width < max(map(len, cells))
-        else "l"
+        rf"p{{{min(1, width / room):.2f}\linewidth}}" if width < max(map(len, cells)) else "l"
         for width, cells in zip(widths, columns, strict=True)
     )
 
@@ -107,21 +110,33 @@ def _tabulars(titles: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> It
         # \raggedright gives \\ another meaning in its cell.
         return " & ".join(texts) + (r" \tabularnewline" if wraps[-1] else r" \\")
 
-    for start in range(0, len(rows), _ROWS_ON_A_PAGE):
-        body = list(map(line, rows[start : start + _ROWS_ON_A_PAGE]))
+    def height(cells: Sequence[str]) -> int:
+        return max(
+            math.ceil(len(cell) / width) or 1 for cell, width in zip(cells, widths, strict=True)
+        )
+
+    pages = ((bottom - 1) // _LINES_ON_A_PAGE for bottom in accumulate(map(height, rows)))
+    for _, page in groupby(zip(pages, rows, strict=True), key=itemgetter(0)):
+        body = [line(row) for _, row in page]
         if titles:
             body = [r"\hline", line(titles), r"\hline", *body, r"\hline"]
         text = "\n".join([rf"\begin{{tabular}}{{{layout}}}", *body, r"\end{tabular}"])
-        if is_wide:
-            text = "{\\footnotesize\\setlength{\\tabcolsep}{4pt}\\noindent\n" + text + "}"
-        yield text
+        yield f"{{{_TYPES[room]}\\noindent\n{text}}}" if _TYPES[room] else text
 
 
-def _widths(columns: Sequence[Sequence[str]]) -> list[int]:
-    """Narrow the widest columns until the table fits a line, but none below its longest word."""
-    widths = [max(map(len, cells)) for cells in columns]
+def _fitted(columns: Sequence[Sequence[str]]) -> tuple[int, list[int]]:
+    """Choose the largest type that fits. Return the characters on its line, and in each column.
+
+    In a smaller type the widest columns are narrowed too, but none below its longest word.
+    """
+    natural = [max(1, *map(len, cells)) for cells in columns]
     least = [max([_NARROWEST_WRAPPED, *map(len, " ".join(cells).split())]) for cells in columns]
-    for _ in range(sum(widths) + _BETWEEN_COLUMNS * len(columns) - _SMALL_LINE):
-        if narrowable := [i for i, width in enumerate(widths) if width > least[i]]:
+    for room, is_small in _TYPES.items():
+        widths, spare = natural.copy(), room - _BETWEEN_COLUMNS * len(columns)
+        while is_small and sum(widths) > spare:
+            if not (narrowable := [i for i, width in enumerate(widths) if width > least[i]]):
+                break
             widths[max(narrowable, key=widths.__getitem__)] -= 1
-    return widths
+        if sum(widths) <= spare:
+            break
+    return room, widths
