@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -105,6 +106,12 @@ def test_hints_go_and_results_stay():
         "It was not checked. It may be wrong.",
         "No proof: the -{}-time-limit ran out.\n",
     ]
+
+
+def test_prose_around_a_table_is_a_comment_unless_it_is_the_result():
+    report = Report({}, intro=["It is 3."], columns=["weight"], rows=[["1"]])
+    assert render(report, "latex").startswith("% It is 3.")
+    assert render(replace(report, result_in_prose=True), "latex").startswith("It is 3.")
 
 
 def test_aligned_lines_become_a_table():

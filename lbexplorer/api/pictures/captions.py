@@ -129,9 +129,10 @@ def slack_note(tree: Outline) -> list[str]:
     """Say that the tree is drawn at its limit, if it is."""
     if not tree.limit:
         return []
+    slack = f"a slack of {decimal(tree.limit.slack)}" if tree.limit.slack else "a little slack"
     return [
-        "The tree is drawn at its limit. In play, the adversary keeps a slack of "
-        f"{decimal(tree.limit.slack)} from it, so that its inequalities are strict."
+        f"The tree is drawn at its limit. In play, the adversary keeps {slack} from it, so that "
+        "its inequalities are strict."
     ]
 
 

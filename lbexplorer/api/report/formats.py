@@ -31,7 +31,8 @@ class Report:
     The other fields are plain text for people, shown in this order: the `intro`, a table of
     `columns` and `rows`, the `terms` that explain its words, and the `notes`. The terminal and
     notebooks show a `drawing` in place of the table, if there is one. If `rows` are abridged to fit
-    a screen, LaTeX takes `full_rows` instead.
+    a screen, LaTeX takes `full_rows` instead. It puts the prose around a table in comments, unless
+    the table is only evidence for a `result_in_prose`.
 
     Formulas are written as for a terminal, as in "L_3 = 1 + 4/ε + 8/ε^2". LaTeX finds them itself.
     """
@@ -45,6 +46,7 @@ class Report:
     drawing: Sequence[str] = ()
     terms: Sequence[tuple[str, str]] = ()
     full_rows: Sequence[Sequence[str]] = ()
+    result_in_prose: bool = False
 
 
 def render(report: Report, output_format: str) -> str:
@@ -129,21 +131,17 @@ def _markdown(report: Report) -> str:
 
 
 def _latex(report: Report) -> str:
-    """A fragment that needs no package. If there is a table, the prose goes in comments."""
+    """A fragment that needs no package. Its legend has only the terms that its table uses."""
 
     def prose(lines: Sequence[str]) -> str:
         kept = (latex.without_hints(line) for line in lines if not isinstance(line, Hint))
         return latex.paragraphs(list(kept))
 
-    if not report.rows:
-        blocks = [prose(report.intro), latex.drawing(report.drawing), prose(report.notes)]
-        return "\n\n".join(filter(None, blocks)) + "\n"
     rows = report.full_rows or report.rows
     shown = " ".join(cell for row in (report.columns, *rows) for cell in row)
     terms = [f"{term}: {meaning}" for term, meaning in report.terms if term.split(", ")[0] in shown]
-    blocks = [
-        latex.commented(prose(report.intro)),
-        latex.table(report.columns, rows),
-        latex.commented(prose([*terms, *report.notes])),
-    ]
-    return "\n\n".join(filter(None, blocks)) + "\n"
+    before, after = prose(report.intro), prose([*terms, *report.notes])
+    if rows and not report.result_in_prose:
+        before, after = latex.commented(before), latex.commented(after)
+    body = latex.table(report.columns, rows) if rows else latex.drawing(report.drawing)
+    return "\n\n".join(filter(None, (before, body, after))) + "\n"

@@ -14,7 +14,7 @@ _LINES_ON_A_PAGE = 44
 _TYPES = {
     68: "",
     84: r"\footnotesize\setlength{\tabcolsep}{4pt}",
-    104: r"\scriptsize\setlength{\tabcolsep}{2pt}",
+    98: r"\scriptsize\setlength{\tabcolsep}{2pt}",
 }
 _BETWEEN_COLUMNS = 2
 _NARROWEST_WRAPPED = 16
@@ -100,7 +100,9 @@ def _tabulars(titles: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> It
     columns = list(zip(*([titles] if titles else []), *rows, strict=True))
     room, widths = _fitted(columns)
     layout = "".join(
-        rf"p{{{min(1, width / room):.2f}\linewidth}}" if width < max(map(len, cells)) else "l"
+        rf"p{{{min(100, 100 * width // room) / 100}\linewidth}}"
+        if width < max(map(len, cells))
+        else "l"
         for width, cells in zip(widths, columns, strict=True)
     )
 

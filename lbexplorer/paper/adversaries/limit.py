@@ -21,17 +21,18 @@ from lbexplorer.paper.adversaries.tree import Tree
 class Limit:
     """The values that a tree's numbers approach as its `slack` goes to 0.
 
+    The slack is None if the user did not choose it.
     If `range` is set, as in "ε < 2", they are formulas in `eps`, as text, and hold on that range.
     """
 
-    slack: Fraction
+    slack: Fraction | None
     range: str | None
     _moved: Mapping[Fraction, Any]
     _one: Any
     _written: Callable[[Any], Fraction | str]
 
     @staticmethod
-    def of(tree: Tree, slack: Fraction) -> "Limit | None":
+    def of(tree: Tree, slack: Fraction | None = None) -> "Limit | None":
         """Return the tree's limit, or None if its adversary does not know one."""
         if tree.limits is None:
             return None
