@@ -3,6 +3,8 @@ from typing import Any
 import click
 
 from lbexplorer.api.commands.play import play
+from lbexplorer.api.pictures.figures import check_picture, save
+from lbexplorer.api.pictures.play_plot import play_figure
 from lbexplorer.api.report.play import play_report, play_watchers
 from lbexplorer.cli import options, shell
 from lbexplorer.cli.options import option
@@ -43,18 +45,22 @@ _TABLE_OPTIONS = (
     "perfect, noisy:P, or a column of the requests.  [default: the input's, or perfect]",
 )
 @option("--ids COLUMN", "The servers' column that predictions refer to.")
+@option("--trace", "Show the games move by move, beside an optimum.", is_flag=True)
+@options.plot
 @options.timeout
 @options.combiner
 @options.sampling
-def command(file: str | None, **arguments: Any) -> int:
+def command(file: str | None, trace: bool, plot: str | None, **arguments: Any) -> int:
     """Run algorithms on an instance FILE, which may be a task system, or on your own data.
 
     \b
     Examples:
       lbx play examples/instance.json --algorithm budget --algorithm combine
+      lbx play examples/instance.json --algorithm budget --algorithm greedy --trace
       lbx play --servers examples/depots.csv --requests examples/calls.csv \\
         --columns X,Y --metric euclidean --predictions noisy:0.3 --seed 1
     """
+    check_picture(plot)
     tables = {name: value for name in _TABLE_OPTIONS if (value := arguments.pop(name)) is not None}
     if file and tables:
         flag = next(iter(tables)).replace("_", "-")
@@ -65,9 +71,11 @@ def command(file: str | None, **arguments: Any) -> int:
         with shell.terminating_as_interrupt(), play_watchers() as watchers:
             result = play(file or read_data(**tables), **watchers, **arguments)
     except Interrupted as interrupt:
-        _show(interrupt.partial)
+        _show(interrupt.partial, trace)
         raise
-    _show(result)
+    _show(result, trace)
+    if plot and result.results:
+        save(play_figure(result), plot)
     return shell.show_errors(result.errors)
 
 
@@ -84,6 +92,6 @@ def _prepare_tables(tables: dict[str, Any], arguments: dict[str, Any]) -> None:
         tables["prediction_column"] = column.removeprefix("column:")
 
 
-def _show(result: Play) -> None:
-    shell.show(play_report(result))
+def _show(result: Play, trace: bool) -> None:
+    shell.show(play_report(result, trace))
     shell.show_notes_beside_csv(result.origin.notes)

@@ -16,6 +16,7 @@ from lbexplorer.api.pictures.figures import COLOURS, Item, canvas, check_size, p
 from lbexplorer.core.base.display import beside, decimal, readable, told_apart
 from lbexplorer.core.base.numbers import Number
 from lbexplorer.core.model.instance import Instance
+from lbexplorer.running.scoring.moves import shown_optimum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,7 +68,7 @@ def run_figure(run: "Run", every_game: bool = False) -> "Figure":
         alike.setdefault(key, []).append(game)
     panels = [game_panel(own[0], run.eps, [g.algorithm for g in own]) for own in alike.values()]
     has_cases = any(own[0].adversary == "residual" for own in alike.values())
-    return _figure(panels, run.eps, captions.RESIDUAL_CASES if has_cases else "")
+    return panels_figure(panels, run.eps, captions.RESIDUAL_CASES if has_cases else "")
 
 
 def worst_figure(found: "Worst") -> "Figure":
@@ -76,14 +77,14 @@ def worst_figure(found: "Worst") -> "Figure":
         who, game = f"{found.algorithm}: the witness of its {name}", extreme.instance
         outcome = f"ratio {beside(extreme.ratio, extreme.value, form=decimal)}"
         panels.append(Panel(who, outcome, game, extreme.choices, game.cost(extreme.choices)))
-    return _figure(panels, found.eps)
+    return panels_figure(panels, found.eps)
 
 
 def panel_height(k: int) -> float:
     return 1.45 + _ROW_INCHES * min(k, _MOST_LABELS)
 
 
-def _figure(panels: Sequence[Panel], eps: Fraction, note: str = "") -> "Figure":
+def panels_figure(panels: Sequence[Panel], eps: Fraction, note: str = "") -> "Figure":
     k, panels = len(panels[0].instance.servers), spread(panels, MAX_PANELS)
     check_size(k)
     narrow = k <= 4
@@ -126,15 +127,16 @@ def draw_panel(axes: "Axes", panel: Panel, inches: float) -> None:
     points = sorted({*instance.servers, *instance.requests})
     at = dict(zip(points, _compressed(points), strict=True))
     server_x, request_x = _side_by_side(instance.servers, at), [at[r] for r in instance.requests]
-    rows, size = range(1, k + 1), min(1.0, _MOST_LABELS / k) ** 0.8
+    moves = len(instance.requests)
+    rows, size = range(1, moves + 1), min(1.0, _MOST_LABELS / k) ** 0.8
 
     axes.axhline(0, color="black", lw=0.8)
-    axes.vlines(server_x, 0, k + 0.6, color="0.85", lw=0.7 * size, zorder=0)
+    axes.vlines(server_x, 0, moves + 0.6, color="0.85", lw=0.7 * size, zorder=0)
     axes.plot(server_x, [0] * k, "s", color="black", ms=5.5 * size)
     predicted = [server_x[label] for label in instance.predictions]
     axes.plot(predicted, rows, "D", color=_PREDICTION, mfc="none", ms=8 * size, mew=size)
     axes.plot(request_x, rows, "o", color="black", ms=4 * size, zorder=4)
-    optimum = instance.optimum()
+    optimum = shown_optimum(instance)
     for labels, shift, colour, style in (
         (optimum, _SHIFT, _OPTIMUM, "--"),
         (panel.choices or (), -_SHIFT, _ALGORITHM, "-"),
@@ -145,7 +147,7 @@ def draw_panel(axes: "Axes", panel: Panel, inches: float) -> None:
                 axes.plot([start, end], [y, y], color=colour, ls=style, lw=1.2 * size)
                 axes.plot(end, y, marker=head, color=colour, ms=5 * size)
 
-    labelled = _some(range(k))
+    labelled = _some(range(moves))
     for label in _some(sorted(range(k), key=server_x.__getitem__)):
         spot = server_x[label], 0
         axes.annotate(server_name(label), spot, (0, 5), ha="center", va="bottom", **_SMALL)
@@ -153,9 +155,9 @@ def draw_panel(axes: "Axes", panel: Panel, inches: float) -> None:
     axes.tick_params(axis="y", length=0)
     _cost_columns(axes, panel, optimum, labelled)
     _positions(axes, at, inches)
-    step = max(1, k / _MOST_LABELS)
+    step = max(1, moves / _MOST_LABELS)
     margin = 0.05 * at[points[-1]] + 0.3
-    axes.set(xlim=(-margin, at[points[-1]] + margin), ylim=(k + 0.6 * step, -0.9 * step))
+    axes.set(xlim=(-margin, at[points[-1]] + margin), ylim=(moves + 0.6 * step, -0.9 * step))
     axes.spines[["top", "left", "right"]].set_visible(False)
     lines = (fill(plain(text), int(inches * 14)) for text in (panel.who, panel.outcome))
     axes.set_title("\n".join(lines), size=8, loc="left")

@@ -11,6 +11,7 @@ from typing import Any
 from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.progress import progress_bar
 from lbexplorer.api.report.run import SAMPLING_CAVEAT, error_json
+from lbexplorer.api.report.trace import Trace
 from lbexplorer.core.base.display import beside, decimal, equals, readable
 from lbexplorer.core.base.text import counted, printable
 from lbexplorer.core.model.instance import Instance
@@ -44,7 +45,7 @@ def play_watchers() -> Iterator[dict[str, Any]]:
         yield {"progress": progress, "on_result": unsaid.append}
 
 
-def play_report(play: Play) -> Report:
+def play_report(play: Play, trace: bool = False) -> Report:
     measures = {name: getattr(play, name) for name in ("prediction_error", "prediction_distance")}
     shared = {"eps": play.eps, **number_fields(measures, exact=play.exact, decimals=True)}
     results, records, rows = [], [], []
@@ -71,6 +72,12 @@ def play_report(play: Play) -> Report:
     }
     columns = ["algorithm", "cost", "cost/OPT", "guarantee on the cost"]
     intro, notes = list(_intro(play)), list(_notes(play))
+    if trace:
+        moves = Trace(play)
+        document["optimum"] = moves.optimum_fields()
+        for fields, result in zip(results, play.results, strict=True):
+            fields |= moves.fields(result)
+        notes += ["", *moves.lines()]
     return Report(document, records, intro, columns, rows, notes, terms=list(_terms(play)))
 
 

@@ -2,7 +2,7 @@
 
 import math
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
@@ -15,9 +15,8 @@ from lbexplorer.core.model.instance import Instance
 from lbexplorer.core.model.limits import Approach
 from lbexplorer.core.model.metrics import Matrix
 from lbexplorer.core.model.setting import Setting
-from lbexplorer.running.scoring.matching import shown_optimum
+from lbexplorer.running.scoring.moves import OPTIMUM, shown_optimum
 
-OPTIMUM = "the optimum"
 _WIDEST_MATRIX = 80
 _INDENT = "  "
 
@@ -37,29 +36,33 @@ def move_table(
     predictions: Sequence[int],
     columns: Sequence[Column],
 ) -> Iterator[str]:
-    """Lay out games on one input, whose positions are given as text. `servers` may be empty.
-
-    Games that do not fit side by side on the screen continue in another table below.
-    """
-    width = shutil.get_terminal_size().columns - len(_INDENT)
-    asked = [
-        ["request", *(f"{request_name(t)} = {at}" for t, at in enumerate(requests)), "total"],
-        ["predicted", *map(server_name, predictions), ""],
-    ]
-
-    def needed(table: Sequence[Sequence[str]]) -> int:
-        return sum(max(map(len, cells)) + 2 for cells in table) - 2
-
-    tables = [list(asked)]
-    for title, choices, costs, total in columns:
-        moves = (f"{server_name(s)} for {cost}" for s, cost in zip(choices, costs, strict=True))
-        cells = [title, *moves, total]
-        if tables[-1] != asked and needed([*tables[-1], cells]) > width:
-            tables.append(list(asked))
-        tables[-1].append(cells)
+    """Lay out games on one input, whose positions are given as text. `servers` may be empty."""
     if servers:
         places = (f"{server_name(label)} = {at}" for label, at in enumerate(servers))
         yield f"{_INDENT}servers  {', '.join(places)}"
+    asked = [f"{request_name(t)} = {at}" for t, at in enumerate(requests)]
+    predicted = list(map(server_name, predictions))
+    yield from side_by_side("request", asked, predicted, columns, server_name)
+
+
+def side_by_side(
+    noun: str,
+    asked: Sequence[str],
+    predicted: Sequence[str],
+    columns: Sequence[Column],
+    name_of: Callable[[int], str],
+) -> Iterator[str]:
+    """Games that do not fit beside each other on the screen continue in another table below."""
+    width = shutil.get_terminal_size().columns - len(_INDENT)
+    start = [[noun, *asked, "total"], ["predicted", *predicted, ""]]
+    tables = [list(start)]
+    for title, choices, costs, total in columns:
+        moves = (f"{name_of(label)} for {cost}" for label, cost in zip(choices, costs, strict=True))
+        cells = [title, *moves, total]
+        widest = [max(column, key=len) for column in (*tables[-1], cells)]
+        if tables[-1] != start and len("  ".join(widest)) > width:
+            tables.append(list(start))
+        tables[-1].append(cells)
     for number, table in enumerate(tables):
         titles, *rows = zip(*table, strict=True)
         yield from [""] if number else []

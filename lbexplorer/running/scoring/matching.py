@@ -30,11 +30,6 @@ def set_up(instance: Instance, eps: Fraction, predictor: Predictor) -> tuple[Ins
     return instance, Play(instance, eps, opt, metric.exact, predictor.name, error, distance)
 
 
-def shown_optimum(instance: Instance) -> tuple[int, ...]:
-    """Return an optimal matching to show. It is the predictions, if they are perfect."""
-    return instance.predictions if instance.has_perfect_predictions() else instance.optimum()
-
-
 def counted_choices(plugin: Plugin, instance: Instance, eps: Fraction) -> list[int]:
     """Play a deterministic built-in, and count its moves for `supervisor.own_moves`."""
     game = Game(plugin, instance.servers, eps, instance.metric)
