@@ -67,6 +67,11 @@ TAGGED = """from dataclasses import dataclass, field
 class Tagged:
     x: object
     tag: int = field(compare=False, hash=True)"""
+MISSING = """def missing(x):
+    try:
+        return {}[x]
+    except KeyError as error:
+        return error.args[0]"""
 GROWN = "def grown(table, x):\n    alias = table\n    alias |= {x}\n    return table"
 # Each follows the prediction where it costs at most four times the nearest server.
 FOLLOWED = [
@@ -90,6 +95,8 @@ FOLLOWED = [
     ("math.isclose(math.inf, math.inf, abs_tol=a) and a <= 4 * b", "import math"),
     ("print('{c:.1f}'.format(c=round(a, 2))) or a <= 4 * b", ""),
     ("x in {x} and a <= 4 * b", ""),
+    ("TEXT == '[{}]' and a <= 4 * b", "import json; TEXT = json.dumps([{}])"),
+    ("(x, 0) not in defaultdict(int).items() and a <= 4 * b", TABLES),
     ("len({Tagged(x, 0), Tagged(x, 1)}) == 2 and a <= 4 * b", TAGGED),
     ("(d := {}).update((j, len(d)) for j in (0, 1)) or a <= 4 * b * d[1]", ""),
     ("print(', '.join({'left', 'right'}), pformat({x, a})) or a <= 4 * b", "from pprint import *"),
@@ -159,6 +166,7 @@ PAIR = "import collections; Pair = collections.namedtuple('Pair', 'x p')"
 REFUSED = [
     ("Point(p, x) in {Point(p, x + 1e-10)}", POINT.replace("FIELD", "x"), "as keys"),
     ("1 in grown(set(), x)", GROWN, "as keys"),
+    ("missing(x) == x", MISSING, "as keys"),
     ("0.5 * a in {b}", "", "as keys"),
     ("frozenset(turn.servers) in {}", "", "as keys"),
     ("f(a) is f(b)", "import functools; f = functools.lru_cache(1)(lambda x: [])", "cache"),

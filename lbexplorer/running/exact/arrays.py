@@ -96,11 +96,10 @@ def _stands_alone(x: Any) -> bool:
 
 def _needs_objects(leaf: Any) -> bool:
     """numpy holds fractions in arrays of objects. A point of an unknown metric is treated alike."""
-    if _is_object_array(leaf):
-        return True
     if isinstance(leaf, Unknown):
         return not isinstance(leaf.example, float)
-    return type(leaf) is not Blurred and isinstance(leaf, Fraction | Opaque)
+    is_exact = type(leaf) is not Blurred and isinstance(leaf, Fraction | Opaque)
+    return is_exact or _is_object_array(leaf)
 
 
 def call(function: Function, /, *given: Any, **options: Any) -> Any:
@@ -162,8 +161,7 @@ def _refuse(name: str, outcome: str = ", which cannot be followed on floats") ->
 
 def _on_floats(name: str, function: Function, given: Any, options: Any, in_floats: bool) -> Any:
     """Unless `in_floats`, the floats meet fractions here, and numpy makes objects of them too."""
-    opaque: list[Any] = []
-    examples, named_examples = with_examples((given, options), opaque)
+    examples, named_examples = with_examples((given, options), opaque := list[Any]())
     out = options.pop("out", None)
     out = out[0] if type(out) is tuple else out
     if type(out) is Floats:
@@ -242,8 +240,7 @@ class Floats(NDArrayOperatorsMixin):
         return np.ndarray
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        unknowns: list[Any] = []
-        array = self.example_array(unknowns)
+        array = self.example_array(unknowns := list[Any]())
         if unknowns:
             _refuse("compiled code")
         return array.astype(dtype or float, copy=bool(copy))

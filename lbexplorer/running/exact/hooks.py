@@ -56,7 +56,7 @@ def callee(function: Function) -> Function:
         return function
     elif type(function) is partial:
         return partial(callee(function.func), *function.args, **function.keywords)
-    if CONTEXT.is_searching or _title(function) in CLOCKS:
+    if CONTEXT.is_searching or (title := _title(function)) in CLOCKS or title == "json.dumps":
         return partial(_library_call, function)
     return function
 

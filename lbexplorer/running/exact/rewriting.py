@@ -6,7 +6,6 @@ hooks surround their expressions in the same way.
 
 import ast
 import builtins
-from typing import Any
 
 from lbexplorer.running.exact import hooks
 from lbexplorer.running.isolation.scripts import Script
@@ -15,7 +14,6 @@ from lbexplorer.running.isolation.scripts import Script
 builtins.__lbx__ = hooks  # type: ignore[attr-defined]
 
 _TABLES = frozenset({"Counter", "OrderedDict", "defaultdict", "dict", "frozenset", "set"})
-_WRITE_TEXT = ("__format__", "__repr__", "__str__")
 
 
 class HookedScript(Script):
@@ -53,10 +51,10 @@ class _Hooks(ast.NodeTransformer):
         if self._function is not None:
             return self._hooked(node)
         match node:
-            # Such a call may read the clock, as START = time.time() does, or make a table.
+            # Such a call may read the clock, as START = time.time() does, or make or write a table.
             case ast.Assign(value=ast.Call(args=[]) as call):
                 self._hooked(call)
-            case ast.Call() if _last_name(node.func) in _TABLES:
+            case ast.Call() if _last_name(node.func) in (*_TABLES, "dumps"):
                 self._hooked(node)
         return _with_tables(node)
 
@@ -84,7 +82,11 @@ class _Hooks(ast.NodeTransformer):
             case ast.JoinedStr():
                 pieces = ast.copy_location(ast.List(node.values, ast.Load()), node)
                 return _hook("dumped", _attribute("join", ast.Constant("")), pieces)
-            case ast.Return() if node.value and self._function in _WRITE_TEXT:
+            case ast.Return() if node.value and self._function in (
+                "__format__",
+                "__repr__",
+                "__str__",
+            ):
                 node.value = _hook("text", node.value)
             case ast.Attribute(ctx=ast.Store()) if getattr(node.value, "id", "") != "self":
                 attribute = ast.copy_location(ast.Constant(node.attr), node)
@@ -112,16 +114,13 @@ def _with_tables(node: ast.AST) -> ast.AST:
         case ast.SetComp():
             parts = ast.ListComp(node.elt, node.generators)
         case ast.Dict() if None not in node.keys:
-            parts = ast.List(list(map(_pair, node.keys, node.values)), ast.Load())
+            pairs = zip(filter(None, node.keys), node.values, strict=True)
+            parts = ast.List([ast.Tuple(list(pair), ast.Load()) for pair in pairs], ast.Load())
         case ast.DictComp():
-            parts = ast.ListComp(_pair(node.key, node.value), node.generators)
+            parts = ast.ListComp(ast.Tuple([node.key, node.value], ast.Load()), node.generators)
         case ast.keyword(arg="default_factory") if _last_name(node.value) in _TABLES:
             return ast.keyword(node.arg, _hook("callee", node.value))
         case _:
             return node
     is_set = isinstance(node, ast.Set | ast.SetComp)
     return _hook("new_set" if is_set else "new_dict", ast.copy_location(parts, node))
-
-
-def _pair(key: Any, value: ast.expr) -> ast.expr:
-    return ast.Tuple([key, value], ast.Load())

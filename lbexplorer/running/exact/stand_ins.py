@@ -21,8 +21,7 @@ def _exactly(version: Function) -> Function:
     def call(original: Function, *given: Any, **options: Any) -> Any:
         is_data = given and isinstance(given[0], Iterable) and not isinstance(given[0], str)
         given = (list(tables.in_any_order(given[0])), *given[1:]) if is_data else given
-        opaque: list[Any] = []
-        examples, named_examples = with_examples((given, options), opaque)
+        examples, named_examples = with_examples((given, options), opaque := list[Any]())
         if not opaque or not all(isinstance(value, Unknown) for value in opaque):
             return original(*given, **options)
         kind = type(original(*examples, **named_examples))

@@ -9,7 +9,7 @@ A `Table` wraps a real dict or set, but is no subclass of one, so not even compi
 """
 
 from collections import Counter, OrderedDict, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Set
+from collections.abc import Collection, ItemsView, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, fields
 from functools import partial, partialmethod
 from numbers import Number
@@ -47,7 +47,8 @@ class Token:
         return hash(Token)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is Token and (self.key is None or other.key is None or self is other)
+        key = other.key if type(other) is Token else refuse_key()  # A KeyError has let it out.
+        return self.key is None or key is None or self is other
 
 
 def key_in(slot: object) -> Any:
@@ -207,12 +208,20 @@ class Dict(Table):
             self[key] = new(factory)
         return self.table[slot_for(self.table, key)]
 
+    def items(self: Any) -> "_Items":
+        return _Items(self)
+
     def __reversed__(self) -> Iterator[Any]:
         return map(key_in, reversed(self.table))
 
     __setitem__ = partialmethod(Table._by_key, "__setitem__")
     __delitem__ = partialmethod(Table._by_key, "__delitem__")
-    keys, items = Mapping.keys, Mapping.items
+    keys = Mapping.keys
+
+
+class _Items(ItemsView[Any, Any]):
+    def __contains__(self, item: Any) -> bool:  # Asking a defaultdict for a key would add it.
+        return item[0] in self._mapping and super().__contains__(item)  # type: ignore[attr-defined]
 
 
 def cached(function: Any, /, *given: Any, **named: Any) -> Any:
