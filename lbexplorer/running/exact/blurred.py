@@ -70,8 +70,7 @@ def blurred(cause: Cause, function: Function, *given: Any, **options: Any) -> "B
     The call is made on examples, which gives the type of its result. If it raises, the examples
     may be to blame, so the plugin must not get to catch the exception.
     """
-    replaced: list[Any] = []
-    given, options = with_examples((given, options), replaced)
+    given, options = with_examples((given, options), replaced := list[Any]())
     try:
         return Blurred(function(*given, **options), cause, replaced)
     except Exception as error:

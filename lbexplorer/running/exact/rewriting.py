@@ -14,6 +14,7 @@ from lbexplorer.running.isolation.scripts import Script
 builtins.__lbx__ = hooks  # type: ignore[attr-defined]
 
 _TABLES = frozenset({"Counter", "OrderedDict", "defaultdict", "dict", "frozenset", "set"})
+_WRITE_TEXT = ("__format__", "__repr__", "__str__")
 
 
 class HookedScript(Script):
@@ -82,11 +83,7 @@ class _Hooks(ast.NodeTransformer):
             case ast.JoinedStr():
                 pieces = ast.copy_location(ast.List(node.values, ast.Load()), node)
                 return _hook("dumped", _attribute("join", ast.Constant("")), pieces)
-            case ast.Return() if node.value and self._function in (
-                "__format__",
-                "__repr__",
-                "__str__",
-            ):
+            case ast.Return() if node.value and self._function in _WRITE_TEXT:
                 node.value = _hook("text", node.value)
             case ast.Attribute(ctx=ast.Store()) if getattr(node.value, "id", "") != "self":
                 attribute = ast.copy_location(ast.Constant(node.attr), node)
