@@ -28,6 +28,7 @@ from lbexplorer.core.base.errors import InputError
     type=click.Choice(["run", "worst", "solve", "play"]),
     default="run",
 )
+@option("--randomised", "For solve: the best of all randomised algorithms.", is_flag=True)
 @option(
     "--instance WHICH",
     "For play: uniform, clustered or FILE.json. Repeatable.  [default: uniform]",

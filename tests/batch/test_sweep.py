@@ -227,3 +227,16 @@ def test_a_table_keeps_thirds_and_marks_what_an_oblivious_family_shows(lbx):
     assert "2 1/3 13 4/3 13 consistent" in worst
     family = lines("--eps", "1/3", "--algorithm", "random-threshold", "--adversary", "random-two")
     assert "2 1/3 ≥ 4/3 ≥ 4 4 forced" in family
+
+
+@pytest.mark.slow
+def test_randomised_solutions_have_rows_of_their_own(lbx, tmp_path):
+    question = ("sweep", "--k", 2, "--eps", "1/3,2", "--measure", "solve", "--jobs", 1)
+    out = ("--out", tmp_path / "r.csv")
+    lbx(*question, "--randomised", *out, "--plot", tmp_path / "r.svg")
+    table = pd.read_csv(tmp_path / "r.csv")
+    for end in (table.low_decimal, table.high_decimal):
+        assert list(end) == pytest.approx([4, 2], rel=1e-5)  # Theorem 34
+    assert "randomised lower bound" in (tmp_path / "r.svg").read_text()
+    assert "another sweep" in lbx(*question, *out, "--resume", status=2).stderr
+    assert "--measure solve" in lbx(*question[:5], "--randomised", status=2).stderr

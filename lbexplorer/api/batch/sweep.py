@@ -61,6 +61,7 @@ def sweep(
     algorithms: Algorithm | Iterable[Algorithm] = (),
     adversaries: str | Iterable[str] = (),
     measure: str = "run",
+    randomised: bool = False,
     instances: Given | Iterable[Given] = (),
     metric: str | None = None,
     predictions: str | None = None,
@@ -106,6 +107,7 @@ def sweep(
         measure: The command whose result each row holds. "run" plays an adversary, "worst" finds
             the algorithm's worst case, "solve" finds the best robustness of any algorithm, and
             "play" plays one game on an instance.
+        randomised: Whether "solve" is about randomised algorithms, as in `solve`.
         instances: One instance or several, for "play". Each is what `play` takes, such as the
             result of `read_data`, or "uniform" or "clustered". Those two generate a new instance
             of k servers for each seed. The default is "uniform".
@@ -155,6 +157,8 @@ def sweep(
     """
     if measure not in COLUMNS:
         raise InputError(f"measure must be run, worst, solve or play, not {quoted(measure)}")
+    if randomised and measure != "solve":
+        raise InputError("--randomised is for --measure solve; add that, or leave it out")
     sizes = {"samples": samples, "max_outcomes": max_outcomes}
     given = {name: size for name, size in sizes.items() if size is not None}
     sampling = Sampling(**given, seed=seed)
@@ -187,7 +191,17 @@ def sweep(
         if eps is None:
             raise InputError("eps is missing; give it as in --eps 0.01..1")
     spacing.require_used("noise or eps, like noisy:0..1" if experiment else "eps, like 0.01..1")
-    plan = Plan(measure, algorithms, adversaries, k, epsilons, settings, all_labelings, experiment)
+    plan = Plan(
+        measure,
+        algorithms,
+        adversaries,
+        k,
+        epsilons,
+        settings,
+        all_labelings,
+        experiment,
+        randomised,
+    )
     _check_axis(against, plan)
     total, rows, errors = plan.count(), list[Row](), deque[str](maxlen=_MAX_ERRORS_KEPT)
     notes = dict.fromkeys(experiment.notes if experiment else ())
@@ -202,7 +216,7 @@ def sweep(
             "run": partial(played, workers, settings),
             "play": partial(played, workers, settings),
             "worst": partial(searched, workers, all_labelings, time_limit),
-            "solve": partial(solved, workers, time_limit),
+            "solve": partial(solved, workers, randomised, time_limit),
         }[measure]
         save = file.append if file else rows.extend
         resumption = Resumption(workers, plan)

@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from lbexplorer.api.batch.results_file import VERSION, Row
@@ -100,6 +101,7 @@ class Plan:
         settings: Settings,
         all_labelings: bool,
         experiment: Experiment | None,
+        randomised: bool,
     ) -> None:
         if measure != "run" and adversaries:
             raise InputError(f"--measure {measure} covers every input; leave out --adversary")
@@ -110,11 +112,13 @@ class Plan:
         self.adversaries: Sequence[Adversary | None] = [None]
         if measure == "run":
             self.adversaries = find_adversaries(adversaries) or find_adversaries("prefix")
-        self.named = resolve_all("optimal" if measure == "solve" else algorithms)
+        self.named = resolve_all(algorithms)
         for plugin in () if experiment else self.named:
             if is_randomised(plugin) and not any(a and a.family for a in self.adversaries):
                 raise RandomisedError(plugin.name)
-        self.plugins = self.named or resolve_all(BUILTINS)
+        # The rows of "solve" bear the name of the algorithm that achieves their value.
+        solver = "optimal-random" if randomised else "optimal"
+        self.plugins = self.named or resolve_all(solver if measure == "solve" else BUILTINS)
         self.ks = [] if ks is None else parse_ks(ks)
         k_is_settled = all(a and (a.k or a.name == "random-geometric") for a in self.adversaries)
         if experiment and not experiment.generates:
@@ -166,6 +170,10 @@ class Plan:
             if self.experiment:
                 for game in self.experiment.games(plugin, bool(self.named), self.ks, self.epsilons):
                     yield Job(self.measure, plugin, None, fingerprint, *game)
+                continue
+            if self.measure == "solve":
+                for k, eps in product(self.ks, self.epsilons):
+                    yield Job(self.measure, plugin, None, fingerprint, k, eps)
                 continue
             for adversary in self.adversaries:
                 if is_randomised(plugin) and not (adversary and adversary.family):

@@ -112,24 +112,33 @@ def searched(
         yield [(job.row(fields), found.notes)]
 
 
-def solved(workers: Workers, time_limit: float | None, jobs: Iterator[Job]) -> Answers:
+def solved(
+    workers: Workers, randomised: bool, time_limit: float | None, jobs: Iterator[Job]
+) -> Answers:
     """Solve each job's game. One worker solves a small game, and all of them share a large one."""
 
     def start(job: Job) -> Callable[[], Row]:
-        if worth_sharing(Layout(job.k), workers):
-            return partial(_solve, job.k, job.eps, time_limit, workers)
-        return workers.submit_own(_solve, job.k, job.eps, time_limit, None)
+        solve = partial(_solve, job.k, job.eps, randomised, time_limit)
+        if not randomised and worth_sharing(Layout(job.k), workers):
+            return partial(solve, workers)
+        return workers.submit_own(solve, None)
 
     for job, wait in workers.ahead((job, start(job)) for job in jobs):
         yield [(job.row(wait()), ())]
 
 
-def _solve(k: int, eps: Fraction, time_limit: float | None, workers: Workers | None) -> Row:
+def _solve(
+    k: int, eps: Fraction, randomised: bool, time_limit: float | None, workers: Workers | None
+) -> Row:
     # The solver is slow to import, and the other measures do not need it.
-    from lbexplorer.api.commands.solve import SolverJob
+    from lbexplorer.api.commands.solve import SolverJob, solve_randomised
+    from lbexplorer.engines.randomised.question import read_question
 
     with allowing(time_limit):
-        found = SolverJob(Effort(workers)).on_line(Layout(k), eps)
+        if randomised:
+            found = solve_randomised(read_question(k, eps))
+        else:
+            found = SolverJob(Effort(workers)).on_line(Layout(k), eps)
     numbers = {"low": found.low, "high": found.high, "lower": found.lower}
     proved = found.status == "proved"
     return {**number_fields(numbers, decimals=True), "tight": found.tight, "proved": proved}

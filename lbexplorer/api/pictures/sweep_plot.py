@@ -160,6 +160,8 @@ def _draw(
         if on_scale:
             heights = [math.nan if p.failure else p.height for p in own]
             axes.plot(list(map(x, own)), y(heights), markevery=marked, **style)
+            tops = y([point.top for point in own])
+            axes.vlines(list(map(x, own)), y(heights), tops, color=style["color"], lw=1)
 
     if fits:
         axes.set_yscale("log")

@@ -22,6 +22,7 @@ class Point(NamedTuple):
 
     `remark` follows the algorithm's name in a legend. `height` is the robustness, or the ratio
     against an adaptive adversary. `floor` is an oblivious family's bound, which replaces L_k.
+    A row of "solve" knows only that the robustness lies from `height` to `top`.
     `failure` is the reason why the height does not belong on a scale beside the bounds for this ε.
     """
 
@@ -32,6 +33,7 @@ class Point(NamedTuple):
     height: float = math.nan
     consistency: float = math.nan
     floor: float | None = None
+    top: float = math.nan
     failure: str | None = None
 
     @property
@@ -45,17 +47,22 @@ def point_of(row: Mapping[str, object]) -> Point:
 
     adversary, verdict = row.get("adversary"), row.get("verdict")
     remark = "" if adversary in (None, "prefix") else f" against {adversary}"
-    remark += " (witnessed)" if str(row.get("proved")).lower() == "false" else ""
+    if str(row.get("proved")).lower() == "false" and "low" not in row:
+        remark += " (witnessed)"
     eps = Fraction(stored_number(row["eps"]))
     point = Point(str(row["algorithm"]), remark, int(str(row["k"])), eps)
     if row["error"] or verdict == "escaped":
         return point._replace(failure=BROKEN if row["error"] else ESCAPED)
     height = log10(number("low") or number("robustness") or stored_number(row["ratio"]))
     failure = INCONSISTENT if verdict == "inconsistent" else None
+    floor = number("bound") if row.get("theorem_bound") else None
+    floor = number("lower") if point.algorithm == "optimal-random" and "low" in row else floor
+    high = number("high")
     return point._replace(
         height=height,
         consistency=log10(number("consistency") or 1 + eps),
-        floor=log10(stored_number(row["bound"])) if row.get("theorem_bound") else None,
+        floor=log10(floor) if floor else None,
+        top=log10(high) if high else math.nan,
         failure=UNBOUNDED if height == math.inf else failure,
     )
 

@@ -108,6 +108,7 @@ def _draw(
         for line, labels in _lines(own, is_family=any(p.series != family for p in own)):
             xs, ys = [10**p.consistency for p in line], [10**p.height for p in line]
             axes.plot(xs, ys, markevery=len(line) // (4 * MOST_MARKERS) + 1, zorder=3, **style)
+            axes.vlines(xs, ys, [10**p.top for p in line], color=style["color"], lw=1)
             for point, text in labels:
                 where = 10**point.consistency, 10**point.height
                 look = {"color": style["color"], "size": 7, "in_layout": False}

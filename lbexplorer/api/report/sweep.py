@@ -16,11 +16,7 @@ from lbexplorer.running.scoring.fields import number_fields, picked
 _EPS_DIGITS, _MEAN_DIGITS = 6, 4
 _TITLES = {"eps": "ε", "ratio": "cost/OPT", "lower": "L_k"}
 _L_K = "L_k", "The paper's lower bound on the robustness of a consistent algorithm."
-_SOLVED_TERMS = (
-    ("low, high", "The best possible robustness lies between these."),
-    _L_K,
-    ("tight", "Whether the best possible robustness is L_k."),
-)
+_G_K = "G_k", "The lower bound that the family random-prefix forces on randomised algorithms."
 
 
 def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
@@ -37,8 +33,7 @@ def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
     if not sweep.rows:
         return Report(document, [summary], about_file, notes=sweep.notes)
     if "tight" in sweep.rows[0]:
-        columns, rows = ["k", "ε", "low", "high", "L_k", "tight"], list(map(_solved, sweep.rows))
-        return Report(document, sweep.rows, (), columns, rows, terms=_SOLVED_TERMS)
+        return _with_solutions(Report(document, sweep.rows), sweep.rows)
 
     searched = "adversary" not in sweep.rows[0]
     numbers = ("robustness", "consistency", "lower") if searched else ("ratio", "bound")
@@ -149,6 +144,19 @@ def _parameter(value: Number) -> str:
     """Write ε or a level of noise, which needs fewer digits than a result if it must be rounded."""
     text = readable(value)
     return decimal(value, digits=_EPS_DIGITS) if text.startswith("≈") else text
+
+
+def _with_solutions(report: Report, rows: Sequence[Row]) -> Report:
+    randomised = rows[0]["algorithm"] == "optimal-random"
+    bound, meaning = _G_K if randomised else _L_K
+    best = f"best possible robustness{' of a randomised algorithm' if randomised else ''}"
+    terms = [
+        ("low, high", f"The {best} lies between these."),
+        (bound, meaning),
+        ("tight", f"Whether the best possible robustness is {bound}."),
+    ]
+    columns = ["k", "ε", "low", "high", bound, "tight"]
+    return replace(report, columns=columns, rows=list(map(_solved, rows)), terms=terms)
 
 
 def _solved(row: Row) -> list[str]:
