@@ -1,7 +1,7 @@
 """The losing move, against z3 on the bare rules of the game and against the solver."""
 
 from fractions import Fraction
-from itertools import permutations
+from itertools import pairwise, permutations
 from random import Random
 
 import brute
@@ -10,7 +10,11 @@ import z3
 
 from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.review.mistakes import achievable_bound, first_mistake
-from lbexplorer.engines.review.refutation import Finish, Fork
+from lbexplorer.engines.review.refutation import Finish, Fork, Position, Refuter
+from lbexplorer.engines.solving.effort import Effort
+from lbexplorer.engines.solving.game import Layout, State
+from lbexplorer.engines.solving.induction import Induction
+from lbexplorer.engines.solving.lost import Question, lost_cones
 
 
 def is_lost(instance, choices, eps, bound):
@@ -109,11 +113,22 @@ def test_every_refutation_on_four_servers_ends_in_games_that_break_a_promise():
 
 
 @pytest.mark.slow
-def test_the_solvers_algorithm_makes_no_mistake_on_four_servers():
-    random, eps = Random(1), Fraction(1)
-    for instance, _ in (random_game(random, 4) for _ in range(6)):
-        choices = brute.choices("optimal", instance, eps)
-        assert first_mistake(instance, choices, eps, Fraction(29)) is None
+def test_on_four_servers_a_first_move_loses_just_where_the_solvers_table_says_so():
+    random, layout, eps = Random(1), Layout(4), Fraction(2)
+    bound = achievable_bound(4, eps, FREE_LINE)
+    solved, verdicts = Induction(Question(layout, eps, bound)), []
+    assert not solved.run(Effort())
+    for _ in range(40):
+        points = sorted(random.sample(range(40), 5))
+        gap, prediction, side = random.randrange(3), random.randrange(4), random.randrange(2)
+        lengths = [right - left for left, right in pairwise(points)]
+        request, state = points.pop(gap + 1), State((gap,), (gap + side,), (prediction,))
+        cones = lost_cones(layout, solved.table, state)
+        position = Position(brute.line(points, [request], [prediction]), (gap + side,))
+        refutation = Refuter(layout, eps, bound).refute(position)
+        assert bool(refutation) == any(c.contains(lengths, lengths[gap + side]) for c in cones)
+        verdicts.append(type(refutation))
+    assert set(verdicts) == {Finish, Fork, type(None)}
 
 
 @pytest.mark.parametrize(

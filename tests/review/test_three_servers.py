@@ -16,30 +16,30 @@ R, eps = Fraction("{R}"), Fraction("{eps}")
 
 
 def plugin(turn):
-    at, d = turn.servers, lambda x, y: abs(x - y)
+    at, d = turn.servers, lambda p, q: abs(p - q)
     left = [s for s in turn.free if at[s] < turn.request]
     right = [s for s in turn.free if at[s] > turn.request]
     if not left or not right or len(left + right) < len(turn.free):
         return min(turn.free, key=turn.cost)
     left, right = sorted(left, key=at.__getitem__), sorted(right, key=at.__getitem__)
     if not turn.history:
-        A, B, C = left + right if len(left) == 1 else (left + right)[::-1]
-        r1, a, b, c = turn.request, at[A], at[B], at[C]
-        return B if {first} else A
-    (A,), (B,), (r1, predicted, took) = left, right, turn.history[0]
-    r2, a, b, P = turn.request, at[A], at[B], d(r1, at[took])
+        X, Y, Z = left + right if len(left) == 1 else (left + right)[::-1]
+        r1, x, y, z = turn.request, at[X], at[Y], at[Z]
+        return Y if {first} else X
+    (X,), (Y,), (r1, predicted, took) = left, right, turn.history[0]
+    r2, x, y, P = turn.request, at[X], at[Y], d(r1, at[took])
     for S, s in enumerate(at):
         others = [label for label in range(3) if label != S]
-        costs = {{(x, y): d(r1, at[x]) + d(r2, at[y]) for x, y in (others, others[::-1])}}
+        costs = {{(i, j): d(r1, at[i]) + d(r2, at[j]) for i, j in (others, others[::-1])}}
         OPT = min(costs.values())
         attain = (predicted, turn.prediction) in costs and costs[predicted, turn.prediction] == OPT
         if {second}:
-            return B
-    return A
+            return Y
+    return X
 """
 WORDS = {
-    ", and b is predicted": " and turn.prediction == B",
-    ", and c is predicted": " and turn.prediction == C",
+    ", and y is predicted": " and turn.prediction == Y",
+    ", and z is predicted": " and turn.prediction == Z",
     ", and the predictions attain OPT(s)": " and attain",
     "OPT(s)": "OPT",
     "·": "*",
