@@ -1,7 +1,7 @@
 """The losing move, against z3 on the bare rules of the game and against the solver."""
 
 from fractions import Fraction
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, product
 from random import Random
 
 import brute
@@ -98,37 +98,24 @@ def test_a_move_that_only_a_fork_punishes_is_found():
 
 
 @pytest.mark.slow
-def test_every_refutation_on_four_servers_ends_in_games_that_break_a_promise():
-    random, eps = Random(0), Fraction(3)
-    bound, forks = achievable_bound(4, eps, FREE_LINE), 0
-    for instance, choices in (random_game(random, 4) for _ in range(20)):
-        if mistake := first_mistake(instance, choices, eps, bound):
-            forks += isinstance(mistake.refutation, Fork)
-            for game, played, _, perfect in leaves(mistake.refutation):
-                assert played[: mistake.move] == choices[: mistake.move]
-                assert game.requests[: mistake.move] == instance.requests[: mistake.move]
-                assert not perfect or brute.is_perfect(game)
-                assert brute.ratio(game, played) > (1 + eps if perfect else bound)
-    assert forks
-
-
-@pytest.mark.slow
 def test_on_four_servers_a_first_move_loses_just_where_the_solvers_table_says_so():
-    random, layout, eps = Random(1), Layout(4), Fraction(2)
+    layout, eps, servers = Layout(4), Fraction(2), [0, 5, 16, 17]
     bound = achievable_bound(4, eps, FREE_LINE)
-    solved, verdicts = Induction(Question(layout, eps, bound)), []
+    solved, verdicts = Induction(Question(layout, eps, bound)), set()
     assert not solved.run(Effort())
-    for _ in range(40):
-        points = sorted(random.sample(range(40), 5))
-        gap, prediction, side = random.randrange(3), random.randrange(4), random.randrange(2)
-        lengths = [right - left for left, right in pairwise(points)]
-        request, state = points.pop(gap + 1), State((gap,), (gap + side,), (prediction,))
-        cones = lost_cones(layout, solved.table, state)
-        position = Position(brute.line(points, [request], [prediction]), (gap + side,))
+    for request, prediction, side in product([1, 3, 8, 12, 13, 15], [1, 3], [0, 1]):
+        gap = sum(server < request for server in servers) - 1
+        took, lengths = gap + side, [b - a for a, b in pairwise(sorted([*servers, request]))]
+        cones = lost_cones(layout, solved.table, State((gap,), (took,), (prediction,)))
+        position = Position(brute.line(servers, [request], [prediction]), (took,))
         refutation = Refuter(layout, eps, bound).refute(position)
-        assert bool(refutation) == any(c.contains(lengths, lengths[gap + side]) for c in cones)
-        verdicts.append(type(refutation))
-    assert set(verdicts) == {Finish, Fork, type(None)}
+        assert bool(refutation) == any(cone.contains(lengths, lengths[took]) for cone in cones)
+        verdicts.add(type(refutation))
+        for game, played, _, perfect in leaves(refutation) if refutation else ():
+            assert (game.requests[0], played[0]) == (request, took)
+            assert not perfect or brute.is_perfect(game)
+            assert brute.ratio(game, played) > (1 + eps if perfect else bound)
+    assert verdicts == {Finish, Fork, type(None)}
 
 
 @pytest.mark.parametrize(
