@@ -49,6 +49,7 @@ def with_weighted_inputs(report: Report, found: Solution) -> Report:
         rows=rows,
         terms=terms,
         notes=notes,
+        result_in_prose=True,
     )
 
 
@@ -74,6 +75,6 @@ def _upper_end(found: Solution) -> Iterator[str]:
 
 def _evidence(found: Solution) -> Iterator[str]:
     if found.files:
-        yield f"Checked and written: {', '.join(map(str, found.files))}."
+        yield Hint(f"Checked and written: {', '.join(map(str, found.files))}.")
     elif found.adversary or found.high != known_upper(found.k, found.eps).value:
         yield Hint("Add --out DIR to write the certificates.")
