@@ -9,6 +9,7 @@ import pytest
 from samples import searched, two_servers
 
 import lbexplorer
+from lbexplorer.core.model.plays import certain
 from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.search.bounds import Bounds
 from lbexplorer.engines.search.cell_search import search_cell
@@ -53,7 +54,7 @@ def test_a_difference_at_a_small_eps_is_found(plugin_file):
 
 def test_a_witness_that_python_does_not_repeat_withholds_the_proof(plugin_file):
     plugin = resolve(plugin_file(two_servers("False")))
-    wrong = Finding(Fraction(7), True, brute.line([0, 4], [1, 4], [0, 1]), (1, 0))
+    wrong = Finding(Fraction(7), True, brute.line([0, 4], [1, 4], [0, 1]), (certain((1, 0)),))
     for floats in (False, True):
         found = Searched({"robustness": wrong, "consistency": wrong}, reads_floats=floats)
         assert (

@@ -457,5 +457,7 @@ def test_a_checkpoint_refuses_what_has_changed(lbx, plugin_file, tmp_path):
 @pytest.mark.parametrize("setting", [{"k": 3}, {"servers": "0,1,2"}, {"k": 2, "metric": "any"}])
 def test_the_limit_of_a_witness_has_the_supremum_as_its_ratio_and_is_saved(setting, tmp_path):
     for _ in ("searched", "resumed"):
-        found = worst("budget", eps="0.3", checkpoint=tmp_path / "saved", **setting).robustness
+        found = lbexplorer.worst(
+            "budget", eps="0.3", checkpoint=tmp_path / "saved", **setting
+        ).robustness
         assert found.ratio < found.value == found.limit.cost(found.choices) / found.limit.opt()
