@@ -105,5 +105,7 @@ def test_ordinary_games_check_a_proof_too(plugin_file):
     bounds = Bounds(Fraction(0), Fraction(1), {"robustness": Formula.parse("3", 2)})
     for condition, is_beaten in (("True", True), ("False", False)):
         plugin = resolve(plugin_file(two_servers(condition), f"{condition}_.py"))
-        found = bounds.beaten_in(first_games(plugin, Cells.of(2, False), Fraction(1))[1])
+        found = bounds.beaten_in(
+            first_games(plugin, Cells.of(2, False), Fraction(1), bounds.measures)[1]
+        )
         assert bool(found.counterexample) == is_beaten

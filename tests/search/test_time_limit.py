@@ -30,7 +30,7 @@ def test_any_metric_starts_from_the_papers_bound():
     _, found = first_games(resolve("budget"), Cells(4, False, setting=ANY), Fraction(1, 10))
     game = found.findings["robustness"]
     assert game.instance.metric.name == "matrix"
-    assert 16840 < brute.ratio(game.instance, game.choices) < 16841
+    assert 16840 < brute.ratio(game.instance, game.plays[0].likeliest) < 16841
 
 
 @pytest.mark.slow

@@ -319,7 +319,7 @@ def test_a_checkpoint_names_the_python_that_may_have_changed_the_fingerprint(tmp
         lbexplorer.worst(f"{plugin}:plugin", **arguments)
 
 
-def test_formatting_fails_for_symbolic_numbers_if_it_does_for_fractions(plugin_file):
+def test_a_format_that_fails_for_fractions_gives_no_false_proof(plugin_file):
     spec = plugin_file("""
         def plugin(turn):
             near = min(turn.free, key=turn.cost)
@@ -329,7 +329,7 @@ def test_formatting_fails_for_symbolic_numbers_if_it_does_for_fractions(plugin_f
                 return 0 if turn.request == 4321 else near
             return near
     """)
-    assert lbexplorer.worst(spec, k=2, eps=1, jobs=1).robustness.value == brute.INF
+    assert "format" in lbexplorer.worst(spec, k=2, eps=1, jobs=1, time_limit=5).reason
 
 
 def test_a_type_test_behind_a_dispatcher_is_followed(plugin_file):

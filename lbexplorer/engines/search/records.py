@@ -30,6 +30,7 @@ from lbexplorer.engines.search.stages import Step
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
 from lbexplorer.engines.symbolic.chance import Conditions, hold_at, play_at
 from lbexplorer.engines.symbolic.linear import Space, reusable_space
+from lbexplorer.running.exact.context import Obstacle
 from lbexplorer.running.plugins.sources import Plugin
 
 if TYPE_CHECKING:
