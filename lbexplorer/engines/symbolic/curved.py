@@ -94,7 +94,7 @@ class CurvedRegion:
         return Quotient(top * sign, bottom * sign)
 
     def _weighted(self, *polynomials: PolyElement) -> list[PolyElement]:
-        """Polynomials in the coordinates, written in the weights, all times one power of the unit."""
+        """Write polynomials in the weights, all multiplied by one power of the unit."""
         degree = max((sum(powers[1:]) for p in polynomials for powers in p), default=0)
         power = cache(lambda i, n: self._coordinates[i] ** n if n else self._ring.one)
 
