@@ -12,7 +12,7 @@ from lbexplorer.core.base.typesetting import typeset
 
 # All in centimetres. TeX cannot measure much beyond five metres.
 _CHARACTER, _BOX_HEIGHT, _ROW, _EDGE, _NARROWEST, _LARGEST = 0.145, 1.15, 1.65, 1.3, 11.5, 400
-_MOST_VERTICES = 2000  # More would not fit in TeX's memory.
+_MOST_VERTICES = 1500  # More would not fit in TeX's memory.
 # The class `standalone` would do this, but a small TeX installation lacks it.
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{tikz}
