@@ -72,27 +72,30 @@ def table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 
 def _aligned(lines: Iterable[str]) -> list[list[list[str]]]:
-    """Read lines as tables. A new one starts where a line's columns do not fit those above it."""
+    """Read lines as tables, whose columns are parted wherever all their lines have two spaces.
 
-    def count(block: list[str]) -> int:
-        return max(map(len, _columns_of(block)), default=0)
-
+    A new table starts at a line whose columns do not fit those above it.
+    """
     blocks: list[list[str]] = []
-    for line in lines:
-        if blocks and count([*blocks[-1], line]) >= max(count(blocks[-1]), count([line])):
+    masks: list[str] = []  # For each block, a line that is blank wherever all of its lines are.
+    for line in (line for line in lines if line.strip(" ─")):
+        above = masks[-1] if masks else ""
+        both = "".join(a if a != " " else b for a, b in zip_longest(above, line, fillvalue=" "))
+        if above and len(_starts(both)) >= max(len(_starts(above)), len(_starts(line))):
             blocks[-1].append(line)
-        elif line.strip(" ─"):
+            masks[-1] = both
+        else:
             blocks.append([line])
-    return list(map(_columns_of, blocks))
+            masks.append(line)
+    return [
+        [[line[a:b].strip() for a, b in pairwise([*_starts(mask), len(mask)])] for line in block]
+        for block, mask in zip(blocks, masks, strict=True)
+    ]
 
 
-def _columns_of(lines: Sequence[str]) -> list[list[str]]:
-    """Cut lines into cells, wherever all of them have two spaces."""
-    lines = [line for line in lines if line.strip(" ─")]
-    places = zip_longest(*lines, fillvalue=" ")
-    filled = "".join("x" if "".join(place).strip() else " " for place in places)
-    starts = [0, *(gap.end() for gap in re.finditer(r"(?<=x)  +(?=x)", filled)), len(filled)]
-    return [[line[start:end].strip() for start, end in pairwise(starts)] for line in lines]
+def _starts(line: str) -> list[int]:
+    """Return the places at which a line's columns start."""
+    return [0, *(gap.end() for gap in re.finditer(r"(?<=\S)  +(?=\S)", line))]
 
 
 def _tabulars(titles: Sequence[str] | None, rows: Sequence[Sequence[str]]) -> Iterator[str]:
