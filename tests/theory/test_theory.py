@@ -33,6 +33,7 @@ ABOUT = {
     "random-geometric": "r.geometric_bound r.geometric_depth",
     "lower-rate": "r.geometric_depth",
     "random-prefix": "r.prefix_growth r.prefix_bound r.capacity",
+    "random-three-value": "r.prefix_bound",
     "log-potentials": "r.kappa r.log_length",
     "log-factor": "r.log_factor",
     "shifted-potentials": "r.shifted_length",

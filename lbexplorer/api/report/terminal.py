@@ -12,12 +12,12 @@ _NARROWEST_PROSE = 20
 _WORD = re.compile(r"[a-zA-Z]{4}")
 # What a line's continuation is indented by: a tree's stems, a step's number, or a label.
 _MARGIN = re.compile(r" +[a-zA-Z][\w ]*?  +|[ │]*(?:[├└]─ |▼ |\d+\. )?")
-_RELATION = re.compile(r" ([=≈<>≤≥]) ")
+_RELATION = re.compile(r" ([=≈<>≤≥]|[+-](?= \d*δ)) ")
 _GLUE = "\0"  # Stands for a space at which no line may break. Printable text never contains it.
 
 
 def wrapped(text: str, width: int, margin: str = "") -> list[str]:
-    """Wrap a text. A relation such as "a ≤ b" is kept on one line if it fits."""
+    """Wrap a text. A relation such as "a ≤ b", or "4 + δ", is kept on one line if it fits."""
 
     def lines(words: str) -> list[str]:
         found = textwrap.wrap(

@@ -130,9 +130,10 @@ def _summary(found: Bounds) -> Iterator[str]:
 
 def _randomised_summary(found: Bounds) -> str:
     if isinstance(found.randomised_lower, str):
-        return f"For randomised algorithms it is at least G_{found.k}."
+        known = any(b.randomised and b.side == "exact" for b in found.bounds)
+        return f"For randomised algorithms it is {'exactly' if known else 'at least'} G_{found.k}."
     rows = [b for b in found.bounds if b.randomised and b.side in ("lower", "exact")]
-    best = max(rows, key=lambda bound: bound.value)
+    best = max(rows, key=lambda bound: (bound.value, bound.side == "exact"))
     assert isinstance(best.value, Fraction)
     if best.side == "exact":
         return f"For randomised algorithms it is {_shown(best.value)} ({best.theorem})."

@@ -65,6 +65,7 @@ _FROM_1_TO_2 = Range("1 < ε ≤ 2", lambda k, e: 1 < e <= 2)
 _TO_STAR = Range("ε ≤ √13-3", lambda k, e: f.three_server_margin(e) >= 0)
 _UNIFORM = Range("ε ≤ 1/(k-1)", lambda k, e: e * (k - 1) <= 1)
 _FIXED_K = Range("ε ≤ 1/(8k)", lambda k, e: 8 * k * e <= 1)
+_UP_TO_G = Range("G_k ≥ 1+ε", lambda k, e: r.prefix_bound(k, e) >= 1 + e)
 _PAST_G = Range("G_k < 1+ε", lambda k, e: r.prefix_bound(k, e) < 1 + e)
 
 
@@ -117,6 +118,8 @@ def randomised_statements(c: Fraction, delta: Fraction) -> tuple[Statement, ...]
                   lambda k, eps: r.two_server_value(eps**0), k=2, randomised=True),
         Statement("G_k", "lbx", "lower", "line", _ANY, r.prefix_bound, randomised=True),
         Statement("plateau of G_k", "lbx", "lower", "line", _PAST_G, lambda k, eps: plateau(k),
+                  randomised=True),
+        Statement("random-budget", "lbx", "exact", "line", _UP_TO_G, r.prefix_bound, k=3,
                   randomised=True),
         Statement("fixed k", "Theorem 35", "lower", "line", _FIXED_K, r.fixed_k_bound,
                   randomised=True),

@@ -110,3 +110,22 @@ def random_prefix() -> Iterator[Truth]:
     # A first use at the position b costs 2b - 1 on the terminal input, where OPT = 1.
     yield same(2 * f.geometric_sum(growth, k) / k - 1, r.prefix_bound(k, eps))
     yield same(r.prefix_bound(2, eps), r.two_server_value(eps))
+
+
+@claim("lbx", "symbolic inequality")
+def random_three_value() -> Iterator[Truth]:
+    """On three servers, the two budgets of random-budget cover each other, so it meets G_3(ε)."""
+
+    def excess(budget: sympy.Expr) -> sympy.Expr:
+        return (r.prefix_bound(3, 2 * budget) - 1) / 2
+
+    room = 1 + 9 * x - 27 * x**3
+    yield same(excess(x) - x, room / (27 * x**2))
+    yield same(x - excess(excess(x)), x * room / (1 + 9 * x) ** 2)
+    # With x = (2/3)·cos(t), the room is 1 - 2·cos(3t), which vanishes at 20°.
+    yield same(room.subs(x, 2 * u / 3), 1 - 2 * sympy.chebyshevt(3, u))
+    # The last case of the proof, with κ = x and a = 1. Here u stands for y, and v for q·m.
+    yield same((u + z) * (u + v**2 / z) - (u + v) ** 2, u * (z - v) ** 2 / z)
+    q, b = 1 - p, p / x
+    spare = (1 - 3 * p) ** 2 * (1 / (12 * x) + (4 - 3 * p) / (108 * x**2))
+    yield same(excess(x) - q * b - q**2 * (1 + b) / (4 * x), spare)
