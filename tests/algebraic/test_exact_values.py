@@ -4,7 +4,6 @@ import mpmath
 import pytest
 import sympy
 from game_formula import achievable
-from samples import slow
 
 import lbexplorer
 from lbexplorer import solve
@@ -97,14 +96,25 @@ def test_a_piece_that_the_probes_miss_is_found(monkeypatch):
     assert [len(piece.coefficients) for piece in pieces] == [2, 4]
 
 
-@pytest.mark.parametrize("servers", ["0,0,1", *slow("0,1,2")])
-def test_z3_agrees_with_each_piece_on_fixed_servers(servers):
-    places = list(map(Fraction, servers.split(",")))
-    for piece in solve(servers=servers, eps="0..3").pieces:
-        eps = ((piece.interval.low + piece.interval.high) / 2).limit_denominator(50)
-        value = Formula.parse(piece.formula, 3).at(eps)
-        assert achievable(3, eps, value + Fraction(1, 10**9), places)
-        assert not achievable(3, eps, value - Fraction(1, 10**9), places)
+@pytest.mark.parametrize(
+    ("servers", "ends", "degrees"),
+    [
+        ("0,0,1", "0..3", [1, 1]),
+        pytest.param("0,1,7000", "0.02..0.03", [1, 2, 1], marks=pytest.mark.slow),
+    ],
+)
+def test_z3_agrees_with_each_piece_on_fixed_servers(lbx_json, servers, ends, degrees):
+    places, x = list(map(Fraction, servers.split(","))), sympy.Symbol("x")
+    pieces = lbx_json("solve", "--servers", servers, "--eps", ends)["pieces"]
+    for piece, degree in zip(pieces, degrees, strict=True):
+        eps = (Fraction(piece["eps_low"]) + Fraction(piece["eps_high"])) / 2
+        eps = eps.limit_denominator(1000)
+        polynomial = sympy.Poly(sympy.sympify(piece["equation"]).subs("eps", eps), x)
+        value = Fraction(str(polynomial.real_roots()[-piece["root"]].evalf(10)))
+        assert (polynomial.degree(), piece["formula"] is None) == (degree, degree > 1)
+        assert degree > 1 or abs(Formula.parse(piece["formula"], 3).at(eps) - value) < 1e-6
+        assert achievable(3, eps, value + Fraction(1, 10**6), places)
+        assert not achievable(3, eps, value - Fraction(1, 10**6), places)
 
 
 @pytest.mark.slow

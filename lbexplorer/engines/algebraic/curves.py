@@ -12,12 +12,13 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy
+from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyElement
 
 from lbexplorer.certificate.upper_checker import Cut
 from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.cones.cone import Vector
-from lbexplorer.engines.solving.cuts import Cells, Span, kernel_in, terms_json
+from lbexplorer.engines.solving.cuts import Cells, Span, terms_json
 from lbexplorer.engines.symbolic.polynomials import Coefficient, Terms, polynomial, values_at
 from lbexplorer.engines.symbolic.roots import roots
 
@@ -78,6 +79,7 @@ class Curve(NamedTuple):
     def at(self, eps: Fraction) -> Cut:
         return roots_at(self.rows, eps)[-self.n]
 
+    @lru_cache(1024)  # noqa: B019 (Curves are few and small.)
     def above(self, eps: Fraction) -> Fraction:
         return (self.at(eps).high // CLOSE + 1) * CLOSE
 
@@ -142,6 +144,8 @@ class AboveCurve:
         return evaluated(values, eps, self.curve.above(eps))
 
     def around(self, span: Span, eps: Fraction, values: Iterable[PolyElement | int]) -> Span:
+        if not isinstance(self.eps, Span):
+            return span
         return span.around(eps, map(self.curve.zeros, values))
 
     @staticmethod
@@ -154,7 +158,11 @@ class AboveCurve:
 
     @staticmethod
     def kernel(rows: Sequence[Sequence[PolyElement | int]]) -> list[PolyElement]:
-        return kernel_in(PLANE, [list(map(PLANE, row)) for row in rows])
+        if not rows:
+            return [PLANE.one]
+        entries = [list(map(PLANE, row)) for row in rows]
+        matrix = DomainMatrix(entries, (len(rows), len(rows) + 1), PLANE.to_domain())
+        return list(matrix.nullspace().to_list()[0])
 
     def claim_json(self, span: Span, cells: Cells) -> dict[str, object]:
         return {"kind": "exact-upper", "bound": self.curve.to_json(), **eps_json(self.eps, cells)}

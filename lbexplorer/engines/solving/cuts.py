@@ -8,11 +8,13 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import gcd
+from functools import lru_cache
+from math import ceil, floor, gcd, prod
 from random import Random
 from typing import Any, NamedTuple, Protocol
 
 import sympy
+from sympy.polys.densetools import dup_transform
 from sympy.polys.matrices import DomainMatrix
 
 from lbexplorer.certificate.upper_checker import Cut
@@ -31,6 +33,8 @@ from lbexplorer.engines.symbolic.polynomials import (
 )
 from lbexplorer.engines.symbolic.roots import roots
 from lbexplorer.readers.formula import Formula
+
+_GRID = 2**10  # The ends of a span are rounded outwards to this grid, to keep numbers short.
 
 
 class UnluckySampleError(Exception):
@@ -65,7 +69,7 @@ class Span(NamedTuple):
         """Shrink this span around `eps` until none of these polynomials changes sign in it."""
         span = self
         for own in map(terms, values):
-            if len(own) > 1:
+            if len(own) > 1 and not _keeps_its_sign(own, self.low.low, self.high.high):
                 divisor = gcd(*own)  # Dividing by it changes no root, and saves work in `roots`.
                 span = span.between(eps, roots(tuple(a // divisor for a in own)))
         return span
@@ -194,7 +198,17 @@ class InEps:
         return polynomials.cancel(values)[1]
 
     def kernel(self, rows: Sequence[Sequence[Coefficient]]) -> list[Coefficient]:
-        return list(map(wrap, kernel_in(RING, [list(map(element_of, row)) for row in rows])))
+        """Solve the equations in integers, at an ε so large that its digits are the coefficients.
+
+        That is many times faster than elimination on polynomials. The unknowns come out as minors
+        of the matrix, so no coefficient exceeds the product of the rows' sums of absolute values.
+        """
+        most = prod(sum(abs(a) for value in row for a in terms(value)) for row in rows)
+        base = Fraction(4 << most.bit_length())
+        matrix = DomainMatrix.from_list([list(self.at(row, base)) for row in rows], sympy.ZZ)
+        reduced, _, pivots = matrix.rref_den(method="FF_dense")
+        (solution,) = reduced.nullspace_from_rref(pivots).to_list()
+        return [self.opened(_digits(int(value), int(base))) for value in solution]
 
     def claim_json(self, span: Span, cells: Cells) -> dict[str, object]:
         schema = {"schema": 2} if span.low.rising or span.high.rising else {}
@@ -202,12 +216,24 @@ class InEps:
         return {**schema, "bound": bound, **cells.header()}
 
 
-def kernel_in(ring: Any, rows: list[list[Any]]) -> list[Any]:
-    """Solve n homogeneous linear equations in n + 1 unknowns, in one of sympy's rings."""
-    if not rows:
-        return [ring.one]
-    matrix = DomainMatrix(rows, (len(rows), len(rows) + 1), ring.to_domain())
-    return list(matrix.nullspace().to_list()[0])
+def _digits(number: int, base: int) -> Terms:
+    """Write a number with digits that may be negative, from the last digit to the first."""
+    digits = []
+    while number:
+        number, digit = divmod(number + base // 2, base)
+        digits.append(digit - base // 2)
+    return tuple(digits)
+
+
+@lru_cache(2**16)
+def _keeps_its_sign(own: Terms, low: Fraction, high: Fraction) -> bool:
+    """Tell whether Descartes' rule shows that a polynomial has no root above `low`, up to `high`.
+
+    Those values are (low·t + high)/(t + 1) for t ≥ 0. This test is far cheaper than finding roots.
+    """
+    top, bottom = [floor(low * _GRID), ceil(high * _GRID)], [_GRID, _GRID]
+    in_t: list[int] = dup_transform(list(own[::-1]), top, bottom, sympy.ZZ)
+    return in_t[-1] != 0 and (min(in_t) >= 0 or max(in_t) <= 0)
 
 
 def terms_json(own: Terms) -> int | list[int]:

@@ -15,7 +15,7 @@ variable.
 Nothing here has to be trusted: a claim counts as proved only once the checker accepts the result.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
@@ -291,15 +291,20 @@ class _StateProver:
         found = where.implies([self._at(form, eps) for form in forms], self._at(goal, eps))
         assert isinstance(found, Mixture)
         used = [forms[i] for i in found.weights]
-        columns = list(zip(*where.margins(used, goal), strict=True))
-        level = [
-            [a - b for a, b in zip(columns[i], columns[found.level[0]], strict=True)]
-            for i in found.level[1:]
-        ]
-        weights = cancelled(algebra, algebra.kernel(level), eps)
-        sums = (sum(w * a for w, a in zip(weights, column, strict=True)) for column in columns)
-        paid = sum(w * form[-1] for w, form in zip(weights, used, strict=True))
-        span = algebra.around(self._range, eps, [*weights, *sums, paid])
+        weights: Sequence[Any] = [1]
+        margins = cache(lambda: list(zip(*where.margins(used, goal), strict=True)))
+        if len(used) > 1:
+            first, *others = (margins()[i] for i in found.level)
+            level = [[a - b for a, b in zip(own, first, strict=True)] for own in others]
+            weights = cancelled(algebra, algebra.kernel(level), eps)
+
+        def with_a_sign() -> Iterator[Any]:
+            """This is a generator because a proof for one ε never asks for these polynomials."""
+            yield from weights
+            for column in (*margins(), [form[-1] for form in used]):
+                yield sum(w * a for w, a in zip(weights, column, strict=True))
+
+        span = algebra.around(self._range, eps, with_a_sign())
         stored = {form: algebra.stored(w) for form, w in zip(used, weights, strict=True) if w}
         known.append(_Lemma(stored, span))
         return known[-1]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from lbexplorer.certificate import exact_checker, upper_checker
 from lbexplorer.certificate.kinds import EXACT, stated_kind
 from lbexplorer.core.base.errors import InputError
-from lbexplorer.core.base.files import PathLike, check_writable, write_text
+from lbexplorer.core.base.files import PathLike, write_text
 from lbexplorer.engines.solving.bracket import grid_for
 from lbexplorer.engines.solving.effort import Effort
 from lbexplorer.engines.solving.induction import Induction
@@ -107,10 +107,7 @@ def prepare_folder(folder: PathLike) -> None:
         problem = "it is a file" if os.path.isfile(folder) else error.strerror
         raise InputError(f"cannot write in {folder}: {problem}; name a folder") from None
     for path in sorted({Path(folder, LOWER), Path(folder, UPPER), *_certificates_in(folder)}):
-        if stated_kind(path) in EXACT:
-            check_writable(path)
-        else:
-            check_replaceable(path)
+        check_replaceable(path)
 
 
 def _certificates_in(folder: PathLike) -> list[Path]:

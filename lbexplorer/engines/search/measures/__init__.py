@@ -1,9 +1,6 @@
-"""What a search measures. To add a measure, write a file like `consistency.py`.
+"""What a search measures. To add a measure, write a file like `robustness.py` and list it."""
 
-Every search of `worst` takes the `MEASURES`. The others are added when the user asks for them.
-"""
+from lbexplorer.engines.search.measures.consistency import CONSISTENCY
+from lbexplorer.engines.search.measures.robustness import ROBUSTNESS
 
-from lbexplorer.engines.search.measures.consistency import Consistency
-from lbexplorer.engines.search.measures.measure import Measure
-
-MEASURES = (Measure(), Consistency())
+MEASURES = (ROBUSTNESS, CONSISTENCY)
