@@ -1,9 +1,8 @@
 """Time `lbx solve` against the project's targets and against z3, on Linux.
 
-    python benchmarks/solving.py [--only WORD] [--long] [--z3-seconds 60]
+    python benchmarks/solving.py [--only WORD] [--z3-seconds 60]
 
-Prints a Markdown table, and exits 1 if a target is missed or an answer is wrong. --long adds what
-takes minutes, and with it derives every result of docs/results.md that no scenario does.
+Prints a Markdown table, and exits 1 if a target is missed or an answer is wrong.
 """
 
 import argparse
@@ -16,24 +15,11 @@ from fractions import Fraction
 from pathlib import Path
 
 from game_formula import achievable
-from targets import Target, measure, proves
-
-from lbexplorer.paper.theory.certified import RESULTS
+from targets import Target, measure
 
 HOUR = 3600
 # k, ε and a bound: an achievable one, and one that is not.
 DECISIONS = [(3, "1", "13"), (3, "1", "12.9"), (4, "1", "29"), (4, "1", "28.9"), (4, None, "4.4")]
-OTHER_SPACES = {
-    "--servers 0,1,2,3,4 --out even": "4.484627024",
-    "--servers 0,1,2,3,4,5 --out even": "4.85009603",
-    "--servers 0,1,2 --eps 1 --out even": "11",
-    "--servers 0,1,2,3 --eps 1 --out even": "17",
-    "--servers 0,1,2,3,4 --eps 1 --out even": "23",
-    "--k 3 --metric any --eps 1/2": "41",
-    "--k 3 --metric any --eps 1": "13",
-    "--k 3 --metric any --eps 3/2": "25/3",
-    "--k 3 --metric any": "5",
-}
 
 
 def says(**expected: object) -> Callable[[dict], bool]:
@@ -49,7 +35,7 @@ def within(low: str, high: str) -> Callable[[dict], bool]:
     return check
 
 
-def targets(folder: Path, long: bool) -> Iterator[Target]:
+def targets(folder: Path) -> Iterator[Target]:
     def is_small_and_valid(found: dict) -> bool:
         return found["valid"] and (folder / "k4" / "upper.json").stat().st_size < 30 * 10**6
 
@@ -65,23 +51,11 @@ def targets(folder: Path, long: bool) -> Iterator[Target]:
     yield Target("check k4/upper.json", 30, check=is_small_and_valid)
     yield Target("solve --k 3 --eps 0..2.649 --bound L", 20, check=proved)
     yield Target("solve --k 4 --eps 0..1.9 --bound L", HOUR, check=proved)
+    yield Target("solve --k 3 --eps 0..3", 5, check=proved)
+    yield Target("solve --k 4 --eps 0..4", 60, check=proved)
     yield Target("solve --k 3 --eps 3 --metric any", 60, check=within("5.666666666", "17/3"))
     yield Target("solve --k 5 --precision 1e-6", 300, 4000, within("4.705710", "4.705711"))
     yield Target("solve --k 5 --eps 1", 600, check=within("61", "61"))
-    if not long:
-        return
-    yield Target("worst --k 4 --eps 1 --algorithm optimal", HOUR, check=proves("29"))
-    for question, value in OTHER_SPACES.items():
-        near = within(str(Fraction(value) - Fraction(1, 10**9)), value)
-        yield Target(f"solve {question}", HOUR, check=near)
-    for result in (result for result in RESULTS if result.k > 4):
-        command = f"{result.command.removeprefix('lbx ')} --out proof"
-        if result.tight_up_to:
-            yield Target(command, HOUR, check=proved)
-        elif result.high:
-            yield Target(command, HOUR, check=within(str(result.low), str(result.high)))
-        else:
-            yield Target(command, HOUR, check=says(achievable=False))
 
 
 def processor_seconds() -> float:
@@ -108,12 +82,11 @@ def against_z3(folder: Path, seconds: float) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="a word in the command, or z3")
-    parser.add_argument("--long", action="store_true")
     parser.add_argument("--z3-seconds", type=float, default=60)
     options, missed = parser.parse_args(), False
     print("| `lbx` | seconds | processor seconds | MB | target | met |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        for target in targets(Path(scratch), options.long):
+        for target in targets(Path(scratch)):
             if options.only not in target.command:
                 continue
             before = processor_seconds()

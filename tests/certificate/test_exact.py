@@ -297,6 +297,12 @@ def test_check_states_the_whole_claim(lbx, lbx_json, tmp_path):
     assert (found["equation"], found["bound"][:11]) == ("x^3 - 3*x^2 - x - 5", "3.649435914")
 
 
+def test_the_manuals_example_is_valid():
+    page = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text(encoding="utf-8")
+    example = page.partition("## Exact certificates")[2].partition("```jsonc")[2]
+    assert accepts(json.loads(example.partition("```")[0]))
+
+
 def test_the_checker_runs_with_only_its_folder(tmp_path):
     shutil.copytree(Path(exact_checker.__file__).parent, tmp_path / "certificate")
     (tmp_path / "c.json").write_text(json.dumps(certificate("blind lower")))

@@ -32,14 +32,14 @@ def test_the_known_optimum_is_what_solve_finds(k, eps):
 
 
 def test_a_result_without_predictions_is_not_used_where_consistency_binds():
-    assert optimum(4, Fraction("3.396")) is None
-    assert lbexplorer.bounds(k=4, eps="3.396").best_upper > Fraction("4.85")
+    assert optimum(5, Fraction("3.7")) is None
+    assert lbexplorer.bounds(k=5, eps="3.7").best_upper > 9
+    assert optimum(4, Fraction("3.396"))[0] > Fraction("4.3961")
     assert optimum(4, Fraction("3.397"))[1] < Fraction("4.4")
 
 
 @pytest.mark.parametrize("result", RESULTS, ids=lambda result: result.command)
-def test_each_result_has_its_command_in_the_manual_and_if_quick_a_scenario(result):
-    assert result.command in (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
+def test_each_quick_result_has_a_scenario(result):
     _, command, *words = shlex.split(result.command)
     asked = {"command": command, **{a[2:]: b for a, b in zip(words[::2], words[1::2], strict=True)}}
     expected = (

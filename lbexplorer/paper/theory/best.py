@@ -12,7 +12,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from lbexplorer.paper.theory import formulas
-from lbexplorer.paper.theory.certified import RESULTS, Result
+from lbexplorer.paper.theory.certified import RESULTS, Result, results_for
 from lbexplorer.paper.theory.known import upper_bound
 
 # The paper's upper bounds hold up to these values of ε. Just past one of them the next theorem may
@@ -65,13 +65,13 @@ def _paper_highs(k: int, eps: Fraction, on_line: bool = True) -> Iterator[Known]
 
 
 def _certified_lows(k: int, eps: Fraction) -> Iterator[Known]:
-    for result in RESULTS:
+    for result in results_for(eps):
         if result.k <= k and result.low and (result.eps is None or eps <= result.eps):
             yield Known(result.low, result.source(k, eps), result.command)
 
 
 def _certified_highs(k: int, eps: Fraction) -> Iterator[Known]:
-    for result in (result for result in RESULTS if result.k == k):
+    for result in (result for result in results_for(eps) if result.k == k):
         if result.tight_up_to:
             value = formulas.lower_bound(k, min(eps, result.tight_up_to))
             yield Known(value, result.source(k, eps), result.command)

@@ -1,7 +1,12 @@
 """Results beyond the paper, on the line. Each has a command that derives it, with certificates."""
 
+from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+
+_NANO = Fraction(1, 10**9)
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,32 @@ class Result:
         return " ".join(["certificate", *words])
 
 
+@dataclass(frozen=True)
+class CurveResult:
+    """For each ε from `start` to `end`, R_k(ε) is the only root x above 1 of a polynomial.
+
+    `coefficients[j][i]` is that of x^j·ε^i. The polynomial is negative at x = 1.
+    """
+
+    k: int
+    command: str
+    start: Fraction
+    end: Fraction
+    coefficients: tuple[tuple[int, ...], ...]
+
+    @lru_cache(1024)  # noqa: B019 (These results last as long as the program.)
+    def nearest(self, eps: Fraction) -> Result:
+        """Return the value to nine decimals, at this ε or else at the nearer end of the curve."""
+        eps = min(max(eps, self.start), self.end)
+        in_x = [sum(a * eps**i for i, a in enumerate(row)) for row in self.coefficients]
+
+        def is_past_the_root(nanos: int) -> bool:
+            return sum((a * (nanos * _NANO) ** j for j, a in enumerate(in_x)), Fraction(0)) >= 0
+
+        high = bisect_left(range(100 * 10**9), True, lo=10**9, key=is_past_the_root) * _NANO
+        return Result(self.k, self.command, eps, high - _NANO, high)
+
+
 def _tight(k: int, end: str) -> Result:
     return Result(k, f"lbx solve --k {k} --eps 0..{end} --bound L", tight_up_to=Fraction(end))
 
@@ -51,3 +82,18 @@ RESULTS = (
     _value(5, None, "4.705710264", "4.705710265"),
     Result(6, "lbx solve --k 6 --bound 5.014", low=Fraction("5.014")),
 )
+CURVES = (
+    CurveResult(
+        4,
+        "lbx solve --k 4 --eps 0..4",
+        Fraction("1.980920348"),
+        Fraction("3.396096124"),
+        ((-16, -6, 1, 1), (-24, -28, -11, -2), (-8, -6, 1, 1), (0, 0, 1)),
+    ),
+)
+
+
+def results_for(eps: Fraction) -> Iterator[Result]:
+    """Yield all results, with each curve as its point that says most about this ε."""
+    yield from RESULTS
+    yield from (curve.nearest(eps) for curve in CURVES)
