@@ -15,6 +15,7 @@ from lbexplorer.api.report.tree import drawing, leaf_terms, tree_report
 from lbexplorer.core.base.display import beside, equals, in_full, readable
 from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.model.setting import Setting
+from lbexplorer.engines.review.three_servers import rule_lines
 from lbexplorer.engines.solving.metric_tree import MetricTree
 from lbexplorer.paper.adversaries.outline import by_nearest_servers
 from lbexplorer.running.scoring.fields import number_fields, picked
@@ -71,6 +72,8 @@ def solve_report(found: Solution) -> Report:
             for file in found.files
             if file.name == "lower.json"
         ]
+    if found.k == 3 and found.metric == "line" and found.high and not found.eps_range:
+        notes += ["", *rule_lines(found.eps, found.high)]
     if not lines:
         intro, notes = intro + notes, []
     return Report(document, [_fields(found, decimals=True)], intro, (), (), notes, lines, terms)
