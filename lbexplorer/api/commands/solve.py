@@ -20,6 +20,7 @@ from lbexplorer.engines.solving.game import Layout
 from lbexplorer.engines.solving.metric_tree import MetricTree
 from lbexplorer.engines.solving.value import LineSearch
 from lbexplorer.paper.adversaries.certified import write_certificate
+from lbexplorer.paper.adversaries.limit import Limit
 from lbexplorer.paper.theory.best import paper_upper
 from lbexplorer.readers.formula import Formula
 from lbexplorer.readers.setting import Servers
@@ -378,4 +379,5 @@ def _shows_adversary(answer: Solution) -> bool:
 def _outline(found: evidence.Witness) -> Outline:
     name, tree, vertices, bound, _ = found
     k = len(tree.servers)
-    return Outline(name, "", k, tree.eps, tree.servers, bound, True, vertices, None, (), tree)
+    fields = (name, "", k, tree.eps, tree.servers, bound, True, vertices, None, (), tree)
+    return Outline(*fields, limit=Limit.of(tree))

@@ -46,8 +46,9 @@ def solve_report(found: Solution) -> Report:
         notes.append("Every play of this tree was replayed in exact fractions.")
     elif isinstance(tree, Outline):
         document["adversary"] = tree_report(tree).document
-        source = "The adversary of Theorem 13" if tree.adversary == "prefix" else "This adversary"
-        forces = f"{source} forces at least {in_full(tree.bound)}."
+        forces = f"This adversary forces at least {in_full(tree.bound)}."
+        if tree.adversary == "prefix":
+            forces = f"The adversary of Theorem 13 forces L_{tree.k} in the limit."
         intro += ["", f"{forces} {captions.servers_at(tree.servers)}"]
         shown = (
             by_nearest_servers(tree.vertices, tree.servers) if tree.adversary != "prefix" else None
@@ -55,6 +56,7 @@ def solve_report(found: Solution) -> Report:
         lines = list(drawing(tree, shown, predictions=found.eps is not None))
         leaves = (v.leaf for i, v in enumerate(tree.vertices) if shown is None or i in shown)
         terms = leaf_terms((leaf.verdict for leaf in leaves if leaf), found.eps)
+        notes += captions.slack_note(tree)
         if shown is not None and len(shown) < len(tree.vertices):
             notes.append(f"{captions.SKIPPED_MOVES} They do no better.")
         if not found.files:
@@ -98,7 +100,7 @@ def _document(found: Solution) -> dict[str, object]:
 
 
 def _written(found: Solution) -> str:
-    return f"Checked and written: {', '.join(map(str, found.files + found.exact_files))}."
+    return Hint(f"Checked and written: {', '.join(map(str, found.files + found.exact_files))}.")
 
 
 def _is_certified(found: Solution) -> bool:
