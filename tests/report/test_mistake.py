@@ -20,7 +20,9 @@ DIGITS = str.maketrans("₀₁₂₃₄·", "01234*")
 def reviewed(instance, choices, eps):
     """Review a game as if it were the witness of an algorithm about which nothing is proved."""
     k = len(choices)
-    found = SimpleNamespace(k=k, eps=eps, metric="line", servers=None, reason="no proof")
+    found = SimpleNamespace(
+        k=k, eps=eps, metric="line", servers=None, randomised=False, reason="no proof"
+    )
     return review(found, SimpleNamespace(instance=instance, choices=choices, limit=None))
 
 
@@ -73,9 +75,14 @@ def test_a_fork_has_an_inequality_for_each_answer():
 
 
 @pytest.mark.parametrize(
-    "question", [{"algorithm": "budget"}, {"algorithm": "greedy", "metric": "any"}]
+    "question",
+    [
+        {"algorithm": "budget"},
+        {"algorithm": "greedy", "metric": "any"},
+        {"algorithm": "random-threshold"},
+    ],
 )
-def test_nothing_is_said_of_an_optimal_algorithm_or_in_any_metric(question):
+def test_nothing_is_said_of_an_optimal_or_randomised_algorithm_or_in_any_metric(question):
     found = lbexplorer.worst(k=2, eps=1, **question)
     assert review(found, found.consistency) == (None, ())
 

@@ -47,6 +47,8 @@ def advice(found: "Worst") -> list[str]:
 
 def _missed_bound(found: "Worst") -> Fraction | None:
     """Return the best robustness, unless it is unknown or the algorithm is proved to have it."""
+    if found.randomised:  # The bound and the adversary are those of deterministic algorithms.
+        return None
     bound = achievable_bound(found.k, found.eps, Setting(found.metric == "any", found.servers))
     consistent = not found.reason and found.consistency.value <= 1 + found.eps
     return None if bound and consistent and found.robustness.value <= bound else bound
