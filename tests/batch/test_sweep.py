@@ -240,3 +240,8 @@ def test_randomised_solutions_have_rows_of_their_own(lbx, tmp_path):
     assert "randomised lower bound" in (tmp_path / "r.svg").read_text()
     assert "another sweep" in lbx(*question, *out, "--resume", status=2).stderr
     assert "--measure solve" in lbx(*question[:5], "--randomised", status=2).stderr
+
+
+def test_a_randomised_builtin_meets_random_prefix_by_default():
+    (row,) = lbexplorer.sweep(k=3, eps=1, algorithms="harmonic").rows
+    assert (row["adversary"], row["bound"]) == ("random-prefix", "71/27")

@@ -103,7 +103,8 @@ def sweep(
         algorithms: One algorithm or several. Each is a built-in's name, "file.py:name", a function
             or a class. The default is the built-ins that apply.
         adversaries: One adversary or several, for the measure "run". Each is a name from
-            `catalogue()`, or the path of a lower certificate. The default is "prefix".
+            `catalogue()`, or the path of a lower certificate. The default is "prefix", or
+            "random-prefix" if a randomised built-in is named.
         measure: The command whose result each row holds. "run" plays an adversary, "worst" finds
             the algorithm's worst case, "solve" finds the best robustness of any algorithm, and
             "play" plays one game on an instance.

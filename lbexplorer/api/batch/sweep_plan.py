@@ -110,9 +110,10 @@ class Plan:
         self.measure, self.epsilons, self.delta = measure, epsilons, settings.delta
         self.experiment = experiment
         self.adversaries: Sequence[Adversary | None] = [None]
-        if measure == "run":
-            self.adversaries = find_adversaries(adversaries) or find_adversaries("prefix")
         self.named = resolve_all(algorithms)
+        if measure == "run":
+            default = "random-prefix" if any(map(is_randomised, self.named)) else "prefix"
+            self.adversaries = find_adversaries(adversaries) or find_adversaries(default)
         for plugin in () if experiment else self.named:
             if is_randomised(plugin) and not any(a and a.family for a in self.adversaries):
                 raise RandomisedError(plugin.name)
