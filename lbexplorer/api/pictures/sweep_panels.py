@@ -33,7 +33,7 @@ _MARKS: dict[str, Style] = {
     BROKEN: {"marker": "$!$", "ms": 6, "mew": 0.2},
 }
 _MARKERS, _DASHES = "osD^vP*X<>ph", ("-", "--", "-.", ":")
-_LONGEST_LABEL = 48
+_LONGEST_LABEL = 64
 # These are in inches.
 _LANE, _GAP, _LETTER, _LEGEND_LINE = 0.14, 0.05, 0.065, 0.17
 

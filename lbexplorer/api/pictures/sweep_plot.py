@@ -68,7 +68,7 @@ class SweepPlot:
         """`against` is "eps", "k" or "consistency". By default it is the one with most values."""
         points = self.points
         if not points:
-            raise InputError("the sweep has no rows, so there is nothing to plot")
+            raise InputError("the rows went to a file, so none are here to plot; omit 'out'")
         ks, epsilons = {p.k for p in points}, {p.eps for p in points}
         is_stack = len(points) > len(ks) == len(epsilons) == 1 and not self._has_adversary
         if against == "consistency" or (is_stack and not against):

@@ -34,7 +34,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CALL = re.compile(r"(.*[^ ])\((.*)\)")
-_CURVE_POINTS, _MOST_LABELS, _MOST_VALUES_LISTED = 240, 16, 4
+_CURVE_POINTS, _MOST_VALUES_LISTED = 240, 4
+# A family with more points than the first number gets about as many labels as the second.
+_MOST_LABELS, _FEW_LABELS = 16, 6
 _BEST: Style = OPTIMUM | {"marker": ""}
 _UNKNOWN: Style = {"color": OPTIMUM["color"], "alpha": 0.3, "lw": 0}
 # Where a label may go, from the best place to the worst: its direction, and its distance in points.
@@ -150,7 +152,8 @@ def _lines(
     if is_family and all(len(member) == 1 for member in members):
         line = [member[0] for member in members]
         runs = [list(run) for _, run in groupby(line, lambda p: (p.consistency, p.height))]
-        labelled = [*runs[: -1 : len(runs) // _MOST_LABELS + 1], runs[-1]]
+        step = len(runs) // _FEW_LABELS if len(runs) > _MOST_LABELS else 1
+        labelled = [*runs[:-step:step], runs[-1]]
         yield line, [(run[0], _listed(list(map(_arguments, run)))) for run in labelled]
         return
     for member in members:
