@@ -67,6 +67,13 @@ def test_a_family_is_one_labelled_line_in_front_of_the_best_curve():
     assert list(best.get_ydata()) == pytest.approx(theorem_11, rel=1e-6)
 
 
+def test_bounds_for_deterministic_algorithms_say_so_beside_a_randomised_one():
+    rows = [worst_row("coin", 2, 2, eps="1") | {"lower": "2"}]
+    rows.append(worst_row("budget", 2, 5, eps="1") | {"lower": "5"})
+    labels = {text.get_text().strip() for text in drawn(rows, "eps").legends[0].texts}
+    assert {"coin (randomised)", "budget", "lower bound $L_k$, if deterministic"} <= labels
+
+
 def test_an_experiment_is_drawn_at_its_measured_errors_within_its_intervals():
     done = lbexplorer.sweep(measure="play", k=10, algorithms="follow", steps=3, seeds=5, jobs=1)
     (axes,) = sweep_figure(done).axes

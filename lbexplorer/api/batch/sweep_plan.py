@@ -3,12 +3,12 @@
 import hashlib
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from lbexplorer.api.batch.results_file import VERSION, Row
+from lbexplorer.api.batch.results_file import VERSION, Row, stored_number
 from lbexplorer.api.batch.sweep_games import Experiment, Trial
 from lbexplorer.api.commands.worst import MAX_K
 from lbexplorer.core.base.errors import InputError
@@ -17,6 +17,7 @@ from lbexplorer.engines.solving import posing
 from lbexplorer.paper.adversaries.catalogue import Adversary
 from lbexplorer.paper.algorithms.catalogue import BUILTINS
 from lbexplorer.paper.theory.first_use import geometric_size
+from lbexplorer.paper.theory.formulas import lower_bound
 from lbexplorer.readers.ranges import Numbers, Steps, Values, parse_ks
 from lbexplorer.running.plugins import naming
 from lbexplorer.running.plugins.naming import Algorithm, is_randomised, objection_to, resolve_all
@@ -60,6 +61,14 @@ COLUMNS = {
     ),
 }
 # fmt: on
+
+
+def is_about_chance(row: Mapping[str, object]) -> bool:
+    """Tell whether a row's `lower` is a bound for randomised algorithms, in place of L_k."""
+    if not row.get("lower"):
+        return False
+    k, eps = int(str(row["k"])), Fraction(stored_number(row["eps"]))
+    return bool(stored_number(row["lower"]) != lower_bound(k, eps))
 
 
 class Job(NamedTuple):
@@ -114,7 +123,7 @@ class Plan:
         if measure == "run":
             default = "random-prefix" if any(map(is_randomised, self.named)) else "prefix"
             self.adversaries = find_adversaries(adversaries) or find_adversaries(default)
-        for plugin in () if experiment else self.named:
+        for plugin in self.named if measure == "run" else ():
             if is_randomised(plugin) and not any(a and a.family for a in self.adversaries):
                 raise RandomisedError(plugin.name)
         # The rows of "solve" bear the name of the algorithm that achieves their value.
@@ -177,7 +186,8 @@ class Plan:
                     yield Job(self.measure, plugin, None, fingerprint, k, eps)
                 continue
             for adversary in self.adversaries:
-                if is_randomised(plugin) and not (adversary and adversary.family):
+                # The worst case of a randomised built-in is slow to find, so it must be named.
+                if is_randomised(plugin) and not (adversary.family if adversary else self.named):
                     continue
                 # A k of 0 stands for the one that random-geometric needs at each ε.
                 for k in self.ks or [(adversary and adversary.k) or 0]:

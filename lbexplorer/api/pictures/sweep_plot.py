@@ -23,6 +23,7 @@ from lbexplorer.api.pictures.sweep_points import (
     LOWER,
     MOST_DIGITS,
     OPTIMUM,
+    RANDOMISED,
     UPPER,
     Point,
     log10,
@@ -99,10 +100,11 @@ def _key(points: Sequence[Point], styles: dict[str, Style], oblivious: bool) -> 
     """An algorithm that is nowhere on the scale needs no entry, since its lane has its name."""
     on_scale = {point.series for point in points if not point.failure}
     key = {plain(name): style for name, style in styles.items() if name in on_scale}
-    key["randomised lower bound" if oblivious else "lower bound $L_k$"] = LOWER
+    only = ", if deterministic" if any(RANDOMISED in name for name in styles) else ""
+    key["randomised lower bound" if oblivious else f"lower bound $L_k${only}"] = LOWER
     key["the paper's upper bound"] = UPPER
     if not oblivious and any(optimum(k, eps) for k, eps in {(p.k, p.eps) for p in points}):
-        key["best possible $R_k$"] = OPTIMUM
+        key[f"best possible $R_k${only}"] = OPTIMUM
     return key
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lbexplorer.api.batch.results_file import stored_number
+from lbexplorer.api.batch.sweep_plan import is_about_chance
 from lbexplorer.api.pictures.sweep_panels import BROKEN, ESCAPED, INCONSISTENT, UNBOUNDED, Style
 from lbexplorer.core.base.numbers import Number
 
@@ -15,6 +16,7 @@ UPPER: Style = {"color": "k", "lw": 0.9, "ls": "--", "zorder": 4}
 OPTIMUM: Style = {"color": "#F0E442", "lw": 5, "marker": "o", "ms": 4, "zorder": 1.5}
 # The largest power of ten that matplotlib can still do arithmetic on.
 MOST_DIGITS = 250
+RANDOMISED = " (randomised)"
 
 
 class Point(NamedTuple):
@@ -47,6 +49,8 @@ def point_of(row: Mapping[str, object]) -> Point:
 
     adversary, verdict = row.get("adversary"), row.get("verdict")
     remark = "" if adversary in (None, "prefix") else f" against {adversary}"
+    if "low" not in row and is_about_chance(row):
+        remark += RANDOMISED
     if str(row.get("proved")).lower() == "false" and "low" not in row:
         remark += " (witnessed)"
     eps = Fraction(stored_number(row["eps"]))
@@ -56,7 +60,7 @@ def point_of(row: Mapping[str, object]) -> Point:
     height = log10(number("low") or number("robustness") or stored_number(row["ratio"]))
     failure = INCONSISTENT if verdict == "inconsistent" else None
     floor = number("bound") if row.get("theorem_bound") else None
-    floor = number("lower") if point.algorithm == "optimal-random" and "low" in row else floor
+    floor = number("lower") if "low" in row and is_about_chance(row) else floor
     high = number("high")
     return point._replace(
         height=height,

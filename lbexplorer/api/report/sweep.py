@@ -6,6 +6,7 @@ from dataclasses import replace
 from lbexplorer.api.batch.results_file import Row, stored_number
 from lbexplorer.api.batch.sweep import Sweep
 from lbexplorer.api.batch.sweep_means import Mean
+from lbexplorer.api.batch.sweep_plan import is_about_chance
 from lbexplorer.api.pictures.captions import verdict_terms
 from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.display import beside, decimal, in_full, readable, rounded_down
@@ -14,9 +15,9 @@ from lbexplorer.core.base.text import counted
 from lbexplorer.running.scoring.fields import number_fields, picked
 
 _EPS_DIGITS, _MEAN_DIGITS = 6, 4
-_TITLES = {"eps": "ε", "ratio": "cost/OPT", "lower": "L_k"}
 _L_K = "L_k", "The paper's lower bound on the robustness of a consistent algorithm."
 _G_K = "G_k", "The lower bound that the family random-prefix forces on randomised algorithms."
+_EITHER = "lower", "No consistent algorithm does better: L_k if deterministic, G_k if randomised."
 
 
 def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
@@ -46,7 +47,7 @@ def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
     same = [n for n in ("algorithm", "adversary") if n in cells and len(set(cells[n])) == 1]
     intro = [" ".join(f"The {name} is {cells.pop(name)[0]}." for name in same)] if same else []
     if searched:
-        terms = [_L_K]
+        terms = [_EITHER if any(map(is_about_chance, sweep.rows)) else _L_K]
         if not all(row["proved"] for row in sweep.rows if not row["error"]):
             terms.append(("≥", "Only witnessed: an input reaches this, and worse ones may exist."))
     else:
@@ -56,7 +57,8 @@ def sweep_report(sweep: Sweep, out: str | None = None) -> Report:
         if any(row["method"] == "sampled" for row in sweep.rows):
             terms.append(("about", "An expected cost was sampled, so this is an estimate."))
         terms += verdict_terms(cells["verdict"], None)
-    columns = [_TITLES.get(name, name) for name in cells]
+    titles = {"eps": "ε", "ratio": "cost/OPT", "lower": terms[0][0]}
+    columns = [titles.get(name, name) for name in cells]
     table = list(zip(*cells.values(), strict=True))
     return Report(document, sweep.rows, intro, columns, table, sweep.notes, terms=terms)
 
