@@ -11,6 +11,7 @@ from lbexplorer.cli import options, shell
 @options.algorithm
 @options.option("--robustness FORMULA", "A bound on any input, in eps, k and L (for L_k).")
 @options.option("--consistency FORMULA", "A bound under perfect predictions.")
+@options.option("--smoothness FORMULA", "A bound under distinct predictions, linear in error.")
 @options.all_labelings
 @options.option("--smt2 DIR", "Export the obligations for another solver.")
 @options.option(

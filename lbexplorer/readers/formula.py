@@ -12,7 +12,7 @@ from lbexplorer.core.base.numbers import parse_number
 from lbexplorer.paper.theory.formulas import lower_bound
 
 Operator: TypeAlias = Callable[[Fraction, Fraction], Fraction]
-Term: TypeAlias = Fraction | Literal["eps", "L"] | tuple[Operator, "Term", "Term"]
+Term: TypeAlias = Fraction | Literal["eps", "L", "error"] | tuple[Operator, "Term", "Term"]
 
 MAX_LENGTH = 300
 MAX_DEGREE = 64
@@ -28,19 +28,24 @@ _MEND = "use numbers, eps, k, L, + - * / ^ and brackets, as in 1 + 4/eps + 8/eps
 
 @dataclass(frozen=True)
 class Formula:
-    """A formula for k servers. Its `tree` is a number, "eps", "L", or (operator, left, right)."""
+    """A formula for k servers. Its `tree` is a number, a name, or (operator, left, right)."""
 
     text: str
     k: int
     tree: Term
 
     @staticmethod
-    def parse(text: str, k: int) -> "Formula":
+    def parse(text: str, k: int, with_error: bool = False) -> "Formula":
+        """`with_error` allows the name `error`, in which the formula must be linear."""
         if len(text) > MAX_LENGTH:
             raise InputError(f"the formula is longer than {MAX_LENGTH} characters; simplify it")
         source = " ".join(text.replace("^", "**").replace("ε", "eps").replace("·", "*").split())
         try:
             tree, _ = _convert(ast.parse(source, mode="eval").body, source, k)
+            if (power := _power_of_error(tree)) and not with_error:
+                raise InputError("only a bound on the smoothness may use error; leave it out")
+            if power > 1:
+                raise InputError("it must be linear in error, as (1 + eps)*(1 + error) is")
         except InputError as error:
             raise InputError(f"in the formula {quoted(text, 60)}, {error}") from None
         except (SyntaxError, ValueError, MemoryError, RecursionError):
@@ -49,14 +54,14 @@ class Formula:
             raise InputError(f"the formula {quoted(text, 60)} divides by zero; mend it") from None
         return Formula(text, k, tree)
 
-    def at(self, eps: Fraction) -> Fraction:
+    def at(self, eps: Fraction, error: Fraction = Fraction(0)) -> Fraction:
         """Return the value at this ε, which may be a fraction or a symbolic number."""
 
         def value(node: Term) -> Fraction:
             if isinstance(node, tuple):
                 return node[0](value(node[1]), value(node[2]))
             if isinstance(node, str):
-                return eps if node == "eps" else lower_bound(self.k, eps)
+                return lower_bound(self.k, eps) if node == "L" else eps if node == "eps" else error
             return node
 
         return value(self.tree)
@@ -73,6 +78,8 @@ def _convert(node: ast.expr, source: str, k: int) -> tuple[Term, int]:
         return Fraction(k), 0
     if isinstance(node, ast.Name) and node.id in ("eps", "L", "L_k", f"L_{k}"):
         return ("eps", 1) if node.id == "eps" else ("L", k)
+    if isinstance(node, ast.Name) and node.id == "error":
+        return "error", 0
     left: Term
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub | ast.UAdd):
         function = _OPERATORS[ast.Sub if isinstance(node.op, ast.USub) else ast.Add]
@@ -93,6 +100,18 @@ def _convert(node: ast.expr, source: str, k: int) -> tuple[Term, int]:
     if isinstance(left, Fraction) and isinstance(right, Fraction):
         return _modest(function(left, right)), 0
     return (function, left, right), degree
+
+
+def _power_of_error(tree: Term) -> int:
+    """0 if the formula does not name the error, 1 if it is linear in it, and otherwise more."""
+    if not isinstance(tree, tuple):
+        return int(isinstance(tree, str) and tree == "error")
+    function, left, right = tree[0], _power_of_error(tree[1]), _power_of_error(tree[2])
+    if function is operator.pow:
+        return left if tree[2] == 1 else 2 * left
+    if function is operator.truediv:
+        return left + 2 * right
+    return left + right if function is operator.mul else max(left, right)
 
 
 def _modest(number: Fraction) -> Fraction:

@@ -9,6 +9,7 @@ import pytest
 from samples import searched, two_servers
 
 import lbexplorer
+from lbexplorer.core.model.plays import certain
 from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.search.bounds import Bounds
 from lbexplorer.engines.search.cell_search import search_cell
@@ -53,7 +54,7 @@ def test_a_difference_at_a_small_eps_is_found(plugin_file):
 
 def test_a_witness_that_python_does_not_repeat_withholds_the_proof(plugin_file):
     plugin = resolve(plugin_file(two_servers("False")))
-    wrong = Finding(Fraction(7), True, brute.line([0, 4], [1, 4], [0, 1]), (1, 0))
+    wrong = Finding(Fraction(7), True, brute.line([0, 4], [1, 4], [0, 1]), (certain((1, 0)),))
     for floats in (False, True):
         found = Searched({"robustness": wrong, "consistency": wrong}, reads_floats=floats)
         assert (
@@ -104,5 +105,7 @@ def test_ordinary_games_check_a_proof_too(plugin_file):
     bounds = Bounds(Fraction(0), Fraction(1), {"robustness": Formula.parse("3", 2)})
     for condition, is_beaten in (("True", True), ("False", False)):
         plugin = resolve(plugin_file(two_servers(condition), f"{condition}_.py"))
-        found = bounds.beaten_in(first_games(plugin, Cells.of(2, False), Fraction(1))[1])
+        found = bounds.beaten_in(
+            first_games(plugin, Cells.of(2, False), Fraction(1), bounds.measures)[1]
+        )
         assert bool(found.counterexample) == is_beaten

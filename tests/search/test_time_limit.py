@@ -30,12 +30,12 @@ def test_any_metric_starts_from_the_papers_bound():
     _, found = first_games(resolve("budget"), Cells(4, False, setting=ANY), Fraction(1, 10))
     game = found.findings["robustness"]
     assert game.instance.metric.name == "matrix"
-    assert 16840 < brute.ratio(game.instance, game.choices) < 16841
+    assert 16840 < brute.ratio(game.instance, game.plays[0].likeliest) < 16841
 
 
 @pytest.mark.slow
 def test_an_unfinished_search_climbs(monkeypatch):
-    monkeypatch.setattr(worst_case, "_exactly", lambda *_: Searched(complete=False))
+    monkeypatch.setattr(worst_case, "exactly", lambda *_: Searched(complete=False))
     found = lbexplorer.worst("greedy", servers=[0, 1, 2], eps=1, time_limit=1000)
     assert (found.robustness.proved, found.reason) == (False, "the time limit was reached")
     assert 6.9 < found.robustness.value <= 7

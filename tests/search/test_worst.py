@@ -319,7 +319,7 @@ def test_a_checkpoint_names_the_python_that_may_have_changed_the_fingerprint(tmp
         lbexplorer.worst(f"{plugin}:plugin", **arguments)
 
 
-def test_formatting_fails_for_symbolic_numbers_if_it_does_for_fractions(plugin_file):
+def test_a_format_that_fails_for_fractions_gives_no_false_proof(plugin_file):
     spec = plugin_file("""
         def plugin(turn):
             near = min(turn.free, key=turn.cost)
@@ -329,7 +329,7 @@ def test_formatting_fails_for_symbolic_numbers_if_it_does_for_fractions(plugin_f
                 return 0 if turn.request == 4321 else near
             return near
     """)
-    assert lbexplorer.worst(spec, k=2, eps=1, jobs=1).robustness.value == brute.INF
+    assert "format" in lbexplorer.worst(spec, k=2, eps=1, jobs=1, time_limit=5).reason
 
 
 def test_a_type_test_behind_a_dispatcher_is_followed(plugin_file):
@@ -457,5 +457,7 @@ def test_a_checkpoint_refuses_what_has_changed(lbx, plugin_file, tmp_path):
 @pytest.mark.parametrize("setting", [{"k": 3}, {"servers": "0,1,2"}, {"k": 2, "metric": "any"}])
 def test_the_limit_of_a_witness_has_the_supremum_as_its_ratio_and_is_saved(setting, tmp_path):
     for _ in ("searched", "resumed"):
-        found = worst("budget", eps="0.3", checkpoint=tmp_path / "saved", **setting).robustness
+        found = lbexplorer.worst(
+            "budget", eps="0.3", checkpoint=tmp_path / "saved", **setting
+        ).robustness
         assert found.ratio < found.value == found.limit.cost(found.choices) / found.limit.opt()

@@ -104,7 +104,7 @@ def test_a_worker_with_another_python_or_build_is_refused_by_name():
 @pytest.mark.slow
 def test_the_time_limit_holds_when_every_worker_is_gone(cluster, monkeypatch):
     """It empties the cluster, so it comes last."""
-    exactly = worst_case._exactly
+    exactly = worst_case.exactly
 
     def without_workers(*arguments):
         cluster.scale(0)
@@ -112,6 +112,6 @@ def test_the_time_limit_holds_when_every_worker_is_gone(cluster, monkeypatch):
             time.sleep(0.05)
         return exactly(*arguments)
 
-    monkeypatch.setattr(worst_case, "_exactly", without_workers)
+    monkeypatch.setattr(worst_case, "exactly", without_workers)
     with pytest.raises(lbexplorer.InputError, match="no workers"):
         lbexplorer.worst("budget", k=4, eps=1, scheduler=cluster.scheduler_address, time_limit=2)

@@ -80,7 +80,7 @@ def parse_expectation(table: object, command: Command) -> Expectation:
     tests = []
     for key, value in table.items():
         if key in selectors:
-            where[key] = parse_number(value, key) if key in ("k", "eps") else str(value)
+            where[key] = parse_number(value, key) if key in ("k", "eps", "piece") else str(value)
         elif key in numbers or key in words:
             tests.append(_test(key, value, key in numbers))
         else:
@@ -122,10 +122,12 @@ def mismatches(
         yield Mismatch(_subject(expectation.where) or "the command", "a result", "none")
     unsound = [record for record in chosen if implied and not record.get(implied, True)]
     for test in expectation.tests:
+        # One command may give records of several kinds, as `worst` does for values and for pieces.
+        tested = [record for record in chosen if test.field in record] or chosen
         # A new value can be written only for an exact test, and if all records agree on it.
-        agreed = len({record.get(test.field) for record in chosen}) == 1
+        agreed = len({record.get(test.field) for record in tested}) == 1
         can_pin = agreed and test.equal is not None and test.within is None
-        for record in chosen:
+        for record in tested:
             if not test.passes(actual := record.get(test.field)):
                 exact = bool(record.get("exact", True)) or not isinstance(actual, Fraction)
                 exact |= test.field in _ALWAYS_EXACT
@@ -146,6 +148,7 @@ def _is(actual: object, wanted: object) -> bool:
 def _subject(record: Record) -> str:
     """Name a result in a message, as in "budget prefix k=3 eps=1"."""
     words = [str(record[n]) for n in ("algorithm", "adversary", "case", "name") if record.get(n)]
+    words += [f"{record['measure']} piece {record['piece']}"] if "piece" in record else []
     if "eps" in record and ("algorithm" in record or "valid" not in record):
         words += [f"{key}={_text(record[key])}" for key in ("k", "eps") if key in record]
     return " ".join(words)

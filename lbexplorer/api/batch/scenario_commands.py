@@ -12,14 +12,14 @@ from typing import Any, TypeAlias
 
 import lbexplorer
 from lbexplorer.core.base.numbers import parse_unbounded
-from lbexplorer.engines.search.measures import MEASURES
+from lbexplorer.engines.search.extremes import Worst
 from lbexplorer.running.plugins.naming import resolve_all, with_combiner_settings
 from lbexplorer.running.scoring.fields import picked
 
 Record: TypeAlias = dict[str, object]
 Outcome: TypeAlias = tuple[list[Record], Sequence[object]]  # The records, and the plugins' errors.
 
-_MEASURES = [measure.name for measure in MEASURES]
+_MEASURES = ["robustness", "consistency", "smoothness", "versus"]
 _COMBINER = ("references", "c", "r")
 # A scenario only asks a question. It writes no file, and does not say where the work runs.
 _NOT_IN_SCENARIOS = (
@@ -98,16 +98,25 @@ def _verify() -> Outcome:
 
 @_command(
     required="eps algorithm",
-    numbers=" ".join([*_MEASURES, "lower", "upper"]),
-    words=" ".join(["proved", "optimal", *(f"{name}_attained" for name in _MEASURES)]),
+    selectors="measure piece",
+    numbers=" ".join([*_MEASURES, *(f"{name}_high" for name in _MEASURES), "lower upper low high"]),
+    words=" ".join(["proved optimal formula", *(f"{name}_attained" for name in _MEASURES)]),
     implied="proved",
 )
 def _worst(**arguments: Any) -> Outcome:
-    found = lbexplorer.worst(**arguments)
-    record = {**picked(found, "lower upper optimal"), "proved": found.reason is None}
-    for name, extreme in found.extremes.items():
-        record |= {name: extreme.value, f"{name}_attained": extreme.attained}
-    return [record], ()
+    """There is one record for the values at one ε, and one for each piece of each curve."""
+    found, records = lbexplorer.worst(**arguments), []
+    if isinstance(found, Worst):
+        records.append({**picked(found, "lower upper optimal"), "proved": found.reason is None})
+        for name, extreme in found.extremes.items():
+            records[0] |= {name: extreme.value, f"{name}_attained": extreme.attained}
+            records[0][f"{name}_high"] = extreme.high
+    for name in _MEASURES:
+        curve = getattr(found, name)
+        for number, piece in enumerate(getattr(curve, "pieces", ()), 1):
+            about = {"measure": name, "piece": number, "proved": curve.proved}
+            records.append({**about, **picked(piece, "formula low high")})
+    return records, ()
 
 
 @_command(required="eps algorithm", words="status")

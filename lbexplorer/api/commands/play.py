@@ -1,13 +1,11 @@
 """`lbx play`: algorithms on one given instance."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from lbexplorer.core.base.errors import InputError
 from lbexplorer.core.base.files import PathLike
 from lbexplorer.core.base.numbers import NumberLike, parse_positive
 from lbexplorer.core.chance.expectation import Sampling
@@ -15,7 +13,7 @@ from lbexplorer.core.model.instance import Instance, in_integers
 from lbexplorer.core.model.predictor import Predictor
 from lbexplorer.paper.algorithms.catalogue import BUILTINS
 from lbexplorer.paper.tasks.system import TaskSystem
-from lbexplorer.readers.json_instances import from_document, read_instance, validated
+from lbexplorer.readers.given import read_given
 from lbexplorer.running.plugins import naming
 from lbexplorer.running.plugins.naming import Algorithm
 from lbexplorer.running.plugins.sources import Plugin
@@ -88,15 +86,7 @@ def play(
     Fraction(3, 1)
     """
     sampling = Sampling(max_outcomes, samples, seed)
-    if isinstance(instance, Instance):
-        if shortest_paths:
-            raise InputError("an Instance has its metric already; pass shortest_paths to read_data")
-        reading = validated(instance)
-    elif isinstance(instance, str | os.PathLike):
-        reading = read_instance(instance, pick, shortest_paths)
-    else:
-        reading = from_document(instance, "the instance", pick, shortest_paths)
-    problem, stored_eps, origin, exact = reading
+    problem, stored_eps, origin, exact = read_given(instance, pick, shortest_paths)
     eps = parse_positive(next(e for e in (eps, stored_eps, "1/10") if e is not None), "eps")
     predictor = Predictor.parse(predictions, bool(problem.predictions), seed)
     origin = replace(origin, predictions=predictor.source(origin.predictions))

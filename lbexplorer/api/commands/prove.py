@@ -12,13 +12,14 @@ from typing import Literal
 from lbexplorer.core.base.deadline import allowing
 from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.core.base.files import PathLike
-from lbexplorer.core.base.numbers import NumberLike, parse_number
+from lbexplorer.core.base.numbers import NumberLike
 from lbexplorer.engines.search.bounds import Bounds
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Counterexample, Searched
-from lbexplorer.engines.search.schedule import Progression, Search, searchable
+from lbexplorer.engines.search.schedule import Progression, Search, require_every_eps, searchable
 from lbexplorer.readers.formula import Formula
 from lbexplorer.readers.setting import Servers, parse_setting
+from lbexplorer.readers.spans import is_range, parse_span
 from lbexplorer.running.plugins.naming import Algorithm
 from lbexplorer.running.workers.pool import Progress, Workers, check_seconds
 
@@ -50,6 +51,7 @@ class Proof:
     metric: str = "line"
     servers: tuple[Fraction, ...] | None = None
     notes: tuple[str, ...] = ()
+    smoothness: str | None = None
 
 
 def prove(
@@ -59,6 +61,7 @@ def prove(
     eps: str | tuple[NumberLike, NumberLike],
     robustness: str | None = None,
     consistency: str | None = None,
+    smoothness: str | None = None,
     metric: str = "line",
     servers: Servers | None = None,
     all_labelings: bool = False,
@@ -71,14 +74,18 @@ def prove(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Proof:
-    """Decide whether a deterministic algorithm keeps to some bounds for every ε in a range.
+    """Decide whether an algorithm keeps to some bounds for every ε in a range.
+
+    For a randomised algorithm the bounds are on its expected cost.
 
     Args:
         algorithm: A built-in's name, "file.py:name", or a function or class of your own.
         k: The number of servers. It may be left out if `servers` is given.
         eps: The range, as "0..1" or as a pair. Its lower end is left out, and its upper end counts.
         robustness: A bound on cost/OPT for any input, as a formula in `eps`, `k` and `L` (for L_k).
-        consistency: The same for inputs with perfect predictions. At least one bound is needed.
+        consistency: The same for inputs with perfect predictions.
+        smoothness: The same for inputs with distinct predictions. It may be linear in `error`, by
+            which share their cost exceeds OPT. At least one of the three bounds is needed.
         metric: "line", or "any" for every metric space.
         servers: Fixed positions of the servers on the line. By default all positions are searched.
         all_labelings: Whether to try every order of the labels, and not only left to right.
@@ -99,28 +106,31 @@ def prove(
     'proved'
     """
     k, setting = parse_setting(k, metric, servers, MAX_K, MAX_K_FIXED)
-    low, high = _parse_range(eps)
-    if robustness is None and consistency is None:
+    if not is_range(eps):
+        raise InputError(f"eps must be a range like 0..1, not {quoted(eps)}; lbx worst takes one ε")
+    low, high = parse_span(eps, "eps")
+    texts = {"robustness": robustness, "consistency": consistency, "smoothness": smoothness}
+    formulas = {
+        name: Formula.parse(str(text), k, with_error=name == "smoothness")
+        for name, text in texts.items()
+        if text is not None
+    }
+    if not formulas:
         raise InputError(
-            'there is nothing to prove; give --robustness or --consistency, as "1 + eps"'
+            "there is nothing to prove; give --robustness, --consistency or --smoothness, "
+            'as "1 + eps"'
         )
     check_seconds(solver_timeout, "solver-timeout")
     check_seconds(time_limit, "time-limit")
-    texts = {"robustness": robustness, "consistency": consistency}
-    formulas = {name: Formula.parse(str(t), k) for name, t in texts.items() if t is not None}
     question = Bounds(low, high, formulas, solver_timeout if recheck else None, bool(smt2))
     plugin, cells = searchable(algorithm, k, setting), Cells.of(k, all_labelings, setting)
-    if plugin.builtin and plugin.name.startswith("optimal"):
-        raise InputError(
-            "optimal is solved anew for each ε, so no one proof covers it; "
-            "use lbx solve with --eps LO..HI and --bound, or lbx worst at one ε"
-        )
+    require_every_eps(plugin)
     with (
         _staging(smt2) if smt2 else nullcontext() as folder,
         Workers(timeout=timeout, jobs=jobs, scheduler=scheduler, time_limit=time_limit) as workers,
         allowing(time_limit),
     ):
-        search = Search(workers, plugin, cells, high, progress)
+        search = Search(workers, plugin, cells, high, progress, question.measures)
         total = _decide(search, question, folder)
         doubt = search.no_proof(total)
         # Part of a proof, all of it unsatisfiable, would pass for the whole.
@@ -145,6 +155,7 @@ def prove(
         metric="any" if setting.any_metric else "line",
         servers=setting.servers,
         notes=() if reason else total.notes_on_a_proof(),
+        smoothness=smoothness,
     )
 
 
@@ -163,18 +174,6 @@ def _decide(search: Search, question: Bounds, folder: Path | None) -> Searched:
     if latest.is_finished:
         total += question.beaten_in(search.first)
     return replace(total, complete=latest.is_finished)
-
-
-def _parse_range(eps: str | tuple[NumberLike, NumberLike]) -> tuple[Fraction, Fraction]:
-    ends = eps if isinstance(eps, tuple | list) else str(eps).split("..")
-    if len(ends) != 2 or "..." in str(eps):
-        raise InputError(f"eps must be a range like 0..1, not {quoted(eps)}; lbx worst takes one ε")
-    low, high = (parse_number(end, "each end of the range") for end in ends)
-    if not 0 <= low < high:
-        raise InputError(f"the range {quoted(eps)} must run upwards from 0 or more, like 0..1")
-    if max(high.numerator, high.denominator, low.denominator) > 10**100:
-        raise InputError("an end of the range has more than 100 digits; round it")
-    return low, high
 
 
 @contextmanager

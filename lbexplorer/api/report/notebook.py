@@ -37,6 +37,7 @@ _REPORTS = {
     "Sweep": "sweep:sweep_report",
     "Verification": "theory:verify_report",
     "Worst": "worst:worst_report",
+    "WorstFormulas": "formulas:formulas_report",
 }
 
 
@@ -122,14 +123,15 @@ def _figure(result: object) -> "Figure | None":
     from lbexplorer.api.commands.run import Run
     from lbexplorer.api.commands.solve import Solution
     from lbexplorer.api.commands.tree import Outline
-    from lbexplorer.api.pictures import number_line, sweep_plot, tree_plot
+    from lbexplorer.api.pictures import number_line, sweep_plot, tree_plot, worst_plot
     from lbexplorer.engines.search.extremes import Worst
+    from lbexplorer.engines.search.worst_curves import WorstFormulas
 
     match result.adversary if isinstance(result, Solution) else result:
         case Run() as run if run.results and run.k <= _MOST_SERVERS_DRAWN:
             return number_line.run_figure(run)
-        case Worst() as worst if worst.metric == "line":
-            return number_line.worst_figure(worst)
+        case Worst() | WorstFormulas() as worst:
+            return worst_plot.worst_picture(worst)
         case Outline() as tree if tree.k <= _MOST_SERVERS_DRAWN:
             return tree_plot.tree_figure(tree)
         case Sweep() as sweep if len(sweep.rows) > 1:

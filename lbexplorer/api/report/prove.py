@@ -1,8 +1,9 @@
 """The report of `lbx prove`."""
 
 from lbexplorer.api.commands.prove import Proof
+from lbexplorer.api.report.extremes import outcome_fields, played_lines
 from lbexplorer.api.report.formats import Report
-from lbexplorer.api.report.witness import game_lines, setting_fields, setting_text
+from lbexplorer.api.report.witness import setting_fields, setting_text
 from lbexplorer.core.base.display import beside, in_full, readable
 from lbexplorer.core.base.text import counted
 from lbexplorer.core.model.setting import Setting
@@ -14,11 +15,12 @@ def prove_report(proof: Proof) -> Report:
     record: dict[str, object] = {
         **picked(proof, "status algorithm k"),
         **number_fields({"eps_low": proof.low, "eps_high": proof.high}),
-        **picked(proof, "robustness consistency"),
+        **picked(proof, "robustness consistency smoothness"),
         **setting_fields(setting, proof.all_labelings),
         **picked(proof, "obligations rechecked reason"),
     }
-    bounds = [f"{m} ≤ {record[m]}" for m in ("robustness", "consistency") if record[m] is not None]
+    formulas = picked(proof, "robustness consistency smoothness")
+    bounds = [f"{name} ≤ {formula}" for name, formula in formulas.items() if formula is not None]
     lines = [
         f"Claim: {proof.algorithm} has {' and '.join(bounds)}"
         f" at k = {proof.k}, for every ε in ({readable(proof.low)}, {readable(proof.high)}],"
@@ -26,18 +28,21 @@ def prove_report(proof: Proof) -> Report:
         "",
         f"Status: {proof.status}.",
     ]
-    if any("L" in formula for formula in (proof.robustness, proof.consistency) if formula):
+    if proof.smoothness:
+        lines.insert(1, "The smoothness is cost/OPT if distinct predictions cost (1 + error)·OPT.")
+    if any("L" in str(formula) for formula in formulas.values()):
         lines.insert(1, f"L is the paper's lower bound, L_{proof.k}(ε).")
     obligations = f"{counted(proof.obligations, 'obligation')} (inequalities on regions of inputs)"
-    evidence = {}
+    evidence: dict[str, object] = {}
     if found := proof.counterexample:
         record["measure"] = found.measure
         record |= number_fields({"eps": found.eps, "ratio": found.ratio, "bound": found.bound})
         evidence = {"instance": found.instance.to_json(), "choices": found.choices}
+        evidence["outcomes"] = outcome_fields(found.outcomes)
         lines += [
             f"At ε = {in_full(found.eps)} the {found.measure} bound is {readable(found.bound)}, "
             f"and this game replays with ratio {beside(found.ratio, found.bound)}:",
-            *game_lines(found.instance, found.choices),
+            *played_lines(found.instance, [("the algorithm", found.outcomes)]),
         ]
     elif proof.reason:
         lines.append(f"No proof and no counterexample: {proof.reason}.")

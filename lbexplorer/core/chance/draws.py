@@ -123,11 +123,13 @@ class Script(Draws):
         return taken
 
 
-def outcomes(experiment: Callable[[Script], Result]) -> Iterator[tuple[Result, Script]]:
+def outcomes(
+    experiment: Callable[[Script], Result], kind: type[Script] = Script
+) -> Iterator[tuple[Result, Script]]:
     """Run `experiment` once for every sequence of draws that it can make."""
     steps: list[tuple[int, list[Fraction]]] = []
     while True:
-        script = Script(steps)
+        script = kind(steps)
         yield experiment(script), script
         steps = list(steps)
         while steps and steps[-1][0] == len(steps[-1][1]) - 1:

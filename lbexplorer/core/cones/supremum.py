@@ -1,6 +1,6 @@
 """The supremum of a ratio of linear forms on a cone, and points that reach or approach it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -35,14 +35,23 @@ def supremum(cone: Cone, cost: Form, opt: Form) -> Supremum | None:
     if not ratios:
         return None
     best = max(ratios, key=ratios.__getitem__)
-    value, zero = ratios[best], (0,) * len(best)
+    value = ratios[best]
     face = [ray for ray in rays if ratios.get(ray, value) == value]
-    if (extra := cone.complete([best], face)) is not None:
-        return Supremum(value, True, total([best, *extra]), zero)
+    peak, step = approach(cone, best, face, rays)
+    return Supremum(value, not any(step), peak, step)
+
+
+def approach(
+    cone: Cone, best: Vector, face: Sequence[Vector], rays: Sequence[Vector]
+) -> tuple[Vector, Vector]:
+    """A peak and a step, such that `peak + δ·step` lies in the cone for every δ > 0.
+
+    The peak is the `best` ray plus some of the `face`, whose rays do not change its ratio. The step
+    is zero if that is enough, and otherwise uses the first of the other `rays` that it needs.
+    """
     extra = cone.complete([best], [*face, *rays]) or []
-    harmless = [ray for ray in extra if ray in face]
-    step = total([zero, *(ray for ray in extra if ray not in face)])
-    return Supremum(value, False, total([best, *harmless]), step)
+    step = total([(0,) * len(best), *(ray for ray in extra if ray not in face)])
+    return total([best, *(ray for ray in extra if ray in face)]), step
 
 
 def total(vectors: Iterable[Vector]) -> Vector:

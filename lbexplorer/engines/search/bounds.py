@@ -6,17 +6,21 @@ from fractions import Fraction
 from itertools import islice
 
 from lbexplorer.core.base.errors import InputError
-from lbexplorer.core.base.numbers import ratio_of
-from lbexplorer.core.cones.cone import Cone
+from lbexplorer.core.cones.cone import POSITIVE
+from lbexplorer.core.model.instance import Instance
 from lbexplorer.core.model.kinds import Labels
-from lbexplorer.engines.search.cell_search import Ending
+from lbexplorer.core.model.plays import Plays, agree
 from lbexplorer.engines.search.cells import Cell
+from lbexplorer.engines.search.endings import Ending, Ratio
 from lbexplorer.engines.search.examination import NUDGES, Claim, contradiction, plainly
-from lbexplorer.engines.search.findings import Counterexample, Searched
+from lbexplorer.engines.search.findings import Counterexample, Finding, Searched
 from lbexplorer.engines.search.geometry import dimension
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
+from lbexplorer.engines.search.measures.smoothness import Smoothness, error_of
+from lbexplorer.engines.search.stages import Step
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
+from lbexplorer.engines.symbolic.chance import Conditions, hold_at, play_at
 from lbexplorer.engines.symbolic.domains import Domain
 from lbexplorer.engines.symbolic.linear import reusable_space
 from lbexplorer.engines.symbolic.parametric import ParametricSpace
@@ -42,13 +46,18 @@ class Bounds:
     solver_seconds: float | None = None
     export: bool = False
 
+    @property
+    def measures(self) -> list[Measure]:
+        return [
+            measure for measure in (*MEASURES, Smoothness(None)) if measure.name in self.formulas
+        ]
+
     def start(self, plugin: Plugin, cell: Cell) -> tuple[SymbolicGames, list["Bound"]]:
         space = reusable_space(dimension(cell), ParametricSpace)
         domain = Domain.half_open(self.low, self.high)
         games = SymbolicGames(plugin, space, cell, space.scalar(EPS), domain)
-        judges = [
-            Bound(m, self.formulas[m.name], games) for m in MEASURES if m.name in self.formulas
-        ]
+        games.solver_seconds = self.solver_seconds or games.solver_seconds
+        judges = [Bound(m, self.formulas[m.name], games) for m in self.measures]
         if self.export or self.solver_seconds is not None:
             from lbexplorer.engines.search.obligations import Obligations  # It loads z3.
 
@@ -64,9 +73,8 @@ class Bounds:
     def beaten_in(self, games: Searched) -> Searched:
         """A counterexample among ordinary games at the highest ε, as one more check on a proof."""
         for name, game in games.findings.items():
-            if name in self.formulas and game.value > (bound := self.formulas[name].at(self.high)):
-                shown = game.instance, game.choices, game.value
-                return Searched(counterexample=Counterexample(name, self.high, *shown, bound))
+            if found := _counterexample(name, self.formulas[name], self.high, game):
+                return Searched(counterexample=found)
         return Searched()
 
     def _title(self, cell: Cell) -> str:
@@ -76,54 +84,105 @@ class Bounds:
         return f"{claim} {cell.setting}; {labels}first choices {cell.opening}"
 
 
+def _counterexample(
+    name: str, formula: Formula, eps: Fraction, game: Finding
+) -> Counterexample | None:
+    """The game as a counterexample, if it counts for the measure of this name and is one."""
+    error = Fraction(error_of(game.instance)) if name == Smoothness.name else Fraction(0)
+    play, bound = game.plays[0], _evaluated(formula, eps, error)
+    if game.value <= bound:
+        return None
+    return Counterexample(
+        name, eps, game.instance, play.likeliest, game.value, bound, play.outcomes
+    )
+
+
+def _evaluated(formula: Formula, eps: Fraction, error: Fraction) -> Fraction:
+    try:
+        return formula.at(eps, error)
+    except ZeroDivisionError:
+        raise InputError(
+            f"{formula.text!r} divides by zero for some eps in the range; narrow it"
+        ) from None
+
+
 class Bound:
     def __init__(self, measure: Measure, formula: Formula, games: SymbolicGames) -> None:
         self.measure, self.result = measure, Searched()
         self._formula, self._games = formula, games
-        self._values: dict[Domain | None, Fraction] = {}
+        self._factors_by_domain: dict[Domain | None, tuple[Fraction, Fraction]] = {}
 
-    def may_be_beaten(self, cone: Cone, ending: Ending, conditions: Iterable[Fraction]) -> bool:
+    def may_be_beaten(self, step: Step, ending: Ending) -> bool:
         return True
 
     def is_beaten(self, ending: Ending) -> bool:
-        return self._beating_matching(ending) is not None
+        return self._beating_ratio(ending) is not None
 
-    def _beating_matching(self, ending: Ending) -> Labels | None:
-        """A matching whose cost, times the bound, is below the plugin's on the current region."""
-        bound, geometry, (gaps, choices, yardstick) = self._value(), self._games.geometry, ending
-        for matching in [yardstick] if yardstick else geometry.matchings(gaps):
-            last = matching[-1]
-            if geometry.cost(gaps, choices, last) > bound * geometry.cost(gaps, matching, last):
-                return matching
+    def _beating_ratio(self, ending: Ending) -> Ratio | None:
+        """A ratio that is above the bound on the current region."""
+        for ratio in ending.ratios(self._games.geometry):
+            if ratio.cost > self._allowed(ending, ratio):
+                return ratio
         return None
 
-    def _value(self) -> Fraction:
-        """The bound as a number. Each new set of values of ε is checked for a division by zero."""
-        space = self._games.space
-        if space.domain not in self._values:
-            try:
-                value = self._formula.at(self._games.eps)
-            except ZeroDivisionError:
+    def _allowed(self, ending: Ending, ratio: Ratio) -> Fraction:
+        """The highest cost that keeps to the bound."""
+        at_no_error, slope = self._factors()
+        if not ending.is_open:
+            return at_no_error * ratio.base
+        predicted = self._games.geometry.cost(ending.gaps, ending.predictions, None)
+        return at_no_error * ratio.base + slope * (predicted - ratio.base)
+
+    def _factors(self) -> tuple[Fraction, Fraction]:
+        """The bound at no error, and its slope in the error. Each new domain of ε is checked."""
+        space, formula = self._games.space, self._formula
+        if space.domain not in self._factors_by_domain:
+            low, high = (_evaluated(formula, self._games.eps, Fraction(error)) for error in (0, 1))
+            if high < low:
                 raise InputError(
-                    f"{self._formula.text!r} divides by zero for some eps in the range; narrow it"
-                ) from None
-            self._values[space.domain] = value  # The formula may have made the set smaller.
-        return self._values[space.domain]
+                    f"{formula.text!r} falls as the error grows, for some eps in the range, but "
+                    "the worst ratio never does; mend it"
+                )
+            # The formula may have made the domain smaller.
+            self._factors_by_domain[space.domain] = low, high - low
+        return self._factors_by_domain[space.domain]
 
     def record(self, ending: Ending, predictions: Labels) -> None:
         """Look in the current region for a counterexample that Python repeats."""
-        games, space, choices = self._games, self._games.space, ending.choices
-        matching = self._beating_matching(ending)
-        assert matching
-        claim = Claim(space.cone, predictions, choices, space.domain)
-        for instance, eps in islice(games.examiner.inputs(claim, matching[-1]), NUDGES):
+        space, ratio = self._games.space, self._beating_ratio(ending)
+        assert ratio
+        claim = Claim(space.cone, predictions, (ending.play,), space.domain)
+        self._refute(islice(self._games.examiner.inputs(claim, ratio.last), NUDGES))
+
+    def _refute(self, games: Iterable[tuple[Instance, Fraction, Plays]]) -> None:
+        """Replay games that the search takes to be above the bound, until Python confirms one."""
+        plugin = self._games.plugin
+        for instance, eps, claimed in games:
             instance = self.measure.fitted(instance)
-            played = plainly(games.plugin, instance, eps)
-            ratio, bound = ratio_of(instance.cost(played), instance.opt()), self._formula.at(eps)
-            if ratio > bound:
-                found = Counterexample(self.measure.name, eps, instance, played, ratio, bound)
+            game = Finding.of_game(instance, plainly(plugin, instance, eps))
+            if found := _counterexample(self.measure.name, self._formula, eps, game):
                 self.result += Searched(counterexample=found)
                 return
-            if played != choices and not CONTEXT.reads_floats:
-                raise Obstacle(contradiction(instance, eps, choices, played))
+            if not agree(claimed, game.plays) and not CONTEXT.reads_floats:
+                raise Obstacle(contradiction(plugin, instance, eps, claimed, game.plays))
         self.result += Searched(doubt=_UNSHOWN)
+
+    def judge_curved(self, ending: Ending, predictions: Labels, conditions: Conditions) -> None:
+        from lbexplorer.engines.symbolic.curved import Undecided  # It loads z3.
+
+        games = self._games
+        for ratio in ending.ratios(games.geometry):
+            excess = ratio.cost - self._allowed(ending, ratio)
+            region = games.curved(conditions)
+            try:
+                point = region.find((region.sign(excess), POSITIVE))
+            except Undecided:
+                self.result += Searched(doubt="z3 ran out of time; raise --solver-timeout")
+                return
+            if point:
+                coordinates, eps = point
+                instance = games.geometry.instance(coordinates, predictions, ratio.last)
+                is_inside = hold_at(conditions, coordinates, eps)
+                plays = (play_at(ending.play, coordinates, eps),) if is_inside else ()
+                self._refute([(instance, eps, plays)])
+                return

@@ -20,7 +20,7 @@ class Cell:
     choices are the `opening`. It may also fix the first `predictions`, and the `gaps` of the first
     requests. With `predictions_unread` it assumes that the plugin reads none, so that one sequence
     of them stands for all. In any metric the plugin gets distances between two requests only if
-    the cell `measures` them.
+    the cell has `request_distances`. With `open_end`, the last request has coordinates too.
     """
 
     row: Labels
@@ -28,15 +28,16 @@ class Cell:
     gaps: tuple[int, ...]
     predictions_unread: bool = False
     setting: Setting = FREE_LINE
-    measures: bool = False
+    request_distances: bool = False
     opening: Labels = ()
+    open_end: bool = False
 
 
 def measuring(cell: Cell, obstacle: str) -> Cell | None:
     """The cell to search in its place, if distances between requests are all that it lacked."""
     is_in_reach = len(cell.row) <= MAX_K_MEASURING
     return (
-        replace(cell, measures=True)
+        replace(cell, request_distances=True)
         if obstacle.startswith(MEASURES_REQUESTS) and is_in_reach
         else None
     )

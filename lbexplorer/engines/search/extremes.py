@@ -1,14 +1,16 @@
 """The end of a search: its findings, replayed by the plugin's code as it is written."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from random import Random
+from typing import TYPE_CHECKING
 
 from lbexplorer.core.base.numbers import Number
 from lbexplorer.core.model.instance import Instance
 from lbexplorer.core.model.metrics import Matrix
+from lbexplorer.core.model.plays import Outcome, agree
 from lbexplorer.core.model.scaling import common_scale
 from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.search.embedding import moved, rescaled
@@ -18,9 +20,11 @@ from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
 from lbexplorer.engines.search.numeric import simplified, witness
 from lbexplorer.running.exact.context import Obstacle
-from lbexplorer.running.plugins.sources import Plugin
-from lbexplorer.running.referee.game import insist_on_same
-from lbexplorer.running.referee.quiet import describe, play_quietly
+from lbexplorer.running.plugins.sources import Plugin, sides
+from lbexplorer.running.referee.quiet import describe, insist_on_same_play, play_quietly
+
+if TYPE_CHECKING:
+    from lbexplorer.engines.search.curves import Curve
 
 _MULTIPLES = 60
 
@@ -32,6 +36,10 @@ class Extreme:
     The ordinary referee has replayed `instance`, with these `choices` and this `ratio`.
     `attained` says whether any input reaches a proved supremum. If none does, `limit` may hold the
     positions that `instance` is close to, at which the algorithm would play otherwise.
+
+    `outcomes` has every sequence of choices with its probability, and `choices` is the likeliest.
+    `rival_outcomes` has those of a rival. `high` is a proved upper bound, if there is one. For a
+    randomised algorithm it may lie a little above a `value` that is only witnessed.
     """
 
     value: Number
@@ -41,47 +49,94 @@ class Extreme:
     choices: tuple[int, ...]
     ratio: Number
     limit: Instance | None = field(default=None, compare=False)
+    outcomes: tuple[Outcome, ...] = ()
+    rival_outcomes: tuple[Outcome, ...] = ()
+    high: Number | None = None
 
     @staticmethod
-    def of(finding: Finding, proved: bool) -> "Extreme":
-        value, attained = (finding.value, finding.attained) if proved else (finding.ratio, None)
-        game = finding.instance, finding.choices, finding.ratio, finding.limit
-        return Extreme(value, proved, attained, *game)
+    def of(finding: Finding, proved: bool, ceiling: Number | None = None) -> "Extreme":
+        """If the search is `proved`, no ratio is above both the finding and the `ceiling`."""
+        high = max(finding.value, ceiling or 0) if proved else None
+        is_exact, (own, *rival) = high == finding.value, finding.plays
+        return Extreme(
+            value=finding.value if is_exact else finding.ratio,
+            proved=is_exact,
+            attained=finding.attained if is_exact else None,
+            instance=finding.instance,
+            choices=own.likeliest,
+            ratio=finding.ratio,
+            limit=finding.limit if is_exact else None,
+            outcomes=own.outcomes,
+            rival_outcomes=rival[0].outcomes if rival else (),
+            high=high,
+        )
 
 
 def confirmed(
-    plugin: Plugin, found: Searched, first: Searched, eps: Fraction, setting: Setting
+    plugin: Plugin,
+    found: Searched,
+    first: Searched,
+    eps: Fraction,
+    setting: Setting,
+    measures: Sequence[Measure] = MEASURES,
 ) -> Searched:
     """A complete search with witnesses that Python repeats, or with the obstacle if it does not.
 
-    `first` holds the ordinary games that came before the search. A witness often lies on a tie,
-    which floats may break the other way. If so, an input that differs only in its last digits shows
-    the same, and a whole multiple usually does too.
+    `first` holds the ordinary games that came before the search.
     """
-
-    def reproduced(measure: Measure) -> Finding:
-        finding, game = found.findings.get(measure.name), first.findings.get(measure.name)
-        if finding is None or (game and game.value > finding.value):
-            assert game
-            where = describe(game.instance, eps)
-            raise Obstacle(f"does worse in Python than the search allows, on {where}; {PLAINER}")
-        if (played := plainly(plugin, finding.instance, eps)) == finding.choices:
-            return finding
-
-        def shows_it(instance: Instance) -> bool:
-            is_close = replace(finding, instance=instance).is_close and measure.counts(instance)
-            return is_close and plainly(plugin, instance, eps) == finding.choices
-
-        nudged = islice(_nudged(finding.instance, setting), 2 * NUDGES if found.reads_floats else 0)
-        if (near := next(filter(shows_it, nudged), None)) is None:
-            raise Obstacle(contradiction(finding.instance, eps, finding.choices, played))
-        whole = filter(shows_it, _multiples(finding.instance, setting))
-        return replace(finding, instance=next(whole, near), limit=None)
-
+    findings = {}
     try:
-        return replace(found, findings={measure.name: reproduced(measure) for measure in MEASURES})
+        for measure in measures:
+            finding, game = found.findings.get(measure.name), first.findings.get(measure.name)
+            if game and game.value <= found.ceilings.get(measure.name, 0):
+                # A region that is not linear has a witness only if it passed the first games.
+                finding = finding if finding and finding.value >= game.value else game
+            if finding is None or (game and game.value > finding.value):
+                assert game
+                raise Obstacle(worse_in_python(game.instance, eps))
+            if (
+                game
+                and game.value == finding.value
+                and game.plays[0].exact
+                and not finding.attained
+            ):
+                finding = replace(game, attained=True)  # The search passes over a ratio of 0/0.
+            shown = reproduced(plugin, finding, measure, eps, setting, found.reads_floats)
+            findings[measure.name] = shown
     except Obstacle as obstacle:
         return replace(found, obstacle=str(obstacle))
+    return replace(found, findings=findings)
+
+
+def worse_in_python(instance: Instance, eps: Fraction) -> str:
+    return f"does worse in Python than the search allows, on {describe(instance, eps)}; {PLAINER}"
+
+
+def reproduced(
+    plugin: Plugin,
+    finding: Finding,
+    measure: Measure,
+    eps: Fraction,
+    setting: Setting,
+    reads_floats: bool,
+) -> Finding:
+    """The finding with a witness that Python repeats. If there is none, it raises an `Obstacle`.
+
+    A witness often lies on a tie, which floats may break the other way. If so, an input that
+    differs only in its last digits shows the same, and a whole multiple usually does too.
+    """
+    if agree(finding.plays, played := plainly(plugin, finding.instance, eps)):
+        return finding
+
+    def shows_it(instance: Instance) -> bool:
+        is_close = replace(finding, instance=instance).is_close and measure.counts(instance)
+        return is_close and agree(finding.plays, plainly(plugin, instance, eps))
+
+    nudged = islice(_nudged(finding.instance, setting), 2 * NUDGES if reads_floats else 0)
+    if (near := next(filter(shows_it, nudged), None)) is None:
+        raise Obstacle(contradiction(plugin, finding.instance, eps, finding.plays, played))
+    whole = filter(shows_it, _multiples(finding.instance, setting))
+    return replace(finding, instance=next(whole, near), limit=None)
 
 
 def _nudged(instance: Instance, setting: Setting) -> Iterator[Instance]:
@@ -105,20 +160,26 @@ def _multiples(instance: Instance, setting: Setting) -> Iterator[Instance]:
 
 
 def witnessed(
-    plugin: Plugin, played: Searched, unproved: Searched, eps: Fraction, setting: Setting
+    plugin: Plugin,
+    played: Searched,
+    unproved: Searched,
+    eps: Fraction,
+    setting: Setting,
+    measures: Sequence[Measure],
 ) -> Searched:
     """The worst games `played`. The witnesses of an `unproved` search are played too."""
     for finding in unproved.findings.values():
-        played += witness(plugin, finding.instance, eps)
+        played += witness(plugin, finding.instance, eps, measures=measures)
     findings = {}
-    for measure in MEASURES:
+    for measure in measures:
         finding = played.findings[measure.name]
         if setting == FREE_LINE:
             finding = simplified(plugin, finding, eps, measure)
-        instance, choices = finding.instance, finding.choices
-        insist_on_same(plugin, choices, play_quietly(plugin.loading("afresh"), instance, eps)[0])
+        again, _ = play_quietly(plugin.loading("afresh"), finding.instance, eps)
+        for side, before, now in zip(sides(plugin), finding.plays, again, strict=False):
+            insist_on_same_play(side, before, now)
         findings[measure.name] = finding
-    return Searched(findings)
+    return replace(played, findings=findings)
 
 
 @dataclass(frozen=True)
@@ -128,6 +189,10 @@ class Worst:
     `metric` is "line" or "any". On fixed `servers` L_k does not hold, and `lower` is 1. `notes`
     say if the plugin computes in floats, or drew from a seeded generator. `extremes` has every
     measure's result under its name, `robustness` and `consistency` among them.
+
+    `smoothness` is the worst ratio at the prediction `error`, or a `Curve` if that is a range.
+    `versus` is the worst quotient of this algorithm's cost and that of the `rival`. For a
+    `randomised` algorithm all costs are expectations, and `lower` is G_k.
     """
 
     algorithm: str
@@ -144,10 +209,15 @@ class Worst:
     servers: tuple[Fraction, ...] | None = None
     notes: tuple[str, ...] = ()
     extremes: Mapping[str, Extreme] = field(default_factory=dict, compare=False, repr=False)
+    smoothness: "Extreme | Curve | None" = None
+    error: Fraction | tuple[Fraction, Fraction] | None = None
+    versus: Extreme | None = None
+    rival: str | None = None
+    randomised: bool = False
 
     @property
     def optimal(self) -> bool:
-        """Whether this proves that the best possible robustness at this k and ε is L_k."""
+        """Whether this proves that the best possible robustness at this k and ε is `lower`."""
         consistent = self.consistency.value <= 1 + self.eps
         meets = self.robustness.value == self.lower and not self.servers
         return self.reason is None and consistent and meets

@@ -1,6 +1,6 @@
 """The ordinary games that come before a search. They set its floors, and climbs start from them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from random import Random
 
@@ -10,16 +10,22 @@ from lbexplorer.core.model.instance import Instance
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.embedding import on_servers
 from lbexplorer.engines.search.findings import CLOSENESS, Searched
+from lbexplorer.engines.search.measures import MEASURES
+from lbexplorer.engines.search.measures.measure import Measure
 from lbexplorer.engines.search.numeric import random_instance, witness
 from lbexplorer.paper.adversaries.catalogue import ADVERSARIES
+from lbexplorer.paper.adversaries.oblivious import random_prefix
 from lbexplorer.paper.adversaries.tree import Finish, Tree, walk
-from lbexplorer.running.plugins.sources import Plugin
+from lbexplorer.running.plugins.sources import Plugin, sides
+from lbexplorer.running.referee.game import RandomisedError
 from lbexplorer.running.scoring.duel import play_tree
 
 _SEEDS = 6
 
 
-def first_games(plugin: Plugin, cells: Cells, eps: Fraction) -> tuple[list[Instance], Searched]:
+def first_games(
+    plugin: Plugin, cells: Cells, eps: Fraction, measures: Sequence[Measure] = MEASURES
+) -> tuple[list[Instance], Searched]:
     """Inputs on the line from which to climb, worst first, and what they witness."""
     k, setting = cells.k, cells.setting
     seeds = [random_instance(k, Random(seed), cells.all_labelings) for seed in range(_SEEDS)]
@@ -29,12 +35,16 @@ def first_games(plugin: Plugin, cells: Cells, eps: Fraction) -> tuple[list[Insta
         # A matrix is fixed before its game, so it cannot follow the plugin down a tree.
         seeds += _every_play(k, eps)
     else:
-        with silenced():
-            seeds = [play_tree(plugin, *tree, replay=False).instance for tree in _trees(k, eps)]
+        try:
+            with silenced():
+                duels = (play_tree(sides(plugin)[0], *t, replay=False) for t in _trees(k, eps))
+                seeds = [duel.instance for duel in duels]
+        except RandomisedError:
+            seeds += random_prefix(k, eps, Fraction(1)).instances().values()
     # These predictions are perfect, so every measure has a witness.
     servers = setting.servers or tuple(map(Fraction, range(k)))
     seeds.append(Instance(servers, servers, tuple(range(k))))
-    found = {seed: witness(plugin, seed, eps, setting) for seed in seeds}
+    found = {seed: witness(plugin, seed, eps, setting, measures) for seed in seeds}
 
     def ratio(seed: Instance) -> Number:
         return max((finding.value for finding in found[seed].findings.values()), default=0.0)

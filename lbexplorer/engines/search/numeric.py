@@ -7,19 +7,20 @@ joins points or stretches gaps, and a stretch that helps is pushed on to the edg
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from random import Random
 
 from lbexplorer.core.base.deadline import allowing, seconds_left
-from lbexplorer.core.base.numbers import Number, ratio_of
+from lbexplorer.core.base.numbers import Number
 from lbexplorer.core.model.instance import Instance
 from lbexplorer.core.model.numbers import Rounding
+from lbexplorer.core.model.plays import Plays, agree
+from lbexplorer.core.model.scaling import common_scale, scaled
 from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.embedding import as_played, moved, on_servers, rescaled
-from lbexplorer.engines.search.findings import CLOSENESS, Finding, Searched
+from lbexplorer.engines.search.findings import CLOSENESS, Finding, Searched, ratio_in
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
 from lbexplorer.running.plugins.sources import Plugin
@@ -36,23 +37,27 @@ _AS_GOOD_AS_UNBOUNDED = 10**30
 
 
 def witness(
-    plugin: Plugin, instance: Instance, eps: Fraction, setting: Setting = FREE_LINE
+    plugin: Plugin,
+    instance: Instance,
+    eps: Fraction,
+    setting: Setting = FREE_LINE,
+    measures: Sequence[Measure] = MEASURES,
 ) -> Searched:
     """What one game shows about each measure for which it counts."""
     Rounding.happened = False
-    choices, note = play_quietly(plugin, as_played(instance, setting), eps)
-    if Rounding.happened and not _survives_rounding(plugin, instance, choices, eps, setting):
+    plays, note = play_quietly(plugin, as_played(instance, setting), eps)
+    if Rounding.happened and not _survives_rounding(plugin, instance, plays, eps, setting):
         return Searched()
     instance = as_played(instance, setting)
-    finding = Finding(ratio_of(instance.cost(choices), instance.opt()), False, instance, choices)
-    findings = {measure.name: finding for measure in MEASURES if measure.counts(instance)}
-    return Searched(findings, notes=notes_on(plugin, note))
+    counted = [measure for measure in measures if measure.counts(instance)]
+    findings = {m.name: Finding.of_game(instance, plays[: m.sides]) for m in counted}
+    return Searched(findings, notes=notes_on(plugin, note), is_randomised=not plays[0].is_certain)
 
 
 def _survives_rounding(
     plugin: Plugin,
     instance: Instance,
-    choices: tuple[int, ...],
+    plays: Plays,
     eps: Fraction,
     setting: Setting,
     tries: int = _RESCALINGS,
@@ -63,7 +68,8 @@ def _survives_rounding(
         return False
     for n in range(1, tries + 1):
         scale = 1 + Fraction((-1) ** n * n, 10**12 + 39)
-        if play_quietly(plugin, as_played(rescaled(instance, scale), setting), eps)[0] != choices:
+        nudged = as_played(rescaled(instance, scale), setting)
+        if not agree(plays, play_quietly(plugin, nudged, eps)[0]):
             return False
     return True
 
@@ -102,7 +108,8 @@ class Climb:
             else:
                 self._stretch(self._stretcher(self.records[-1].instance))
         confirmed = (
-            witness(self.plugin, r.instance, self.eps, self.setting) for r in reversed(self.records)
+            witness(self.plugin, record.instance, self.eps, self.setting, [self.measure])
+            for record in reversed(self.records)
         )
         return next((found for found in confirmed if found.findings), Searched())
 
@@ -119,12 +126,12 @@ class Climb:
             instance = _relabelled(instance)
         instance = self.measure.fitted(instance)
         Rounding.happened = False
-        choices, _ = play_quietly(self.plugin, as_played(instance, self.setting), self.eps)
-        found, before = _ended(instance, choices, self.measure), self._value
+        plays, _ = play_quietly(self.plugin, as_played(instance, self.setting), self.eps)
+        found, before = _ended(instance, plays, self.measure), self._value
         if found.value < before or (
             Rounding.happened
             and not _survives_rounding(
-                self.plugin, found.instance, choices, self.eps, self.setting, 2
+                self.plugin, found.instance, plays, self.eps, self.setting, 2
             )
         ):
             return False
@@ -196,31 +203,31 @@ def _relabelled(instance: Instance) -> Instance:
     )
 
 
-def _ended(instance: Instance, choices: tuple[int, ...], measure: Measure) -> Finding:
-    """The last move is forced, so its request can be placed best without another game."""
-    k, points = len(choices), (*instance.servers, *instance.requests)
-    scale = math.lcm(*(x.denominator for x in points))
-    *whole, _ = (x.numerator * (scale // x.denominator) for x in points)
-    servers, requests = whole[:k], whole[k:]
-    paid = sum(abs(r - servers[label]) for r, label in zip(requests, choices, strict=False))
+def _ended(instance: Instance, plays: Plays, measure: Measure) -> Finding:
+    """The last move is forced, so its request can be tried on each server without another game."""
+    k, points = len(instance.servers), (*instance.servers, *instance.requests)
+    whole = scaled(points, common_scale(points))  # Integers are faster, and give the same ratios.
+
+    def ended(points: Sequence[Fraction | int], last: int) -> Instance:
+        return Instance(tuple(points[:k]), (*points[k:-1], points[last]), instance.predictions)
 
     def ratio(last: int) -> Number:
-        others = sorted(servers[:last] + servers[last + 1 :])
-        opt = sum(abs(r - s) for r, s in zip(sorted(requests), others, strict=True))
-        return ratio_of(Fraction(paid + abs(servers[last] - servers[choices[-1]])), Fraction(opt))
+        game = ended(whole, last)
+        return ratio_in(game, plays[: measure.sides]) if measure.counts(game) else Fraction(0)
 
-    yardstick = measure.yardstick(instance.predictions)
-    value, last = max((ratio(s), s) for s in (yardstick[-1:] if yardstick else range(k)))
-    ending = replace(instance, requests=(*instance.requests[:-1], instance.servers[last]))
-    return Finding(value, False, ending, choices)
+    return Finding.of_game(ended(points, max([*range(k), -1], key=ratio)), plays[: measure.sides])
 
 
 def climb(
-    plugin: Plugin, eps: Fraction, seeds: Sequence[Instance], cells: Cells, number: int
+    plugin: Plugin,
+    eps: Fraction,
+    seeds: Sequence[Instance],
+    cells: Cells,
+    measure: Measure,
+    seed: int,
 ) -> Searched:
-    """Climb number `number`. The measures take turns, and each starts from every seed in turn."""
-    seed, turn = divmod(number, len(MEASURES))
-    walk = Climb(plugin, eps, cells, MEASURES[turn], number)
+    """One climb, from the seed with this number or, if there is none, from a random input."""
+    walk = Climb(plugin, eps, cells, measure, seed)
     if seconds_left() <= 0:
         return Searched()
     with allowing(seconds_left() / 4):
@@ -232,7 +239,7 @@ def climb(
 def simplified(plugin: Plugin, finding: Finding, eps: Fraction, measure: Measure) -> Finding:
     """The same witness in the fewest digits that keep nearly all of its ratio, or raise it."""
     for instance in _roundings(finding.instance):
-        kept = witness(plugin, instance, eps).findings.get(measure.name)
+        kept = witness(plugin, instance, eps, FREE_LINE, [measure]).findings.get(measure.name)
         if kept and kept.value >= finding.value * (1 - CLOSENESS):
             return kept
     return finding

@@ -78,10 +78,14 @@ class Obligations:
             lines += [f"(assert (not {_all(conclusions)}))", "(check-sat)\n"]
             self._discharge("\n".join([*self._head, *lines]))
 
-    def _discharge(self, problem: str) -> None:
+    def note(self, problem: str) -> None:
+        """Count a problem, and keep it if the problems are exported."""
         self._count += 1
         if self._export:
             self._problems.append(problem)
+
+    def _discharge(self, problem: str) -> None:
+        self.note(problem)
         if self._seconds is not None and not (self._verdict.doubt or self._verdict.unconfirmed):
             answer = decide(problem, min(self._seconds, seconds_left()))
             check_deadline()

@@ -1,6 +1,6 @@
 """Sharing out one search among the workers, cell by cell."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import takewhile
@@ -13,12 +13,13 @@ from lbexplorer.engines.search.cell_search import READS_PREDICTIONS, Question, s
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Searched
 from lbexplorer.engines.search.first_games import first_games
+from lbexplorer.engines.search.measures import MEASURES
+from lbexplorer.engines.search.measures.measure import Measure
 from lbexplorer.engines.search.vetting import vet
 from lbexplorer.engines.symbolic.sites import NEEDS_COORDINATES
-from lbexplorer.paper.algorithms.catalogue import optimal_on
-from lbexplorer.running.plugins.naming import Algorithm, is_randomised, require_fit, resolve
-from lbexplorer.running.plugins.sources import Plugin
-from lbexplorer.running.referee.game import RandomisedError
+from lbexplorer.paper.algorithms.catalogue import ON_REQUEST, optimal_on
+from lbexplorer.running.plugins.naming import Algorithm, require_fit, resolve
+from lbexplorer.running.plugins.sources import Plugin, sides
 from lbexplorer.running.workers.pool import Progress, Workers
 
 
@@ -36,12 +37,20 @@ class Progression(NamedTuple):
 
 def searchable(algorithm: Algorithm, k: int, setting: Setting) -> Plugin:
     plugin = resolve(algorithm)
-    if setting.servers and plugin.builtin and plugin.name == "optimal":
-        plugin = resolve(optimal_on(setting.servers).name)
+    if setting.servers and plugin.builtin and plugin.name in ON_REQUEST:
+        plugin = resolve(optimal_on(setting.servers, plugin.name).name)
     require_fit(plugin, k, setting.metric)
-    if is_randomised(plugin):
-        raise RandomisedError(plugin.name)
     return plugin
+
+
+def require_every_eps(plugin: Plugin) -> None:
+    """Refuse an algorithm that no search can follow on a range of ε."""
+    for side in sides(plugin):
+        if side.builtin and side.name.startswith("optimal"):
+            raise InputError(
+                f"{side.name} is solved anew for each ε, so no one proof covers it; "
+                "use lbx solve with --eps LO..HI and --bound, or lbx worst at one ε"
+            )
 
 
 class Search:
@@ -57,10 +66,12 @@ class Search:
         cells: Cells,
         eps: Fraction,
         progress: Progress | None,
+        measures: Sequence[Measure] = MEASURES,
     ) -> None:
+        self.measures = measures
         self.workers, self.plugin, self.cells, self.eps = workers, plugin, cells, eps
         self.progress = progress or (lambda done, total: None)
-        played = workers.submit(plugin, first_games, cells, eps)
+        played = workers.submit(plugin, first_games, cells, eps, measures)
         vetted = workers.submit(plugin, keeping_deadline(vet), cells.k, eps, cells.setting)
         twin = vetted if plugin.builtin else workers.submit_twin(plugin, vet, cells.k, None)
         # These games come first, because a plugin that hangs is timed out soonest in them.

@@ -1,6 +1,6 @@
 """A cell's games, move by move, with those that reach the same situation played on as one.
 
-A *situation* is what the plugin's future depends on: its choices so far and its own state. A
+A *situation* is what the plugin's future depends on, such as its choices and its own state. A
 *stage* is a cone of inputs that all lead to one situation, with each request so far in a known gap
 between servers. A *step* is the part of a stage on which the next request lies in one gap and the
 next move has one outcome. For each move of the game:
@@ -15,7 +15,7 @@ So a stage is always exactly the union of the steps that lead to it.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
@@ -30,12 +30,10 @@ from lbexplorer.core.model.turn import PREDICTIONS_READ
 from lbexplorer.engines.search.decisions import Fork, decision, follow
 from lbexplorer.engines.search.examination import Claim
 from lbexplorer.engines.search.geometry import Gaps
+from lbexplorer.engines.search.situations import Situation, Situations
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
 from lbexplorer.engines.symbolic.regions import Epsilons, Facts, Path
-from lbexplorer.running.exact.context import CONTEXT, Obstacle
-from lbexplorer.running.isolation.objects import Unrestorable
-from lbexplorer.running.referee.game import RandomisedError
-from lbexplorer.running.referee.pausing import Paused
+from lbexplorer.running.exact.context import Obstacle
 
 # Cones that differ in more facts than this seldom have a convex union.
 _MOST_DIFFERENCES = 2
@@ -45,16 +43,8 @@ class ReadsPredictions(Exception):
     """The plugin read predictions that the search had assumed it to ignore."""
 
 
-class Situation(NamedTuple):
-    """A game goes on from `paused`. If that is None, it is played again with these predictions."""
-
-    choices: Labels
-    paused: Paused | None = None
-    predictions: Labels = ()
-
-
-# A move that leaves the cell's opening leads to None, since another cell has that game.
-Outcome: TypeAlias = Situation | BaseException | None
+# A move that leaves the cell's opening leads to no situation, since another cell has that game.
+Outcome: TypeAlias = tuple[Situation, ...] | BaseException
 Tree: TypeAlias = Outcome | Fork[Outcome]
 
 
@@ -118,14 +108,14 @@ class Stages:
     def __init__(self, games: SymbolicGames, ignores_past: bool, saves_state: bool) -> None:
         self.games, self.ignores_past, self.saves_state = games, ignores_past, saves_state
         self._space, self._ring = games.space, games.space.ring
-        self._paused: dict[Hashable, Paused] = {}
+        self._situations = Situations(games, ignores_past, saves_state)
 
-    def last_steps(self) -> Iterator[tuple[Step, Labels]]:
-        """Yield every step that ends a game, with the k servers that the plugin took in it."""
+    def last_steps(self) -> Iterator[tuple[Step, Situation]]:
+        """Yield every step that ends a game, with the situation in which that game ends."""
         if not (inputs := self.games.inputs):
             assert self.games.cell.gaps
             return
-        level = [(Situation(()), [Stage((), inputs, self.games.domain, {}, [], {()})])]
+        level = [(self._situations.start, [Stage((), inputs, self.games.domain, {}, [], {()})])]
         for _ in range(len(self.games.cell.row) - 2):
             reached: dict[tuple[Situation, object], list[Stage]] = defaultdict(list)
             for step, situation in self._steps(level):
@@ -133,8 +123,7 @@ class Stages:
             level = [
                 group for (s, _), stages in reached.items() for group in self._groups(s, stages)
             ]
-        for step, situation in self._steps(level):
-            yield step, situation.choices
+        yield from self._steps(level)
 
     def _steps(self, level: list[Group]) -> Iterator[tuple[Step, Situation]]:
         """Yield every step out of these stages, with the situation that it leads to."""
@@ -151,23 +140,23 @@ class Stages:
                             steps.append((step, outcome))
                 # The caller explores too, so it gets no step while an exploration is under way.
                 for step, outcome in steps:
-                    if type(outcome) is Situation:
-                        yield step, outcome
-                    elif outcome is not None:
+                    if isinstance(outcome, BaseException):
                         self._fail(outcome, step)
+                    for reached in outcome:
+                        yield step, reached
                 check_deadline()
 
     def _placed(self, stage: Stage) -> list[tuple[Gaps, Path, Cone, Facts, Epsilons]]:
         """The parts of a stage with the next request in one gap, so that its costs are linear."""
-        space, offsets, parts = self._space, self.games.geometry.offsets[len(stage.gaps)], []
+        space, parts = self._space, []
         for _ in self.games.explore(stage.cone, stage.facts, stage.domain):
-            gap = sum(space.holds(offset, POSITIVE) for offset in offsets)
+            gap = self.games.geometry.gap(len(stage.gaps))
             parts.append(((*stage.gaps, gap), space.path, space.cone, space.known, space.domain))
         return parts
 
     def _decisions(self, situation: Situation, stages: list[Stage]) -> dict[Tree, Labels]:
         """The next move as a tree, with the predictions for which it is that tree."""
-        cell, space, move = self.games.cell, self._space, len(situation.choices)
+        cell, space, move = self.games.cell, self._space, situation.moves
         cone, facts = self._cover(stages)
         self._note_within(stages, facts)
         predictions = cell.predictions[move : move + 1] or tuple(range(len(cell.row)))
@@ -189,40 +178,25 @@ class Stages:
 
     def _outcome(self, situation: Situation, prediction: Label) -> Outcome:
         """Play the next move in the current region."""
-        predictions = (*situation.predictions, prediction)
         try:
-            game = situation.paused.resume() if situation.paused else self.games.new_game()
-            self.games.serve(game, predictions)
-        except (PluginError, RandomisedError, Obstacle) as error:
+            return self._situations.after(situation, prediction)
+        except (PluginError, Obstacle) as error:
             return error  # It counts only if a real game gets here, which `_steps` will show.
-        choices, free, opening = game.choices, game.board.free, self.games.cell.opening
-        if choices[: len(opening)] != opening[: len(choices)]:
-            return None
-        if len(free) == 1:
-            return Situation(choices + free)
-        if not self.saves_state:
-            return Situation(choices, None, predictions)
-        paused = Paused(game, with_predictions=not self.ignores_past)
-        if paused.key not in self._paused:
-            paused.save()
-        return Situation(choices, self._paused.setdefault(paused.key, paused))
 
     def _check_assumptions(self) -> None:
         if PREDICTIONS_READ.earlier and self.ignores_past:
             raise ReadsPredictions
         if PREDICTIONS_READ.present and self.games.cell.predictions_unread:
             raise ReadsPredictions
-        if self.saves_state and CONTEXT.needs_replays:
-            raise Unrestorable
 
     def _fail(self, error: BaseException, step: Step) -> NoReturn:
         if isinstance(error, PluginError):
-            raise self.games.examiner.verdict_on(error, self.claim(step, ())) from None
+            raise self.games.examiner.verdict_on(error, self.claim(step, Situation(()))) from None
         raise error
 
     def _groups(self, situation: Situation, stages: list[Stage]) -> list[Group]:
         """The situation with its stages merged, or with each alone if they cannot share a move."""
-        if situation.paused:
+        if situation.is_paused:
             by_gaps: dict[Gaps, list[Stage]] = defaultdict(list)
             for stage in stages:
                 by_gaps[stage.gaps].append(stage)
@@ -326,10 +300,10 @@ class Stages:
                 return (*before, prediction)
         return None
 
-    def claim(self, step: Step, choices: Labels) -> Claim:
+    def claim(self, step: Step, situation: Situation) -> Claim:
         """One of the real games in a step. Replaying it would show up a wrong merge."""
         space = self._space
         next(space.explore(step.cone, step.facts(), step.domain))
         predictions = self.origin(step, random=self.games.examiner.random)
         assert predictions
-        return Claim(space.cone, predictions, choices, space.domain)
+        return Claim(space.cone, predictions, situation.plays, space.domain, situation.conditions)

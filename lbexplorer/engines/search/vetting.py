@@ -15,13 +15,15 @@ from lbexplorer.engines.search.symbolic_games import SymbolicGames
 from lbexplorer.engines.symbolic.linear import Space
 from lbexplorer.running.exact import audit
 from lbexplorer.running.exact.context import Obstacle
-from lbexplorer.running.plugins.sources import Plugin, ProgramSource, Shipped, python_sources
+from lbexplorer.running.plugins.naming import combiner_of
+from lbexplorer.running.plugins.sources import Plugin, ProgramSource, Shipped, python_sources, sides
 
 _DIVES = 16
 _LOADS_DIFFERENTLY = (
     "is in another state each time it is loaded, as if it read the clock or the order of a set; "
     "use constants, and sorted(...) of a set"
 )
+_IS_A_PROGRAM = "is an outside program, whose comparisons cannot be followed; write it in Python"
 
 
 @dataclass(frozen=True)
@@ -63,11 +65,14 @@ def is_copied(plugin: Plugin) -> bool:
 def vet(plugin: Plugin, k: int, eps: Fraction | None, setting: Setting = FREE_LINE) -> Vetting:
     """Read its code and, given an ε, try it on a few regions."""
     identity, obstacle = fingerprint(plugin), _trouble_with_hooks(plugin)
-    if isinstance(plugin.source, ProgramSource):
-        obstacle = "is an outside program, whose comparisons cannot be followed; write it in Python"
+    for side in sides(plugin):
+        if isinstance(side.source, ProgramSource):
+            obstacle = _IS_A_PROGRAM
+        if combiner_of(side):
+            obstacle = "draws with probabilities that involve logarithms, which no proof can follow"
     for source in () if obstacle else python_sources(plugin.loading("hooked")):
         with (realm := source.load()):
-            obstacle = next(audit.obstacles(realm.at_load), None)
+            obstacle = obstacle or next(audit.obstacles(realm.at_load), None)
     if eps and not obstacle and not plugin.builtin:
         obstacle = _dive(plugin, k, eps, setting)
     return Vetting(obstacle, identity)
@@ -84,7 +89,8 @@ def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting) -> str | None
                 space.dive = seed
                 games = SymbolicGames(plugin, space, cells[seed % len(cells)], eps)
                 for _ in islice(space.explore(games.inputs, {}), 1) if games.inputs else ():
-                    games.serve(games.new_game(), games.cell.predictions)
+                    for side in sides(games.plugin):
+                        games.serve(games.new_game(side), games.cell.predictions)
     except Obstacle as obstacle:
         return None if measuring(cells[0], str(obstacle)) else str(obstacle)
     return None

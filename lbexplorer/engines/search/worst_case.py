@@ -1,29 +1,47 @@
-"""The course of `worst`: first games, the exact search, and failing that a numeric one."""
+"""The course of `worst` at one ε: first games, the exact search, and failing that a numeric one."""
 
 import math
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from lbexplorer.core.base.deadline import allowing, keeping_deadline, seconds_left
 from lbexplorer.core.base.files import PathLike
+from lbexplorer.engines.search.cell_search import Question
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.checkpoint import Checkpoint
 from lbexplorer.engines.search.extremes import Extreme, Worst, confirmed, witnessed
 from lbexplorer.engines.search.findings import Searched
 from lbexplorer.engines.search.measures import MEASURES
+from lbexplorer.engines.search.measures.measure import Measure
+from lbexplorer.engines.search.measures.smoothness import Smoothness
+from lbexplorer.engines.search.measures.versus import Versus
 from lbexplorer.engines.search.numeric import climb
 from lbexplorer.engines.search.records import Suprema
 from lbexplorer.engines.search.schedule import Progression, Search
 from lbexplorer.paper.theory import formulas
 from lbexplorer.paper.theory.known import upper_bound
-from lbexplorer.running.plugins.sources import Plugin
+from lbexplorer.paper.theory.randomised import prefix_bound
+from lbexplorer.running.plugins.sources import Plugin, sides
 from lbexplorer.running.workers.pool import Progress, Workers
 
-_CLIMBS = 32
+_CLIMBS = 16  # For each measure.
 _NUMERIC_SECONDS = 20.0
 _NUMERIC_SHARE = 0.1
 _SECONDS_BETWEEN_SAVES = 1.0
+_ONLY_BRACKETED = "its probabilities depend on distances, and a value could only be bracketed"
+
+
+def measures_of(plugin: Plugin, error: Fraction | None = None) -> list[Measure]:
+    """The usual measures, and those that an error or a rival asks for."""
+    smoothness = [] if error is None else [Smoothness(error)]
+    return [*MEASURES, *smoothness, *([Versus()] if len(sides(plugin)) > 1 else [])]
+
+
+def best_lower_bound(randomised: bool) -> Callable[[int, Fraction], Fraction]:
+    """L_k holds for deterministic algorithms only. For the others there is G_k."""
+    return prefix_bound if randomised else formulas.lower_bound
 
 
 def find_worst(
@@ -34,36 +52,66 @@ def find_worst(
     time_limit: float | None = None,
     checkpoint: PathLike | None = None,
     progress: Progress | None = None,
+    error: Fraction | None = None,
 ) -> Worst:
-    setting = cells.setting
-    # An unfinished exact search may have found little, so some time is kept for climbing.
-    kept = min(_NUMERIC_SECONDS, _NUMERIC_SHARE * time_limit) if time_limit else _NUMERIC_SECONDS
-    with allowing(time_limit and time_limit - kept):
-        search = Search(workers, plugin, cells, eps, progress)
-        found = _exactly(search, Checkpoint(checkpoint, search) if checkpoint else None)
-        seconds = seconds_left() + kept if time_limit else kept
+    with allowing(exact_seconds(time_limit)):
+        search = Search(workers, plugin, cells, eps, progress, measures_of(plugin, error))
+        store = Checkpoint(checkpoint, search, eps, error) if checkpoint else None
+        found = exactly(search, suprema(search, search.measures), store)
+        seconds = numeric_seconds(time_limit)
+    return replace(concluded(search, search.measures, found, seconds)[0], error=error)
+
+
+def exact_seconds(time_limit: float | None) -> float | None:
+    """An unfinished exact search may have found little, so some time is kept for climbing."""
+    return time_limit and time_limit - min(_NUMERIC_SECONDS, _NUMERIC_SHARE * time_limit)
+
+
+def numeric_seconds(time_limit: float | None) -> float:
+    """The time for climbing: what was kept, and what is left of the exact search's."""
+    kept = time_limit and time_limit - (exact_seconds(time_limit) or 0)
+    return seconds_left() + kept if kept else _NUMERIC_SECONDS
+
+
+def suprema(search: Search, measures: Sequence[Measure]) -> Suprema:
+    return Suprema(search.eps, {n: f.value for n, f in search.first.findings.items()}, measures)
+
+
+def concluded(
+    search: Search, measures: Sequence[Measure], found: Searched, seconds: float
+) -> tuple[Worst, Searched]:
+    """The result for these measures, and the findings behind it.
+
+    If what was `found` is no proof, all the search's measures are climbed for so many `seconds`.
+    """
+    plugin, cells, eps, setting = search.plugin, search.cells, search.eps, search.cells.setting
     notes = (found + search.first).notes_on_a_proof()
     if not search.no_proof(found):
-        found = workers.submit(plugin, confirmed, found, search.first, eps, setting)()
+        task = confirmed, found, search.first, eps, setting, measures
+        found = search.workers.submit(plugin, *task)()
+    shown = found
     if reason := search.no_proof(found):
         with allowing(seconds):
-            played = search.first + _numerically(search, shows_progress=bool(found.obstacle))
-        shown, notes = (
-            workers.submit(plugin, witnessed, played, found, eps, setting)(),
-            played.notes,
-        )
-    else:
-        shown = found
-    extremes = {m.name: Extreme.of(shown.findings[m.name], proved=not reason) for m in MEASURES}
+            shown = numerically(search, found)
+        notes = shown.notes
+    extremes = {
+        m.name: Extreme.of(shown.findings[m.name], not reason, shown.ceilings.get(m.name))
+        for m in measures
+    }
+    if not all(extreme.proved for extreme in extremes.values()):
+        reason = reason or _ONLY_BRACKETED
+    randomised = (found + search.first + shown).is_randomised
+    lower_bound = best_lower_bound(randomised)
     upper, _ = upper_bound(cells.k, eps, on_line=not setting.any_metric) or (None, "")
-    return Worst(
-        algorithm=plugin.name,
+    own, *rival = sides(plugin)
+    result = Worst(
+        algorithm=own.name,
         k=cells.k,
         eps=eps,
         all_labelings=cells.all_labelings,
         robustness=extremes["robustness"],
         consistency=extremes["consistency"],
-        lower=Fraction(1) if setting.servers else formulas.lower_bound(cells.k, eps),
+        lower=Fraction(1) if setting.servers else max(Fraction(1), lower_bound(cells.k, eps)),
         upper=upper,
         regions=found.regions,
         reason=reason,
@@ -71,12 +119,16 @@ def find_worst(
         servers=setting.servers,
         notes=notes,
         extremes=extremes,
+        smoothness=extremes.get("smoothness"),
+        versus=extremes.get("versus"),
+        rival=rival[0].name if rival else None,
+        randomised=randomised,
     )
+    return result, shown
 
 
-def _exactly(search: Search, store: Checkpoint | None) -> Searched:
+def exactly(search: Search, question: Question, store: Checkpoint | None) -> Searched:
     """Search the cells that the checkpoint does not hold yet, and save it now and then."""
-    question = Suprema(search.eps, {name: f.value for name, f in search.first.findings.items()})
     start = store.load() if store else Progression(search.cells)
     latest, saved, saved_at, unfinished = start, start, -math.inf, Searched()
     try:
@@ -96,12 +148,14 @@ def _exactly(search: Search, store: Checkpoint | None) -> Searched:
     return replace(latest.searched + unfinished, complete=latest.is_finished)
 
 
-def _numerically(search: Search, shows_progress: bool) -> Searched:
-    task = keeping_deadline(climb), search.eps, search.seeds, search.cells
-    waits = [search.workers.submit(search.plugin, *task, n) for n in range(_CLIMBS)]
-    found = Searched()
+def numerically(search: Search, unproved: Searched) -> Searched:
+    """The worst games that climbing finds, among them the witnesses of an `unproved` search."""
+    task, played = (keeping_deadline(climb), search.eps, search.seeds, search.cells), search.first
+    climbs = [(measure, seed) for seed in range(_CLIMBS) for measure in search.measures]
+    waits = [search.workers.submit(search.plugin, *task, *one) for one in climbs]
     for done, wait in enumerate(waits, 1):
-        found += wait()
-        if shows_progress:
-            search.progress(done, _CLIMBS)
-    return found
+        played += wait()
+        if unproved.obstacle:
+            search.progress(done, len(waits))
+    about = search.eps, search.cells.setting, search.measures
+    return search.workers.submit(search.plugin, witnessed, played, unproved, *about)()

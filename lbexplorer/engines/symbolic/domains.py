@@ -1,8 +1,9 @@
 """Sets of values of ε, split by the signs of polynomials."""
 
 import math
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from itertools import accumulate, pairwise
 from random import Random
 
@@ -11,7 +12,7 @@ from sympy.polys.densetools import dup_shift
 
 from lbexplorer.certificate.upper_checker import Cut
 from lbexplorer.core.base.simplest import simplest_between
-from lbexplorer.engines.symbolic.polynomials import Polynomial, Terms
+from lbexplorer.engines.symbolic.polynomials import Coefficient, Polynomial, Terms
 from lbexplorer.engines.symbolic.roots import before, room, roots, sign_after
 
 Piece = tuple[Cut, Cut]  # The open interval between two numbers, or one point if they are equal.
@@ -38,8 +39,30 @@ class Domain:
         start, end = Cut(low, low), Cut(high, high)
         return _domain(((start, end), (end, end)))
 
-    def by_sign(self, polynomial: Polynomial) -> dict[int, "Domain"]:
+    @staticmethod
+    def closed(low: Fraction, high: Fraction) -> "Domain":
+        start, end = Cut(low, low), Cut(high, high)
+        return _domain(((start, start), (start, end), (end, end)))
+
+    @cached_property
+    def width(self) -> tuple[Fraction, int]:
+        """Its length, and the number of ends that it includes less the number that it omits."""
+        length = sum(high.low - low.low for low, high in self.pieces)
+        return Fraction(length), sum(1 if low == high else -1 for low, high in self.pieces)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _domain, (self.pieces,)
+
+    def __and__(self, other: "Domain") -> "Domain | None":
+        return _overlay(self, other).get(True)
+
+    def __sub__(self, other: "Domain") -> "Domain | None":
+        return _overlay(self, other).get(False)
+
+    def by_sign(self, polynomial: Coefficient) -> dict[int, "Domain"]:
         """Return the non-empty parts on which the polynomial has sign -1, 0 or 1."""
+        if isinstance(polynomial, int):
+            return {(polynomial > 0) - (polynomial < 0): self}
         if polynomial not in self._parts:
             if sign := self._known(polynomial) or _plain_sign(polynomial.terms, *self._around):
                 self.signs[polynomial] = sign
@@ -61,14 +84,19 @@ class Domain:
     def _split(self, polynomial: Terms) -> dict[int, "Domain"]:
         zeros = roots(polynomial)
         parts: dict[int, list[Piece]] = {}
-        for low, high in self.pieces:
-            inner = [zero for zero in zeros if before(low, zero) and before(zero, high)]
-            for start, end in pairwise([low, *inner, high]):
-                sign = 0 if start == end and end in zeros else sign_after(polynomial, start)
-                parts.setdefault(sign, []).append((start, end))
-                if end != high:
-                    parts.setdefault(0, []).append((end, end))
+        for start, end in self.cut_at(zeros):
+            sign = 0 if start == end and end in zeros else sign_after(polynomial, start)
+            parts.setdefault(sign, []).append((start, end))
         return {sign: _domain(tuple(pieces)) for sign, pieces in parts.items()}
+
+    def cut_at(self, cuts: Sequence[Cut]) -> Iterator[Piece]:
+        """Its pieces, with each of these ascending cuts made a piece of its own."""
+        for low, high in self.pieces:
+            inner = [cut for cut in cuts if before(low, cut) and before(cut, high)]
+            for start, end in pairwise([low, *inner, high]):
+                yield start, end
+                if end != high:
+                    yield end, end
 
     def rational(self) -> Fraction | None:
         """Return the member with the smallest denominator, unless all members are irrational."""
@@ -90,7 +118,25 @@ class Domain:
         return simplest_between(start, start + width / 10)
 
 
-_domain = cache(Domain)  # Domains with the same ends are one object, so their games can be merged.
+@cache
+def _domain(pieces: tuple[Piece, ...]) -> Domain:
+    """Domains with the same ends are one object, so that their games can be merged."""
+    return Domain(pieces)
+
+
+@cache
+def _overlay(a: Domain, b: Domain) -> dict[bool, Domain]:
+    """The part of `a` that lies in `b`, under True, and the rest, under False."""
+
+    def covers(outer: Piece, inner: Piece) -> bool:
+        if inner[0] == inner[1] and inner != outer:
+            return before(outer[0], inner[0]) and before(inner[1], outer[1])
+        return not before(inner[0], outer[0]) and not before(outer[1], inner[1])
+
+    parts: dict[bool, list[Piece]] = {}
+    for piece in a.cut_at(list(dict.fromkeys(cut for ends in b.pieces for cut in ends))):
+        parts.setdefault(any(covers(outer, piece) for outer in b.pieces), []).append(piece)
+    return {is_inside: _domain(tuple(pieces)) for is_inside, pieces in parts.items()}
 
 
 def _plain_sign(polynomial: Terms, floor: int, ceiling: int) -> int:

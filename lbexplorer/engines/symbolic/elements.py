@@ -1,8 +1,10 @@
 """What linear and nonlinear numbers share: each belongs to a space, which does its arithmetic."""
 
+from fractions import Fraction
 from itertools import count
 from typing import Any, Self
 
+from lbexplorer.core.cones.cone import Vector
 from lbexplorer.core.model.numbers import Operation
 from lbexplorer.engines.symbolic.casts import cast
 from lbexplorer.engines.symbolic.unknowns import Symbolic
@@ -25,6 +27,10 @@ class Element(Symbolic):
 
     def apply(self, operation: Operation, a: object, b: object) -> Any:
         return self.space.otherwise(operation, a, b)
+
+    def at(self, point: Vector, eps: Fraction) -> Fraction:
+        """Its value on one input."""
+        return self.space.algebra.value(self, point, eps)  # type: ignore[no-any-return]
 
     def converted(self, kind: type) -> Any:
         return cast(self, kind)

@@ -36,6 +36,8 @@ class Space(Regions):
     def __init__(self, dimension: int) -> None:
         super().__init__()
         self.dimension = dimension
+        # It says whether a number that does not factor has one of some signs.
+        self.arbiter: Callable[[Element, int], bool] | None = None
         self._numbers: dict[Vector, Linear] = {}
         self._constants: dict[tuple[int, int], Linear] = {}
         self._forms: dict[Vector, Form] = {}
@@ -56,6 +58,12 @@ class Space(Regions):
         linear = self.lift(number)
         assert linear is not None
         return linear
+
+    def over_one_denominator(self, a: object, b: object) -> tuple[Form, Form]:
+        """Two forms whose quotient is that of these two linear numbers."""
+        x, y = self.linear(a), self.linear(b)
+        above = tuple(y.bottom * c for c in x.form.coefficients)
+        return self.form(above), self.form(tuple(x.bottom * c for c in y.form.coefficients))
 
     def number(self, bottom: "Coefficient", coefficients: Sequence["Coefficient"]) -> "Linear":
         key = self.ring.cancel([bottom, *coefficients])
@@ -152,8 +160,8 @@ class Linear(Element):
     """
 
     __slots__ = (
-        "_bottom_form", "_differences", "_is_opposed", "_is_scalar", "_negative", "_normal",
-        "_products", "_sums", "bottom", "form", "simplest",
+        "_bottom_form", "_differences", "_is_opposed", "_negative", "_normal", "_products", "_sums",
+        "bottom", "form", "is_scalar", "simplest",
     )  # fmt: skip
     space: Space
     form: Form
@@ -163,7 +171,7 @@ class Linear(Element):
     _normal: Form
     _is_opposed: bool  # Whether `form` is a negative multiple of it.
     _bottom_form: Form | None
-    _is_scalar: bool
+    is_scalar: bool
     _negative: Fraction | None
     _sums: dict[int, Fraction]
     _differences: dict[int, "Linear"]
@@ -176,9 +184,9 @@ class Linear(Element):
         normal, self._is_opposed = _normalised(coefficients)
         self._normal = space.form(normal)
         self._bottom_form = None if type(bottom) is int else space.scalar(bottom).form
-        self._is_scalar = not any(coefficients[1:])
+        self.is_scalar = not any(coefficients[1:])
         self.simplest = self
-        if self._is_scalar and type(bottom) is int and type(coefficients[0]) is int:
+        if self.is_scalar and type(bottom) is int and type(coefficients[0]) is int:
             self.simplest = exact(Fraction(coefficients[0], bottom))
         self._negative, self._sums, self._differences, self._products = None, {}, {}, {}
         return self
@@ -228,18 +236,18 @@ class Linear(Element):
 
     def __mul__(self, value: object) -> Any:
         other = value if type(value) is Linear else self.space.lift(value)
-        if other is None or not (self._is_scalar or other._is_scalar):
+        if other is None or not (self.is_scalar or other.is_scalar):
             return self.space.otherwise(operator.mul, self, value)
         product = self._products.get(other.index)
         if product is None:
-            scalar, rest = (other, self) if other._is_scalar else (self, other)
+            scalar, rest = (other, self) if other.is_scalar else (self, other)
             product = rest._times(scalar.form.coefficients[0], scalar.bottom)
             self._products[other.index] = product
         return product
 
     def __truediv__(self, value: object) -> Any:
         other = self.space.lift(value)
-        if other is None or not other._is_scalar:
+        if other is None or not other.is_scalar:
             return self.space.otherwise(operator.truediv, self, value)
         if other == 0:
             raise ZeroDivisionError("division by zero")

@@ -1,7 +1,8 @@
 """Products and quotients of linear numbers.
 
 Any of them can be computed. One can be compared if the difference factors into linear numbers,
-since its sign is then the product of theirs: a² ≤ 4b² is (a - 2b)(a + 2b) ≤ 0.
+since its sign is then the product of theirs: a² ≤ 4b² is (a - 2b)(a + 2b) ≤ 0. Any other comparison
+is refused, unless the space has an `arbiter` for it.
 """
 
 import math
@@ -13,6 +14,7 @@ import sympy
 from sympy.polys.fields import FracElement
 from sympy.polys.rings import PolyElement
 
+from lbexplorer.core.cones.cone import NEGATIVE, POSITIVE, ZERO, Vector
 from lbexplorer.core.model.numbers import Operation
 from lbexplorer.engines.symbolic.elements import Element
 from lbexplorer.engines.symbolic.polynomials import EPS, Coefficient
@@ -20,6 +22,7 @@ from lbexplorer.running.exact.context import refuse
 
 _ARITHMETIC = (operator.add, operator.sub, operator.mul, operator.truediv)
 _MAX_TERMS = 300
+_SIGNS = {NEGATIVE: -1, ZERO: 0, POSITIVE: 1}
 
 # A linear factor, and whether its power is odd.
 _Factor = tuple[Fraction, bool]
@@ -49,7 +52,7 @@ class Algebra:
         self._functions: dict[int, FracElement] = {}
         self._numbers: dict[FracElement, Fraction] = {}
         self._results: dict[tuple[Operation, int, int], Fraction] = {}
-        self._factors: dict[int, tuple[int, list[_Factor], list[_Factor]]] = {}
+        self._factors: dict[int, tuple[int, list[_Factor], list[_Factor]] | None] = {}
 
     def apply(self, operation: Operation, a: Element, b: Element) -> Any:
         if operation not in _ARITHMETIC:
@@ -61,8 +64,18 @@ class Algebra:
             raise ZeroDivisionError("division by zero")
         key = operation, a.index, b.index
         if key not in self._results:
-            self._results[key] = self._number(operation(self._function(a), self._function(b)))
+            self._results[key] = self._number(operation(self.function(a), self.function(b)))
         return self._results[key]
+
+    def value(self, number: Element, point: Vector, eps: Fraction) -> Fraction:
+        values = [eps, *(Fraction(x) / point[0] for x in point[1:])]
+
+        def evaluated(polynomial: PolyElement) -> Fraction:
+            terms = (int(c) * math.prod(map(pow, values, n)) for n, c in polynomial.terms())
+            return Fraction(sum(terms))
+
+        function = self.function(number)
+        return evaluated(function.numer) / evaluated(function.denom)
 
     def root(self, number: Nonlinear) -> Fraction | None:
         """A number whose square this is, if there is one."""
@@ -83,9 +96,14 @@ class Algebra:
         """Compare with 0. The denominator was checked not to be 0."""
         if number.index not in self._factors:
             function = self._functions[number.index]
-            (a, above), (b, below) = self._factored(function.numer), self._factored(function.denom)
-            self._factors[number.index] = a * b, above, below
-        sign, above, below = self._factors[number.index]
+            top, bottom = self._factored(function.numer), self._factored(function.denom)
+            self._factors[number.index] = top and bottom and (top[0] * bottom[0], top[1], bottom[1])
+        if (factors := self._factors[number.index]) is None:
+            if not self._space.arbiter:
+                self._refuse()
+            wanted = sum(bit for bit, x in _SIGNS.items() if comparison(x, 0))
+            return bool(self._space.arbiter(number, wanted))
+        sign, above, below = factors
         for factor, is_odd in below:
             sign *= -1 if is_odd and factor < 0 else 1
         for place, (factor, is_odd) in enumerate(above, 1):
@@ -96,10 +114,10 @@ class Algebra:
                 break
         return bool(comparison(sign, 0))
 
-    def _factored(self, polynomial: PolyElement) -> tuple[int, list[_Factor]]:
+    def _factored(self, polynomial: PolyElement) -> tuple[int, list[_Factor]] | None:
         constant, factors = polynomial.factor_list()
         if not all(_degree(factor) <= 1 for factor, _ in factors):
-            self._refuse()
+            return None
         return int(constant), [(self._number(self._field(f)), n % 2 == 1) for f, n in factors]
 
     def _refuse(self) -> NoReturn:
@@ -108,7 +126,8 @@ class Algebra:
             "compare sums of distances with constant factors",
         )
 
-    def _function(self, number: Any) -> FracElement:
+    def function(self, number: Any) -> FracElement:
+        number = number if isinstance(number, Element) else self._space.linear(number)
         if number.index not in self._functions:
             terms = zip(number.form.coefficients, (1, *self._coordinates), strict=True)
             top = sum(self._scalar(coefficient) * x for coefficient, x in terms)

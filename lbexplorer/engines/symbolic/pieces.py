@@ -1,10 +1,10 @@
 """A function of one variable, as rational formulas on pieces with exact ends."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sympy import ZZ
 from sympy.polys.densetools import dup_shift
@@ -12,12 +12,14 @@ from sympy.polys.densetools import dup_shift
 from lbexplorer.certificate.upper_checker import Cut
 from lbexplorer.core.base.numbers import Number, exact_text
 from lbexplorer.engines.symbolic.polynomials import (
+    RING,
     Coefficient,
     Terms,
     cancel,
     polynomial,
     terms,
     values_at,
+    wrap,
 )
 from lbexplorer.engines.symbolic.roots import roots
 
@@ -37,6 +39,12 @@ class Quotient(NamedTuple):
     @staticmethod
     def constant(value: Number) -> "Quotient":
         return Quotient.of(1, 0) if value == math.inf else Quotient.of(*value.as_integer_ratio())
+
+    @staticmethod
+    def of_formula(formula: Callable[[Any], Any]) -> "Quotient":
+        """A function that does plain arithmetic on its argument, as a quotient."""
+        function = formula(RING.to_field().gens[0])
+        return Quotient.of(wrap(function.numer), wrap(function.denom))
 
     def at(self, x: Fraction) -> Number:
         top, bottom = values_at(self, x)
@@ -104,6 +112,18 @@ class Interval:
         low, high = first[0], last[1]
         includes = first[0] == first[1], last[0] == last[1]
         return Interval(low.low, high.low, *includes, low.rising or None, high.rising or None)
+
+    @staticmethod
+    def all_of(parts: Iterable[tuple[Cut, Cut]]) -> tuple["Interval", ...]:
+        """The longest intervals that these ascending parts make up."""
+        runs: list[list[tuple[Cut, Cut]]] = []
+        for low, high in parts:
+            last = runs[-1][-1] if runs else None
+            if last and last[1] == low and (low == high or last[0] == last[1]):
+                runs[-1].append((low, high))
+            else:
+                runs.append([(low, high)])
+        return tuple(Interval.of(run[0], run[-1]) for run in runs)
 
     def __contains__(self, x: Fraction) -> bool:
         is_an_end = (x == self.low and self.includes_low) or (x == self.high and self.includes_high)

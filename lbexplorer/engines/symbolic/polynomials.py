@@ -35,6 +35,9 @@ class Polynomial:
         """From the highest power down."""
         return list(self.terms[::-1])
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return polynomial, (self.terms,)
+
     def at(self, eps: Fraction) -> Fraction:
         return Fraction(*values_at([self.terms, (1,)], eps))
 
@@ -75,6 +78,10 @@ def terms(value: Coefficient) -> Terms:
     if isinstance(value, Polynomial):
         return value.terms
     return (value,) if value else ()
+
+
+def value_at(value: Coefficient, eps: Fraction) -> Fraction:
+    return Fraction(value) if isinstance(value, int) else value.at(eps)
 
 
 def values_at(polynomials: Iterable[Terms], eps: Fraction) -> tuple[int, ...]:

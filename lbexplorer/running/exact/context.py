@@ -54,10 +54,8 @@ class _Context:
     is_searching = False
     # The first reason to give up. It is kept, so a plugin that catches the exception hides nothing.
     obstacle: str | None = None
-    has_hashed = needs_replays = False
     # Whether numbers have been compared that Python would have rounded to floats.
     reads_floats = False
-    why_no_hashing: tuple[str, str] | None = None
     # While a function that writes text is running: the opaque values that it has written.
     written: list[object] | None = None
     # Whether a numpy function is running that may put unknown floats into an array of objects.

@@ -20,6 +20,7 @@ from lbexplorer.running.plugins.combiners import COMBINERS, Combiner, parse_c
 from lbexplorer.running.plugins.sources import (
     FileSource,
     ModuleSource,
+    Pair,
     Plugin,
     ProgramSource,
     PythonSource,
@@ -232,6 +233,14 @@ def combiner(
             raise InputError(f"{plugin.name} is randomised; combine deterministic plugins only")
     source = Combiner(name, plugins, parse_c(c), None if r is None else parse_positive(r, "r"))
     return Plugin(name, source, builtin=all(plugin.builtin for plugin in plugins))
+
+
+def paired(plugin: Plugin, rival: Plugin) -> Plugin:
+    """Two plugins as one for a search. Its name lists those of them that could be at fault."""
+    both = plugin, _seated(rival, 1)
+    suspects = [side for side in both if not side.builtin or is_randomised(side)] or both
+    name = " or ".join(dict.fromkeys(side.name for side in suspects))
+    return Plugin(name, Pair(both), builtin=plugin.builtin and rival.builtin)
 
 
 def _seated(plugin: Plugin, seat: int) -> Plugin:

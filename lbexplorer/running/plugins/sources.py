@@ -46,6 +46,8 @@ class Plugin:
     numbers: str | None = None
 
     def loading(self, how: Loading) -> "Plugin":
+        if isinstance(self.source, Pair):
+            return replace(self, source=Pair(tuple(side.loading(how) for side in sides(self))))
         if not isinstance(self.source, PythonSource):
             return self
         return replace(self, source=replace(self.source, loading=how))
@@ -77,6 +79,24 @@ class Given:
 
     def digest(self) -> str:
         return ""
+
+
+@dataclass(frozen=True)
+class Pair:
+    """An algorithm and its rival, which a search plays side by side on the same inputs."""
+
+    references: tuple[Plugin, ...]
+
+    def load(self) -> Target:
+        targets = [side.load() for side in self.references]
+        return targets[0]
+
+    def digest(self) -> str:
+        return " versus ".join(side.source.digest() for side in self.references)
+
+
+def sides(plugin: Plugin) -> tuple[Plugin, ...]:
+    return plugin.source.references if isinstance(plugin.source, Pair) else (plugin,)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,9 +131,11 @@ class PythonSource:
 
 
 def python_sources(plugin: Plugin) -> list[PythonSource]:
-    """The user's Python code in a plugin: its own or, for a combiner, that of its references."""
-    parts: Sequence[Plugin] = getattr(plugin.source, "references", [plugin])
-    return [part.source for part in parts if isinstance(part.source, PythonSource)]
+    """The user's Python code in a plugin: its own, or that of a pair's or a combiner's parts."""
+    if isinstance(plugin.source, PythonSource):
+        return [plugin.source]
+    parts: Sequence[Plugin] = getattr(plugin.source, "references", ())
+    return [source for part in parts for source in python_sources(part)]
 
 
 @lru_cache(maxsize=32)

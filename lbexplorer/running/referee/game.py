@@ -21,6 +21,11 @@ from lbexplorer.running.referee.aide import GameAide
 
 Result = TypeVar("Result")
 
+STEADY = (
+    "it must not depend on the clock, on files or on the order of a set, and must draw at random "
+    "only with turn.flip or turn.pick"
+)
+
 
 def _rounded(value: Fraction) -> float:
     Rounding.happened = True
@@ -47,9 +52,8 @@ class RandomisedError(InputError):
 
     def __str__(self) -> str:
         return (
-            f"{self.algorithm} is randomised, but the adaptive trees, worst and prove take "
-            "deterministic plugins only; use lbx play, or lbx run with an oblivious --adversary: "
-            "random-two (k = 2), random-fixed-k (ε ≤ 1/(8k)) or random-geometric (no --k)"
+            f"{self.algorithm} is randomised, but an adaptive tree takes deterministic plugins "
+            "only; use an oblivious adversary, as in lbx run --adversary random-prefix"
         )
 
 
@@ -206,8 +210,6 @@ def insist_on_same(plugin: Plugin, first: Sequence[int], again: Sequence[int]) -
         if before != now:
             raise PluginError(
                 plugin.name,
-                f"chose server {before}, but {now} on a replay of the same input; it must not "
-                "depend on the clock, on files or on the order of a set, and must draw at random "
-                "only with turn.flip or turn.pick",
+                f"chose server {before}, but {now} on a replay of the same input; {STEADY}",
                 move,
             )

@@ -1,6 +1,9 @@
-"""What a search measures. To add a measure, write a file like `robustness.py` and list it."""
+"""What a search measures. To add a measure, write a file like `consistency.py`.
 
-from lbexplorer.engines.search.measures.consistency import CONSISTENCY
-from lbexplorer.engines.search.measures.robustness import ROBUSTNESS
+Every search of `worst` takes the `MEASURES`. The others are added when the user asks for them.
+"""
 
-MEASURES = (ROBUSTNESS, CONSISTENCY)
+from lbexplorer.engines.search.measures.consistency import Consistency
+from lbexplorer.engines.search.measures.measure import Measure
+
+MEASURES = (Measure(), Consistency())

@@ -5,23 +5,24 @@ from fractions import Fraction
 
 from lbexplorer.core.model.instance import Instance
 from lbexplorer.core.model.kinds import Labels
+from lbexplorer.core.model.plays import Plays, certain
+from lbexplorer.core.model.setting import Setting
+from lbexplorer.engines.search.endings import Ending
 from lbexplorer.engines.search.geometry import Gaps, Geometry
 from lbexplorer.engines.search.measures.measure import Measure
 
 
-def _margins(geometry: Geometry, gaps: Gaps, predictions: Labels) -> Iterator[Fraction]:
-    """How much more each rival matching costs than the predictions do."""
-    last = predictions[-1]
-    for rival in geometry.rivals(predictions):
-        yield geometry.cost(gaps, rival, last) - geometry.cost(gaps, predictions, last)
+class Consistency(Measure):
+    name = "consistency"
+    needs_distinct_predictions = True
 
+    def counts(self, instance: Instance) -> bool:
+        return instance.has_perfect_predictions()
 
-CONSISTENCY = Measure(
-    "consistency",
-    "perfect predictions",
-    counts=Instance.has_perfect_predictions,
-    needs_distinct_predictions=True,
-    conditions=_margins,
-    # Where the predictions are perfect, their cost is OPT.
-    yardstick=lambda predictions: predictions,
-)
+    def ending(self, gaps: Gaps, plays: Plays, predictions: Labels, setting: Setting) -> Ending:
+        # Where the predictions are perfect, their cost is OPT.
+        return Ending(gaps, plays[0], certain(predictions) if predictions else None, predictions)
+
+    def conditions(self, geometry: Geometry, ending: Ending) -> Iterator[Fraction]:
+        """How much more each other matching costs than the predictions do."""
+        return geometry.margins(ending.gaps, ending.predictions)
