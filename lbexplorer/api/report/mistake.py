@@ -110,7 +110,7 @@ class _Reasons:
         excess, opt = _excess_and_opt(finish, done)
         more, least = self._sum(excess), self._sum(opt)
         if finish.perfect:
-            rest += " and the predictions turn out right"
+            rest += f"{',' if several else ''} and the predictions turn out right"
             symbol, factor, rule = "ε", in_full(self.eps), "Only ε·OPT more is allowed"
         else:
             symbol = factor = in_full(self.bound - 1)
