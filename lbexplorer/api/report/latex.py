@@ -13,8 +13,8 @@ _LINES_ON_A_PAGE = 44
 # The types that a table may have, by how many characters then fit on a line of the article class.
 _TYPES = {
     68: "",
-    84: r"\footnotesize\setlength{\tabcolsep}{4pt}",
-    98: r"\scriptsize\setlength{\tabcolsep}{2pt}",
+    84: r"\footnotesize\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.15}",
+    98: r"\scriptsize\setlength{\tabcolsep}{2pt}\renewcommand{\arraystretch}{1.3}",
 }
 _BETWEEN_COLUMNS = 2
 _NARROWEST_WRAPPED = 16
