@@ -164,6 +164,9 @@ def test_the_tikz_compiles(lbx, hostile, tmp_path, arguments):
 EVERY_COMMAND = {
     "run --k 3 --eps 0.1 --algorithm PLUGIN --algorithm harmonic --trace": 0,
     "worst --k 2 --eps 1/2 --algorithm PLUGIN": 0,
+    "worst --k 2 --eps 0..3 --algorithm budget": 0,
+    "worst --k 2 --eps 1 --algorithm examples/coin.py:coin": 0,
+    "worst --k 2 --eps 1 --algorithm budget --error 0..9 --versus PLUGIN": 0,
     "worst --k 2 --eps 1/2 --metric any --algorithm budget": 0,
     "prove --k 2 --eps 0..1 --algorithm PLUGIN --consistency 1+eps": 1,
     "solve --k 2 --eps 3": 0,

@@ -4,6 +4,7 @@ import re
 from fractions import Fraction
 
 from lbexplorer import Instance
+from lbexplorer.api.report.formats import Report, render
 from lbexplorer.api.report.witness import game_lines, games_lines
 
 TINY = Fraction(1, 10**8)
@@ -36,3 +37,9 @@ def test_games_that_do_not_fit_side_by_side_continue_below(monkeypatch):
     titles = [title for row in rows if row[0] == "request" for title in row[2:]]
     totals = [total for row in rows if row[0] == "total" for total in row[1:]]
     assert (titles, totals) == ([*games, "the optimum"], ["4", "2", "4", "2"])
+
+
+def test_markdown_keeps_the_columns_of_a_table_of_moves():
+    lines = list(game_lines(Instance((0, 3), (1, 0), (1, 1)), (0, 1)))
+    block = "\n".join(f"    {line}" for line in lines)
+    assert render(Report({}, notes=["A game:", *lines]), "markdown") == f"A game:\n\n{block}\n"

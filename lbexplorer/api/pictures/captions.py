@@ -75,11 +75,7 @@ def listed(words: Sequence[str], last_gap: str = ", ") -> str:
 
 def _listed_positions(positions: Sequence[Fraction], write: Callable[[Fraction], str]) -> str:
     """List positions like `listed`, but write only those that it shows."""
-    shown = (
-        positions
-        if len(positions) <= _LONGEST_LIST
-        else [*positions[:_LONGEST_LIST], positions[-1]]
-    )
+    shown = [*positions[:-1][:_LONGEST_LIST], positions[-1]]
     return listed(list(map(write, shown)))
 
 

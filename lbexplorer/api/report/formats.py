@@ -3,8 +3,9 @@
 import html
 import json
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from lbexplorer.api.report import latex, terminal
 from lbexplorer.core.base import escaping
@@ -121,11 +122,20 @@ def _markdown(report: Report) -> str:
     def line(cells: Sequence[str]) -> str:
         return f"| {' | '.join(map(escaping.markdown, cells))} |"
 
+    def prose(lines: Sequence[str]) -> Iterator[str]:
+        """A table among the lines becomes a block of code, which keeps its columns."""
+        for indented, group in groupby(lines, key=lambda text: text.startswith(" ")):
+            texts = list(group)
+            if indented and any(set(text.strip()) == {"─"} for text in texts):
+                yield "\n".join(f"    {printable(text)}" for text in texts)
+            else:
+                yield from (escaping.markdown(text.strip()) for text in texts)
+
     table = [line(report.columns), "|---" * len(report.columns) + "|", *map(line, report.rows)]
     blocks = [
-        *(escaping.markdown(text.strip()) for text in report.intro),
+        *prose(report.intro),
         "\n".join(table) if report.rows else "",
-        *(escaping.markdown(text.strip()) for text in _afterwords(report)),
+        *prose(_afterwords(report)),
     ]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
