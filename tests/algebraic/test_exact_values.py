@@ -71,6 +71,12 @@ def test_a_long_closed_form_is_left_out():
     assert closed_form((-1, -1, 0, 0, 0, 1), Fraction(1)) is None
 
 
+def test_an_end_without_a_short_form_is_named(lbx):
+    text = lbx("solve", "--k", 3, "--eps", "2..3").stdout
+    assert "For ε in (2, ε_1):\n  1 + 4/ε + 8/ε²\n\nFor ε in [ε_1, 3]:" in text
+    assert "ε_1 ≈ 2.64943591448949 is a root of ε³ - 4ε - 8." in text
+
+
 def test_three_servers_for_every_eps(lbx_json, tmp_path):
     found = lbx_json("solve", "--k", 3, "--eps", "0..10", "--out", tmp_path)
     papers, plateau = found["pieces"]

@@ -4,9 +4,12 @@ This needs sympy, which is slow to import, so other reports import it only when 
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
-from lbexplorer.api.report.pieces import formula_text, interval_fields, interval_text
+from lbexplorer.api.report.pieces import end_text, formula_text, interval_fields
+from lbexplorer.core.base.display import in_full
+from lbexplorer.core.base.numbers import decimal_text
 from lbexplorer.engines.algebraic.pieces import Piece
 from lbexplorer.engines.symbolic.pieces import Quotient
 
@@ -71,11 +74,29 @@ def piece_fields(piece: Piece) -> dict[str, object]:
     }
 
 
-def piece_lines(piece: Piece) -> list[str]:
-    where, value = interval_text(piece.interval), root_text(piece.coefficients, piece.root)
-    lines = [f"For ε {where if where.startswith('=') else f'in {where}'}:", f"  {value}"]
-    if piece.closed_form:
-        lines.append(f"  = {mathematics(piece.closed_form)}")
-    if piece.formula and len(piece.coefficients) > 2:
-        lines.append(f"  ≈ {piece.formula}")
-    return lines
+def piece_lines(pieces: Sequence[Piece]) -> Iterator[str]:
+    """Describe each piece. An end that has no short form gets a name, which is defined last."""
+    names: dict[tuple[Fraction, tuple[int, ...]], str] = {}
+
+    def end(value: Fraction, polynomial: tuple[int, ...] | None) -> str:
+        if not polynomial:
+            return in_full(value)
+        if not (text := end_text(value, polynomial)).startswith("≈"):
+            return text
+        return names.setdefault((value, polynomial), f"ε_{len(names) + 1}")
+
+    for piece in pieces:
+        own = piece.interval
+        low, high = end(own.low, own.low_polynomial), end(own.high, own.high_polynomial)
+        where = f"in {'(['[own.includes_low]}{low}, {high}{')]'[own.includes_high]}"
+        yield f"For ε {f'= {low}' if low == high else where}:"
+        yield f"  {root_text(piece.coefficients, piece.root)}"
+        if piece.closed_form:
+            yield f"  = {mathematics(piece.closed_form)}"
+        if piece.formula and len(piece.coefficients) > 2:
+            yield f"  ≈ {piece.formula}"
+        yield ""
+    for (value, polynomial), name in names.items():
+        sign = 1 if polynomial[-1] > 0 else -1
+        text = mathematics(equation([[sign * a for a in polynomial]]))
+        yield f"{name} ≈ {decimal_text(value, 15)} is a root of {text}."

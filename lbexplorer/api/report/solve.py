@@ -119,8 +119,7 @@ def _pieces_report(found: Solution) -> Report:
         f"ε in ({low}, {high}]:",
         "",
     ]
-    for piece in found.pieces:
-        lines += [*piece_lines(piece), ""]
+    lines += piece_lines(found.pieces)
     if found.reason:
         shown = " The pieces above are proved." if pieces else ""
         lines.append(f"Unfinished: {found.reason}.{shown}")
