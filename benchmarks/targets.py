@@ -73,6 +73,12 @@ def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> I
     yield Target(f"{SWEEP} 1000", 5)
     seconds, megabytes = earlier.get(f"{SWEEP} 1000", (5, 100))
     yield Target(f"{SWEEP} 10000", round(11 * seconds, 1), round(1.2 * megabytes))
+    experiment = "sweep --measure play --k 100 --steps 10 --out games.csv --overwrite"
+    for options in ("budget", "robust --instance clustered --metric euclidean", cautious):
+        command = f"{experiment} --seeds 200 --algorithm {options}"
+        yield Target(command, 60, check=lambda found: found["total"] - found["failed"] == 2000)
+    _, megabytes = earlier.get(f"{experiment} --seeds 200 --algorithm budget", (60, 150))
+    yield Target(f"{experiment} --seeds 2000 --algorithm budget", 600, round(1.2 * megabytes))
     yield Target("tree --k 100 --eps 0.1 --out c.json", 15)
     yield Target("check c.json", 5)
     yield Target("discover --k 3 --eps 1/2", 30, check=reaches(Fraction("0.999") * 41))

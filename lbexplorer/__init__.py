@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from lbexplorer.api.commands.tree import tree as tree
     from lbexplorer.api.commands.verify import verify as verify
     from lbexplorer.api.commands.worst import worst as worst
+    from lbexplorer.api.report.notebook import figure as figure
     from lbexplorer.core.base.errors import InputError as InputError
     from lbexplorer.core.base.errors import LbxError as LbxError
     from lbexplorer.core.base.errors import PluginError as PluginError
@@ -40,6 +41,7 @@ else:
         "Instance": "core.model.instance",
         "Turn": "core.model.turn",
         "combiner": "running.plugins.naming",
+        "figure": "api.report.notebook",
         "read_data": "readers.csv_instances",
     }
     __all__ = sorted(_HOMES)

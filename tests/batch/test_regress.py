@@ -144,7 +144,20 @@ def test_a_scenario_takes_exactly_the_parameters_that_ask_its_question():
         "check": "file",
         "play": f"file eps predictions pick {plugins}",
         "sweep": "k eps steps log adversaries measure slack delta all_labelings time_limit "
-        + plugins,
+        "randomised instances metric predictions seeds pick against servers requests columns "
+        f"server_columns request_columns header encoding matrix ids {plugins}",
     }
     found = {name: sorted(parameters_of(name)) for name in COMMANDS}
     assert found == {name: sorted(names.split()) for name, names in expected.items()}
+
+
+def test_an_experiment_reads_tables_beside_its_scenario_and_has_means(tmp_path):
+    (tmp_path / "s.csv").write_text("x\n0\n2\n")
+    (tmp_path / "r.csv").write_text("x\n0.5\n2\n")
+    (tmp_path / "e.toml").write_text(
+        'command = "sweep"\nmeasure = "play"\nservers = "s.csv"\nrequests = "r.csv"\n'
+        'algorithm = "follow"\npredictions = "noisy:0,1"\nseeds = 2\n'
+        "[[expect]]\nnoise = 1\nmean_ratio = 7\n[[expect]]\nnoise = 0\nseed = 1\nratio = 2"
+    )
+    (failure,) = lbexplorer.regress(tmp_path).failures
+    assert "follow data k=2 eps=1/10 noise=0 seed=1 ratio: expected 2, actual 1" in str(failure)

@@ -4,8 +4,9 @@ from itertools import product
 import pytest
 import sympy
 
-from lbexplorer.api.report.pieces import end_text, formula_text, interval_fields, interval_text
+from lbexplorer.api.report.pieces import end_text, interval_fields, interval_text
 from lbexplorer.certificate.upper_checker import Cut
+from lbexplorer.core.base.display import formula_text
 from lbexplorer.engines.symbolic.pieces import Interval, Part, Quotient, joined
 from lbexplorer.engines.symbolic.polynomials import EPS
 from lbexplorer.engines.symbolic.roots import roots

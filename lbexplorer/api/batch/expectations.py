@@ -21,6 +21,7 @@ _WORDS = {
     "verdict": ("forced", "inconsistent", "unbounded", "escaped", "consistent", "unknown"),
     "status": ("proved", "refuted", "unknown"),
 }
+_NUMERIC_SELECTORS = ("piece", "k", "eps", "noise", "seed")
 _ALWAYS_EXACT = ("k", "lower", "upper", "bound", "theorem_bound")
 
 
@@ -80,7 +81,7 @@ def parse_expectation(table: object, command: Command) -> Expectation:
     tests = []
     for key, value in table.items():
         if key in selectors:
-            where[key] = parse_number(value, key) if key in ("k", "eps", "piece") else str(value)
+            where[key] = parse_number(value, key) if key in _NUMERIC_SELECTORS else str(value)
         elif key in numbers or key in words:
             tests.append(_test(key, value, key in numbers))
         else:
@@ -131,6 +132,7 @@ def mismatches(
             if not test.passes(actual := record.get(test.field)):
                 exact = bool(record.get("exact", True)) or not isinstance(actual, Fraction)
                 exact |= test.field in _ALWAYS_EXACT
+                exact &= not isinstance(actual, float) or actual == math.inf
                 pin = actual if can_pin and exact and record not in unsound else None
                 subject = f"{_subject(record)} {test.field}".strip()
                 yield Mismatch(subject, str(test), _text(actual, exact), test.field, pin)
@@ -147,10 +149,13 @@ def _is(actual: object, wanted: object) -> bool:
 
 def _subject(record: Record) -> str:
     """Name a result in a message, as in "budget prefix k=3 eps=1"."""
-    words = [str(record[n]) for n in ("algorithm", "adversary", "case", "name") if record.get(n)]
+    names = ("algorithm", "adversary", "instance", "case", "name")
+    words = [name for name in map(record.get, names) if name and isinstance(name, str)]
     words += [f"{record['measure']} piece {record['piece']}"] if "piece" in record else []
     if "eps" in record and ("algorithm" in record or "valid" not in record):
-        words += [f"{key}={_text(record[key])}" for key in ("k", "eps") if key in record]
+        words += [
+            f"{n}={_text(record[n])}" for n in _NUMERIC_SELECTORS if record.get(n) is not None
+        ]
     return " ".join(words)
 
 

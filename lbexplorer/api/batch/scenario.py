@@ -9,6 +9,7 @@ from typing import Any
 
 from lbexplorer.api.batch.expectations import Expectation, parse_expectation
 from lbexplorer.api.batch.scenario_commands import COMMANDS, parameters_of
+from lbexplorer.api.batch.sweep_instances import GENERATORS
 from lbexplorer.core.base.errors import InputError, quoted, suggest
 from lbexplorer.core.base.files import PathLike, read_text
 from lbexplorer.paper.tasks.references import REFERENCES
@@ -16,10 +17,14 @@ from lbexplorer.running.plugins.naming import listed, resolve
 
 VERSION = 1
 MAX_BYTES = 2**20
-_PLURALS = {"algorithm": "algorithms", "adversary": "adversaries"}
+_PLURALS = {"algorithm": "algorithms", "adversary": "adversaries", "instance": "instances"}
 _TYPES: dict[str, tuple[type | UnionType, str]] = {
-    **dict.fromkeys(("cases", "log", "all_labelings", "recheck"), (bool, "true or false")),
-    **dict.fromkeys(("steps", "seed", "samples", "max_outcomes"), (int, "a whole number")),
+    **dict.fromkeys(("against", "header", "encoding", "ids"), (str, "text in quotes")),
+    **dict.fromkeys(("columns", "server_columns", "request_columns"), (str | list, "titles")),
+    **dict.fromkeys(
+        ("cases", "log", "all_labelings", "recheck", "randomised"), (bool, "true or false")
+    ),
+    **dict.fromkeys(("steps", "seed", "seeds", "samples", "max_outcomes"), (int, "a whole number")),
     **dict.fromkeys(
         ("timeout", "time_limit", "solver_timeout"), (int | Decimal, "a number of seconds")
     ),
@@ -97,7 +102,10 @@ def _parameters(document: dict[str, object], command: str, folder: Path) -> dict
             raise InputError(f"unknown key {quoted(key)}; {mend}")
         if name in parameters:
             raise InputError(f"{name} is given twice; keep one")
-        parameters[name] = _converted(name, value, folder)
+        is_table = command == "sweep" and name in ("servers", "requests", "matrix")
+        if is_table and not isinstance(value, str):
+            raise InputError(f"{name} must be the name of a file, in quotes")
+        parameters[name] = _converted("file" if is_table else name, value, folder)
     for name in COMMANDS[command].required.split():
         if name not in parameters:
             raise InputError(f"{name} is missing; add it above the first [[expect]]")
@@ -109,10 +117,14 @@ def _converted(name: str, value: object, folder: Path) -> object:
     kind, wording = _TYPES.get(name, (object, ""))
     if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
         raise InputError(f"{name} cannot be {quoted(value)}; give {wording or 'a number'}")
-    if name in ("algorithms", "adversaries", "references"):
+    if name in ("algorithms", "adversaries", "references", "instances"):
         items = value if isinstance(value, list) else [value]
         if not all(isinstance(item, str) for item in items):
             raise InputError(f"{name} must be a name in quotes, or a list of them")
+        if name == "instances":
+            return [
+                text if text.lower() in GENERATORS else folder / text for text in map(str, items)
+            ]
         if name == "adversaries":
             return [_converted("adversary", item, folder) for item in items]
         return [_converted("algorithm", item, folder) for item in listed(map(str, items))]

@@ -7,12 +7,15 @@ row. Expectations are checked against those.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from inspect import signature
+from operator import attrgetter, itemgetter
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 import lbexplorer
+from lbexplorer.api.batch.sweep_instances import with_tables
 from lbexplorer.core.base.numbers import parse_unbounded
 from lbexplorer.engines.search.extremes import Worst
+from lbexplorer.readers.given import TABLE_OPTIONS
 from lbexplorer.running.plugins.naming import resolve_all, with_combiner_settings
 from lbexplorer.running.scoring.fields import picked
 
@@ -57,6 +60,7 @@ def parameters_of(command: str) -> list[str]:
     """Name the parameters that a scenario may give. They are those of the public function."""
     names = list(signature(getattr(lbexplorer, command)).parameters)
     names += [name for name in _COMBINER if "algorithms" in names and name not in names]
+    names += [name for name in TABLE_OPTIONS if "instances" in names and name not in names]
     allowed = (name for name in names if name not in _NOT_IN_SCENARIOS)
     return ["file" if name in ("instance", "certificate") else name for name in allowed]
 
@@ -154,18 +158,25 @@ def _play(file: str, **arguments: Any) -> Outcome:
 
 
 @_command(
-    required="eps",
-    selectors="algorithm adversary k eps",
-    numbers="ratio bound cost opt consistency robustness theorem_bound lower upper low high",
+    selectors="algorithm adversary instance k eps noise seed",
+    numbers="ratio bound cost opt consistency robustness theorem_bound lower upper low high "
+    "prediction_error relative_error mean_ratio",
     words="verdict method exact proved tight",
     implied="proved",
 )
 def _sweep(**arguments: Any) -> Outcome:
-    sweep = lbexplorer.sweep(**with_combiners(arguments))
-    numbers = ("eps", *COMMANDS["sweep"].numbers.split())
+    sweep = lbexplorer.sweep(**with_tables(with_combiners(arguments)))
+    numbers = ("eps", "noise", *COMMANDS["sweep"].numbers.split())
 
     def typed(name: str, value: object) -> object:
         return value if name not in numbers or value is None else parse_unbounded(value)
 
     rows = [row for row in sweep.rows if not row["error"]]
-    return [{name: typed(name, value) for name, value in row.items()} for row in rows], sweep.errors
+    records = [{name: typed(name, value) for name, value in row.items()} for row in rows]
+    group = ("algorithm", "instance", "k", "eps", "noise")
+    means = {attrgetter(*group)(mean): mean for mean in sweep.means}
+    for record in records if means else ():
+        mean = means[itemgetter(*group)(record)]
+        # As a float, a rounded mean is not mistaken for an exact value that --update may pin.
+        record["mean_ratio"] = mean.ratio if mean.exact else float(mean.ratio or 0)
+    return records, sweep.errors

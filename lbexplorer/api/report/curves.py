@@ -6,8 +6,8 @@ from dataclasses import replace
 from lbexplorer.api.pictures.captions import request_name, server_name
 from lbexplorer.api.report.extremes import game_fields
 from lbexplorer.api.report.formats import Report
-from lbexplorer.api.report.pieces import formula_text, interval_fields, interval_text
-from lbexplorer.core.base.display import rounded_down
+from lbexplorer.api.report.pieces import interval_fields, interval_text
+from lbexplorer.core.base.display import formula_text, rounded_down
 from lbexplorer.core.model.kinds import Labels
 from lbexplorer.engines.search.curves import Curve, Evidence, Piece, WrittenInput
 from lbexplorer.engines.symbolic.pieces import Interval

@@ -118,6 +118,24 @@ def _rendered(result: object, output_format: str) -> str | None:
     return render(replace(report, rows=rows, drawing=drawing, notes=notes), output_format)
 
 
+def figure(result: object) -> "Figure":
+    """Draw a command's result, as a notebook or --plot does.
+
+    Args:
+        result: What `sweep`, `worst`, `run`, `tree` or `solve` returned. A sweep is drawn on its
+            axis `against`. Unless its measure is "play", its rows must not have gone to a file.
+
+    Returns:
+        A figure of matplotlib's, which can be changed, and saved with its method `savefig`.
+
+    >>> figure(sweep(k=2, eps=[1, 2], algorithms="budget")).axes[0].get_xlabel()
+    'ε'
+    """
+    if (drawn := _figure(result)) is None:
+        raise InputError("this result has no figure; see help(lbexplorer.figure)")
+    return drawn
+
+
 def _figure(result: object) -> "Figure | None":
     from lbexplorer.api.batch.sweep import Sweep
     from lbexplorer.api.commands.run import Run
@@ -134,9 +152,6 @@ def _figure(result: object) -> "Figure | None":
             return worst_plot.worst_picture(worst)
         case Outline() as tree if tree.k <= _MOST_SERVERS_DRAWN:
             return tree_plot.tree_figure(tree)
-        case Sweep() as sweep if len(sweep.rows) > 1:
-            plot = sweep_plot.SweepPlot()
-            for row in sweep.rows:
-                plot.add(row)
-            return plot.draw()
+        case Sweep() as sweep if sweep.total > 1:
+            return sweep_plot.sweep_figure(sweep)
     return None

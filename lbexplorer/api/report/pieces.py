@@ -3,11 +3,10 @@
 import math
 from fractions import Fraction
 
-from lbexplorer.core.base.display import readable
+from lbexplorer.core.base.display import formula_text, readable
 from lbexplorer.core.base.numbers import decimal_text, exact_text
 from lbexplorer.engines.symbolic.pieces import Interval, Quotient
 
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DIGITS = 15
 _LARGEST_RADICAND = 10**8
 
@@ -21,15 +20,6 @@ def interval_fields(interval: Interval, variable: str = "eps") -> dict[str, obje
         fields[f"{variable}_{side}_polynomial"] = polynomial
         fields[f"includes_{side}"] = getattr(interval, f"includes_{side}")
     return fields
-
-
-def formula_text(formula: str) -> str:
-    """Turn a formula as `prove` reads it into one for people: 1 + 8/eps^2 becomes 1 + 8/ε²."""
-    first, *rest = formula.replace("*eps", "ε").replace("eps", "ε").replace("*", "·").split("^")
-    for part in rest:
-        tail = part.lstrip("0123456789")
-        first += part.removesuffix(tail).translate(_SUPERSCRIPTS) + tail
-    return first
 
 
 def interval_text(interval: Interval) -> str:

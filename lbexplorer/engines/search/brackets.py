@@ -1,9 +1,9 @@
 """The highest ratio on a region where probabilities depend on distances.
 
-The ratio is then a quotient of polynomials, and z3 decides whether it passes a given number. We
+The ratio is then a quotient of polynomials, and we can ask whether it passes a given number. We
 keep a *ceiling* that no region so far passes. When a region does, the ceiling is raised to a simple
-number that is within `WIDTH` of a witness. If z3 also shows that inputs reach that number, or come
-arbitrarily close to it, it is the exact supremum.
+number that is within `WIDTH` of a witness. If inputs also reach that number, or some curve of
+inputs tends to it, it is the exact supremum.
 """
 
 import math
@@ -18,7 +18,7 @@ from lbexplorer.engines.search.findings import CLOSENESS, Finding
 from lbexplorer.engines.symbolic.curved import CurvedRegion, Demand, Point, Quotient
 
 WIDTH = Fraction(1, 1000)
-# A ratio that passes this is taken to have no limit, until z3 confirms or fails to confirm that.
+# A ratio that passes this is given no ceiling.
 _HUGE = 10**30
 
 

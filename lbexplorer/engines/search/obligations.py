@@ -69,23 +69,19 @@ class Obligations:
             case = [*facts.items(), *regions.path]
             self.implication(case, regions.known, "In this case each comparison is as recorded")
         if paths != [()]:
-            self._discharge(self._coverage(paths))
+            self.discharge(self._coverage(paths))
 
     def implication(self, assumed: Iterable[Fact], implied: Facts, meaning: str) -> None:
         premises = self._atoms(assumed)
         if conclusions := [atom for atom in self._atoms(implied.items()) if atom not in premises]:
             lines = [f"; {meaning}.", *(f"(assert {atom})" for atom in premises)]
             lines += [f"(assert (not {_all(conclusions)}))", "(check-sat)\n"]
-            self._discharge("\n".join([*self._head, *lines]))
+            self.discharge("\n".join([*self._head, *lines]))
 
-    def note(self, problem: str) -> None:
-        """Count a problem, and keep it if the problems are exported."""
+    def discharge(self, problem: str) -> None:
         self._count += 1
         if self._export:
             self._problems.append(problem)
-
-    def _discharge(self, problem: str) -> None:
-        self.note(problem)
         if self._seconds is not None and not (self._verdict.doubt or self._verdict.unconfirmed):
             answer = decide(problem, min(self._seconds, seconds_left()))
             check_deadline()

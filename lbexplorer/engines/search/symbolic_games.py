@@ -72,7 +72,7 @@ class SymbolicGames:
         """The current region, for questions that are not linear."""
         from lbexplorer.engines.symbolic.curved import CurvedRegion  # It loads z3.
 
-        note = self.obligations.note if self.obligations else None
+        note = self.obligations.discharge if self.obligations else None
         return CurvedRegion(self.space, conditions, self.solver_seconds, note)
 
     def _arbitrate(self, number: Element, wanted: int) -> bool:

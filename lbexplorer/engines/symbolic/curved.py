@@ -1,14 +1,16 @@
-"""Questions about a region that are not linear, put to z3.
+"""Questions about a region that are not linear.
 
 A point of a cone is a sum of its rays with weights a0, a1, ... ≥ 0, and of its lines with any
-weights. In those weights a quotient of distances is a quotient of polynomials, and often all the
-coefficients of a polynomial have one sign, which settles the question without a solver.
+weights. In those weights a quotient of distances is a quotient of polynomials. Most questions about
+their signs are quickly settled by `orthant`, and z3 gets the rest.
 """
 
+import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
+from operator import and_
 from typing import NamedTuple, TypeAlias
 
 import sympy
@@ -17,8 +19,9 @@ from sympy.polys.rings import PolyElement
 from lbexplorer.certificate.upper_checker import Cut
 from lbexplorer.core.base.deadline import check_deadline, seconds_left
 from lbexplorer.core.base.deferring import interrupts_deferred
-from lbexplorer.core.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Vector
+from lbexplorer.core.cones.cone import NEGATIVE, POSITIVE, ZERO, Vector
 from lbexplorer.core.cones.supremum import total
+from lbexplorer.engines.symbolic import orthant
 from lbexplorer.engines.symbolic.chance import Conditions, sign_of
 from lbexplorer.engines.symbolic.linear import Space
 from lbexplorer.engines.symbolic.polynomials import terms, value_at
@@ -30,6 +33,7 @@ with interrupts_deferred():  # z3 ignores every exception while it loads its lib
 Demand: TypeAlias = tuple[PolyElement, int]
 
 _DIGITS = 40
+_MOST_PARTS, _MOST_WEIGHTS = 150, 6
 
 
 class Undecided(Exception):
@@ -57,7 +61,7 @@ class Quotient(NamedTuple):
 class CurvedRegion:
     """The space's current region, as far as it meets the `conditions`.
 
-    z3 has so many `seconds` for a question. `note` gets each problem that it finds unsatisfiable.
+    z3 has so many `seconds` for a question. `note` gets each problem that has no solution.
     """
 
     def __init__(
@@ -106,16 +110,14 @@ class CurvedRegion:
 
     def _plain_sign(self, polynomial: PolyElement) -> PolyElement | int:
         """Something simple that has the sign of a polynomial which is nowhere 0."""
-        signs = self._possible_signs(polynomial)
-        return polynomial if signs == ANY_SIGN else 1 if signs & POSITIVE else -1
+        if not self._has_one_sign(polynomial):
+            return polynomial
+        return 1 if polynomial.LC > 0 else -1
 
-    def _possible_signs(self, polynomial: PolyElement) -> int:
-        """Its signs, as far as the coefficients show. Neither ε nor a ray's weight is negative."""
-        first_line, signs = 1 + len(self._cone.rays), ZERO
-        for powers, coefficient in polynomial.terms():
-            is_mixed = any(power % 2 for power in powers[first_line:])
-            signs |= ANY_SIGN if is_mixed else sign_of(coefficient)
-        return signs
+    def _has_one_sign(self, polynomial: PolyElement) -> bool:
+        """Neither ε nor a ray's weight is negative, but a line's weight may be."""
+        last = max(orthant.used_weights([polynomial]), default=0)
+        return last <= len(self._cone.rays) and not orthant.is_mixed(polynomial)
 
     def find(self, *demands: Demand) -> Point | None:
         """A point that meets these demands, or None if there is none. It may raise `Undecided`.
@@ -123,22 +125,56 @@ class CurvedRegion:
         If z3's point is irrational, the result is only close to it.
         """
         every = [*self._demands, *demands]
-        is_plain = any(not self._possible_signs(p) & signs for p, signs in every)
-        if is_plain and not self._note:
-            return None
-        variables = [z3.Real(str(name)) for name in self._ring.symbols]
-        solver = self._solver([*self._inside(variables), *_met(every, variables)])
-        if any(signs == POSITIVE for _, signs in demands):
-            solver.add(*self._of_size_one(every, variables))
-        if is_plain or not self._is_satisfiable(solver):
-            if self._note:
-                self._note(f"(set-logic QF_NRA)\n{solver.to_smt2()}")
-            return None
-        eps, *weights = (
-            _fraction(solver.model().eval(x, model_completion=True)) for x in variables
-        )
-        terms = zip(weights, self._vectors, strict=True)
+        try:
+            weights = self._by_cutting(every)
+        except Undecided:
+            weights = self._solution(every)
+        if weights is None and self._note:
+            self._note(f"(set-logic QF_NRA)\n{self._solver(every).to_smt2()}")
+        return None if weights is None else self._point(weights)
+
+    def _point(self, weights: Sequence[Fraction | int]) -> Point:
+        """The first of the `weights` is ε."""
+        eps, terms = Fraction(weights[0]), zip(weights[1:], self._vectors, strict=True)
         return Point(total(tuple(w * value_at(x, eps) for x in v) for w, v in terms), eps)
+
+    def _whole(self, polynomials: Sequence[PolyElement]) -> orthant.Part:
+        """The orthant, unless ε or a line is involved or there are many rays."""
+        used = orthant.used_weights(polynomials)
+        if self._domain or len(used) > _MOST_WEIGHTS or max(used, default=0) > len(self._cone.rays):
+            raise Undecided
+        return orthant.Part([{n: int(c) for n, c in p.items()} for p in polynomials])
+
+    def _by_cutting(self, demands: Sequence[Demand]) -> Sequence[Fraction | int] | None:
+        """Weights that meet the demands, or None if no part of the orthant has any."""
+        wanted, size = [signs for _, signs in demands], self._ring.ngens
+
+        def is_open(part: orthant.Part) -> bool:
+            return all(map(and_, map(orthant.possible_signs, part.polynomials), wanted))
+
+        def are_met(values: Iterable[int]) -> bool:
+            return all(map(and_, map(sign_of, values), wanted))
+
+        for count, part in enumerate(orthant.parts(self._whole([p for p, _ in demands]), is_open)):
+            for curve in orthant.curves(part, size, 2 if count < 8 else 1):
+                if are_met(orthant.leading(terms, curve)[1] for terms in part.polynomials):
+                    points = ([2 ** (n * power) for power in curve] for n in itertools.count())
+                    values = ((x, (orthant.value(p, x) for p in part.polynomials)) for x in points)
+                    return part.original(next(x for x, row in values if are_met(row)))
+            # Positive weights have failed, so the demands can be met only on a face.
+            if not any(map(orthant.is_mixed, part.polynomials)):
+                for face in itertools.product((0, 1), repeat=len(self._cone.rays)):
+                    x = [1, *face, *[0] * len(self._cone.lines)]
+                    is_met = are_met(orthant.value(terms, x) for terms in part.polynomials)
+                    if is_met and self._is_inside(part.original(x)):
+                        return part.original(x)
+            if count == _MOST_PARTS:
+                raise Undecided
+        return None
+
+    def _is_inside(self, weights: Sequence[int]) -> bool:
+        used = list(itertools.compress(self._cone.rays, weights[1:]))
+        return self._cone.complete(used, ()) is not None
 
     def may_have(self, demand: Demand) -> bool:
         try:
@@ -147,57 +183,55 @@ class CurvedRegion:
             return True
 
     def approaches(self, quotient: Quotient, bound: Fraction | None) -> bool:
-        """Whether z3 shows that no number below the bound, or none at all, limits the quotient."""
-        variables, limit = [z3.Real(str(name)) for name in self._ring.symbols], z3.Real("limit")
-        top, bottom = (_expression(polynomial, variables) for polynomial in quotient)
-        inside = [*self._inside(variables), *_met(self._demands, variables)]
-        inside += self._of_size_one([*self._demands, *((p, 0) for p in quotient)], variables)
-        limited = z3.ForAll(variables, z3.Implies(z3.And(inside), top <= limit * bottom))
-        solver = self._solver([limited, limit > 0, bound is None or limit < str(bound)], "NRA")
+        """Whether the quotient is seen to tend to the bound, or to infinity, along some curve."""
+        wanted = [signs for _, signs in self._demands]
+        gap = quotient.top if bound is None else quotient.over(bound)
         try:
-            return not self._is_satisfiable(solver, self._seconds / 10)
+            whole = self._whole([gap, quotient.bottom, *(p for p, _ in self._demands)])
         except Undecided:
             return False
+        for part in itertools.islice(orthant.parts(whole, lambda part: True), 16):
+            for curve in orthant.curves(part, self._ring.ngens, 3):
+                above, below, *others = (orthant.leading(p, curve) for p in part.polynomials)
+                tends = above[0] > below[0] if bound is None else above[0] < below[0]
+                if tends and all(map(and_, (sign_of(c) for _, c in others), wanted)):
+                    return True
+        return False
 
-    def _inside(self, variables: Sequence[z3.ArithRef]) -> Iterator[z3.BoolRef]:
-        """ε lies in the domain, and the weights give a point that breaks no strict constraint."""
-        cone, (eps, *weights) = self._cone, variables
-        yield (
-            z3.Or([_between(eps, *ends) for ends in self._domain.pieces])
-            if self._domain
-            else eps == 1
-        )
-        yield from (weight >= 0 for weight in weights[: len(cone.rays)])
-        for bit in (1 << place for place in range(cone.strict.bit_length())):
-            if cone.strict & bit:
-                yield z3.Or(
-                    [w > 0 for w, t in zip(weights, cone.tight, strict=False) if not t & bit]
-                )
-
-    def _of_size_one(
-        self, demands: Sequence[Demand], variables: Sequence[z3.ArithRef]
-    ) -> list[z3.BoolRef]:
-        """All demands are homogeneous, so a point where one is positive can be scaled at will."""
-        used = {i for p, _ in demands for powers in p for i, n in enumerate(powers) if i and n}
-        if not used or max(used) > len(self._cone.rays):
-            return []
-        return [z3.Sum([variables[i] for i in sorted(used)]) == 1]
-
-    def _solver(self, assertions: Iterable[object], logic: str = "QF_NRA") -> z3.Solver:
-        solver = z3.SolverFor(logic)
+    def _solver(self, demands: Sequence[Demand]) -> z3.Solver:
+        """The demands, with ε in its domain and with weights that break no strict constraint."""
+        variables = [z3.Real(str(name)) for name in self._ring.symbols]
+        solver, cone, (eps, *weights) = z3.SolverFor("QF_NRA"), self._cone, variables
         solver.set("ctrl_c", False)  # Otherwise z3 would take Ctrl-C for the end of its time.
-        solver.add(*assertions)
+        pieces = self._domain.pieces if self._domain else ()
+        solver.add(z3.Or([_between(eps, *ends) for ends in pieces]) if pieces else eps == 1)
+        solver.add([weight >= 0 for weight in weights[: len(cone.rays)]])
+        for bit in (1 << place for place in range(cone.strict.bit_length())):
+            loose = [
+                w > 0 for w, tight in zip(weights, cone.tight, strict=False) if not tight & bit
+            ]
+            solver.add(z3.Or(loose) if cone.strict & bit else True)
+        for polynomial, signs in demands:
+            x = _expression(polynomial, variables)
+            cases = {NEGATIVE: x < 0, ZERO: x == 0, POSITIVE: x > 0}
+            solver.add(z3.Or([case for sign, case in cases.items() if sign & signs]))
         return solver
 
-    def _is_satisfiable(self, solver: z3.Solver, seconds: float | None = None) -> bool:
-        solver.set(
-            "timeout", max(1, int(1000 * min(seconds or self._seconds, seconds_left(), 2**21)))
-        )
+    def _solution(self, demands: Sequence[Demand]) -> list[Fraction] | None:
+        """z3's weights, or None if it shows that there are none."""
+        for polynomial, signs in demands:
+            if self._has_one_sign(polynomial) and not orthant.possible_signs(polynomial) & signs:
+                return None
+        solver = self._solver(demands)
+        solver.set("timeout", max(1, int(1000 * min(self._seconds, seconds_left(), 2**21))))
         answer = solver.check()
         check_deadline()
         if answer == z3.unknown:
             raise Undecided
-        return bool(answer == z3.sat)
+        if answer == z3.unsat:
+            return None
+        model, names = solver.model(), map(str, self._ring.symbols)
+        return [_fraction(model.eval(z3.Real(name), model_completion=True)) for name in names]
 
 
 @cache
@@ -211,13 +245,6 @@ def _expression(polynomial: PolyElement, variables: Sequence[z3.ArithRef]) -> z3
         return z3.Product([z3.RealVal(int(coefficient)), *factors])
 
     return z3.Sum([z3.RealVal(0), *(term(*t) for t in polynomial.terms())])
-
-
-def _met(demands: Iterable[Demand], variables: Sequence[z3.ArithRef]) -> Iterator[z3.BoolRef]:
-    for polynomial, signs in demands:
-        x = _expression(polynomial, variables)
-        cases = {NEGATIVE: x < 0, ZERO: x == 0, POSITIVE: x > 0}
-        yield z3.Or([case for sign, case in cases.items() if sign & signs])
 
 
 def _between(eps: z3.ArithRef, low: Cut, high: Cut) -> z3.BoolRef:
