@@ -90,3 +90,12 @@ def test_check_tells_slack_from_a_weaker_bound(lbx, tmp_path):
 
     assert "L_4 = 16841, less a relative 1e-9. A tree needs some slack" in checked("prefix")
     assert "below the paper's lower bound L_4 = 16841" in checked("two-scale")
+
+
+def test_worst_names_the_losing_move_beside_a_witness(lbx, lbx_json):
+    command = "worst", "--k", 3, "--eps", 1, "--algorithm", "greedy"
+    found = lbx_json(*command)
+    # Its robustness, 7, is below the best of a consistent algorithm, so that game is not lost.
+    assert found["robustness"]["mistake"] is None
+    assert found["consistency"]["mistake"] == {"move": 1, "took": 1, "safe": 2}
+    assert "Move 1 lost the game. It took s₁; s₂ was safe." in words(lbx(*command))

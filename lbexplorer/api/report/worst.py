@@ -6,6 +6,7 @@ from fractions import Fraction
 from lbexplorer.api.report.check import Bracket, optimum_fields, optimum_text
 from lbexplorer.api.report.extremes import game_fields, played_lines
 from lbexplorer.api.report.formats import Report
+from lbexplorer.api.report.mistake import advice, review
 from lbexplorer.api.report.witness import setting_fields, setting_text
 from lbexplorer.core.base.display import beside, equals, readable, rounded_down, rounded_up
 from lbexplorer.core.base.numbers import decimal_text
@@ -26,10 +27,13 @@ def worst_report(found: Worst) -> Report:
     for name, extreme in found.extremes.items():
         numbers = {"value": extreme.value, "ratio": extreme.ratio}
         status = {**picked(extreme, "proved attained"), **number_fields({"high": extreme.high})}
-        document[name] = {**number_fields(numbers), **status, **game_fields(extreme)}
+        mistake, explanation = review(found, extreme)
+        game = {**game_fields(extreme), "mistake": mistake}
+        document[name] = {**number_fields(numbers), **status, **game}
         records.append({**head, "measure": name, **number_fields(numbers, decimals=True), **status})
         rows.append([name, *_value_and_status(extreme, found), _inputs(name, found)])
-        notes += ["", *_witness_lines(name, extreme, found)]
+        notes += ["", *_witness_lines(name, extreme, found), *explanation]
+    notes += advice(found)
     document["error"] = found.error
     document |= {"lower": None if found.servers else found.lower, "upper": found.upper}
     document |= optimum_fields(best)

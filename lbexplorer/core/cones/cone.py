@@ -185,6 +185,24 @@ class Cone:
         slid = [slide(ray) for ray in self.rays], [tight | bit for tight in self.tight]
         return lines, ([down], [bit - 1]), slid, ([up], [bit - 1])
 
+    def simplices(self) -> list[list[int]]:
+        """Cones with independent rays that together make up this one. Each is a list of ray numbers.
+
+        Every point of a face lies between its first ray and one of its facets without that ray.
+        """
+        bits = [1 << place for place in range(self.next_bit.bit_length())]
+
+        def within(face: frozenset[int]) -> list[list[int]]:
+            if len(face) <= 1:
+                return [list(face)]
+            first = min(face)
+            smaller = {frozenset(i for i in face if self.tight[i] & bit) for bit in bits} - {face}
+            facets = [one for one in smaller if not any(one < other for other in smaller)]
+            opposite = sorted((facet for facet in facets if first not in facet), key=sorted)
+            return [[first, *rest] for facet in opposite for rest in within(facet)]
+
+        return within(frozenset(range(len(self.rays))))
+
     def complete(self, chosen: Sequence[Vector], among: Iterable[Vector]) -> list[Vector] | None:
         """Rays of `among` that move the sum of `chosen` off every excluded face, or None."""
         tight = dict(zip(self.rays, self.tight, strict=True))

@@ -22,6 +22,10 @@ WIDTH = Fraction(1, 1000)
 _HUGE = 10**30
 
 
+def _simplest_above(low: Fraction, step: Fraction) -> Fraction:
+    return simplest_between(low + (0 if step == WIDTH else step / 2), low + step)
+
+
 class Bracketing:
     """It collects `findings` while it works.
 
@@ -40,9 +44,9 @@ class Bracketing:
             return ceiling if is_attained else self._settled(ceiling, may_approach=False)
         if self._has((self._ratio.top, POSITIVE), (self._ratio.bottom, ZERO)):
             return math.inf  # OPT is 0 somewhere, and the cost is not.
-        low, step = ceiling, Fraction(1)
-        while self._passes(high := Fraction(math.ceil(max(low, self._witnessed) + step))):
-            low, step = high, max(2 * step, step**2)
+        low, step = ceiling, WIDTH
+        while self._passes(high := _simplest_above(low := max(low, self._witnessed), step)):
+            low, step = high, max(16 * step, step**2)
             if low > _HUGE:
                 self._note_an_approach(None)
                 return math.inf

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from lbexplorer.engines.symbolic.curved import Point
 
 _TOO_HARD = (
-    "draws with probabilities that make a polynomial too hard for z3; use constant probabilities, "
+    "draws with probabilities that make a polynomial too hard to bound; use constant probabilities, "
     "or simpler quotients of distances"
 )
 

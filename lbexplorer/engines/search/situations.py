@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import NamedTuple
 
+from lbexplorer.core.base.errors import PluginError
 from lbexplorer.core.model.kinds import Label, Labels
 from lbexplorer.core.model.plays import CERTAIN, Play, Plays
 from lbexplorer.engines.search.symbolic_games import MAX_K_CURVED, SymbolicGames
@@ -64,6 +65,14 @@ class Situation:
         return tuple(Play.of(branch[:2] for branch in side) for side in self.sides)
 
 
+@dataclass(frozen=True, eq=False)
+class Failure:
+    """It counts only if a real game gets here, and meets the conditions."""
+
+    error: PluginError | Obstacle
+    conditions: Conditions
+
+
 class Situations:
     """It finds the situations of one cell. `saves_state` and `ignores_past` are as in `Stages`."""
 
@@ -74,16 +83,20 @@ class Situations:
         self._known: dict[Hashable, Situation] = {}
         self.start = Situation(((Branch(),),) * len(self._plugins))
 
-    def after(self, situation: Situation, prediction: Label) -> tuple[Situation, ...]:
+    def after(self, situation: Situation, prediction: Label) -> tuple[Situation | Failure, ...]:
         """Play the next move in the current region, and return the situations of this cell.
 
         There are several only if the plugin makes a comparison that no cone can settle.
         """
-        games, reached = self._games, []
+        games = self._games
+        reached: list[Situation | Failure | None] = []
         games.other_cases = [situation.conditions]
         while games.other_cases:
             games.conditions = games.other_cases.pop()
-            reached.append(self._in_this_case(situation, prediction))
+            try:
+                reached.append(self._in_this_case(situation, prediction))
+            except (PluginError, Obstacle) as error:
+                reached.append(Failure(error, games.conditions))
         return tuple(filter(None, reached))
 
     def _in_this_case(self, situation: Situation, prediction: Label) -> Situation | None:

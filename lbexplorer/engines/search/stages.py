@@ -20,20 +20,19 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from random import Random
-from typing import NamedTuple, NoReturn, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from lbexplorer.core.base.deadline import check_deadline
 from lbexplorer.core.base.errors import PluginError
 from lbexplorer.core.cones.cone import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Cone, Fact, Form
-from lbexplorer.core.model.kinds import Label, Labels
+from lbexplorer.core.model.kinds import Labels
 from lbexplorer.core.model.turn import PREDICTIONS_READ
 from lbexplorer.engines.search.decisions import Fork, decision, follow
 from lbexplorer.engines.search.examination import Claim
 from lbexplorer.engines.search.geometry import Gaps
-from lbexplorer.engines.search.situations import Situation, Situations
+from lbexplorer.engines.search.situations import Failure, Situation, Situations
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
 from lbexplorer.engines.symbolic.regions import Epsilons, Facts, Path
-from lbexplorer.running.exact.context import Obstacle
 
 # Cones that differ in more facts than this seldom have a convex union.
 _MOST_DIFFERENCES = 2
@@ -44,7 +43,7 @@ class ReadsPredictions(Exception):
 
 
 # A move that leaves the cell's opening leads to no situation, since another cell has that game.
-Outcome: TypeAlias = tuple[Situation, ...] | BaseException
+Outcome: TypeAlias = tuple[Situation | Failure, ...]
 Tree: TypeAlias = Outcome | Fork[Outcome]
 
 
@@ -140,10 +139,11 @@ class Stages:
                             steps.append((step, outcome))
                 # The caller explores too, so it gets no step while an exploration is under way.
                 for step, outcome in steps:
-                    if isinstance(outcome, BaseException):
-                        self._fail(outcome, step)
                     for reached in outcome:
-                        yield step, reached
+                        if type(reached) is Situation:
+                            yield step, reached
+                        elif type(reached) is Failure:
+                            self._fail_if_real(reached, step)
                 check_deadline()
 
     def _placed(self, stage: Stage) -> list[tuple[Gaps, Path, Cone, Facts, Epsilons]]:
@@ -165,7 +165,7 @@ class Stages:
             PREDICTIONS_READ.reset(move)
             outcomes: dict[Path, Outcome] = {}
             for _ in self.games.explore(cone, facts, stages[0].domain):
-                outcome = self._outcome(situation, prediction)
+                outcome = self._situations.after(situation, prediction)
                 outcomes[space.path] = outcome
                 self._check_assumptions()
             # Where every step is cross-examined, each case of each comparison gets its own step.
@@ -176,23 +176,19 @@ class Stages:
             trees[tree] = (*trees.get(tree, ()), prediction)
         return trees
 
-    def _outcome(self, situation: Situation, prediction: Label) -> Outcome:
-        """Play the next move in the current region."""
-        try:
-            return self._situations.after(situation, prediction)
-        except (PluginError, Obstacle) as error:
-            return error  # It counts only if a real game gets here, which `_steps` will show.
-
     def _check_assumptions(self) -> None:
         if PREDICTIONS_READ.earlier and self.ignores_past:
             raise ReadsPredictions
         if PREDICTIONS_READ.present and self.games.cell.predictions_unread:
             raise ReadsPredictions
 
-    def _fail(self, error: BaseException, step: Step) -> NoReturn:
-        if isinstance(error, PluginError):
-            raise self.games.examiner.verdict_on(error, self.claim(step, Situation(()))) from None
-        raise error
+    def _fail_if_real(self, failure: Failure, step: Step) -> None:
+        claim = self.claim(step, Situation((), conditions=failure.conditions))
+        if failure.conditions and not self.games.curved(failure.conditions).may_have():
+            return
+        if isinstance(failure.error, PluginError):
+            raise self.games.examiner.verdict_on(failure.error, claim) from None
+        raise failure.error
 
     def _groups(self, situation: Situation, stages: list[Stage]) -> list[Group]:
         """The situation with its stages merged, or with each alone if they cannot share a move."""

@@ -1,7 +1,7 @@
 """Checks on a stranger's plugin before an exact search."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 
@@ -12,10 +12,11 @@ from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.search.cells import Cells, measuring
 from lbexplorer.engines.search.geometry import dimension
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
+from lbexplorer.engines.symbolic.chance import SymbolicScript, varies
 from lbexplorer.engines.symbolic.linear import Space
 from lbexplorer.running.exact import audit
 from lbexplorer.running.exact.context import Obstacle
-from lbexplorer.running.plugins.naming import combiner_of
+from lbexplorer.running.plugins.naming import combiner_of, is_randomised
 from lbexplorer.running.plugins.sources import Plugin, ProgramSource, Shipped, python_sources, sides
 
 _DIVES = 16
@@ -28,10 +29,14 @@ _IS_A_PROGRAM = "is an outside program, whose comparisons cannot be followed; wr
 
 @dataclass(frozen=True)
 class Vetting:
-    """The `fingerprint` covers the plugin's code and its state at load."""
+    """The `fingerprint` covers the plugin's code and its state at load.
+
+    `is_curved` says that it was seen to draw with a probability that depends on distances.
+    """
 
     obstacle: str | None
     fingerprint: str
+    is_curved: bool = field(default=False, compare=False)
 
     def compared_with(self, twin: "Vetting") -> "Vetting":
         """`twin` comes from another process, in which text has other hashes."""
@@ -73,24 +78,30 @@ def vet(plugin: Plugin, k: int, eps: Fraction | None, setting: Setting = FREE_LI
     for source in () if obstacle else python_sources(plugin.loading("hooked")):
         with (realm := source.load()):
             obstacle = obstacle or next(audit.obstacles(realm.at_load), None)
-    if eps and not obstacle and not plugin.builtin:
-        obstacle = _dive(plugin, k, eps, setting)
-    return Vetting(obstacle, identity)
-
-
-def _dive(plugin: Plugin, k: int, eps: Fraction, setting: Setting) -> str | None:
-    """A search meets the deep regions of an endless loop last, so look for them first."""
+    is_trusted = all(side.builtin and not is_randomised(side) for side in sides(plugin))
+    if obstacle or is_trusted or not eps:
+        return Vetting(obstacle, identity)
     cells = Cells(k, False, setting=setting)
-    space = Space(dimension(cells[0]))
     try:
-        with silenced(), suppress(Overdue, PluginError):
-            for seed in range(_DIVES):
-                check_deadline()
-                space.dive = seed
-                games = SymbolicGames(plugin, space, cells[seed % len(cells)], eps)
-                for _ in islice(space.explore(games.inputs, {}), 1) if games.inputs else ():
-                    for side in sides(games.plugin):
-                        games.serve(games.new_game(side), games.cell.predictions)
-    except Obstacle as obstacle:
-        return None if measuring(cells[0], str(obstacle)) else str(obstacle)
-    return None
+        return Vetting(None, identity, _dive(plugin, cells, eps))
+    except Obstacle as error:
+        return Vetting(None if measuring(cells[0], str(error)) else str(error), identity)
+
+
+def _dive(plugin: Plugin, cells: Cells, eps: Fraction) -> bool:
+    """A search meets the deep regions of an endless loop last, so look for them first.
+
+    Return whether some probability depended on the input.
+    """
+    space, is_curved = Space(dimension(cells[0])), False
+    with silenced(), suppress(Overdue, PluginError):
+        for seed in range(_DIVES):
+            check_deadline()
+            space.dive = seed
+            games = SymbolicGames(plugin, space, cells[seed % len(cells)], eps)
+            for _ in islice(space.explore(games.inputs, {}), 1) if games.inputs else ():
+                for side in sides(games.plugin):
+                    script = SymbolicScript([])
+                    games.serve(games.new_game(side), games.cell.predictions, script)
+                    is_curved |= varies(script.probability)
+    return is_curved

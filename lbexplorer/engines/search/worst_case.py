@@ -57,6 +57,10 @@ def find_worst(
     with allowing(exact_seconds(time_limit)):
         search = Search(workers, plugin, cells, eps, progress, measures_of(plugin, error))
         store = Checkpoint(checkpoint, search, eps, error) if checkpoint else None
+        if search.vetting.is_curved:
+            # Each region that passes the first games costs much time, so these had better be good.
+            with allowing(min(_NUMERIC_SECONDS, seconds_left() / 4)):
+                search.first = numerically(search, Searched(), _CLIMBS // 4)
         found = exactly(search, suprema(search, search.measures), store)
         seconds = numeric_seconds(time_limit)
     return replace(concluded(search, search.measures, found, seconds)[0], error=error)
@@ -148,10 +152,10 @@ def exactly(search: Search, question: Question, store: Checkpoint | None) -> Sea
     return replace(latest.searched + unfinished, complete=latest.is_finished)
 
 
-def numerically(search: Search, unproved: Searched) -> Searched:
+def numerically(search: Search, unproved: Searched, seeds: int = _CLIMBS) -> Searched:
     """The worst games that climbing finds, among them the witnesses of an `unproved` search."""
     task, played = (keeping_deadline(climb), search.eps, search.seeds, search.cells), search.first
-    climbs = [(measure, seed) for seed in range(_CLIMBS) for measure in search.measures]
+    climbs = [(measure, seed) for seed in range(seeds) for measure in search.measures]
     waits = [search.workers.submit(search.plugin, *task, *one) for one in climbs]
     for done, wait in enumerate(waits, 1):
         played += wait()

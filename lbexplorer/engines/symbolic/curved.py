@@ -7,9 +7,11 @@ their signs are quickly settled by `orthant`, and z3 gets the rest.
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from operator import and_
 from typing import NamedTuple, TypeAlias
 
@@ -33,11 +35,14 @@ with interrupts_deferred():  # z3 ignores every exception while it loads its lib
 Demand: TypeAlias = tuple[PolyElement, int]
 
 _DIGITS = 40
-_MOST_PARTS, _MOST_WEIGHTS = 150, 6
+# Past these sizes `orthant` is slow, and z3 gets the question.
+_MOST_RAYS, _MOST_WEIGHTS = 24, 7
+# After so many parts, z3 gets this share of the time.
+_TURNS_OF_Z3 = {40: 0.01, 1000: 0.2}
 
 
 class Undecided(Exception):
-    """z3 ran out of time."""
+    """The time for a question has run out."""
 
 
 class Point(NamedTuple):
@@ -61,7 +66,7 @@ class Quotient(NamedTuple):
 class CurvedRegion:
     """The space's current region, as far as it meets the `conditions`.
 
-    z3 has so many `seconds` for a question. `note` gets each problem that has no solution.
+    A question may take so many `seconds`. `note` gets each problem that has no solution.
     """
 
     def __init__(
@@ -125,28 +130,48 @@ class CurvedRegion:
         If z3's point is irrational, the result is only close to it.
         """
         every = [*self._demands, *demands]
-        try:
-            weights = self._by_cutting(every)
-        except Undecided:
-            weights = self._solution(every)
+        plain = ((orthant.possible_signs(p), signs) for p, signs in every if self._has_one_sign(p))
+        weights = self._solution(every) if all(itertools.starmap(and_, plain)) else None
         if weights is None and self._note:
             self._note(f"(set-logic QF_NRA)\n{self._solver(every).to_smt2()}")
         return None if weights is None else self._point(weights)
+
+    def _solution(self, demands: Sequence[Demand]) -> Sequence[Fraction | int] | None:
+        """Each method is quick on questions that are hopeless for the other, so they take turns."""
+        if self._can_cut([polynomial for polynomial, _ in demands]):
+            end = time.monotonic() + self._seconds
+            for count, weights in enumerate(self._by_cutting(demands)):
+                if weights:
+                    return weights
+                if time.monotonic() > end:
+                    raise Undecided
+                if count in _TURNS_OF_Z3:
+                    with suppress(Undecided):
+                        return self._by_z3(demands, self._seconds * _TURNS_OF_Z3[count])
+            return None
+        return self._by_z3(demands, self._seconds)
 
     def _point(self, weights: Sequence[Fraction | int]) -> Point:
         """The first of the `weights` is ε."""
         eps, terms = Fraction(weights[0]), zip(weights[1:], self._vectors, strict=True)
         return Point(total(tuple(w * value_at(x, eps) for x in v) for w, v in terms), eps)
 
-    def _whole(self, polynomials: Sequence[PolyElement]) -> orthant.Part:
-        """The orthant, unless ε or a line is involved or there are many rays."""
-        used = orthant.used_weights(polynomials)
-        if self._domain or len(used) > _MOST_WEIGHTS or max(used, default=0) > len(self._cone.rays):
-            raise Undecided
-        return orthant.Part([{n: int(c) for n, c in p.items()} for p in polynomials])
+    def _can_cut(self, polynomials: Sequence[PolyElement]) -> bool:
+        """Whether the cone is small, and the polynomials involve neither ε nor a line."""
+        rays, used = len(self._cone.rays), orthant.used_weights(polynomials)
+        if self._domain or rays > _MOST_RAYS or max(used, default=0) > rays:
+            return False
+        return max(map(len, self._simplices)) <= _MOST_WEIGHTS
 
-    def _by_cutting(self, demands: Sequence[Demand]) -> Sequence[Fraction | int] | None:
-        """Weights that meet the demands, or None if no part of the orthant has any."""
+    def _faces(self, polynomials: Sequence[PolyElement]) -> list[orthant.Part]:
+        return [orthant.Part.face(polynomials, support) for support in self._simplices]
+
+    @cached_property
+    def _simplices(self) -> list[list[int]]:
+        return [[1 + ray for ray in simplex] for simplex in self._cone.simplices()]
+
+    def _by_cutting(self, demands: Sequence[Demand]) -> Iterator[list[int] | None]:
+        """For each part that may meet the demands, yield weights that do, or None if none are seen."""
         wanted, size = [signs for _, signs in demands], self._ring.ngens
 
         def is_open(part: orthant.Part) -> bool:
@@ -155,30 +180,30 @@ class CurvedRegion:
         def are_met(values: Iterable[int]) -> bool:
             return all(map(and_, map(sign_of, values), wanted))
 
-        for count, part in enumerate(orthant.parts(self._whole([p for p, _ in demands]), is_open)):
-            for curve in orthant.curves(part, size, 2 if count < 8 else 1):
+        def point_of(part: orthant.Part) -> list[int] | None:
+            for curve in orthant.curves(part, size, max(1, 3 - len(part.cuts) // 2)):
                 if are_met(orthant.leading(terms, curve)[1] for terms in part.polynomials):
                     points = ([2 ** (n * power) for power in curve] for n in itertools.count())
                     values = ((x, (orthant.value(p, x) for p in part.polynomials)) for x in points)
                     return part.original(next(x for x, row in values if are_met(row)))
-            # Positive weights have failed, so the demands can be met only on a face.
-            if not any(map(orthant.is_mixed, part.polynomials)):
-                for face in itertools.product((0, 1), repeat=len(self._cone.rays)):
-                    x = [1, *face, *[0] * len(self._cone.lines)]
-                    is_met = are_met(orthant.value(terms, x) for terms in part.polynomials)
-                    if is_met and self._is_inside(part.original(x)):
-                        return part.original(x)
-            if count == _MOST_PARTS:
-                raise Undecided
-        return None
+            if any(map(orthant.is_mixed, part.polynomials)):
+                return None  # It will be cut.
+            # With one sign each, a polynomial's sign depends only on which weights are positive.
+            for face in itertools.product(*({0, int(i in part.support)} for i in range(size))):
+                is_met = are_met(orthant.value(terms, face) for terms in part.polynomials)
+                if is_met and self._is_inside(part.original(face)):
+                    return part.original(face)
+            return None
+
+        return map(point_of, orthant.parts(self._faces([p for p, _ in demands]), is_open))
 
     def _is_inside(self, weights: Sequence[int]) -> bool:
         used = list(itertools.compress(self._cone.rays, weights[1:]))
         return self._cone.complete(used, ()) is not None
 
-    def may_have(self, demand: Demand) -> bool:
+    def may_have(self, *demands: Demand) -> bool:
         try:
-            return self.find(demand) is not None
+            return self.find(*demands) is not None
         except Undecided:
             return True
 
@@ -186,11 +211,9 @@ class CurvedRegion:
         """Whether the quotient is seen to tend to the bound, or to infinity, along some curve."""
         wanted = [signs for _, signs in self._demands]
         gap = quotient.top if bound is None else quotient.over(bound)
-        try:
-            whole = self._whole([gap, quotient.bottom, *(p for p, _ in self._demands)])
-        except Undecided:
-            return False
-        for part in itertools.islice(orthant.parts(whole, lambda part: True), 16):
+        polynomials = [gap, quotient.bottom, *(polynomial for polynomial, _ in self._demands)]
+        faces = self._faces(polynomials) if self._can_cut(polynomials) else []
+        for part in itertools.islice(orthant.parts(faces, lambda part: True), 16 * len(faces)):
             for curve in orthant.curves(part, self._ring.ngens, 3):
                 above, below, *others = (orthant.leading(p, curve) for p in part.polynomials)
                 tends = above[0] > below[0] if bound is None else above[0] < below[0]
@@ -217,13 +240,10 @@ class CurvedRegion:
             solver.add(z3.Or([case for sign, case in cases.items() if sign & signs]))
         return solver
 
-    def _solution(self, demands: Sequence[Demand]) -> list[Fraction] | None:
+    def _by_z3(self, demands: Sequence[Demand], seconds: float) -> list[Fraction] | None:
         """z3's weights, or None if it shows that there are none."""
-        for polynomial, signs in demands:
-            if self._has_one_sign(polynomial) and not orthant.possible_signs(polynomial) & signs:
-                return None
         solver = self._solver(demands)
-        solver.set("timeout", max(1, int(1000 * min(self._seconds, seconds_left(), 2**21))))
+        solver.set("timeout", max(1, int(1000 * min(seconds, seconds_left(), 2**21))))
         answer = solver.check()
         check_deadline()
         if answer == z3.unknown:

@@ -24,22 +24,38 @@ Terms: TypeAlias = dict[tuple[int, ...], int]
 class Part(NamedTuple):
     """A part of the orthant: the `polynomials` in its own weights, and the `cuts` that made it.
 
-    After a cut (i, j), the earlier weight i is the sum of the new weights i and j.
+    Only the weights in `support` may be positive. After a cut (i, j), the earlier weight i is the sum
+    of the new weights i and j.
     """
 
     polynomials: list[Terms]
+    support: Sequence[int]
     cuts: tuple[tuple[int, int], ...] = ()
+
+    @staticmethod
+    def face(polynomials: Sequence[Terms], support: Sequence[int]) -> "Part":
+        """The face of the orthant on which all other weights are 0."""
+
+        def is_kept(powers: Sequence[int]) -> bool:
+            return sum(powers[i] for i in support) == sum(powers)
+
+        kept = [{n: int(c) for n, c in terms.items() if is_kept(n)} for terms in polynomials]
+        return Part(kept, support)
 
     def original(self, weights: Sequence[int]) -> list[int]:
         """A point of the part, in the weights of the whole orthant."""
-        point = list(weights)
+        point = [weight if i in self.support else 0 for i, weight in enumerate(weights)]
         for i, j in reversed(self.cuts):
             point[i] += point[j]
         return point
 
     def halves(self, i: int, j: int) -> list["Part"]:
         return [
-            Part([_substituted(terms, a, b) for terms in self.polynomials], (*self.cuts, (a, b)))
+            Part(
+                [_substituted(terms, a, b) for terms in self.polynomials],
+                self.support,
+                (*self.cuts, (a, b)),
+            )
             for a, b in ((i, j), (j, i))
         ]
 
@@ -53,12 +69,12 @@ def is_mixed(terms: Terms) -> bool:
     return min(terms.values(), default=0) < 0 < max(terms.values(), default=0)
 
 
-def parts(whole: Part, is_open: Callable[[Part], bool]) -> Iterator[Part]:
-    """Yield ever smaller parts, and cut each that is still open and has a polynomial of mixed signs.
+def parts(faces: Sequence[Part], is_open: Callable[[Part], bool]) -> Iterator[Part]:
+    """Yield each part that is still open, and cut it if it has a polynomial of mixed signs.
 
-    The parts that are not cut cover the orthant, once the iterator has ended. It may never end.
+    The parts that are not cut cover the faces, once the iterator has ended. It may never end.
     """
-    waiting = deque([whole])
+    waiting = deque(faces)
     while waiting:
         check_deadline()
         if is_open(part := waiting.popleft()):
