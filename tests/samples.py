@@ -7,11 +7,11 @@ from random import Random
 import pytest
 
 from lbexplorer.core.model.setting import FREE_LINE
+from lbexplorer.engines.judges.records import Suprema
 from lbexplorer.engines.search.cell_search import READS_PREDICTIONS, search_cell
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Searched
-from lbexplorer.engines.search.records import Suprema
-from lbexplorer.engines.search.vetting import vet
+from lbexplorer.engines.worst.vetting import vet
 from lbexplorer.running.plugins.naming import resolve
 
 ASSIGNMENTS = ("UWP", "WUP", "PUW", "PWU", "UPW", "WPU")

@@ -6,7 +6,7 @@ from lbexplorer.api.pictures.worst_plot import worst_picture
 from lbexplorer.api.report.worst import worst_report
 from lbexplorer.cli import options, shell
 from lbexplorer.core.base.errors import InputError
-from lbexplorer.engines.search.extremes import Worst
+from lbexplorer.engines.worst.result import Worst
 from lbexplorer.readers.spans import is_range
 
 

@@ -9,7 +9,7 @@ import pytest
 from samples import searched
 
 import lbexplorer
-from lbexplorer.engines.search.numeric import witness
+from lbexplorer.engines.worst.numeric import witness
 from lbexplorer.running.plugins.naming import resolve
 
 

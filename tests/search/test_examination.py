@@ -11,12 +11,12 @@ from samples import searched, two_servers
 import lbexplorer
 from lbexplorer.core.model.plays import certain
 from lbexplorer.core.model.setting import FREE_LINE, Setting
-from lbexplorer.engines.search.bounds import Bounds
+from lbexplorer.engines.judges.bounds import Bounds
 from lbexplorer.engines.search.cell_search import search_cell
 from lbexplorer.engines.search.cells import Cells
-from lbexplorer.engines.search.extremes import confirmed
 from lbexplorer.engines.search.findings import Finding, Searched
-from lbexplorer.engines.search.first_games import first_games
+from lbexplorer.engines.worst.extremes import confirmed
+from lbexplorer.engines.worst.first_games import first_games
 from lbexplorer.readers.formula import Formula
 from lbexplorer.running.exact.stand_ins import STAND_INS
 from lbexplorer.running.plugins.naming import resolve

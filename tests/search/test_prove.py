@@ -9,8 +9,8 @@ from samples import FRACTION, random_plugin, searched, slow, two_servers
 import lbexplorer
 from lbexplorer.core.cones.cone import Cone
 from lbexplorer.core.model.setting import Setting
+from lbexplorer.engines.judges.bounds import Bounds
 from lbexplorer.engines.search import obligations
-from lbexplorer.engines.search.bounds import Bounds
 from lbexplorer.engines.search.cell_search import search_cell
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.examination import Examiner

@@ -14,11 +14,11 @@ from lbexplorer.core.cones.edges import few_edges, many_edges
 from lbexplorer.core.cones.supremum import supremum
 from lbexplorer.core.model.metrics import Matrix, Metric
 from lbexplorer.core.model.setting import FREE_LINE, Setting
+from lbexplorer.engines.judges.records import Suprema
 from lbexplorer.engines.search.cell_search import search_cell
 from lbexplorer.engines.search.cells import Cells, completed
 from lbexplorer.engines.search.findings import Searched
 from lbexplorer.engines.search.geometry import dimension
-from lbexplorer.engines.search.records import Suprema
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
 from lbexplorer.engines.symbolic.linear import Space
 from lbexplorer.running.plugins.naming import resolve

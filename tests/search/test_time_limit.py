@@ -12,13 +12,13 @@ from lbexplorer.core.base import deadline
 from lbexplorer.core.base.pulse import PULSE
 from lbexplorer.core.cones.edges import many_edges
 from lbexplorer.core.model.setting import Setting
-from lbexplorer.engines.search import worst_case
-from lbexplorer.engines.search.bounds import Bounds
+from lbexplorer.engines.judges.bounds import Bounds
+from lbexplorer.engines.judges.records import Suprema
 from lbexplorer.engines.search.cell_search import search_cell
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Searched
-from lbexplorer.engines.search.first_games import first_games
-from lbexplorer.engines.search.records import Suprema
+from lbexplorer.engines.worst import worst_case
+from lbexplorer.engines.worst.first_games import first_games
 from lbexplorer.readers.formula import Formula
 from lbexplorer.running.plugins.naming import resolve
 

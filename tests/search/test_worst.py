@@ -24,13 +24,13 @@ from lbexplorer.core.base.deadline import allowing
 from lbexplorer.core.cones.cone import NEGATIVE, POSITIVE, ZERO
 from lbexplorer.core.cones.supremum import supremum
 from lbexplorer.core.model.setting import Setting
+from lbexplorer.engines.judges.records import Suprema
 from lbexplorer.engines.search.cell_search import search_cell
 from lbexplorer.engines.search.cells import Cell, Cells
 from lbexplorer.engines.search.findings import Searched
-from lbexplorer.engines.search.records import Suprema
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
-from lbexplorer.engines.search.vetting import vet
 from lbexplorer.engines.symbolic.linear import Space
+from lbexplorer.engines.worst.vetting import vet
 from lbexplorer.running.plugins.naming import resolve
 
 
@@ -311,7 +311,7 @@ def test_a_checkpoint_names_the_python_that_may_have_changed_the_fingerprint(tmp
     arguments = {"k": 2, "eps": 1, "checkpoint": file, "jobs": 1}
     plugin.write_text(two_servers("a == 3 * b"))
     with monkeypatch.context() as earlier:
-        earlier.setattr("lbexplorer.engines.search.checkpoint._PYTHON", "3.2")
+        earlier.setattr("lbexplorer.engines.worst.checkpoint._PYTHON", "3.2")
         lbexplorer.worst(f"{plugin}:plugin", **arguments)
     assert lbexplorer.worst(f"{plugin}:plugin", **arguments).robustness.value == 7
     plugin.write_text(two_servers("a > 3 * b"))

@@ -8,7 +8,7 @@ import time
 import pytest
 
 import lbexplorer
-from lbexplorer.engines.search import worst_case
+from lbexplorer.engines.worst import worst_case
 from lbexplorer.running.plugins.naming import resolve
 from lbexplorer.running.workers.build import build, require_same
 

@@ -8,7 +8,7 @@ from lbexplorer.api.batch.results_file import Row
 from lbexplorer.api.batch.sweep_plan import PYTHON, Job, Plan
 from lbexplorer.core.base.errors import InputError, PluginError
 from lbexplorer.core.base.text import csv_value
-from lbexplorer.engines.search.vetting import fingerprint, is_copied
+from lbexplorer.engines.worst.vetting import fingerprint, is_copied
 from lbexplorer.running.plugins.sources import Plugin
 from lbexplorer.running.workers.pool import Workers
 
@@ -88,7 +88,7 @@ class Resumption:
 
 
 def _probe(plugin: Plugin, k: int, eps: Fraction) -> bool:
-    from lbexplorer.engines.search.former import means_the_same
+    from lbexplorer.engines.worst.former import means_the_same
 
     return means_the_same(plugin, k, eps)
 

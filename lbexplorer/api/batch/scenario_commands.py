@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import lbexplorer
 from lbexplorer.api.batch.sweep_instances import with_tables
 from lbexplorer.core.base.numbers import parse_unbounded
-from lbexplorer.engines.search.extremes import Worst
+from lbexplorer.engines.worst.result import Worst
 from lbexplorer.readers.given import TABLE_OPTIONS
 from lbexplorer.running.plugins.naming import resolve_all, with_combiner_settings
 from lbexplorer.running.scoring.fields import picked

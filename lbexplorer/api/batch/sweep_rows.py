@@ -16,9 +16,9 @@ from lbexplorer.api.batch.sweep_plan import Job
 from lbexplorer.core.base.deadline import allowing
 from lbexplorer.core.base.errors import PluginError
 from lbexplorer.engines.search.cells import Cells
-from lbexplorer.engines.search.worst_case import find_worst
 from lbexplorer.engines.solving.effort import Effort, worth_sharing
 from lbexplorer.engines.solving.game import Layout
+from lbexplorer.engines.worst.worst_case import find_worst
 from lbexplorer.running.plugins.sources import Plugin
 from lbexplorer.running.referee.game import RandomisedError
 from lbexplorer.running.scoring.duel import Settings, play_adversary

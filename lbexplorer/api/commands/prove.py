@@ -13,10 +13,10 @@ from lbexplorer.core.base.deadline import allowing
 from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.core.base.files import PathLike
 from lbexplorer.core.base.numbers import NumberLike
-from lbexplorer.engines.search.bounds import Bounds
+from lbexplorer.engines.judges.bounds import Bounds
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Counterexample, Searched
-from lbexplorer.engines.search.schedule import Progression, Search, require_every_eps, searchable
+from lbexplorer.engines.worst.schedule import Progression, Search, require_every_eps, searchable
 from lbexplorer.readers.formula import Formula
 from lbexplorer.readers.setting import Servers, parse_setting
 from lbexplorer.readers.spans import is_range, parse_span

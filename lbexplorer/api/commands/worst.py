@@ -8,9 +8,9 @@ from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.core.base.files import PathLike
 from lbexplorer.core.base.numbers import NumberLike, parse_k, parse_k_eps, parse_number
 from lbexplorer.engines.search.cells import Cells
-from lbexplorer.engines.search.extremes import Worst
-from lbexplorer.engines.search.schedule import require_every_eps, searchable
-from lbexplorer.engines.search.worst_case import find_worst
+from lbexplorer.engines.worst.result import Worst
+from lbexplorer.engines.worst.schedule import require_every_eps, searchable
+from lbexplorer.engines.worst.worst_case import find_worst
 from lbexplorer.readers.setting import Servers, parse_setting
 from lbexplorer.readers.spans import Span, is_range, parse_span
 from lbexplorer.running.plugins.naming import Algorithm, paired, require_eps
@@ -109,6 +109,6 @@ def _finder(varies_eps: bool, varies_error: bool) -> Callable[..., object]:
         raise InputError("eps and error cannot both be ranges; give one of them as one number")
     if not (varies_eps or varies_error):
         return find_worst
-    from lbexplorer.engines.search import worst_curves  # It loads sympy.
+    from lbexplorer.engines.worst import worst_curves  # It loads sympy.
 
     return worst_curves.find_formulas if varies_eps else worst_curves.find_error_curve

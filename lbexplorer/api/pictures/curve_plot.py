@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from lbexplorer.api.pictures.figures import COLOURS, canvas, plain
 from lbexplorer.core.base.display import readable
 from lbexplorer.core.base.numbers import Number
-from lbexplorer.engines.search.curves import Curve
-from lbexplorer.engines.search.extremes import Worst
-from lbexplorer.engines.search.worst_case import best_lower_bound
-from lbexplorer.engines.search.worst_curves import WorstFormulas
+from lbexplorer.engines.worst.curves import Curve
+from lbexplorer.engines.worst.result import Worst
+from lbexplorer.engines.worst.worst_case import best_lower_bound
+from lbexplorer.engines.worst.worst_curves import WorstFormulas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

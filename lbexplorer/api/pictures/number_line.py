@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from lbexplorer.api.commands.run import Run
-    from lbexplorer.engines.search.extremes import Worst
+    from lbexplorer.engines.worst.result import Worst
     from lbexplorer.running.scoring.duel import Result
 
 MAX_PANELS = 12

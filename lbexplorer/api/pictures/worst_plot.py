@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 from lbexplorer.api.pictures.number_line import worst_figure
 from lbexplorer.core.base.errors import InputError
-from lbexplorer.engines.search.extremes import Worst
+from lbexplorer.engines.worst.result import Worst
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from lbexplorer.engines.search.worst_curves import WorstFormulas
+    from lbexplorer.engines.worst.worst_curves import WorstFormulas
 
 
 def worst_picture(found: "Worst | WorstFormulas") -> "Figure":

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from lbexplorer.api.report.pieces import end_text, formula_text, interval_fields
-from lbexplorer.core.base.display import in_full
+from lbexplorer.api.report.pieces import end_text, interval_fields
+from lbexplorer.core.base.display import formula_text, in_full
 from lbexplorer.core.base.numbers import decimal_text
 from lbexplorer.engines.algebraic.pieces import Piece
 from lbexplorer.engines.symbolic.pieces import Quotient

@@ -9,8 +9,8 @@ from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.pieces import interval_fields, interval_text
 from lbexplorer.core.base.display import formula_text, rounded_down
 from lbexplorer.core.model.kinds import Labels
-from lbexplorer.engines.search.curves import Curve, Evidence, Piece, WrittenInput
 from lbexplorer.engines.symbolic.pieces import Interval
+from lbexplorer.engines.worst.curves import Curve, Evidence, Piece, WrittenInput
 from lbexplorer.running.scoring.fields import number_fields, picked
 
 _LETTERS = {"eps": "ε", "error": "error"}

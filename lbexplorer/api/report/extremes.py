@@ -6,7 +6,7 @@ from lbexplorer.api.report.witness import games_lines
 from lbexplorer.core.base.display import equals, readable
 from lbexplorer.core.model.instance import Instance
 from lbexplorer.core.model.plays import Outcome, Play
-from lbexplorer.engines.search.extremes import Extreme
+from lbexplorer.engines.worst.extremes import Extreme
 
 _MOST_OUTCOMES_SHOWN = 6
 

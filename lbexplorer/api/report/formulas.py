@@ -16,7 +16,7 @@ from lbexplorer.api.report.witness import setting_fields, setting_text
 from lbexplorer.api.report.worst import WITNESSED, measure_terms
 from lbexplorer.core.base.display import readable
 from lbexplorer.core.model.setting import Setting
-from lbexplorer.engines.search.worst_curves import WorstFormulas
+from lbexplorer.engines.worst.worst_curves import WorstFormulas
 from lbexplorer.running.scoring.fields import number_fields, picked
 
 

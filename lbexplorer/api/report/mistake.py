@@ -15,7 +15,8 @@ from lbexplorer.engines.review.mistakes import Mistake, achievable_bound, first_
 from lbexplorer.engines.review.refutation import Finish, Refutation
 
 if TYPE_CHECKING:
-    from lbexplorer.engines.search.extremes import Extreme, Worst
+    from lbexplorer.engines.worst.extremes import Extreme
+    from lbexplorer.engines.worst.result import Worst
 
 
 class Review(NamedTuple):

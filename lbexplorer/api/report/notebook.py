@@ -142,8 +142,8 @@ def _figure(result: object) -> "Figure | None":
     from lbexplorer.api.commands.solve import Solution
     from lbexplorer.api.commands.tree import Outline
     from lbexplorer.api.pictures import number_line, sweep_plot, tree_plot, worst_plot
-    from lbexplorer.engines.search.extremes import Worst
-    from lbexplorer.engines.search.worst_curves import WorstFormulas
+    from lbexplorer.engines.worst.result import Worst
+    from lbexplorer.engines.worst.worst_curves import WorstFormulas
 
     match result.adversary if isinstance(result, Solution) else result:
         case Run() as run if run.results and run.k <= _MOST_SERVERS_DRAWN:

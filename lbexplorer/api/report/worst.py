@@ -11,7 +11,8 @@ from lbexplorer.api.report.witness import setting_fields, setting_text
 from lbexplorer.core.base.display import beside, equals, readable, rounded_down, rounded_up
 from lbexplorer.core.base.numbers import decimal_text
 from lbexplorer.core.model.setting import FREE_LINE, Setting
-from lbexplorer.engines.search.extremes import Extreme, Worst
+from lbexplorer.engines.worst.extremes import Extreme
+from lbexplorer.engines.worst.result import Worst
 from lbexplorer.paper.theory.best import optimum
 from lbexplorer.running.scoring.fields import number_fields, picked
 

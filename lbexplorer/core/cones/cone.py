@@ -186,7 +186,7 @@ class Cone:
         return lines, ([down], [bit - 1]), slid, ([up], [bit - 1])
 
     def simplices(self) -> list[list[int]]:
-        """Cones with independent rays that together make up this one. Each is a list of ray numbers.
+        """Cones with independent rays that make up this one. Each is a list of ray numbers.
 
         Every point of a face lies between its first ray and one of its facets without that ray.
         """

@@ -1,1 +1,1 @@
-"""Finds the worst case of one algorithm."""
+"""Plays one algorithm on all inputs at once."""

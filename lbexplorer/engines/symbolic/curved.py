@@ -171,7 +171,7 @@ class CurvedRegion:
         return [[1 + ray for ray in simplex] for simplex in self._cone.simplices()]
 
     def _by_cutting(self, demands: Sequence[Demand]) -> Iterator[list[int] | None]:
-        """For each part that may meet the demands, yield weights that do, or None if none are seen."""
+        """For each part that may meet the demands, yield any weights that are seen to."""
         wanted, size = [signs for _, signs in demands], self._ring.ngens
 
         def is_open(part: orthant.Part) -> bool:

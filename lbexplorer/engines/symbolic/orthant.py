@@ -24,8 +24,8 @@ Terms: TypeAlias = dict[tuple[int, ...], int]
 class Part(NamedTuple):
     """A part of the orthant: the `polynomials` in its own weights, and the `cuts` that made it.
 
-    Only the weights in `support` may be positive. After a cut (i, j), the earlier weight i is the sum
-    of the new weights i and j.
+    Only the weights in `support` may be positive. After a cut (i, j), the earlier weight i is the
+    sum of the new weights i and j.
     """
 
     polynomials: list[Terms]

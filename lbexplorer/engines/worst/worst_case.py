@@ -8,18 +8,19 @@ from fractions import Fraction
 
 from lbexplorer.core.base.deadline import allowing, keeping_deadline, seconds_left
 from lbexplorer.core.base.files import PathLike
+from lbexplorer.engines.judges.records import Suprema
 from lbexplorer.engines.search.cell_search import Question
 from lbexplorer.engines.search.cells import Cells
-from lbexplorer.engines.search.checkpoint import Checkpoint
-from lbexplorer.engines.search.extremes import Extreme, Worst, confirmed, witnessed
 from lbexplorer.engines.search.findings import Searched
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
 from lbexplorer.engines.search.measures.smoothness import Smoothness
 from lbexplorer.engines.search.measures.versus import Versus
-from lbexplorer.engines.search.numeric import climb
-from lbexplorer.engines.search.records import Suprema
-from lbexplorer.engines.search.schedule import Progression, Search
+from lbexplorer.engines.worst.checkpoint import Checkpoint
+from lbexplorer.engines.worst.extremes import Extreme, confirmed, witnessed
+from lbexplorer.engines.worst.numeric import climb
+from lbexplorer.engines.worst.result import Worst
+from lbexplorer.engines.worst.schedule import Progression, Search
 from lbexplorer.paper.theory import formulas
 from lbexplorer.paper.theory.known import upper_bound
 from lbexplorer.paper.theory.randomised import prefix_bound

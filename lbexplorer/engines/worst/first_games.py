@@ -12,7 +12,7 @@ from lbexplorer.engines.search.embedding import on_servers
 from lbexplorer.engines.search.findings import CLOSENESS, Searched
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
-from lbexplorer.engines.search.numeric import random_instance, witness
+from lbexplorer.engines.worst.numeric import random_instance, witness
 from lbexplorer.paper.adversaries.catalogue import ADVERSARIES
 from lbexplorer.paper.adversaries.oblivious import random_prefix
 from lbexplorer.paper.adversaries.tree import Finish, Tree, walk

@@ -12,11 +12,11 @@ from lbexplorer.core.model.setting import Setting
 from lbexplorer.engines.search.cell_search import READS_PREDICTIONS, Question, search_cell
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Searched
-from lbexplorer.engines.search.first_games import first_games
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
-from lbexplorer.engines.search.vetting import vet
 from lbexplorer.engines.symbolic.sites import NEEDS_COORDINATES
+from lbexplorer.engines.worst.first_games import first_games
+from lbexplorer.engines.worst.vetting import vet
 from lbexplorer.paper.algorithms.catalogue import ON_REQUEST, optimal_on
 from lbexplorer.running.plugins.naming import Algorithm, require_fit, resolve
 from lbexplorer.running.plugins.sources import Plugin, sides

@@ -8,17 +8,20 @@ from functools import partial
 from lbexplorer.core.base.deadline import allowing
 from lbexplorer.core.base.files import PathLike
 from lbexplorer.core.base.simplest import simplest_between
+from lbexplorer.engines.judges.curve_records import ErrorCurve, Formulas
 from lbexplorer.engines.search.cells import Cells
-from lbexplorer.engines.search.checkpoint import Checkpoint
-from lbexplorer.engines.search.curve_records import ErrorCurve, Formulas
-from lbexplorer.engines.search.curves import Curve, Evidence, Piece, Tracing
 from lbexplorer.engines.search.envelopes import Envelope
-from lbexplorer.engines.search.extremes import Extreme, Worst, worse_in_python
 from lbexplorer.engines.search.findings import Finding, Searched
 from lbexplorer.engines.search.measures.measure import Measure
 from lbexplorer.engines.search.measures.smoothness import Smoothness
-from lbexplorer.engines.search.schedule import Search
-from lbexplorer.engines.search.worst_case import (
+from lbexplorer.engines.symbolic.pieces import Interval, Quotient
+from lbexplorer.engines.symbolic.polynomials import EPS
+from lbexplorer.engines.worst.checkpoint import Checkpoint
+from lbexplorer.engines.worst.curves import Curve, Evidence, Piece, Tracing
+from lbexplorer.engines.worst.extremes import Extreme, worse_in_python
+from lbexplorer.engines.worst.result import Worst
+from lbexplorer.engines.worst.schedule import Search
+from lbexplorer.engines.worst.worst_case import (
     best_lower_bound,
     concluded,
     exact_seconds,
@@ -28,8 +31,6 @@ from lbexplorer.engines.search.worst_case import (
     numerically,
     suprema,
 )
-from lbexplorer.engines.symbolic.pieces import Interval, Quotient
-from lbexplorer.engines.symbolic.polynomials import EPS
 from lbexplorer.running.exact.context import Obstacle
 from lbexplorer.running.plugins.sources import Plugin, sides
 from lbexplorer.running.workers.pool import Progress, Workers

@@ -14,16 +14,16 @@ from lbexplorer.core.cones.cone import Cone, Form, Vector
 from lbexplorer.core.cones.supremum import approach
 from lbexplorer.core.model.kinds import Labels
 from lbexplorer.core.model.plays import Play
+from lbexplorer.engines.judges.error_filter import Corner, ErrorFilter
+from lbexplorer.engines.judges.records import ABOVE, BELOW, FREE, LEVEL, Suprema, is_threatened
 from lbexplorer.engines.search.cell_search import Judge
 from lbexplorer.engines.search.cells import Cell
 from lbexplorer.engines.search.endings import Ending, Ratio
 from lbexplorer.engines.search.envelopes import Envelope, Peak, Witness
-from lbexplorer.engines.search.error_filter import Corner, ErrorFilter
 from lbexplorer.engines.search.findings import Searched
 from lbexplorer.engines.search.geometry import dimension
 from lbexplorer.engines.search.measures.measure import Measure
 from lbexplorer.engines.search.measures.smoothness import Smoothness
-from lbexplorer.engines.search.records import ABOVE, BELOW, FREE, LEVEL, Suprema, is_threatened
 from lbexplorer.engines.search.stages import Step
 from lbexplorer.engines.search.symbolic_games import SymbolicGames
 from lbexplorer.engines.symbolic.chance import Conditions

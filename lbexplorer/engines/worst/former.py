@@ -14,7 +14,7 @@ from types import FunctionType
 
 from lbexplorer.core.base.errors import LbxError
 from lbexplorer.core.model.numbers import read_float
-from lbexplorer.engines.search.numeric import random_instance
+from lbexplorer.engines.worst.numeric import random_instance
 from lbexplorer.running.isolation.reach import Reach
 from lbexplorer.running.isolation.scripts import with_nested
 from lbexplorer.running.isolation.snapshot import fingerprint

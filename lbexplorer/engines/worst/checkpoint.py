@@ -15,8 +15,8 @@ from lbexplorer.core.model.plays import Play
 from lbexplorer.core.model.setting import FREE_LINE
 from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Finding, Searched
-from lbexplorer.engines.search.schedule import Progression, Search
-from lbexplorer.engines.search.vetting import fingerprint
+from lbexplorer.engines.worst.schedule import Progression, Search
+from lbexplorer.engines.worst.vetting import fingerprint
 from lbexplorer.readers.json_instances import from_document
 from lbexplorer.running.plugins.sources import Plugin, sides
 
@@ -81,7 +81,7 @@ class Checkpoint:
             is_randomised=stored.get("randomised", False),
         )
         if "envelopes" in stored:
-            from lbexplorer.engines.search.stored_envelopes import read_envelope  # It loads sympy.
+            from lbexplorer.engines.worst.stored_envelopes import read_envelope  # It loads sympy.
 
             read = {
                 name: read_envelope(x, cells.setting) for name, x in stored["envelopes"].items()
@@ -105,7 +105,7 @@ class Checkpoint:
             **{name: _finding_json(finding) for name, finding in searched.findings.items()},
         }
         if searched.envelopes:
-            from lbexplorer.engines.search.stored_envelopes import envelope_json
+            from lbexplorer.engines.worst.stored_envelopes import envelope_json
 
             fields["envelopes"] = {name: envelope_json(e) for name, e in searched.envelopes.items()}
         self._file.write(fields)
@@ -119,7 +119,7 @@ def _text(asked: Asked | None) -> str | None:
 
 def _fingerprint_in(plugin: Plugin, schema: int, k: int, eps: Fraction) -> str | None:
     """The plugin's fingerprint in an older schema, or None if results of that time may be wrong."""
-    from lbexplorer.engines.search import former
+    from lbexplorer.engines.worst import former
 
     if not former.means_the_same(plugin, k, eps):
         return None

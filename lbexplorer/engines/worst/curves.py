@@ -10,7 +10,6 @@ from lbexplorer.core.base.numbers import Number
 from lbexplorer.core.model.kinds import Labels
 from lbexplorer.core.model.plays import Play
 from lbexplorer.engines.search.envelopes import Envelope, Peak, Witness
-from lbexplorer.engines.search.extremes import Extreme, reproduced
 from lbexplorer.engines.search.findings import CLOSENESS, Finding
 from lbexplorer.engines.search.geometry import Geometry, dimension, geometry
 from lbexplorer.engines.search.measures.measure import Measure
@@ -19,6 +18,7 @@ from lbexplorer.engines.symbolic.domains import Domain
 from lbexplorer.engines.symbolic.linear import Space, reusable_space
 from lbexplorer.engines.symbolic.pieces import Interval, Part, Quotient, joined
 from lbexplorer.engines.symbolic.polynomials import Coefficient, value_at
+from lbexplorer.engines.worst.extremes import Extreme, reproduced
 from lbexplorer.running.plugins.sources import Plugin
 
 

@@ -18,9 +18,9 @@ from lbexplorer.core.cones.cone import POSITIVE, ZERO, Cone, Vector
 from lbexplorer.core.cones.supremum import Supremum, supremum
 from lbexplorer.core.model.kinds import Labels
 from lbexplorer.core.model.plays import Play
+from lbexplorer.engines.judges.error_filter import Corner, ErrorFilter
 from lbexplorer.engines.search.cells import Cell
 from lbexplorer.engines.search.endings import Ending, Ratio
-from lbexplorer.engines.search.error_filter import Corner, ErrorFilter
 from lbexplorer.engines.search.findings import CLOSENESS, Finding, Searched
 from lbexplorer.engines.search.geometry import Lengths, dimension
 from lbexplorer.engines.search.measures import MEASURES
@@ -37,8 +37,8 @@ if TYPE_CHECKING:
     from lbexplorer.engines.symbolic.curved import Point
 
 _TOO_HARD = (
-    "draws with probabilities that make a polynomial too hard to bound; use constant probabilities, "
-    "or simpler quotients of distances"
+    "draws with probabilities that make a polynomial too hard to bound; use constant "
+    "probabilities, or simpler quotients of distances"
 )
 
 # How a ray's ratio stands to the record. It is `LEVEL` if it equals a record that is only
@@ -170,7 +170,7 @@ class Record:
             delta /= 10
 
     def judge_curved(self, ending: Ending, predictions: Labels, conditions: Conditions) -> None:
-        from lbexplorer.engines.search.brackets import Bracketing  # It loads z3.
+        from lbexplorer.engines.judges.brackets import Bracketing  # It loads z3.
         from lbexplorer.engines.symbolic.curved import Undecided
 
         name, region = self.measure.name, self._games.curved(conditions)

@@ -1,11 +1,10 @@
 """The end of a search: its findings, replayed by the plugin's code as it is written."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from random import Random
-from typing import TYPE_CHECKING
 
 from lbexplorer.core.base.numbers import Number
 from lbexplorer.core.model.instance import Instance
@@ -18,13 +17,10 @@ from lbexplorer.engines.search.examination import NUDGES, PLAINER, contradiction
 from lbexplorer.engines.search.findings import Finding, Searched
 from lbexplorer.engines.search.measures import MEASURES
 from lbexplorer.engines.search.measures.measure import Measure
-from lbexplorer.engines.search.numeric import simplified, witness
+from lbexplorer.engines.worst.numeric import simplified, witness
 from lbexplorer.running.exact.context import Obstacle
 from lbexplorer.running.plugins.sources import Plugin, sides
 from lbexplorer.running.referee.quiet import describe, insist_on_same_play, play_quietly
-
-if TYPE_CHECKING:
-    from lbexplorer.engines.search.curves import Curve
 
 _MULTIPLES = 60
 
@@ -180,44 +176,3 @@ def witnessed(
             insist_on_same_play(side, before, now)
         findings[measure.name] = finding
     return replace(played, findings=findings)
-
-
-@dataclass(frozen=True)
-class Worst:
-    """`lower` is L_k, `upper` the paper's best upper bound, and `reason` why there is no proof.
-
-    `metric` is "line" or "any". On fixed `servers` L_k does not hold, and `lower` is 1. `notes`
-    say if the plugin computes in floats, or drew from a seeded generator. `extremes` has every
-    measure's result under its name, `robustness` and `consistency` among them.
-
-    `smoothness` is the worst ratio at the prediction `error`, or a `Curve` if that is a range.
-    `versus` is the worst quotient of this algorithm's cost and that of the `rival`. For a
-    `randomised` algorithm all costs are expectations, and `lower` is G_k.
-    """
-
-    algorithm: str
-    k: int
-    eps: Fraction
-    all_labelings: bool
-    robustness: Extreme
-    consistency: Extreme
-    lower: Fraction
-    upper: Fraction | None
-    regions: int
-    reason: str | None
-    metric: str = "line"
-    servers: tuple[Fraction, ...] | None = None
-    notes: tuple[str, ...] = ()
-    extremes: Mapping[str, Extreme] = field(default_factory=dict, compare=False, repr=False)
-    smoothness: "Extreme | Curve | None" = None
-    error: Fraction | tuple[Fraction, Fraction] | None = None
-    versus: Extreme | None = None
-    rival: str | None = None
-    randomised: bool = False
-
-    @property
-    def optimal(self) -> bool:
-        """Whether this proves that the best possible robustness at this k and ε is `lower`."""
-        consistent = self.consistency.value <= 1 + self.eps
-        meets = self.robustness.value == self.lower and not self.servers
-        return self.reason is None and consistent and meets

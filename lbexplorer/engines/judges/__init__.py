@@ -1,0 +1,1 @@
+"""Holds the games of a search to a record or to a bound."""
