@@ -44,9 +44,10 @@ def random_budget(turn: Turn) -> int:
     # As much of `far` as possible falls on the games in which server 1 is taken.
     if turn.history[0].choice == labels[1]:
         return labels[2 if turn.flip(_afforded(1 - left, far)) else 0]
-    return labels[2 if second > s1 and turn.flip(max(far - (1 - left), Fraction(0)) / left) else 1]
+    rest = far - (1 - left)
+    return labels[2 if second > s1 and rest > 0 and turn.flip(_afforded(left, rest)) else 1]
 
 
 def _afforded(price: Fraction, budget: Fraction) -> Fraction:
     """The largest probability of paying this price whose expectation is within the budget."""
-    return Fraction(1) if price <= budget else budget / price
+    return Fraction(1) if price == 0 or price <= budget else budget / price
