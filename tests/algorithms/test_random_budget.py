@@ -6,12 +6,13 @@ from itertools import product
 import brute
 import mpmath
 import pytest
+import random_budget_proof
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lbexplorer
 from lbexplorer.core.chance.expectation import Sampling
-from lbexplorer.paper.algorithms.random_budget import LARGEST_USEFUL_EPS
+from lbexplorer.paper.algorithms.random_budget import LARGEST_USEFUL_EPS, random_budget
 from lbexplorer.running.plugins.naming import resolve
 from lbexplorer.running.referee.expected import expected_cost
 
@@ -46,6 +47,15 @@ def test_it_meets_the_lower_bound_exactly(eps, value):
     run = lbexplorer.run(k=3, eps=eps, algorithms="random-budget", adversaries="random-prefix")
     (game,) = (result for result in run.results if result.algorithm == "random-budget")
     assert (game.consistency, game.robustness) == (1 + Fraction(eps), Fraction(value))
+
+
+@pytest.mark.slow
+def test_z3_proves_the_bound_where_it_is_tight_and_no_better_one():
+    def proves(bound):
+        return random_budget_proof.prove(random_budget, Fraction(1), bound, cases=[(1, 1, 2)])
+
+    assert proves(Fraction(71, 27))
+    assert not proves(Fraction(71, 27) - Fraction(1, 10**6))
 
 
 def test_the_largest_useful_eps_is_rounded_up():
