@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import click
 
-from lbexplorer.api.report.formats import Report, render
-from lbexplorer.api.report.progress import progress_bar
+from lbexplorer.api.output.formats import Report, render
+from lbexplorer.api.output.progress import progress_bar
 from lbexplorer.core.base.errors import PluginError
 from lbexplorer.core.base.text import printable
 

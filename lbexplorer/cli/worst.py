@@ -7,7 +7,7 @@ from lbexplorer.api.report.worst import worst_report
 from lbexplorer.cli import options, shell
 from lbexplorer.core.base.errors import InputError
 from lbexplorer.engines.worst.result import Worst
-from lbexplorer.readers.spans import is_range
+from lbexplorer.readers.ranges import is_range
 
 
 @shell.command("worst")

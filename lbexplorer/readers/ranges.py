@@ -1,4 +1,4 @@
-"""Reading the values of k, ε and the noise for a sweep, from lists and ranges."""
+"""Reading ranges: a span of real numbers to prove something on, or the values of a sweep."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -11,11 +11,31 @@ from lbexplorer.core.base.errors import InputError, quoted
 from lbexplorer.core.base.numbers import NumberLike, parse_k, parse_number, parse_positive
 
 Values: TypeAlias = NumberLike | Iterable[NumberLike]
+Span: TypeAlias = str | tuple[NumberLike, NumberLike]
 
 DEFAULT_STEPS, DEFAULT_NOISE_STEPS = 20, 11
 MAX_STEPS = 1_000_000
 # Digits and what may stand between them. A dash after a digit would be a range, as in "0-1".
 _LIST_OR_RANGE = re.compile(r"(?!.*(\.\.\.|\d *-))[-+\d./e, ]+")
+
+
+def is_range(given: object) -> bool:
+    return isinstance(given, tuple | list) or ".." in str(given)
+
+
+def parse_span(given: object, what: str) -> tuple[Fraction, Fraction]:
+    """The two ends of "0..1" or of a pair. They ascend from 0 or more."""
+    ends = given if isinstance(given, tuple | list) else str(given).split("..")
+    if len(ends) != 2 or "..." in str(given):
+        raise InputError(f"{what} must be a range like 0..1, not {quoted(given)}")
+    low, high = (parse_number(end, f"each end of the range of {what}") for end in ends)
+    if not 0 <= low < high:
+        raise InputError(
+            f"the range {quoted(given)} of {what} must run upwards from 0 or more, like 0..1"
+        )
+    if max(high.numerator, high.denominator, low.denominator) > 10**100:
+        raise InputError(f"an end of the range of {what} has more than 100 digits; round it")
+    return low, high
 
 
 def _parts(values: Values, what: str) -> list[list[object]]:

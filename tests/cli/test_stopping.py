@@ -13,7 +13,8 @@ import pytest
 # It heeds Ctrl-C even if this process was told not to, and takes all work to be long.
 SCRIPT = """
 import signal
-from lbexplorer.api.report import play, progress
+from lbexplorer.api.output import progress
+from lbexplorer.api.report import play
 signal.signal(signal.SIGINT, signal.default_int_handler)
 progress._SECONDS_BETWEEN_LINES = play._SECONDS_OF_LONG_WORK = 0
 import lbexplorer.__main__

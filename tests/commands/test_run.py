@@ -7,7 +7,7 @@ from fractions import Fraction
 import brute
 import pytest
 
-from lbexplorer.api.report.formats import Report, render
+from lbexplorer.api.output.formats import Report, render
 from lbexplorer.core.base import escaping
 from lbexplorer.core.base.numbers import parse_number
 from lbexplorer.paper.theory import formulas

@@ -13,7 +13,7 @@ import sympy
 from sympy.parsing.sympy_parser import implicit_multiplication, parse_expr, standard_transformations
 
 import lbexplorer
-from lbexplorer.api.report.formats import Hint, Report, render
+from lbexplorer.api.output.formats import Hint, Report, render
 from lbexplorer.cli.main import COMMANDS
 from lbexplorer.core.base.typesetting import typeset
 

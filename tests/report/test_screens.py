@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from lbexplorer import Instance
-from lbexplorer.api.report.formats import Report, render
+from lbexplorer.api.output.formats import Report, render
 from lbexplorer.api.report.witness import game_lines
 from lbexplorer.core.model.metrics import Matrix, Metric
 

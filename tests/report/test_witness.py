@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 from lbexplorer import Instance
-from lbexplorer.api.report.formats import Report, render
+from lbexplorer.api.output.formats import Report, render
 from lbexplorer.api.report.witness import game_lines, games_lines
 
 TINY = Fraction(1, 10**8)

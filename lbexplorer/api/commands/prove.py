@@ -18,8 +18,8 @@ from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.search.findings import Counterexample, Searched
 from lbexplorer.engines.worst.schedule import Progression, Search, require_every_eps, searchable
 from lbexplorer.readers.formula import Formula
+from lbexplorer.readers.ranges import is_range, parse_span
 from lbexplorer.readers.setting import Servers, parse_setting
-from lbexplorer.readers.spans import is_range, parse_span
 from lbexplorer.running.plugins.naming import Algorithm
 from lbexplorer.running.workers.pool import Progress, Workers, check_seconds
 

@@ -11,8 +11,8 @@ from lbexplorer.engines.search.cells import Cells
 from lbexplorer.engines.worst.result import Worst
 from lbexplorer.engines.worst.schedule import require_every_eps, searchable
 from lbexplorer.engines.worst.worst_case import find_worst
+from lbexplorer.readers.ranges import Span, is_range, parse_span
 from lbexplorer.readers.setting import Servers, parse_setting
-from lbexplorer.readers.spans import Span, is_range, parse_span
 from lbexplorer.running.plugins.naming import Algorithm, paired, require_eps
 from lbexplorer.running.plugins.sources import sides
 from lbexplorer.running.workers.pool import Progress, Workers, check_seconds

@@ -5,7 +5,7 @@ from decimal import ROUND_FLOOR
 from fractions import Fraction
 
 from lbexplorer.api.commands.check import Checked
-from lbexplorer.api.report.formats import Report
+from lbexplorer.api.output.formats import Report
 from lbexplorer.certificate import checker, exact_checker, random_checker, upper_checker
 from lbexplorer.core.base.display import (
     all_in_full,

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from lbexplorer.api.output.formats import Report
 from lbexplorer.api.pictures.captions import request_name, server_name
 from lbexplorer.api.report.extremes import game_fields
-from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.pieces import interval_fields, interval_text
 from lbexplorer.core.base.display import formula_text, rounded_down
 from lbexplorer.core.model.kinds import Labels

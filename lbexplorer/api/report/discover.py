@@ -1,8 +1,8 @@
 """The report of `lbx discover`."""
 
 from lbexplorer.api.commands.discover import Discovery
+from lbexplorer.api.output.formats import Report
 from lbexplorer.api.report.check import claim, comparison
-from lbexplorer.api.report.formats import Report
 from lbexplorer.certificate.checker import Checked
 from lbexplorer.core.base.display import rounded_up
 from lbexplorer.running.scoring.fields import number_fields

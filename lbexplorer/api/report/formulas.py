@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lbexplorer.api.output.formats import Report
 from lbexplorer.api.report.curves import (
     curve_document,
     curve_records,
@@ -10,7 +11,6 @@ from lbexplorer.api.report.curves import (
     where,
     worst_inputs,
 )
-from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.pieces import interval_fields
 from lbexplorer.api.report.witness import setting_fields, setting_text
 from lbexplorer.api.report.worst import WITNESSED, measure_terms

@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
+from lbexplorer.api.output.formats import Hint
 from lbexplorer.api.pictures.captions import listed, request_name, server_name
-from lbexplorer.api.report.formats import Hint
 from lbexplorer.core.base.display import in_full
 from lbexplorer.core.model.limits import Approach
 from lbexplorer.core.model.setting import Setting

@@ -106,7 +106,7 @@ def _rendered(result: object, output_format: str) -> str | None:
     kind = type(result)
     if not kind.__module__.startswith("lbexplorer.") or kind.__name__ not in _REPORTS:
         return None
-    from lbexplorer.api.report.formats import Report, render
+    from lbexplorer.api.output.formats import Report, render
 
     report: Report = resolve_name(f"{__package__}.{_REPORTS[kind.__name__]}")(result)
     # The command line sends these to standard error, which a displayed result does not have.

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
-from lbexplorer.api.report.formats import Report
-from lbexplorer.api.report.progress import progress_bar
+from lbexplorer.api.output.formats import Report
+from lbexplorer.api.output.progress import progress_bar
 from lbexplorer.api.report.run import SAMPLING_CAVEAT, error_json
 from lbexplorer.api.report.trace import Trace
 from lbexplorer.core.base.display import beside, decimal, equals, readable

@@ -1,8 +1,8 @@
 """The report of `lbx prove`."""
 
 from lbexplorer.api.commands.prove import Proof
+from lbexplorer.api.output.formats import Report
 from lbexplorer.api.report.extremes import outcome_fields, played_lines
-from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.witness import setting_fields, setting_text
 from lbexplorer.core.base.display import beside, in_full, readable
 from lbexplorer.core.base.text import counted

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from lbexplorer.api.commands.solve import Solution
 from lbexplorer.api.commands.tree import Outline
+from lbexplorer.api.output.formats import Hint, Report
 from lbexplorer.api.pictures import captions
-from lbexplorer.api.report.formats import Hint, Report
 from lbexplorer.core.base.display import decimal, readable, rounded_down, rounded_up
 from lbexplorer.core.base.numbers import decimal_text
 from lbexplorer.engines.randomised.question import MAX_K_OF_A_TABLE, known_upper

@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from lbexplorer.api.batch.regress import Outcome, Regression
-from lbexplorer.api.report.formats import Report
+from lbexplorer.api.output.formats import Report
 from lbexplorer.core.base.text import printable
 from lbexplorer.running.scoring.fields import picked
 

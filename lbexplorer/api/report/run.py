@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from lbexplorer.api.commands.run import MIXTURE, Run
+from lbexplorer.api.output.formats import Report
 from lbexplorer.api.pictures.captions import RESIDUAL_CASES, telling_games, verdict_terms
 from lbexplorer.api.report.check import optimum_fields, optimum_text
-from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.display import beside, equals, readable, rounded_down
 from lbexplorer.core.base.errors import LbxError
 from lbexplorer.paper.theory.best import optimum

@@ -7,9 +7,9 @@ from itertools import combinations
 
 from lbexplorer.api.commands.solve import Solution
 from lbexplorer.api.commands.tree import Outline
+from lbexplorer.api.output.formats import Hint, Report
 from lbexplorer.api.pictures import captions
 from lbexplorer.api.report.check import servers_text
-from lbexplorer.api.report.formats import Hint, Report
 from lbexplorer.api.report.randomised import with_weighted_inputs
 from lbexplorer.api.report.tree import drawing, leaf_terms, tree_report
 from lbexplorer.core.base.display import beside, equals, in_full, readable

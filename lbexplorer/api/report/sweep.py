@@ -7,8 +7,8 @@ from lbexplorer.api.batch.results_file import Row, stored_number
 from lbexplorer.api.batch.sweep import Sweep
 from lbexplorer.api.batch.sweep_means import Mean
 from lbexplorer.api.batch.sweep_plan import is_about_chance
+from lbexplorer.api.output.formats import Report
 from lbexplorer.api.pictures.captions import verdict_terms
-from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.display import beside, decimal, in_full, readable, rounded_down
 from lbexplorer.core.base.numbers import Number, decimal_text, parse_number
 from lbexplorer.core.base.text import counted

@@ -7,7 +7,7 @@ from fractions import Fraction
 from lbexplorer.api.commands.bounds import Bound, Bounds
 from lbexplorer.api.commands.catalogue import Catalogue
 from lbexplorer.api.commands.verify import Verified
-from lbexplorer.api.report.formats import Hint, Report
+from lbexplorer.api.output.formats import Hint, Report
 from lbexplorer.core.base.display import in_full, readable, rounded_down, rounded_up
 from lbexplorer.engines.solving import posing
 from lbexplorer.paper.theory.best import optimum

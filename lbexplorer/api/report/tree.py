@@ -4,9 +4,9 @@ from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
 
 from lbexplorer.api.commands.tree import Outline
+from lbexplorer.api.output.formats import Report
 from lbexplorer.api.pictures import captions
 from lbexplorer.api.pictures.captions import box_lines, edge_label, edge_mark, vertex_lines
-from lbexplorer.api.report.formats import Report
 from lbexplorer.core.base.display import beside
 from lbexplorer.paper.adversaries.leaves import Leaf
 from lbexplorer.paper.adversaries.outline import Vertex, branches_by_size

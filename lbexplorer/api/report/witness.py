@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
+from lbexplorer.api.output import terminal
 from lbexplorer.api.pictures.captions import request_name, server_name
-from lbexplorer.api.report import terminal
 from lbexplorer.core.base.display import in_full
 from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.model.instance import Instance

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from lbexplorer.api.output.formats import Report
 from lbexplorer.api.report.check import Bracket, optimum_fields, optimum_text
 from lbexplorer.api.report.extremes import game_fields, played_lines
-from lbexplorer.api.report.formats import Report
 from lbexplorer.api.report.mistake import advice, review
 from lbexplorer.api.report.witness import setting_fields, setting_text
 from lbexplorer.core.base.display import beside, equals, readable, rounded_down, rounded_up

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from lbexplorer.api.report import latex, terminal
+from lbexplorer.api.output import latex, terminal
 from lbexplorer.core.base import escaping
 from lbexplorer.core.base.numbers import exact_text
 from lbexplorer.core.base.text import csv_text, printable

@@ -1,0 +1,1 @@
+"""Writes a report on the screen, or in another format."""
