@@ -46,6 +46,32 @@ def proves(value: str) -> Callable[[dict], bool]:
     return lambda found: found["robustness"]["proved"] and found["robustness"]["value"] == value
 
 
+def has_pieces(measure: str, *formulas: str) -> Callable[[dict], bool]:
+    """The curve is proved, and its first pieces have these formulas."""
+
+    def check(found: dict) -> bool:
+        first = found[measure]["pieces"][: len(formulas)]
+        return found[measure]["proved"] and tuple(piece["formula"] for piece in first) == formulas
+
+    return check
+
+
+def function_targets() -> Iterator[Target]:
+    """The worst case as a function of ε or of the error, and that of randomised plugins."""
+    l3, l4 = "1 + 4/eps + 8/eps^2", "1 + 4/eps + 8/eps^2 + 16/eps^3"
+    three, four = (f"worst --k {k} --algorithm budget" for k in (3, 4))
+    yield Target(f"{three} --eps 0..2", 5, check=has_pieces("robustness", l3, "1 + 12/eps"))
+    formulas = has_pieces("robustness", l4, "1 + 12/eps + 24/eps^2")
+    yield Target(f"{four} --eps 0..1", 60, 1000, formulas)
+    theorem_20 = has_pieces("smoothness", "3/2 + 3*error/2")
+    yield Target(f"{three} --eps 1/2 --error 0..100", 3, check=theorem_20)
+    yield Target(f"{four} --eps 1/2 --error 0..100", 60, check=theorem_20)
+    hedge = "--eps 1 --algorithm examples/hedge.py:hedge"
+    yield Target(f"worst --k 3 {hedge}", 3, check=proves("59/2"))
+    yield Target(f"worst --k 4 {hedge}", 60, check=lambda found: found["robustness"]["proved"])
+    yield Target("worst --k 3 --eps 1 --algorithm harmonic", 60, check=proves("5"))
+
+
 def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> Iterator[Target]:
     yield Target("--help", 0.2)
     yield Target("run --k 4 --eps 0.1", 1)
@@ -62,6 +88,7 @@ def targets(folder: Path, stations: Path | None, long: bool, earlier: dict) -> I
         command = f"worst --k 4 --eps {eps} --algorithm composites.py:{name}"
         yield Target(command, 20, 500, proves(str(value)))
     yield Target("worst --k 3 --eps 0.1 --algorithm budget --metric any", 3, check=proves("841"))
+    yield from function_targets()
     if long:
         yield Target("worst --k 5 --eps 0.1 --algorithm budget", 150, 1000, proves("336841"))
     yield Target("prove --k 3 --eps 0..1 --algorithm budget --robustness L --consistency 1+eps", 30)

@@ -19,7 +19,7 @@ VERSION = 1
 MAX_BYTES = 2**20
 _PLURALS = {"algorithm": "algorithms", "adversary": "adversaries", "instance": "instances"}
 _TYPES: dict[str, tuple[type | UnionType, str]] = {
-    **dict.fromkeys(("against", "header", "encoding", "ids"), (str, "text in quotes")),
+    **dict.fromkeys(("against", "header", "encoding", "ids", "versus"), (str, "text in quotes")),
     **dict.fromkeys(("columns", "server_columns", "request_columns"), (str | list, "titles")),
     **dict.fromkeys(
         ("cases", "log", "all_labelings", "recheck", "randomised"), (bool, "true or false")
@@ -128,7 +128,7 @@ def _converted(name: str, value: object, folder: Path) -> object:
         if name == "adversaries":
             return [_converted("adversary", item, folder) for item in items]
         return [_converted("algorithm", item, folder) for item in listed(map(str, items))]
-    if name == "algorithm" and isinstance(value, str) and value not in REFERENCES:
+    if name in ("algorithm", "versus") and isinstance(value, str) and value not in REFERENCES:
         plugin = resolve(value, folder)
         return plugin.name if plugin.builtin else plugin
     if name == "file" or (name == "adversary" and str(value).lower().endswith(".json")):

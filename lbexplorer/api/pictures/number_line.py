@@ -16,6 +16,7 @@ from lbexplorer.api.pictures.figures import COLOURS, Item, canvas, check_size, p
 from lbexplorer.core.base.display import beside, decimal, readable, told_apart
 from lbexplorer.core.base.numbers import Number
 from lbexplorer.core.model.instance import Instance
+from lbexplorer.core.model.plays import Outcome
 from lbexplorer.running.scoring.moves import shown_optimum
 
 if TYPE_CHECKING:
@@ -72,12 +73,26 @@ def run_figure(run: "Run", every_game: bool = False) -> "Figure":
 
 
 def worst_figure(found: "Worst") -> "Figure":
+    """A panel for each witness, and one more for a rival's game on its witness."""
     panels = []
     for name, extreme in found.extremes.items():
-        who, game = f"{found.algorithm}: the witness of its {name}", extreme.instance
+        about, game = f"the witness of its {name}", extreme.instance
         outcome = f"ratio {beside(extreme.ratio, extreme.value, form=decimal)}"
-        panels.append(Panel(who, outcome, game, extreme.choices, game.cost(extreme.choices)))
+        outcome = f"expected {outcome}" if len(extreme.outcomes) > 1 else outcome
+        if extreme.rival_outcomes:
+            about = f"the witness against {found.rival}"
+        panels.append(_likeliest(f"{found.algorithm}: {about}", outcome, game, extreme.outcomes))
+        if extreme.rival_outcomes:
+            who = f"{found.rival}: the same input"
+            panels.append(_likeliest(who, "the rival's game", game, extreme.rival_outcomes))
     return panels_figure(panels, found.eps)
+
+
+def _likeliest(who: str, outcome: str, game: Instance, outcomes: Sequence[Outcome]) -> Panel:
+    choices, probability = max(outcomes, key=lambda one: one.probability)
+    if len(outcomes) > 1:
+        outcome += f"; this outcome has probability {decimal(probability, digits=4)}"
+    return Panel(who, outcome, game, choices, game.cost(choices))
 
 
 def panel_height(k: int) -> float:

@@ -3,51 +3,16 @@
 This needs sympy, which is slow to import, so other reports import it only when they need it.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from lbexplorer.api.report.pieces import end_text, interval_fields
+from lbexplorer.api.report.pieces import Rows, end_text, equation, interval_fields, mathematics
 from lbexplorer.core.base.display import formula_text, in_full
 from lbexplorer.core.base.numbers import decimal_text
 from lbexplorer.engines.algebraic.pieces import Piece
 from lbexplorer.engines.symbolic.pieces import Quotient
 
-Rows = Sequence[Sequence[int]]
-
 _PLACES = {1: "largest", 2: "second largest", 3: "third largest"}
-
-
-def equation(rows: Rows) -> str:
-    """Write a polynomial in x and eps with the highest powers first, such as eps*x^2 - x - 1."""
-
-    def power(name: str, exponent: int) -> list[str]:
-        return [name if exponent == 1 else f"{name}^{exponent}"] * (exponent > 0)
-
-    def product(factor: int, names: list[str]) -> str:
-        return "-" * (factor < 0) + "*".join(
-            [str(abs(factor))] * (abs(factor) != 1 or not names) + names
-        )
-
-    def total(parts: list[str]) -> str:
-        return " + ".join(reversed(parts)).replace("+ -", "- ")
-
-    parts = []
-    for j, row in enumerate(rows):
-        own = [(i, a) for i, a in enumerate(row) if a]
-        if j == 0 or len(own) < 2:
-            parts += [product(a, power("eps", i) + power("x", j)) for i, a in own]
-        else:
-            sign = 1 if own[-1][1] > 0 else -1
-            inner = total([product(sign * a, power("eps", i)) for i, a in own])
-            parts.append(product(sign, [f"({inner})", *power("x", j)]))
-    return total(parts)
-
-
-def mathematics(text: str) -> str:
-    """Write a formula of the JSON for people."""
-    text = re.sub(r"sqrt\((\d+)\)", r"√\1", text).replace("cbrt", "∛")
-    return formula_text(re.sub(r"\*(?=[x√π]|cos)", "", text))
 
 
 def root_text(rows: Rows, n: int) -> str:

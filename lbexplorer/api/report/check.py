@@ -184,7 +184,8 @@ def _upper_report(checked: upper_checker.Checked) -> Report:
 
 
 def _exact_report(checked: exact_checker.Checked) -> Report:
-    from lbexplorer.api.report.algebraic import equation, root_text
+    from lbexplorer.api.report.algebraic import root_text
+    from lbexplorer.api.report.pieces import equation
 
     rows, n = checked.bound
     value, number = root_text(rows, n), None

@@ -1,11 +1,16 @@
 """The pieces of a function, in JSON and in words."""
 
 import math
+import re
+from collections.abc import Sequence
 from fractions import Fraction
 
 from lbexplorer.core.base.display import formula_text, readable
 from lbexplorer.core.base.numbers import decimal_text, exact_text
-from lbexplorer.engines.symbolic.pieces import Interval, Quotient
+from lbexplorer.engines.symbolic.pieces import Interval
+
+# A polynomial in x and eps. Row j has the coefficients of x^j, by ascending powers of eps.
+Rows = Sequence[Sequence[int]]
 
 _DIGITS = 15
 _LARGEST_RADICAND = 10**8
@@ -37,8 +42,40 @@ def end_text(end: Fraction, polynomial: tuple[int, ...] | None) -> str:
         return readable(end)
     if len(polynomial) == 3 and (surd := _surd(end, *polynomial)):
         return surd
-    equation = formula_text(Quotient(polynomial, (1,)).text("x"))
-    return f"≈{decimal_text(end, 10)} (a root of {equation})"
+    rows = [[coefficient] for coefficient in polynomial]
+    return f"≈{decimal_text(end, 10)} (a root of {mathematics(equation(rows))})"
+
+
+def equation(rows: Rows) -> str:
+    """Write a polynomial in x and eps with the highest powers first, such as eps*x^2 - x - 1."""
+
+    def power(name: str, exponent: int) -> list[str]:
+        return [name if exponent == 1 else f"{name}^{exponent}"] * (exponent > 0)
+
+    def product(factor: int, names: list[str]) -> str:
+        return "-" * (factor < 0) + "*".join(
+            [str(abs(factor))] * (abs(factor) != 1 or not names) + names
+        )
+
+    def total(parts: list[str]) -> str:
+        return " + ".join(reversed(parts)).replace("+ -", "- ")
+
+    parts = []
+    for j, row in enumerate(rows):
+        own = [(i, a) for i, a in enumerate(row) if a]
+        if j == 0 or len(own) < 2:
+            parts += [product(a, power("eps", i) + power("x", j)) for i, a in own]
+        else:
+            sign = 1 if own[-1][1] > 0 else -1
+            inner = total([product(sign * a, power("eps", i)) for i, a in own])
+            parts.append(product(sign, [f"({inner})", *power("x", j)]))
+    return total(parts)
+
+
+def mathematics(text: str) -> str:
+    """Write a formula of the JSON for people."""
+    text = re.sub(r"sqrt\((\d+)\)", r"√\1", text).replace("cbrt", "∛")
+    return formula_text(re.sub(r"\*(?=[x√π]|cos)", "", text))
 
 
 def _surd(root: Fraction, c: int, b: int, a: int) -> str | None:

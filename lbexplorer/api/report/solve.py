@@ -133,7 +133,7 @@ def _pieces_report(found: Solution) -> Report:
 
 
 def _exact_value(found: Solution) -> Iterator[str]:
-    from lbexplorer.api.report.algebraic import equation, mathematics
+    from lbexplorer.api.report.pieces import equation, mathematics
 
     assert found.polynomial
     if len(found.polynomial) == 2:
