@@ -1,5 +1,6 @@
 """What users stored with a release, or wrote against it, still works."""
 
+import functools
 import inspect
 import json
 import shutil
@@ -14,6 +15,7 @@ from lbexplorer.cli.main import COMMANDS, main
 STORED = Path(__file__).parent / "stored"
 RELEASES = sorted(folder.name for folder in STORED.iterdir())
 since_solve = pytest.mark.parametrize("release", RELEASES[1:], indirect=True)
+since_curves = pytest.mark.parametrize("release", RELEASES[2:], indirect=True)
 
 
 @pytest.fixture(autouse=True, params=RELEASES)
@@ -106,3 +108,46 @@ def test_the_files_of_solve_open():
     assert lbexplorer.solve(**claim).status == "proved"
     sweep = lbexplorer.sweep(measure="solve", k=2, eps="1,2,3", out="solve.csv", resume=True)
     assert (sweep.resumed, sweep.total) == (2, 3)
+
+
+@since_curves
+@pytest.mark.parametrize(
+    ("file", "algorithm", "question"),
+    [
+        ("formulas.checkpoint", "budget", {"eps": "0..3"}),
+        ("error.checkpoint", "mine.py:cautious", {"eps": 1, "error": "0..9", "versus": "greedy"}),
+        ("random.checkpoint", "random-threshold", {"eps": "1/2"}),
+    ],
+)
+def test_a_checkpoint_of_another_measure_resumes(file, algorithm, question):
+    ask = functools.partial(lbexplorer.worst, algorithm, k=2, all_labelings=True, **question)
+    counts, stored = [], json.loads(Path(file).read_text())
+    resumed, afresh = ask(checkpoint=file, progress=lambda done, _: counts.append(done)), ask()
+    assert counts[0] == stored["cells_done"] + 1 > 1
+    assert resumed.reason is None
+    for name in ("robustness", "consistency", "smoothness", "versus"):
+        assert values(getattr(resumed, name)) == values(getattr(afresh, name))
+
+
+def values(found):
+    if hasattr(found, "pieces"):
+        return [(piece.formula, piece.low, piece.high) for piece in found.pieces]
+    return found and found.value
+
+
+@since_curves
+def test_exact_and_randomised_certificates_and_experiments_open():
+    for kind in ("exact", "randomised"):
+        assert all(lbexplorer.check(f"{kind}-{end}.json").valid for end in ("lower", "upper"))
+    games = {"k": 5, "predictions": "noisy:0,1", "seeds": 2, "algorithms": "mine.py:cautious"}
+    sweep = lbexplorer.sweep(measure="play", out="games.csv", resume=True, **games)
+    assert (sweep.resumed, sweep.total) == (3, 4)
+
+
+@pytest.mark.slow
+@since_curves
+def test_a_checkpoint_of_the_pieces_of_the_value_resumes():
+    found = lbexplorer.solve(k=3, eps="2..3", checkpoint="pieces.checkpoint")
+    assert found.status == "proved"
+    ends = [float(piece.interval.high) for piece in found.pieces]
+    assert ends == pytest.approx([2.649435914, 3])

@@ -142,7 +142,7 @@ def test_an_interrupted_search_resumes_to_the_same_answer(question, tmp_path):
         ask(checkpoint=file, progress=stop)
     assert ask(checkpoint=file, progress=lambda done, _: counts.append(done)) == ask()
     assert counts[0] > 1
-    with pytest.raises(lbexplorer.InputError, match="checkpoint|saved"):
+    with pytest.raises(lbexplorer.InputError, match="checkpoint"):
         lbexplorer.worst("budget", k=2, all_labelings=True, eps=1, checkpoint=file)
 
 
