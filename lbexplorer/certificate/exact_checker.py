@@ -4,8 +4,8 @@
 
 The `bound` is the n-th largest real root x of a polynomial F(eps, x). Call it r(eps), and let
 R(eps) be the least robustness of a deterministic (1+eps)-consistent algorithm on k servers of the
-line, or on the given `servers`. A valid certificate proves one of these, for one eps, for a range,
-or, if eps is null, with no predictions:
+line, or on the given `servers`. A valid certificate proves one of these, for one eps, for a range
+(never for eps = 0), or, if eps is null, with no predictions:
 
     exact-lower: R(eps) >= r(eps), on a range for eps_low <= eps < eps_high;
     exact-upper: R(eps) <= r(eps), on a range for eps_low <= eps <= eps_high.
@@ -431,6 +431,9 @@ def main(arguments: list[str]) -> int:
         print(f"valid: k = {result.k}, eps = {result.eps}, servers = {result.servers}")
         relation = "at most" if result.kind == "upper" else "at least"
         print(f"The best robustness is {relation} {result.bound}.")
+        if isinstance(result.eps, tuple):
+            last = "<=" if result.kind == "upper" else "<"
+            print(f"That is for every eps > 0 with eps_low <= eps {last} eps_high.")
     else:
         print(f"invalid at {result.step}: {result.fault}")
     return 0 if result.valid else 1

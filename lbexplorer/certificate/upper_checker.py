@@ -630,6 +630,8 @@ def main(arguments: list[str]) -> int:
     claim = ", ".join(f"{name} = {json.dumps(value, default=str)}" for name, value in parts)
     if result.valid:
         print(f"valid: {claim}\nSome consistent algorithm has robustness at most this upper bound.")
+        if isinstance(result.eps, tuple):
+            print("That is for every eps with eps_low < eps <= eps_high.")
     else:
         print(f"invalid at {result.step}: {result.fault}")
     return 0 if result.valid else 1

@@ -295,6 +295,14 @@ def test_check_states_the_whole_claim(lbx, lbx_json, tmp_path):
     found = lbx_json("check", tmp_path / "c.json")
     assert (found["eps_low_polynomial"], found["kind"]) == ([-8, -4, 0, 1], "lower")
     assert (found["equation"], found["bound"][:11]) == ("x^3 - 3*x^2 - x - 5", "3.649435914")
+    assert (found["includes_low"], found["includes_high"]) == (True, False)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("lower", -1), ("upper", 1)])
+def test_the_rounded_bound_in_json_is_true(lbx_json, tmp_path, side, sign):
+    (tmp_path / "c.json").write_text(json.dumps(certificate(f"blind {side}")))
+    x = Fraction(lbx_json("check", tmp_path / "c.json")["bound"])
+    assert 0 < sign * (x**3 - 3 * x**2 - x - 5) < 1e-12
 
 
 def test_the_manuals_example_is_valid():

@@ -1,7 +1,7 @@
 """The report of `lbx check`, and the wording of certified claims."""
 
 from collections.abc import Sequence
-from decimal import ROUND_FLOOR
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
 from lbexplorer.api.commands.check import Checked
@@ -110,7 +110,16 @@ def _told_from(lower: Fraction, bound: Fraction, k: int) -> str:
     return f"the paper's lower bound L_{k} {value}, by at least {gap}"
 
 
-def _eps_fields(eps: upper_checker.Eps) -> dict[str, object]:
+def _brackets(checked: upper_checker.Checked | exact_checker.Checked) -> str:
+    """Which ends of a range of ε the claim includes, such as "(]". It never includes 0."""
+    brackets = "(]"
+    if isinstance(checked, exact_checker.Checked):
+        brackets = "[)" if checked.kind == "lower" else "[]"
+    from_zero = isinstance(checked.eps, tuple) and checked.eps[0] == 0
+    return f"({brackets[1]}" if from_zero else brackets
+
+
+def _eps_fields(eps: upper_checker.Eps, brackets: str) -> dict[str, object]:
     """An irrational end is a decimal beside its polynomial."""
     if not isinstance(eps, tuple):
         return {"eps": eps}
@@ -119,7 +128,7 @@ def _eps_fields(eps: upper_checker.Eps) -> dict[str, object]:
         fields[name] = end if isinstance(end, Fraction) else decimal_text(_root_in(end), 15)
         if not isinstance(end, Fraction):
             fields[f"{name}_polynomial"] = end.rising
-    return fields
+    return fields | {"includes_low": brackets[0] == "[", "includes_high": brackets[1] == "]"}
 
 
 def _root_in(cut: upper_checker.Cut) -> Fraction:
@@ -141,7 +150,7 @@ def _end_text(end: Fraction | upper_checker.Cut) -> str:
     return end_text(_root_in(end), end.rising)
 
 
-def _algorithms(which: str, checked: Checked, brackets: str = "(]") -> str:
+def _algorithms(which: str, checked: upper_checker.Checked | exact_checker.Checked) -> str:
     """Start a claim about "some" or "every" algorithm, up to the words "at most" or "at least"."""
     eps, where = checked.eps, servers_text(checked.k, checked.servers)
     if eps is None:
@@ -149,17 +158,17 @@ def _algorithms(which: str, checked: Checked, brackets: str = "(]") -> str:
     if isinstance(eps, Fraction):
         kind = f"deterministic {in_full(1 + eps)}-consistent"
         return f"{which} {kind} algorithm on {where} has robustness"
-    opening = "(" if eps[0] == 0 else brackets[0]
+    brackets = _brackets(checked)
     return (
-        f"for every ε in {opening}{_end_text(eps[0])}, {_end_text(eps[1])}{brackets[1]}, {which} "
-        f"deterministic (1+ε)-consistent algorithm on {where} has robustness"
+        f"for every ε in {brackets[0]}{_end_text(eps[0])}, {_end_text(eps[1])}{brackets[1]}, "
+        f"{which} deterministic (1+ε)-consistent algorithm on {where} has robustness"
     )
 
 
 def _record(
     checked: upper_checker.Checked | exact_checker.Checked, **bound: object
 ) -> dict[str, object]:
-    claimed = {"k": checked.k, **_eps_fields(checked.eps), **bound}
+    claimed = {"k": checked.k, **_eps_fields(checked.eps, _brackets(checked)), **bound}
     return {
         **claimed,
         "servers": _servers_field(checked.servers),
@@ -190,12 +199,19 @@ def _exact_report(checked: exact_checker.Checked) -> Report:
     rows, n = checked.bound
     value, number = root_text(rows, n), None
     if checked.valid and all(len(row) <= 1 for row in rows):
-        number = decimal_text(exact_checker.root_interval(tuple(map(sum, rows)), 128, n)[1], 15)
-        value += f", which is ≈{number}" if len(rows) > 2 else ""
+        terms = tuple(map(sum, rows))
+        if len(terms) == 2:
+            number = exact_text(-Fraction(*terms))
+        else:
+            low, high = exact_checker.root_interval(terms, 128, n)
+            value += f", which is ≈{decimal_text(high, 15)}"
+            # The record calls its `bound` valid, so rounding may only weaken it.
+            end, way = (low, ROUND_FLOOR) if checked.kind == "lower" else (high, ROUND_CEILING)
+            number = decimal_text(end, 15, way)
     if checked.kind == "lower":
-        said = f"{_algorithms('every', checked, '[)')} at least {value}."
+        said = f"{_algorithms('every', checked)} at least {value}."
     else:
-        said = f"{_algorithms('some', checked, '[]')} at most {value}."
+        said = f"{_algorithms('some', checked)} at most {value}."
     record = {
         **_record(checked, bound=number, equation=equation(rows), root=n),
         "kind": checked.kind,
