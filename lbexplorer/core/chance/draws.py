@@ -103,10 +103,11 @@ class Script(Draws):
     `steps` has, for each draw, the index of the outcome taken and the probabilities of all.
     """
 
+    probability = Fraction(1)
+
     def __init__(self, steps: list[tuple[int, list[Fraction]]]) -> None:
         super().__init__()
         self.steps = steps
-        self.probability = Fraction(1)
 
     def _settle(self, probabilities: list[Fraction]) -> int:
         if self.count > MAX_DRAWS:

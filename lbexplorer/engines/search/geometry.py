@@ -48,7 +48,8 @@ class Lengths(NamedTuple):
         totals = [0] * len(lasts)
         for choices, weight in play.weighted:
             paid, last_moves = sum(map(getitem, self.to_server, choices)), self.between[choices[-1]]
-            totals = [t + weight * (paid + last_moves[s]) for t, s in zip(totals, lasts)]  # noqa: B905
+            for i, last in enumerate(lasts):
+                totals[i] += weight * (paid + last_moves[last])
         return totals
 
 
@@ -95,7 +96,10 @@ class Geometry(ABC):
 
     def gap(self, request: int) -> int:
         """Split the region until this request lies in one gap, and return that gap."""
-        return sum(self.space.holds(offset, POSITIVE) for offset in self.offsets[request])
+        for gap, offset in enumerate(self.offsets[request]):
+            if not self.space.holds(offset, POSITIVE):
+                return gap
+        return len(self.offsets[request])
 
     @abstractmethod
     def place_last_request(self) -> int | None:

@@ -116,8 +116,10 @@ class Situations:
         ]
         conditions = self._games.conditions
         assumed = tuple((number.index, signs) for number, signs in conditions)
-        reached = Situation(tuple(after), predictions, conditions)
-        return self._known.setdefault((*key, predictions, assumed), reached)
+        name = (*key, predictions, assumed)
+        if name not in self._known:
+            self._known[name] = Situation(tuple(after), predictions, conditions)
+        return self._known[name]
 
     def _moved(
         self, plugin: Plugin, branches: tuple[Branch, ...], predictions: Labels, opening: Labels
@@ -130,9 +132,11 @@ class Situations:
                 choices = game.choices
                 if not reached and choices[: len(opening)] != opening[: len(choices)]:
                     return ()
-                if len(game.board.servers) > MAX_K_CURVED and varies(script.probability):
-                    raise Obstacle(_TOO_MANY_SERVERS)
-                share = branch.probability * script.probability
+                share = branch.probability
+                if script.count:
+                    if len(game.board.servers) > MAX_K_CURVED and varies(script.probability):
+                        raise Obstacle(_TOO_MANY_SERVERS)
+                    share *= script.probability
                 key = self._kept(game)
                 reached[key] = reached[key] + share if key in reached else share
         return tuple(Branch(choices, p, paused) for (choices, paused), p in reached.items())
