@@ -1,5 +1,7 @@
 """The `lbx` program. It imports only the command that is used, and reports errors in one line."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -36,6 +38,8 @@ COMMANDS = {
 class _Commands(click.Group):
     def main(self, *arguments: Any, **settings: Any) -> Any:
         sys.set_int_max_str_digits(0)
+        # Python's last search for garbage would take a fifth of a short command's time.
+        atexit.register(gc.freeze)
         # A stream is None if it was closed before lbx started, as by 2>&-.
         sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
         for stream in (sys.stdout, sys.stderr):
