@@ -137,10 +137,10 @@ def test_a_scenario_takes_exactly_the_parameters_that_ask_its_question():
         "run": f"k eps adversaries slack delta cases {plugins}",
         "bounds": "k eps c delta",
         "verify": "",
-        "worst": f"{search} algorithm all_labelings timeout",
+        "worst": f"{search} algorithm all_labelings timeout error versus",
         "prove": f"{search} algorithm all_labelings timeout robustness consistency recheck "
-        "solver_timeout",
-        "solve": f"{search} bound precision",
+        "smoothness solver_timeout",
+        "solve": f"{search} bound precision randomised",
         "check": "file",
         "play": f"file eps predictions pick {plugins}",
         "sweep": "k eps steps log adversaries measure slack delta all_labelings time_limit "

@@ -203,7 +203,7 @@ def test_a_program_can_draw_at_random(tmp_path):
         ("no_such_module:f", "there is no module"),
         ("exec:no-such-program", "names no program"),
         ("threshold", "two servers"),
-        ("combine", "random-geometric"),
+        ("combine", "random-prefix"),
     ],
 )
 def test_an_algorithm_that_cannot_be_used_is_bad_input(lbx, spec, message):
