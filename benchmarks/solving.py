@@ -3,6 +3,7 @@
     python benchmarks/solving.py [--only WORD] [--z3-seconds 60]
 
 Prints a Markdown table, and exits 1 if a target is missed or an answer is wrong.
+`--only randomised` runs the targets of `solve --randomised`, with the checks of their certificates.
 """
 
 import argparse
@@ -35,6 +36,34 @@ def within(low: str, high: str) -> Callable[[dict], bool]:
     return check
 
 
+def brackets(value: Fraction, share: Fraction) -> Callable[[dict], bool]:
+    """The bracket must hold `value`, and be at most this `share` of its lower end wide."""
+
+    def check(found: dict) -> bool:
+        low, high = Fraction(found["low"]), Fraction(found["high"])
+        return found["status"] == "proved" and low <= value <= high <= low * (1 + share)
+
+    return check
+
+
+def forces(goal: str) -> Callable[[dict], bool]:
+    return lambda found: Fraction(found["low"]) >= Fraction(goal)
+
+
+def randomised_targets() -> Iterator[Target]:
+    """Each folder's name has the word "randomised", so that --only keeps a check with its solve."""
+    for name, question, value in (
+        ("tenth", "--k 3 --eps 1/10", "1187/27"),
+        ("one", "--k 3 --eps 1", "71/27"),
+        ("none", "--k 3", "2.2529234944"),
+    ):
+        command = f"solve --randomised {question} --precision 2% --out randomised-{name}"
+        yield Target(command, 60, 1000, brackets(Fraction(value), Fraction(2, 100)))
+        yield Target(f"check randomised-{name}/upper.json", 60, check=says(valid=True))
+    yield Target("solve --randomised --k 4 --eps 1", 120, check=forces("3.3606"))
+    yield Target("solve --randomised --k 4", 120, check=forces("2.5224"))
+
+
 def targets(folder: Path) -> Iterator[Target]:
     def is_small_and_valid(found: dict) -> bool:
         return found["valid"] and (folder / "k4" / "upper.json").stat().st_size < 30 * 10**6
@@ -56,6 +85,7 @@ def targets(folder: Path) -> Iterator[Target]:
     yield Target("solve --k 3 --eps 3 --metric any", 60, check=within("5.666666666", "17/3"))
     yield Target("solve --k 5 --precision 1e-6", 300, 4000, within("4.705710", "4.705711"))
     yield Target("solve --k 5 --eps 1", 600, check=within("61", "61"))
+    yield from randomised_targets()
 
 
 def processor_seconds() -> float:
@@ -97,9 +127,9 @@ def main() -> int:
             missed |= not met
             costs = f"{seconds:.2f} | {processor_seconds() - before:.2f} | {megabytes:.0f}"
             verdict = "yes" if met else "NO" if right else "WRONG"
-            print(
-                f"| `{target.command}` | {costs} | {target.seconds:g} s | {verdict} |", flush=True
-            )
+            memory = f", {target.megabytes} MB" if target.megabytes else ""
+            limits = f"{target.seconds:g} s{memory}"
+            print(f"| `{target.command}` | {costs} | {limits} | {verdict} |", flush=True)
         if options.only in ("", "z3"):
             missed |= not against_z3(Path(scratch), options.z3_seconds)
     return int(missed)
