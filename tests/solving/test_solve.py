@@ -315,6 +315,8 @@ def test_other_files_are_not_overwritten(lbx, tmp_path):
         "--k 2 --eps 0..3 --bound L",
         "--k 2 --eps 0..1",
         "--k 3 --time-limit 1e-6",
+        "--k 2 --randomised --bound 1.5",
+        "--k 3 --randomised --time-limit 1e-6",
         "--k 3 --eps 0..1 --bound L --time-limit 1e-6",
     ],
 )
