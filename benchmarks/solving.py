@@ -7,7 +7,6 @@ Prints a Markdown table, and exits 1 if a target is missed or an answer is wrong
 """
 
 import argparse
-import resource
 import sys
 import tempfile
 import time
@@ -16,6 +15,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from game_formula import achievable
+from results import processor_seconds
 from targets import Target, measure
 
 HOUR = 3600
@@ -86,11 +86,6 @@ def targets(folder: Path) -> Iterator[Target]:
     yield Target("solve --k 5 --precision 1e-6", 300, 4000, within("4.705710", "4.705711"))
     yield Target("solve --k 5 --eps 1", 600, check=within("61", "61"))
     yield from randomised_targets()
-
-
-def processor_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def against_z3(folder: Path, seconds: float) -> bool:

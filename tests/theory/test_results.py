@@ -15,13 +15,14 @@ from lbexplorer.paper.theory.certified import CURVES, RESULTS
 PAGE = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
 _, *PARTS = re.split(r"^(?:#+ |\*\*(?=Theorem))(Theorem \d+|Theorem \(.*?\)|.*)", PAGE, flags=re.M)
 SECTIONS = dict(zip(PARTS[::2], PARTS[1::2], strict=True))
+COMMAND = re.compile(r"^(?:(?:\$ )?lbx |(?=python ))(.*)", re.MULTILINE)
 DERIVED = {f"lbx {c}": e for section in results.RESULTS.values() for c, e in section.items()}
 
 
 def test_the_page_has_just_the_commands_of_the_list():
     shown = defaultdict(list)
     for name, text in SECTIONS.items():
-        for line in re.findall(r"^(?:\$ )?lbx (.*)", text.replace("\\\n", " "), re.MULTILINE):
+        for line in COMMAND.findall(text.replace("\\\n", " ")):
             shown[name].append(shlex.split(line, comments=True))
     assert shown == {name: list(map(shlex.split, own)) for name, own in results.RESULTS.items()}
     assert {name for name in SECTIONS if name.startswith("Theorem")} <= set(shown)
@@ -32,6 +33,17 @@ def test_each_long_decimal_of_a_theorem_is_derived(name):
     derived = re.findall(r"\d+\.\d{6,}", str(results.RESULTS[name]))
     for stated in re.findall(r"\d+\.\d{9,}", SECTIONS[name]):
         assert any(number.startswith(stated) for number in derived), stated
+
+
+@pytest.mark.parametrize(
+    "name", ["The optimal algorithm is brittle", "Theorem (random-budget)", "Four and five servers"]
+)
+def test_each_value_in_a_table_is_derived(name):
+    """A cell counts if it holds one number, which may have a rounding after it."""
+    table = re.search(r"^\|---.*?\n\n", SECTIONS[name], re.MULTILINE | re.DOTALL)[0]
+    stated = re.findall(r"\| ([\d./]+) (?=[|≈])", table)
+    assert len(stated) >= 8
+    assert set(stated) <= set(re.findall(r"\d[\d./]*", str(results.RESULTS[name])))
 
 
 @pytest.mark.parametrize("result", RESULTS, ids=lambda result: result.command)
@@ -60,6 +72,13 @@ def test_each_certified_curve_is_derived(curve):
     for at in (curve.start, Fraction(5, 2), curve.end):
         largest, found = polynomial.eval(eps, at).real_roots()[-1], curve.nearest(at)
         assert found.low < largest <= found.high
+
+
+def test_a_script_that_fails_is_reported(tmp_path, monkeypatch):
+    monkeypatch.setattr(results, "ROOT", tmp_path)
+    (tmp_path / "proof.py").write_text("import sys; sys.exit(' '.join(sys.argv[1:]) or None)")
+    assert results.derive("python proof.py", {}, None) == []
+    assert results.derive("python proof.py no", {}, None) == ["it exits with status 1", "no"]
 
 
 def test_a_wrong_answer_is_reported():
