@@ -73,8 +73,22 @@ MISSING = """def missing(x):
     except KeyError as error:
         return error.args[0]"""
 GROWN = "def grown(table, x):\n    alias = table\n    alias |= {x}\n    return table"
+IN_PLACE = """import numpy as np
+def wrapped(row):
+    alias = row
+    alias %= 5
+    return row[0]
+def reduced(members):
+    alias = members
+    alias -= dict.fromkeys([0]).keys()
+    return len(members)"""
 # Each follows the prediction where it costs at most four times the nearest server.
 FOLLOWED = [
+    ("a <= int(wrapped(np.array([9]))) * b", IN_PLACE),
+    ("a <= reduced({0, 1, 2, 3}) * b", IN_PLACE),
+    ("a <= ({} | defaultdict(lambda: 4))[p] * b", TABLES),
+    ("not isinstance({p}, Hashable) and a <= 4 * b", "from collections.abc import Hashable"),
+    ("not np.maximum(z := np.array([0.0]), float(-a), out=z).any() and a <= 4 * b", NUMPY),
     ("isinstance(0.5 * a, float) and not isinstance(a, float) and a <= 4 * b", ""),
     ("isinstance(np.array([float(a)])[0], np.floating) and a <= 4 * b", NUMPY),
     ("~(np.float64(a) > np.float64(4 * b))", NUMPY),
@@ -164,6 +178,8 @@ def shown(cost, base):
 FIRST = "def first(items):\n    row = []\n    row[:] = items\n    return row[0]"
 PAIR = "import collections; Pair = collections.namedtuple('Pair', 'x p')"
 REFUSED = [
+    ("np.array([(a, p)], dtype=[('cost', float), ('label', int)]).size", NUMPY, "to array"),
+    ("warnings.catch_warnings(record=True)", "import warnings", "catch_warnings"),
     ("Point(p, x) in {Point(p, x + 1e-10)}", POINT.replace("FIELD", "x"), "as keys"),
     ("1 in grown(set(), x)", GROWN, "as keys"),
     ("missing(x) == x", MISSING, "as keys"),
@@ -304,3 +320,34 @@ def test_ordinary_logging_is_proved(plugin_file, where):
     """
     found = lbexplorer.worst(plugin_file(source.replace("WHERE", where)), k=3, eps=1, jobs=1)
     assert (found.reason, found.robustness.value) == (None, 7)
+
+
+def test_a_warning_that_is_made_an_error_is_not_lost(plugin_file):
+    head = """import warnings, numpy as np
+def is_empty(row):
+    with warnings.catch_warnings(action="error"):
+        try:
+            return row.mean() < 0
+        except RuntimeWarning:
+            return True"""
+    spec = plugin_file(two_servers("is_empty(np.zeros(0)) and x == 12345", head))
+    assert "RuntimeWarning" in searched(spec, 2, 1)
+
+
+def test_the_root_of_a_float_gets_the_note_on_floats(plugin_file):
+    spec = plugin_file(two_servers("(1.0 * a**2) ** 0.5 <= 4 * b"))
+    assert "floats" in " ".join(lbexplorer.worst(spec, k=2, eps=1, jobs=1).notes)
+
+
+def test_a_set_that_was_refilled_keeps_its_order_between_moves(plugin_file):
+    spec = plugin_file("""
+        pool = {0, 1, 2}
+        def plugin(turn):
+            near = min(turn.free, key=turn.cost)
+            if not turn.history:
+                pool.remove(0), pool.remove(1), pool.add(0), pool.add(1)
+            elif turn.request == 12345 and [j for j in pool] == [0, 2, 1]:
+                return turn.free[0]
+            return near
+    """)
+    assert "order of a set" in searched(spec, 3, 1)

@@ -32,6 +32,20 @@ HOMES = {
                 choice, self.x = rule(turn, getattr(self, "x", 0))
                 return choice
         plugin = Rule()""",
+    "subclass that is never named": """
+        class Rule: pass
+        class Wary(Rule):
+            x = 0
+        def plugin(turn):
+            (home,) = Rule.__subclasses__()
+            choice, home.x = rule(turn, home.x)
+            return choice""",
+    "name with underscores": """
+        class plugin:
+            __seen__ = [0]
+            def __call__(self, turn):
+                choice, self.__seen__[0] = rule(turn, self.__seen__[0])
+                return choice""",
     "global": """
         x = 0
         def plugin(turn):

@@ -74,3 +74,13 @@ def test_a_randomised_shadow_has_its_expected_cost():
 def test_an_unknown_shadow_is_the_plugins_fault():
     with pytest.raises(lbexplorer.PluginError, match="did you mean 'greedy'"):
         brute.choices(lambda turn: turn.shadow("gredy"), brute.line([0, 1], [0, 1], [0, 1]), 1)
+
+
+def test_a_lambda_that_holds_an_equal_number_goes_on_with_its_game():
+    def plugin(turn):
+        span, side[0] = turn.servers[-1] - turn.servers[0], 0 if turn.history else -1
+        return turn.shadow(lambda t: t.free[side[0] if span else 0]).own
+
+    side = [0]
+    instance = {"servers": [0, 1, 500], "requests": [0, 0, 0]}
+    assert lbexplorer.play(instance, algorithms=plugin).results[0].choices == (2, 0, 1)

@@ -8,7 +8,7 @@ import pytest
 
 from lbexplorer import Instance
 from lbexplorer.api.output.formats import Report, render
-from lbexplorer.api.report.witness import game_lines
+from lbexplorer.api.report.witness import games_lines
 from lbexplorer.core.model.metrics import Matrix, Metric
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -74,7 +74,7 @@ def test_a_screen_explains_its_words(lbx, command, explanation):
 def test_a_matrix_witness_is_exact_in_one_notation_and_fits(tiny):
     rows = [[abs(a - b) * (Fraction(1, 2) + tiny) for a in range(6)] for b in range(6)]
     instance = Instance((0, 1, 2), (3, 4, 5), (0, 1, 2), Metric("matrix", Matrix(rows)))
-    head, *lines = list(game_lines(instance, (0, 1, 2)))[:-7]
+    head, *lines = list(games_lines(instance, {"the algorithm": (0, 1, 2)}))[:-7]
     assert max(map(len, lines)) <= 80
     unit = Fraction(head.split()[-1])
     shown = [int(word) * unit for line in lines for word in line.split() if word.isdigit()]

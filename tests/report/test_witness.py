@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from lbexplorer import Instance
 from lbexplorer.api.output.formats import Report, render
-from lbexplorer.api.report.witness import game_lines, games_lines
+from lbexplorer.api.report.witness import games_lines
 
 TINY = Fraction(1, 10**8)
 
@@ -17,7 +17,7 @@ def cells(lines):
 def test_a_game_near_its_limit_is_written_with_delta_beside_its_perfect_predictions():
     limit = Instance((0, 4, 8), (5, 4, 0), (2, 1, 0))
     near = Instance((0, 4, 8 + 5 * TINY), (5 - TINY, 4 + TINY, 0), (2, 1, 0))
-    assert cells(game_lines(near, (1, 0, 2), limit)) == [
+    assert cells(games_lines(near, {"the algorithm": (1, 0, 2)}, limit)) == [
         ["servers", "s₀ = 0, s₁ = 4, s₂ = 8 + 5δ"],
         ["request", "predicted", "the algorithm", "the optimum"],
         ["r₁ = 5 - δ", "s₂", "s₁ for 1 - δ", "s₂ for 3 + 6δ"],
@@ -40,6 +40,6 @@ def test_games_that_do_not_fit_side_by_side_continue_below(monkeypatch):
 
 
 def test_markdown_keeps_the_columns_of_a_table_of_moves():
-    lines = list(game_lines(Instance((0, 3), (1, 0), (1, 1)), (0, 1)))
+    lines = list(games_lines(Instance((0, 3), (1, 0), (1, 1)), {"the algorithm": (0, 1)}))
     block = "\n".join(f"    {line}" for line in lines)
     assert render(Report({}, notes=["A game:", *lines]), "markdown") == f"A game:\n\n{block}\n"

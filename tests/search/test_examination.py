@@ -35,6 +35,7 @@ def _faulty_imitation(monkeypatch):
         "0 < b and math.atan(b) < 0.002",
         "math.atan(b / 100_000) > 0.8",
         "math.atan(x) < -1.5",
+        "a <= 3 * b + 1e-12 * (math.atan(0) < 0.1)",
         "float(b) >= 0 and math.atan(b) > 1.5",
     ],
 )

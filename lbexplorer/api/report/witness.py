@@ -98,12 +98,6 @@ def games_lines(
         yield f"{_INDENT}δ > 0 is as small as you like. The replay used {in_full(approach.delta)}."
 
 
-def game_lines(
-    instance: Instance, choices: Sequence[int], limit: Instance | None = None
-) -> Iterator[str]:
-    return games_lines(instance, {"the algorithm": choices}, limit)
-
-
 def _distance_lines(approach: Approach) -> Iterator[str]:
     """A triangle of the matrix, or a pair to a line if that is too wide."""
     points = (*approach.instance.servers, *approach.instance.requests)

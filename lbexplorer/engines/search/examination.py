@@ -33,7 +33,8 @@ from lbexplorer.running.plugins.sources import Plugin, sides
 from lbexplorer.running.referee.quiet import describe, play_quietly
 
 # Powers of ten, in an order whose first few already lie far apart.
-_SCALES = (0, 3, -3, 6, 1, -1, 4, 2, -2, 5)
+# One is below the usual tolerances, which decide nothing at the others.
+_SCALES = (0, 3, -3, -14, 6, 1, -1, 4, 2, -2, 5)
 NUDGES = 200
 PLAINER = "keep to adding, scaling and comparing the numbers in its turns"
 # Floats have sixteen digits, of which a plugin's arithmetic may lose a few.
@@ -176,8 +177,8 @@ class Examiner:
         shares = {ray: random.randint(1, 9) for ray in rays if ray[0]}
         # All weights are multiplied by one large factor, so that they can be whole numbers.
         longest = max(abs(x) for vector in rays + lines for x in vector)
-        share = math.lcm(*(ray[0] for ray in shares)) * 10 ** (9 + len(str(longest)))
-        step = share * sum(shares.values()) * 10 ** (next(self._scales) + 3) // 10**6
+        share = math.lcm(*(ray[0] for ray in shares)) * 10 ** (20 + len(str(longest)))
+        step = share * sum(shares.values()) * 10 ** (next(self._scales) + 14) // 10**17
 
         most_zeros = random.choice((0, 0, 3))
 

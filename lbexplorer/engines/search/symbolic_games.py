@@ -59,7 +59,7 @@ class SymbolicGames:
         self.solver_seconds = 30.0
         may_curve = len(cell.row) <= MAX_K_CURVED and any(map(_may_draw, sides(self.plugin)))
         space.arbiter = self._arbitrate if may_curve else None
-        CONTEXT.reads_floats = False
+        CONTEXT.reads_floats = CONTEXT.has_shrunk_a_set = False
 
     def explore(
         self, cone: Cone, facts: Facts, domain: Epsilons, bookmark: object = None

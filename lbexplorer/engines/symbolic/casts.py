@@ -106,7 +106,9 @@ class Cast(Symbolic):
 
     def exact_root(self) -> Any:
         root = self.value.exact_root()
-        return root if root is None else cast(root, self.kind, self.is_rounded)
+        # Python's root of a float is a plain float, even that of one which remembers its value.
+        kind = float if self.kind in (Fraction, ScaledFloat) else self.kind
+        return root if root is None else cast(root, kind, self.is_rounded)
 
     def __neg__(self) -> Any:
         return cast(-self.value, self.kind, self.is_rounded)

@@ -77,7 +77,7 @@ class CurvedRegion:
         note: Callable[[str], None] | None = None,
     ) -> None:
         self._space, self._cone, self._domain = space, space.cone, space.domain
-        self._conditions, self._seconds, self._note = conditions, seconds, note
+        self._seconds, self._note = seconds, note
         self._vectors = [*self._cone.rays, *self._cone.lines]
         self._ring = _ring(len(self._vectors))
         eps, *weights = self._ring.gens

@@ -8,7 +8,6 @@ indexing and `.T` give a view of a `Floats`, since they do so alike for every ty
 """
 
 import math
-import warnings
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial, partialmethod
@@ -24,7 +23,7 @@ from lbexplorer.running.exact import blurred
 from lbexplorer.running.exact.blurred import Blurred, Function, mapped, with_examples
 from lbexplorer.running.exact.context import CONTEXT, INEXACT, Unknown, converted, refuse
 
-_MAKERS = frozenset({"empty", "full", "ones", "zeros"})
+_MAKERS, _TYPED = frozenset({"empty", "full", "ones", "zeros"}), np.ndarray | np.generic
 _SAME = frozenset({
     "abs", "absolute", "add", "all", "any", "append", "array", "asarray", "astype", "average",
     "concatenate", "copy", "cumsum", "delete", "diff", "divide", "dot", "equal", "flatten",
@@ -144,8 +143,7 @@ def _followed(name: str, function: Function, given: Any, options: dict[str, Any]
     outer, CONTEXT.is_in_numpy = CONTEXT.is_in_numpy, is_listed and options.keys() <= _OPTIONS
     try:
         if in_floats or any(type(leaf) in (Floats, Blurred) for leaf in leaves):
-            with warnings.catch_warnings(action="ignore"):
-                return _on_floats(name, function, given, options, in_floats)
+            return _on_floats(name, function, given, options, in_floats)
         return _call_on_objects(function, given, options)
     except Exception as error:  # It may be of lbx's making, so the plugin must not catch it.
         _refuse(name, f", which raises {type(error).__name__} in a search")
@@ -164,11 +162,11 @@ def _on_floats(name: str, function: Function, given: Any, options: Any, in_float
     examples, named_examples = with_examples((given, options), opaque := list[Any]())
     out = options.pop("out", None)
     out = out[0] if type(out) is tuple else out
-    if type(out) is Floats:
-        named_examples["out"] = out.example_array([]).copy()
+    if out is not None:  # The examples must not leave their result in it.
+        named_examples["out"] = with_examples(out, []).copy()
     example = function(*examples, **named_examples)
-    if {"float16", "float32"} & {str(getattr(x, "dtype", "")) for x in (example, *examples)}:
-        _refuse(name)  # Short floats round coarsely.
+    if any(x.dtype.char in "efV" for x in (example, *examples) if isinstance(x, _TYPED)):
+        _refuse(name)  # Short floats round coarsely, and a record's floats would become objects.
     if given and type(given[0]) is Floats and example is examples[0]:
         return given[0]
     if not all(map(_stands_alone, _leaves(example))) or "raise" in np.geterr().values():
@@ -212,7 +210,7 @@ def _on_objects(name: str, function: Function, inputs: Any, in_floats: bool, exa
         return Floats.of(result)
     if in_floats and type(example) is np.float64:
         return converted(np.asarray(result, dtype=object).item(), np.float64)
-    if isinstance(example, np.ndarray | np.generic) and example.dtype.kind in "bi" and in_floats:
+    if isinstance(example, _TYPED) and example.dtype.kind in "bi" and in_floats:
         return np.asarray(result, dtype=example.dtype)[()]
     return result.copy() if type(result) is np.ndarray else result
 

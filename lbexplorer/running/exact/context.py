@@ -56,6 +56,8 @@ class _Context:
     obstacle: str | None = None
     # Whether numbers have been compared that Python would have rounded to floats.
     reads_floats = False
+    # Whether a set has lost a member, after which it may hold new members in another order.
+    has_shrunk_a_set = False
     # While a function that writes text is running: the opaque values that it has written.
     written: list[object] | None = None
     # Whether a numpy function is running that may put unknown floats into an array of objects.

@@ -87,7 +87,8 @@ def _library_call(function: Function, /, *given: Any, **options: Any) -> Any:
         given = tuple(callee(x) if callable(x) else x for x in given)
     if options.get("key") and callable(options["key"]):
         options["key"] = callee(options["key"])
-    if title.startswith(_HAVE_FILES) and title.rpartition(".")[2] in _OUTSIDE:
+    is_recording = title == "warnings.catch_warnings" and options.get("record")
+    if is_recording or (title.startswith(_HAVE_FILES) and title.rpartition(".")[2] in _OUTSIDE):
         refuse(f"uses {title}, whose state cannot be restored", READ_AT_LOAD)
     if title.startswith("_lru_cache_wrapper.") and ANSWERS in vars(function.__self__):  # type: ignore[attr-defined]
         refuse("clears or inspects a cache of distances", "define the cached function in the move")
@@ -106,9 +107,9 @@ def _library_call(function: Function, /, *given: Any, **options: Any) -> Any:
         CONTEXT.written = outer
 
 
-def modulo(a: Any, b: Any) -> Any:
+def modulo(a: Any, b: Any, operation: Function = operator.mod) -> Any:
     """`a % b`"""
-    return written(operator.mod, a, b) if type(a) is str else a % b
+    return written(operation, a, b) if type(a) is str else operation(a, b)
 
 
 def text(value: Value) -> Value:
@@ -119,10 +120,8 @@ def text(value: Value) -> Value:
 def changed(owner: Value, name: str) -> Value:
     """`owner.name = ...`"""
     if CONTEXT.is_searching and not is_followed(owner, name):
-        refuse(
-            f"sets the attribute {name} on an object of a library, where lbx cannot restore it",
-            "keep that state in a variable or an object of your own",
-        )
+        cause = f"sets the attribute {name} on an object of a library, where lbx cannot restore it"
+        refuse(cause, "keep that state in a variable or an object of your own")
     return owner
 
 
@@ -144,7 +143,7 @@ def catching() -> Iterator[None]:
         raise
 
 
-iterated = tables.check_order
+iterated, modulo_in_place = tables.check_order, partial(modulo, operation=operator.imod)
 new_set, new_dict = partial(tables.new, set), partial(tables.new, dict)
 
 

@@ -68,7 +68,7 @@ class _Hooks(ast.NodeTransformer):
             case ast.Starred(ctx=ast.Load()) | ast.YieldFrom() | ast.Assign(targets=[ast.Tuple()]):
                 node.value = _hook("iterated", node.value)
             case ast.AugAssign(op=ast.Mod(), target=ast.Name(id=name)):
-                value = _hook("modulo", ast.Name(name, ast.Load()), node.value)
+                value = _hook("modulo_in_place", ast.Name(name, ast.Load()), node.value)
                 return ast.copy_location(ast.Assign([node.target], value), node)
             case ast.AugAssign():
                 is_sum = isinstance(node.op, ast.Add)

@@ -105,7 +105,7 @@ STAND_INS: dict[str, Function] = {
     "builtins.float": _number,
     "builtins.hash": _hash,
     "builtins.int": _number,
-    "builtins.isinstance": lambda f, x, kind: f(x.example if isinstance(x, Opaque) else x, kind),
+    "builtins.isinstance": lambda f, x, c: f(x.example if f(x, Opaque | tables.Table) else x, c),
     "builtins.type": _type,
     **{f"builtins.{name}": _order_blind for name in ("max", "min", "sorted", "sum")},
     "statistics.median": _order_blind,

@@ -148,6 +148,7 @@ class Table(Wrapper):
         return attribute
 
     def _by_key(self, name: str, /, *given: Any, **named: Any) -> Any:
+        CONTEXT.has_shrunk_a_set |= type(self) is Table and name != "add"
         if not given:
             if len(self.table) > 1:  # It goes on from where the last one stopped.
                 refuse("depends on the order of a set, by popping it", "remove its min() instead")
@@ -155,13 +156,17 @@ class Table(Wrapper):
         return getattr(self.table, name)(slot_for(self.table, given[0]), *given[1:], **named)
 
     def _combined(self, name: str, /, *others: Any, **named: Any) -> Any:
+        CONTEXT.has_shrunk_a_set |= name.endswith(("_update", "isub__", "iand__", "ixor__"))
         result = getattr(self.table, name)(*_aligned(self.table, others), **named)
         return self if result is self.table else wrapped(result)
 
     def _operate(self, name: str, other: Any) -> Any:
         if name.startswith("__r") and type(other) is set and Token(None) in self.table:
             refuse_key()  # This may be `other |= self`, which must change `other` in place.
-        family = Set if type(self) is Table else object if name == "__ior__" else dict
+        if name == "__or__" and self.__class__ is dict and type(other) is Dict:
+            return other._combined("__ror__", self)  # A subclass of dict is asked first.
+        sets = SETS if name.startswith("__i") else Set  # `s -= d.keys()` makes a new set.
+        family = sets if type(self) is Table else object if name == "__ior__" else dict
         if not (hasattr(self.table, name) and isinstance(other, family)):
             return NotImplemented
         result = self._combined(name, other)  # A Counter leaves some operators to a plain dict.
@@ -186,7 +191,7 @@ class Table(Wrapper):
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
         return wrapped, (self.table,)
 
-    example = "..."
+    example = property(lambda self: self.__class__())
     __copy__ = partialmethod(_combined, "copy")
 
 

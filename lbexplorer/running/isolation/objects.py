@@ -98,7 +98,7 @@ def library_of(value: object) -> tuple[str, str]:
 
 
 def is_sealed(value: object) -> bool:
-    if type(value) in CONTAINERS:
+    if type(value) in CONTAINERS or type(value).__name__ in ("record", "void"):  # numpy's rows.
         return False
     if isinstance(value, io.IOBase) and not isinstance(value, io.StringIO | io.BytesIO):
         return value.closed or not value.readable()
@@ -228,7 +228,7 @@ def restorers(value: Any, is_own: Callable[[object], bool]) -> Iterator[Restore]
     if slots:
         yield partial(_restore_slots, value, dict(_slot_values(value)))
     if is_own(type(value)):
-        yield partial(_restore_type, value, type(value))
+        yield partial(object.__setattr__, value, "__class__", type(value))
     if base not in _FIXED and base.__name__ != "ufunc":
         yield from _contents_restorers(value, base, is_own)
 
@@ -315,11 +315,6 @@ def _restore_slots(value: object, saved: dict[types.MemberDescriptorType, object
         else:
             with suppress(AttributeError):
                 slot.__delete__(value)
-
-
-def _restore_type(value: object, cls: type) -> None:
-    if type(value) is not cls:
-        object.__setattr__(value, "__class__", cls)
 
 
 def _restore_cell(cell: types.CellType, saved: list[object]) -> None:

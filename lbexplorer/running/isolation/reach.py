@@ -45,7 +45,7 @@ class Use(NamedTuple):
 
 @dataclass
 class Mentions:
-    """The names in one function, read from the few instructions that every Python has."""
+    """The names and operators in one function, read from instructions that every Python has."""
 
     globals: list[tuple[str, Place]] = field(default_factory=list)
     attributes: list[tuple[str, str, Place]] = field(default_factory=list)  # (owner, name, place)
@@ -62,6 +62,7 @@ def mentions_in(function: CodeType, filename: str) -> Mentions:
         constants = [c for x in code.co_consts for c in (x if isinstance(x, tuple) else [x])]
         found.names.update(code.co_names, (c for c in constants if isinstance(c, str)))
         steps = [s for s in dis.get_instructions(code) if s.opname != "EXTENDED_ARG"]
+        found.names.update(step.argrepr for step in steps if step.opname == "BINARY_OP")
         for i, step in enumerate(steps):
             line = step.positions and step.positions.lineno
             place, before = Place(filename, line or code.co_firstlineno), steps[i - 1]
@@ -164,8 +165,10 @@ class Reach:
         if is_own and isinstance(holder, type):  # A library's base class may call anything.
             takes_all |= not all(map(self.is_own, holder.__mro__[:-1]))
         stored = set() if is_own else self.stored_names()
+        if is_own and isinstance(holder, type) and "__subclasses__" in self.names:
+            yield "__subclasses__", type.__subclasses__(holder)
         for name, value in list(vars(holder).items()):
-            if name.startswith("__") and name.endswith("__"):
+            if name[:2] == name[-2:] == "__" and (hasattr(type, name) or name not in self.names):
                 is_method = callable(value) or isinstance(value, classmethod)
                 if is_own and isinstance(holder, type) and is_method and "annotate" not in name:
                     yield name, value

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import partial
+from numbers import Number
 from types import FunctionType
 
 from lbexplorer.core.base.errors import RuleError, quoted, suggest
@@ -28,11 +29,15 @@ from lbexplorer.paper.algorithms.catalogue import BUILTINS, builtin_named
 
 @dataclass
 class _Run:
-    """An algorithm's own game, with the board before each move and its total cost after it."""
+    """An algorithm's own game, with the board before each move and its total cost after it.
+
+    `numbers` and `kept` are what a function held in its closure and defaults when the game began.
+    """
 
     player: Player
     boards: list[Board]
     totals: list[Distance] = field(default_factory=list)
+    numbers: list[object] = field(default_factory=list)
     kept: object = None
 
 
@@ -44,7 +49,7 @@ class GameAide:
         # On a few servers of the line: those of an optimum, in the order in which it took them up.
         self._used: tuple[Label, ...] = ()
         self._assignment: OnlineAssignment | None = None
-        self._runs: dict[Hashable, _Run] = {}
+        self._runs: dict[Hashable, list[_Run]] = {}
         self._pairing: Pairing | None = None
 
     def optimum(self, board: Board, requests: tuple[Point, ...]) -> tuple[Label, ...]:
@@ -87,12 +92,14 @@ class GameAide:
         return Shadow(choice, own, run.totals[now])
 
     def _run(self, algorithm: str | Target, board: Board) -> _Run:
-        key, kept = _identity(algorithm)
-        if key not in self._runs:
-            target = _builtin(algorithm, board) if isinstance(algorithm, str) else algorithm
-            start = Board.start(board.servers, board.eps, board.metric, self)
-            self._runs[key] = _Run(new_player(target), [start], kept=kept)
-        return self._runs[key]
+        key, numbers, kept = _identity(algorithm)
+        runs = self._runs.setdefault(key, [])
+        if run := next((run for run in runs if run.numbers == numbers), None):
+            return run
+        target = _builtin(algorithm, board) if isinstance(algorithm, str) else algorithm
+        start = Board.start(board.servers, board.eps, board.metric, self)
+        runs.append(_Run(new_player(target), [start], numbers=numbers, kept=kept))
+        return runs[-1]
 
 
 def _opt_on_line(
@@ -109,8 +116,12 @@ def _opt_on_line(
     return used, matching_cost(requests, in_order)
 
 
-def _identity(algorithm: str | Target) -> tuple[Hashable, object]:
-    """A key, and what must stay alive for it. Lambdas with one code and closure share a key."""
+def _identity(algorithm: str | Target) -> tuple[Hashable, list[object], object]:
+    """A key, the numbers that must be equal too, and what must stay alive for the key.
+
+    Lambdas with one code and closure share a game. Numbers count by their value, because whether
+    two equal ones are the same object differs between a search and a single game.
+    """
     if isinstance(algorithm, FunctionType):
         cells = [value for cell in algorithm.__closure__ or () for value in gc.get_referents(cell)]
         parts = [
@@ -119,8 +130,9 @@ def _identity(algorithm: str | Target) -> tuple[Hashable, object]:
             *(algorithm.__defaults__ or ()),
             *cells,
         ]
-        return tuple(map(id, parts)), parts
-    return algorithm if isinstance(algorithm, Hashable) else id(algorithm), algorithm
+        numbers: list[object] = [part for part in parts if isinstance(part, Number)]
+        return tuple(Number if isinstance(p, Number) else id(p) for p in parts), numbers, parts
+    return algorithm if isinstance(algorithm, Hashable) else id(algorithm), [], algorithm
 
 
 def _builtin(name: str, board: Board) -> Target:

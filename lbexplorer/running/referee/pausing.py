@@ -7,6 +7,7 @@ from types import FunctionType, ModuleType
 
 from lbexplorer.core.model.numbers import Exact, Opaque, ScaledFloat
 from lbexplorer.core.model.turn import Board, Move
+from lbexplorer.running.exact.context import CONTEXT
 from lbexplorer.running.isolation import objects
 from lbexplorer.running.isolation.imports import Imports
 from lbexplorer.running.isolation.reach import Reach
@@ -15,6 +16,7 @@ from lbexplorer.running.isolation.snapshot import Snapshot
 from lbexplorer.running.referee.game import Game
 
 _no_modules = cache(Imports)
+_ADDING_TO_A_SET = frozenset({"add", "symmetric_difference_update", "update", "|=", "^="})
 
 
 class Paused:
@@ -29,6 +31,8 @@ class Paused:
             if not player.realm.is_hooked:
                 raise objects.Unrestorable  # Without hooks, a use of a set's order goes unseen.
             self._reach = player.realm.reach(player.player, board.aide)
+            if _may_refill_a_set(self._reach):
+                raise objects.Unrestorable
         else:
             self._reach = Reach(_no_modules(), [player, board.aide])
         moves = [(m.choice, m.prediction if with_predictions else None) for m in board.history]
@@ -52,6 +56,16 @@ class Paused:
         game = object.__new__(Game)
         vars(game).update(vars(self._game))
         return game
+
+
+def _may_refill_a_set(reach: Reach) -> bool:
+    """Whether a set's order may come to depend on its past, which a snapshot does not keep.
+
+    In CPython, {0, 1, 2} gives 0, 2, 1 once 0 and 1 have been removed and added again.
+    """
+    if not CONTEXT.has_shrunk_a_set or reach.names.isdisjoint(_ADDING_TO_A_SET):
+        return False
+    return any(type(value) is set for value, _ in reach.parts.values())
 
 
 def _structure(reach: Reach, with_predictions: bool) -> Hashable:
