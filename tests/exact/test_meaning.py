@@ -341,13 +341,15 @@ def test_the_root_of_a_float_gets_the_note_on_floats(plugin_file):
 
 def test_a_set_that_was_refilled_keeps_its_order_between_moves(plugin_file):
     spec = plugin_file("""
-        pool = {0, 1, 2}
-        def plugin(turn):
-            near = min(turn.free, key=turn.cost)
-            if not turn.history:
-                pool.remove(0), pool.remove(1), pool.add(0), pool.add(1)
-            elif turn.request == 12345 and [j for j in pool] == [0, 2, 1]:
-                return turn.free[0]
-            return near
+        class plugin:
+            def __init__(self):
+                self.pool = {0, 1, 2}
+            def __call__(self, turn):
+                pool = self.pool
+                if not turn.history:
+                    pool.remove(0), pool.remove(1), pool.add(0), pool.add(1)
+                elif turn.request == 12345 != turn.servers[0] and list(pool) == [0, 2, 1]:
+                    return turn.free[0]
+                return min(turn.free, key=turn.cost)
     """)
     assert "order of a set" in searched(spec, 3, 1)
