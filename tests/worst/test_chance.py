@@ -127,3 +127,35 @@ def test_the_picture_has_the_expected_cost():
     titles = [axes.get_title("left") for axes in lbexplorer.figure(found).axes]
     assert "expected ratio 7" in titles[0]
     assert "probability 0.75" in " ".join(titles[0].split())
+
+
+def soft(turn):
+    return turn.pick({s: 1 / (1 + turn.cost(s)) for s in turn.free})
+
+
+def soft_in_floats(turn):
+    return turn.pick({s: 1 / (1 + float(turn.cost(s))) for s in turn.free})
+
+
+def approaching(turn):
+    near, far = sorted(turn.free, key=turn.cost)
+    return far if turn.flip(min(F(1, 2), turn.cost(near))) else near
+
+
+def reaching_seldom(turn):
+    near, far = sorted(turn.free, key=turn.cost)
+    gap = turn.distance(*turn.servers)
+    if 1000 < gap < 1001:
+        return far if turn.flip(1 / gap) else near
+    return far if turn.flip(min(F(1, 2), turn.cost(near))) else near
+
+
+@pytest.mark.parametrize(
+    ("plugin", "attained"),
+    [(soft, True), *slow((soft_in_floats, True), (approaching, False), (reaching_seldom, True))],
+)
+def test_infinity_is_proved_and_known_to_be_attained_or_not(plugin, attained):
+    found = lbexplorer.worst(plugin, k=2, eps=1, jobs=1)
+    assert found.reason is None
+    for extreme in (found.robustness, found.consistency):
+        assert (extreme.value, extreme.attained) == (by_hand.INF, attained)

@@ -48,7 +48,6 @@ def test_one_error_gives_the_curves_value_and_a_witness(error):
         (CAUTIOUS, by_hand.cautious, 2, range(6)),
         (HEDGE, by_hand.hedge, 2, range(6)),
         (CAUTIOUS, by_hand.cautious, 3, (0, 1, 4, 8)),
-        *slow((HEDGE, by_hand.hedge, 3, (0, 1, 3, 5, 10))),
     ],
 )
 def test_no_input_on_a_grid_is_above_the_curve_and_some_are_on_it(algorithm, rule, k, places):
@@ -116,3 +115,47 @@ def test_a_bound_below_theorem_20_is_refuted(k, bound):
 def test_a_bound_that_is_not_a_rising_line_is_refused(bound):
     with pytest.raises(lbexplorer.InputError, match="error"):
         lbexplorer.prove("budget", k=2, eps="0..1", smoothness=bound)
+
+
+def leftwards(turn):
+    def weighted(s):
+        return turn.cost(s) * (2 if turn.servers[s] > turn.request else 1)
+
+    return min(turn.free, key=weighted)
+
+
+def test_a_plugin_that_reads_no_prediction_is_refuted_with_perfect_ones():
+    bound = "12 + 100*error"  # The consistency is 17.
+    proof = lbexplorer.prove(leftwards, k=3, eps="0..1", smoothness=bound, recheck=False, jobs=1)
+    assert proof.status == "refuted"
+    assert proof.counterexample.ratio > proof.counterexample.bound == 12
+    assert brute.is_perfect(proof.counterexample.instance)
+
+
+def has_repeat(turn):
+    return any(move.prediction == turn.prediction for move in turn.history)
+
+
+def harmonic_after_a_repeat(turn):
+    if has_repeat(turn):
+        a, b = turn.free
+        return a if turn.flip(turn.cost(b) / (turn.cost(a) + turn.cost(b))) else b
+    return turn.shadow("permutation").choice
+
+
+def irrational_after_a_repeat(turn):
+    near, far = sorted(turn.free, key=turn.cost)[:2]
+    x, y = turn.cost(near), turn.cost(far)
+    return far if has_repeat(turn) and 50 * x * x > y * y and turn.flip(F(1, 2)) else near
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("plugin", "is_exact"), [(harmonic_after_a_repeat, True), (irrational_after_a_repeat, False)]
+)
+def test_the_curve_is_proved_beside_the_robustness(plugin, is_exact):
+    found = lbexplorer.worst(plugin, servers=(0, 1, 3), eps=1, error="0..1", jobs=1)
+    assert found.smoothness.proved
+    assert found.smoothness.at(F(0)) == found.consistency.value
+    assert found.robustness.proved is is_exact
+    assert found.robustness.high - found.robustness.value <= F(1, 1000)

@@ -8,6 +8,7 @@ import pytest
 from by_hand import HEDGE, evaluated
 
 import lbexplorer
+from lbexplorer.api.report.curves import worst_inputs
 
 L3, L4 = "1 + 4/eps + 8/eps^2", "1 + 4/eps + 8/eps^2 + 16/eps^3"
 WARY = """
@@ -170,3 +171,15 @@ def test_the_picture_draws_the_curve(question):
     for piece in curve.pieces:
         end = pytest.approx([float(piece.high), float(piece.at(piece.high))])
         assert any(len(line) > 2 and list(line[-1]) == end for line in lines)
+
+
+def within_twice(turn):
+    near = min(turn.free, key=turn.cost)
+    return turn.prediction if turn.cost(turn.prediction) < 2 * turn.cost(near) else near
+
+
+def test_a_fraction_of_delta_has_brackets():
+    found = lbexplorer.worst(within_twice, servers=(0, 1), eps="0..1", jobs=1)
+    lines = "\n".join(worst_inputs("robustness", found.robustness))
+    assert "(1/3)δ" in lines
+    assert "/3δ" not in lines

@@ -69,6 +69,7 @@ def test_the_witness_shows_both_games(lbx, lbx_json):
     instance = brute.from_json(found["instance"])
     costs = [brute.cost(instance, found[name]) for name in ("choices", "rival_choices")]
     assert costs[0] / costs[1] == F(found["ratio"]) > 1
+    assert found["mistake"] is None
     assert "the rival" in lbx(*command).stdout
 
 

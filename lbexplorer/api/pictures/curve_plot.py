@@ -45,9 +45,11 @@ def formulas_figure(found: WorstFormulas) -> "Figure":
     start = max(found.low, found.high * _LEAST_SHARE)
     with canvas(5.2, 3.8) as figure:
         axes = figure.add_subplot(yscale="log")
-        for (name, curve), colour in zip(found.curves.items(), COLOURS, strict=False):
-            titles = {"versus": f"against {found.rival}", "smoothness": f"at error {found.error}"}
-            _draw(axes, curve, titles.get(name, name), colour, start)
+        titles = {"versus": f"against {found.rival}", "smoothness": f"at error {found.error}"}
+        for i, (name, curve) in enumerate(found.curves.items()):
+            # Each curve is thinner than those below it, so that equal ones all show.
+            width = 1.4 + 1.1 * (len(found.curves) - 1 - i)
+            _draw(axes, curve, titles.get(name, name), COLOURS[i], start, width)
         xs = _grid(start, found.high)
         axes.plot(
             _floats(xs), _floats(1 + x for x in xs), ":", color=COLOURS[-1], lw=1, label="1 + ε"
@@ -62,7 +64,12 @@ def formulas_figure(found: WorstFormulas) -> "Figure":
 
 
 def _draw(
-    axes: "Axes", curve: Curve, name: str, colour: str, start: Fraction = Fraction(0)
+    axes: "Axes",
+    curve: Curve,
+    name: str,
+    colour: str,
+    start: Fraction = Fraction(0),
+    width: float = 1.6,
 ) -> None:
     """Each piece is a line with a dot at each end. Where the curve jumps, one dot is hollow."""
     label = plain(name if curve.proved else f"{name}, at least")
@@ -73,10 +80,14 @@ def _draw(
             shade = f"{plain(name)}: unbounded"
             axes.axvspan(float(xs[0]), float(xs[-1]), color=colour, alpha=0.15, label=shade)
             continue
-        axes.plot(_floats(xs), _floats(map(piece.at, xs)), color=colour, lw=1.6)
-        for x in {piece.low, piece.high} & {xs[0], xs[-1]}:
-            fill = colour if curve.at(x) == piece.at(x) or piece.low_polynomial else "white"
-            axes.plot(_floats([x]), _floats([piece.at(x)]), "o", ms=3.5, color=colour, mfc=fill)
+        axes.plot(_floats(xs), _floats(map(piece.at, xs)), color=colour, lw=width)
+        for x, is_included in ((piece.low, piece.includes_low), (piece.high, piece.includes_high)):
+            if x in (xs[0], xs[-1]):
+                meeting = _floats(p.at(x) for p in curve.pieces if x in (p.low, p.high))
+                is_joined = len(meeting) > 1 and all(math.isclose(y, meeting[0]) for y in meeting)
+                fill = colour if is_included or is_joined else "white"
+                dot = _floats([x]), _floats([piece.at(x)])
+                axes.plot(*dot, "o", ms=2 + width, color=colour, mfc=fill)
 
 
 def _grid(low: Fraction, high: Fraction) -> list[Fraction]:

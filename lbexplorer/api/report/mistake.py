@@ -27,7 +27,8 @@ class Review(NamedTuple):
 
 
 def review(found: "Worst", extreme: "Extreme") -> Review:
-    if not (bound := _missed_bound(found)):
+    # A losing move is judged against OPT, which says nothing about a game against a rival.
+    if extreme.rival_outcomes or not (bound := _missed_bound(found)):
         return Review()
     if not (mistake := first_mistake(extreme.instance, extreme.choices, found.eps, bound)):
         return Review(None, ["No move of this game was a mistake."])

@@ -1,7 +1,7 @@
 """The judge of `prove`: whether a bound, a formula in ε, holds on a region for every ε of it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 
@@ -158,6 +158,9 @@ class Bound:
         """Replay games that the search takes to be above the bound, until Python confirms one."""
         plugin = self._games.plugin
         for instance, eps, claimed in games:
+            if self.measure.needs_distinct_predictions and self._games.cell.predictions_unread:
+                # The search took them to be perfect. Others may count too, under a higher bound.
+                instance = replace(instance, predictions=instance.optimum())
             instance = self.measure.fitted(instance)
             game = Finding.of_game(instance, plainly(plugin, instance, eps))
             if found := _counterexample(self.measure.name, self._formula, eps, game):

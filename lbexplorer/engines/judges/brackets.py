@@ -38,12 +38,17 @@ class Bracketing:
         self._region, self._ratio, self._game = region, ratio, game
         self.findings: list[Finding] = []
 
-    def raised(self, ceiling: Fraction, is_attained: bool) -> Number:
+    def raised(self, ceiling: Number, is_attained: bool) -> Number:
         """The ceiling after this region. `is_attained` says that some input reaches the old one."""
+        if ceiling == math.inf:
+            if not is_attained:
+                self._reaches_infinity()  # Its witness would show that the ceiling is attained.
+            return ceiling
+        ceiling = Fraction(ceiling)
         if not self._passes(ceiling):
             return ceiling if is_attained else self._settled(ceiling, may_approach=False)
-        if self._has((self._ratio.top, POSITIVE), (self._ratio.bottom, ZERO)):
-            return math.inf  # OPT is 0 somewhere, and the cost is not.
+        if self._reaches_infinity():
+            return math.inf
         low, step = ceiling, WIDTH
         while self._passes(high := _simplest_above(low := max(low, self._witnessed), step)):
             low, step = high, max(16 * step, step**2)
@@ -51,6 +56,10 @@ class Bracketing:
                 self._note_an_approach(None)
                 return math.inf
         return self._settled(self._narrowed(low, high))
+
+    def _reaches_infinity(self) -> bool:
+        """Whether OPT is 0 somewhere, and the cost is not."""
+        return self._has((self._ratio.top, POSITIVE), (self._ratio.bottom, ZERO))
 
     def _narrowed(self, low: Fraction, high: Fraction) -> Fraction:
         """The ratio passes `low` and not `high`. Lower `high` until a witness is close to it."""
@@ -78,7 +87,9 @@ class Bracketing:
 
     @property
     def _witnessed(self) -> Fraction:
-        return max((Fraction(finding.value) for finding in self.findings), default=Fraction(0))
+        # A witness is scored against its own optimum, which may be free where our yardstick is not.
+        finite = (Fraction(f.value) for f in self.findings if f.value < math.inf)
+        return max(finite, default=Fraction(0))
 
     def _passes(self, bound: Fraction) -> bool:
         return self._has((self._ratio.over(bound), POSITIVE))

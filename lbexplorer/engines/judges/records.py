@@ -173,17 +173,15 @@ class Record:
         from lbexplorer.engines.judges.brackets import Bracketing  # It loads z3.
         from lbexplorer.engines.symbolic.curved import Undecided
 
+        if self._value == math.inf and self.is_attained:
+            return
         name, region = self.measure.name, self._games.curved(conditions)
         for ratio in ending.ratios(self._geometry):
             ceiling = max(self._value, self.result.ceilings.get(name, 0))
-            if ceiling == math.inf:
-                return
             game = partial(self._game_at, ending, ratio, predictions, conditions)
             work = Bracketing(region, region.quotient(ratio.cost, ratio.base), game)
             try:
-                ceiling = work.raised(
-                    Fraction(ceiling), self.is_attained and ceiling == self._value
-                )
+                ceiling = work.raised(ceiling, self.is_attained and ceiling == self._value)
             except Undecided:
                 raise Obstacle(_TOO_HARD) from None
             self.result = replace(self.result, ceilings={name: ceiling})

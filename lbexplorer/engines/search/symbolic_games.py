@@ -73,7 +73,9 @@ class SymbolicGames:
         from lbexplorer.engines.symbolic.curved import CurvedRegion  # It loads z3.
 
         note = self.obligations.discharge if self.obligations else None
-        return CurvedRegion(self.space, conditions, self.solver_seconds, note)
+        # If the variable is the error, only the error curve has it, and that asks nothing here.
+        varies = isinstance(self.eps, Element)
+        return CurvedRegion(self.space, conditions, self.solver_seconds, note, varies)
 
     def _arbitrate(self, number: Element, wanted: int) -> bool:
         """Answer a comparison that no cone can settle. If both answers occur, one of them waits."""

@@ -66,7 +66,8 @@ class Quotient(NamedTuple):
 class CurvedRegion:
     """The space's current region, as far as it meets the `conditions`.
 
-    A question may take so many `seconds`. `note` gets each problem that has no solution.
+    A question may take so many `seconds`. `note` gets each problem that has no solution. Without
+    `varies`, neither the region nor any question involves the space's variable.
     """
 
     def __init__(
@@ -75,8 +76,9 @@ class CurvedRegion:
         conditions: Conditions,
         seconds: float,
         note: Callable[[str], None] | None = None,
+        varies: bool = True,
     ) -> None:
-        self._space, self._cone, self._domain = space, space.cone, space.domain
+        self._space, self._cone, self._domain = space, space.cone, space.domain if varies else None
         self._seconds, self._note = seconds, note
         self._vectors = [*self._cone.rays, *self._cone.lines]
         self._ring = _ring(len(self._vectors))

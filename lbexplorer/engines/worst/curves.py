@@ -163,7 +163,11 @@ class Tracing:
         )
         if factor == "0":
             return fixed
-        factor = f"({factor})" if " " in factor else factor
+        # Without brackets, a reader would take 1/3δ for 1/(3δ).
+        if " " in factor:
+            factor = f"({factor})"
+        elif "/" in factor:
+            factor = f"-({factor[1:]})" if factor[0] == "-" else f"({factor})"
         term = f"{factor}/delta" if witness.far else f"{factor}*delta"
         term = {"1*delta": "delta", "-1*delta": "-delta"}.get(term, term)
         return term if fixed == "0" else f"{fixed} + {term}".replace("+ -", "- ")

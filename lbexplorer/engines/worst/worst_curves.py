@@ -153,7 +153,7 @@ def find_error_curve(
         seconds = numeric_seconds(time_limit)
     curves, found = _traced(search, found, [Smoothness(high)], eps, {"smoothness": probes})
     result, shown = concluded(search, measures, found, seconds)
-    if not result.robustness.proved:
+    if result.robustness.high is None:  # A bracket does no harm to the curve.
         findings = {error: shown.findings[probe.name] for error, probe in probes.items()}
         curves["smoothness"] = _staircase(findings)
     return replace(result, smoothness=curves["smoothness"], error=errors)
