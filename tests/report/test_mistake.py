@@ -23,7 +23,9 @@ def reviewed(instance, choices, eps):
     found = SimpleNamespace(
         k=k, eps=eps, metric="line", servers=None, randomised=False, reason="no proof"
     )
-    return review(found, SimpleNamespace(instance=instance, choices=choices, limit=None))
+    return review(
+        found, SimpleNamespace(instance=instance, choices=choices, limit=None, rival_outcomes=())
+    )
 
 
 def sides(inequality, names):
@@ -33,13 +35,16 @@ def sides(inequality, names):
 
 
 def check_inequalities(lines, instance, eps, **names):
-    """Each holds, and the one in distances has the two sides that the one in numbers has."""
+    """Each holds, and has the same two sides in all three of its forms."""
     names |= {f"s{label}": x for label, x in enumerate(instance.servers)}
     names |= {f"r{t}": x for t, x in enumerate(instance.requests, 1)}
     names |= {"d": lambda a, b: abs(a - b), "ε": eps}
-    shown = [sides(line, names) for line in lines if " > " in line]
+    texts, shown = [line for line in lines if " > " in line], []
+    for general, in_order, in_numbers in zip(texts[::3], texts[1::3], texts[2::3], strict=True):
+        shown.append(sides(in_numbers, names))
+        opt = sides(f"0 > {in_order.partition(' > ')[2].partition('·')[2]}", names)[1]
+        assert sides(general, {**names, "OPT": opt}) == sides(in_order, names) == shown[-1]
     assert shown
-    assert shown[::2] == shown[1::2]
     assert all(left > right for left, right in shown)
     return shown[0]
 
@@ -69,7 +74,7 @@ def test_the_excess_is_what_the_game_costs_beyond_opt():
 
 def test_a_fork_has_an_inequality_for_each_answer():
     lines = reviewed(brute.line([0, 4, 10], [1, 4, 10], [1, 1, 1]), (1, 0, 2), Fraction(1)).lines
-    request = Fraction(re.search(r"r₂ comes at ([\d./]+) with the prediction s₂", lines[2])[1])
+    request = Fraction(re.search(r"puts r₂ at ([\d./]+) with the prediction s₂", lines[2])[1])
     assert re.findall(r"After (s.):", " ".join(lines)) == ["s₀", "s₂"]
     check_inequalities(lines, brute.line([0, 4, 10], [1, request], [1, 2]), 1)
 

@@ -383,7 +383,7 @@ def test_the_report_says_what_follows(lbx):
             lbx("worst", "--k", 3, "--eps", eps, "--algorithm", "budget").stdout.split()
         )
 
-    assert "determines the optimal robustness" in words("3/4")
+    assert "It is optimal" in words("3/4")
     assert "labels from left to right" in words("3/4")
     assert "any 2.5-consistent algorithm is 65/9" in words("3/2")
 

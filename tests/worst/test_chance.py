@@ -159,3 +159,8 @@ def test_infinity_is_proved_and_known_to_be_attained_or_not(plugin, attained):
     assert found.reason is None
     for extreme in (found.robustness, found.consistency):
         assert (extreme.value, extreme.attained) == (by_hand.INF, attained)
+
+
+def test_the_screen_compares_with_the_best_randomised_algorithm(lbx):
+    said = lbx("worst", "--k", 3, "--eps", "1/2", "--algorithm", HEDGE).stdout
+    assert "any 1.5-consistent randomised algorithm is 131/27" in " ".join(said.split())

@@ -27,7 +27,7 @@ def error_figure(found: Worst) -> "Figure":
     assert isinstance(found.smoothness, Curve)
     with canvas(5.2, 3.6) as figure:
         axes = figure.add_subplot()
-        _draw(axes, found.smoothness, "worst ratio at this error", COLOURS[0])
+        _draw(axes, found.smoothness, "worst ratio up to this error", COLOURS[0])
         for name, colour in (("robustness", COLOURS[1]), ("consistency", COLOURS[2])):
             extreme = found.extremes[name]
             label = f"{name} {'' if extreme.proved else '≥ '}{readable(extreme.value)}"
@@ -35,7 +35,7 @@ def error_figure(found: Worst) -> "Figure":
             height = math.nan if extreme.value == math.inf else float(extreme.value)
             axes.axhline(height, color=colour, ls="--", lw=1, label=label, zorder=1)
         axes.set_ylim(bottom=0)
-        axes.set_xlabel("prediction error η/OPT")
+        axes.set_xlabel("error: the predictions cost (1 + error)·OPT")
         _finish(axes, f"{found.algorithm} at k = {found.k}, ε = {readable(found.eps)}", found)
     return figure
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from lbexplorer.api.output.formats import Report
+from lbexplorer.api.output.formats import Hint, Report
 from lbexplorer.api.pictures.captions import request_name, server_name
 from lbexplorer.api.report.extremes import game_fields
 from lbexplorer.api.report.pieces import interval_fields, interval_text
@@ -71,6 +71,7 @@ def with_error_curve(report: Report, head: Mapping[str, object], curve: object) 
         document={**report.document, "smoothness": curve_document(curve)},
         records=[*report.records, *curve_records(head, "smoothness", curve)],
         rows=[*report.rows, *pieces],
+        notes=[*report.notes, "", Hint("To see the worst input at one error T, give --error T.")],
     )
 
 
@@ -83,11 +84,16 @@ def where(intervals: Sequence[Interval], variable: str = "eps") -> str:
 def worst_inputs(name: str, curve: Curve, rival: str | None = None) -> Iterator[str]:
     """For each piece, the written input that covers most of it."""
     for piece in curve.pieces:
-        evidence = max(piece.witnesses, key=lambda one: one.high - one.low)
-        if evidence.written:
+        if (evidence := _widest(piece)).written:
             title = f"An input with {name} {_for_people(piece.formula)}"
             yield from ("", f"{title}, for {where([evidence], curve.variable)}:")
             yield from (f"  {line}" for line in _input_lines(evidence.written, rival))
+            if len(piece.witnesses) > 1:
+                yield Hint("For the rest of this piece, --format json has other inputs.")
+
+
+def _widest(piece: Piece) -> Evidence:
+    return max(piece.witnesses, key=lambda one: one.high - one.low)
 
 
 def _input_lines(written: WrittenInput, rival: str | None) -> Iterator[str]:
@@ -123,6 +129,6 @@ def _for_people(formula: str) -> str:
 
 
 def curve_terms(curves: Sequence[Curve]) -> Iterator[tuple[str, str]]:
-    inputs = (one.written for curve in curves for p in curve.pieces for one in p.witnesses)
+    inputs = (_widest(piece).written for curve in curves for piece in curve.pieces)
     if any(written and not written.attained for written in inputs):
         yield "δ", "A positive number. The ratio tends to the formula as δ tends to 0."

@@ -41,11 +41,10 @@ def played_lines(
             games[title] = choices
         if len(outcomes) > 1:
             cost = readable(Play(tuple(outcomes)).cost(instance))
-            some = f"the {_MOST_OUTCOMES_SHOWN} likeliest of its {len(outcomes)}"
-            shown = some if len(outcomes) > _MOST_OUTCOMES_SHOWN else "its"
+            some = f" These are the {_MOST_OUTCOMES_SHOWN} likeliest of {len(outcomes)}."
             expectations.append(
-                f"In expectation {name} pays {cost}. The table has {shown} outcomes, each with its "
-                "probability p."
+                f"In expectation {name} pays {cost}. Each column with a probability p is one "
+                f"outcome of its draws.{some if len(outcomes) > _MOST_OUTCOMES_SHOWN else ''}"
             )
     yield from games_lines(instance, games, limit)
     yield from expectations

@@ -56,7 +56,7 @@ def _conclusion(found: WorstFormulas, setting: Setting) -> Iterator[str]:
     if found.optimal:
         yield (
             f"For {where(found.optimal)} it also meets the lower bound {bound}, so there no "
-            f"consistent {'' if found.randomised else 'deterministic '}algorithm is more robust."
+            f"consistent {'' if found.randomised else 'deterministic '}algorithm does better."
         )
     elif not setting.servers:
         yield f"Wherever it is consistent, its robustness is above the lower bound {bound}."

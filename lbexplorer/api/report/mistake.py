@@ -31,7 +31,9 @@ def review(found: "Worst", extreme: "Extreme") -> Review:
     if extreme.rival_outcomes or not (bound := _missed_bound(found)):
         return Review()
     if not (mistake := first_mistake(extreme.instance, extreme.choices, found.eps, bound)):
-        return Review(None, ["No move of this game was a mistake."])
+        return Review(
+            None, ["No move of this game was a mistake: an optimal algorithm may play so."]
+        )
     approach = Approach(extreme.instance, extreme.limit or extreme.instance)
     best = "The best robustness" + (" on these servers" if found.servers else "")
     reasons = _Reasons(approach, found.eps, bound, best).lines(mistake.refutation, mistake.move)
@@ -40,6 +42,8 @@ def review(found: "Worst", extreme: "Extreme") -> Review:
 
 def advice(found: "Worst") -> list[str]:
     """Point an algorithm that makes mistakes on three servers to the rules that make none."""
+    if found.randomised and found.robustness.value > found.lower:
+        return ["", Hint("Losing moves are named only for deterministic algorithms.")]
     if found.k != 3 or not _missed_bound(found):
         return []
     where = f"--servers={','.join(map(in_full, found.servers))}" if found.servers else "--k 3"
@@ -101,7 +105,8 @@ class _Reasons:
         request, prediction, replies = refutation
         told = "" if prediction is None else f" with the prediction {server_name(prediction)}"
         place = self._number(request, self._limit(request))
-        yield f"{indent}{opening} {request_name(done)} comes at {place}{told}, every answer loses."
+        comes = f"the adversary now puts {request_name(done)} at {place}{told}"
+        yield f"{indent}{opening} {comes}, every answer loses."
         for label, reply in replies.items():
             yield from self.lines(reply, done + 1, f"After {server_name(label)}: if", f"{indent}  ")
 
@@ -109,7 +114,7 @@ class _Reasons:
         hits = listed(list(map(server_name, finish.optimum[done:])), " and ")
         several = done + 1 < len(finish.optimum)
         rest = f"the other requests are on {hits}" if several else f"the last request is on {hits}"
-        excess, opt = _excess_and_opt(finish, done)
+        cost, excess, opt = _distances(finish, done)
         more, least = self._sum(excess), self._sum(opt)
         if finish.perfect:
             rest += f"{',' if several else ''} and the predictions turn out right"
@@ -119,7 +124,9 @@ class _Reasons:
             rule = f"{self.best}, {in_full(self.bound)}, allows only {factor}·OPT more"
         pays = f"it pays {'at least ' if several else ''}{more} more than OPT = {least}"
         yield f"{opening} {rest}, {pays}. {rule}:"
-        left, right = (" + ".join(map(str, terms)) for terms in (excess, opt))
+        paid, left, right = (" + ".join(map(str, terms)) for terms in (cost, excess, opt))
+        yield f"{indent}    {paid} - OPT > {symbol}·OPT"
+        yield f"{indent}With the points in this order, that is:"
         yield f"{indent}    {left} > {symbol}·{_factor(right)}"
         yield f"{indent}    {more} > {factor}·{_factor(least)}"
 
@@ -138,8 +145,8 @@ class _Reasons:
         return self.approach.texts([(value, limit)])[0]
 
 
-def _excess_and_opt(finish: Finish, done: int) -> tuple[list[_Term], list[_Term]]:
-    """Write cost - OPT and OPT as sums of distances between the servers and `done` requests.
+def _distances(finish: Finish, done: int) -> tuple[list[_Term], list[_Term], list[_Term]]:
+    """Write the cost, cost - OPT and OPT as sums of distances among servers and `done` requests.
 
     The excess comes from the stretches that the algorithm crosses more often than the optimum.
     """
@@ -147,6 +154,9 @@ def _excess_and_opt(finish: Finish, done: int) -> tuple[list[_Term], list[_Term]
     servers = [_Point(x, server_name(label)) for label, x in enumerate(game.servers)]
     requests = [_Point(x, request_name(t)) for t, x in enumerate(game.requests[:done])]
     opt = [_Term(1, r, servers[label]) for r, label in zip(requests, finish.optimum, strict=False)]
+    starts = [*requests, *(servers[label] for label in finish.optimum[done:])]
+    moves = zip(starts, (servers[label] for label in finish.choices), strict=True)
+    cost = [_Term(1, start, end) for start, end in moves if start != end]
 
     def crossings(labels: Sequence[int], left: Fraction, right: Fraction) -> int:
         ways = (sorted((r, game.servers[s])) for r, s in zip(game.requests, labels, strict=True))
@@ -162,7 +172,7 @@ def _excess_and_opt(finish: Finish, done: int) -> tuple[list[_Term], list[_Term]
     for times, group in groupby(stretches, key=stretches.__getitem__):
         ends = [end for pair in group for end in pair]
         excess += [_Term(times, at[ends[0]], at[ends[-1]])] if times else []
-    return excess, opt
+    return cost, excess, opt
 
 
 def _factor(text: str) -> str:

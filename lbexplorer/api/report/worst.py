@@ -14,6 +14,7 @@ from lbexplorer.core.model.setting import FREE_LINE, Setting
 from lbexplorer.engines.worst.extremes import Extreme
 from lbexplorer.engines.worst.result import Worst
 from lbexplorer.paper.theory.best import optimum
+from lbexplorer.paper.theory.known import randomised_optimum
 from lbexplorer.running.scoring.fields import number_fields, picked
 
 WITNESSED = "witnessed", "An input reaches this, and worse ones may exist."
@@ -23,7 +24,8 @@ def worst_report(found: Worst) -> Report:
     setting = Setting(found.metric == "any", found.servers)
     head = {**picked(found, "algorithm k eps"), **setting_fields(setting, found.all_labelings)}
     document, records, rows = dict(head), [], []
-    best = optimum(found.k, found.eps) if setting == FREE_LINE and not found.randomised else None
+    best_known = randomised_optimum if found.randomised else optimum
+    best = best_known(found.k, found.eps) if setting == FREE_LINE else None
     notes = [*found.notes, *_conclusion(found, setting, best), *_against_the_best(found, best)]
     for name, extreme in found.extremes.items():
         numbers = {"value": extreme.value, "ratio": extreme.ratio}
@@ -72,11 +74,12 @@ def _witness_lines(name: str, extreme: Extreme, found: Worst) -> Iterator[str]:
 def measure_terms(error: object, rival: str | None, randomised: bool) -> Iterator[tuple[str, str]]:
     if error is not None:
         factor = readable(1 + error) if isinstance(error, Fraction) else "(1 + error)"
-        yield "smoothness", f"The worst ratio if distinct predictions cost at most {factor}·OPT."
+        inputs = f"the predictions name each server once, and cost at most {factor}·OPT"
+        yield "smoothness", f"The worst ratio if {inputs}."
     if rival:
-        yield "versus", f"Its cost over that of {rival} on the same input, and not over OPT."
+        yield "versus", f"Its cost divided by that of {rival} on the same input."
     if randomised:
-        yield "cost", "The expected cost, on an input that is fixed before the algorithm draws."
+        yield "randomised", "Costs are expected values. The input is fixed before any draw."
 
 
 def _terms(found: Worst) -> Iterator[tuple[str, str]]:
@@ -95,7 +98,8 @@ def _terms(found: Worst) -> Iterator[tuple[str, str]]:
 def _from_the_paper(found: Worst) -> Iterator[str]:
     if found.randomised:
         if not found.servers and found.lower > 1:
-            yield f"No consistent algorithm is more robust than G_{found.k} {equals(found.lower)}."
+            bound = f"G_{found.k} {equals(found.lower)}"
+            yield f"No consistent algorithm, even a randomised one, has robustness below {bound}."
         return
     bounds = [] if found.servers else [f"lower bound is L_{found.k} {equals(found.lower)}"]
     if found.upper is not None:
@@ -125,8 +129,8 @@ def _conclusion(found: Worst, setting: Setting, best: Bracket | None) -> Iterato
         yield from [f"It is {consistency}."] * ((found.consistency.high or 0) <= 1 + found.eps)
     elif found.optimal:
         yield (
-            f"It is {consistency} and meets {whose} lower bound {letter}_{found.k}, so this "
-            f"determines the {optimal} {setting} at this k and ε: {readable(found.lower)}."
+            f"It is optimal: it is {consistency} and meets {whose} lower bound {letter}_{found.k}. "
+            f"So at this k and ε, the {optimal} {setting} is {readable(found.lower)}."
         )
     elif found.consistency.value <= 1 + found.eps and best:
         yield f"It is {consistency}."
@@ -148,6 +152,7 @@ def _against_the_best(found: Worst, best: Bracket | None) -> Iterator[str]:
         yield from _from_the_paper(found)
         return
     consistency, value = f"{readable(1 + found.eps)}-consistent", found.robustness.value
+    consistency += " randomised" if found.randomised else ""
     yield f"The best robustness of any {consistency} algorithm is {optimum_text(*best)}."
     if found.consistency.value > 1 + found.eps or value == float("inf"):
         return

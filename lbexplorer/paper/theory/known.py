@@ -134,6 +134,13 @@ def randomised_statements(c: Fraction, delta: Fraction) -> tuple[Statement, ...]
 # fmt: on
 
 
+def randomised_optimum(k: int, eps: Fraction) -> tuple[Fraction, Fraction] | None:
+    """Return the best randomised robustness on the line as both ends, if it is known exactly."""
+    statements = randomised_statements(Fraction(1), Fraction(1, 2))  # No exact one uses c or δ.
+    values = (s.value(k, eps) for s in statements if s.side == "exact" and s.applies(k, eps))
+    return next(((value, value) for value in values), None)
+
+
 def upper_bound(k: int, eps: Fraction, *, on_line: bool = True) -> tuple[Fraction, str] | None:
     """Return the least robustness that the paper proves for A_ε, and the theorem that proves it.
 
