@@ -134,9 +134,9 @@ RESULTS: dict[str, dict[str, Expected]] = {
         "solve --k 4 --eps 3": between("4.853960166", "4.853960167", [2, -261, 10, 9]),
     },
     "Theorem 4": {
-        "solve --k 5 --eps 1/10": between("336841", "336841"),
+        "solve --k 5 --eps 0..1/10 --bound L": PROVED,
         "solve --k 5 --eps 1": between("61", "61"),
-        "solve --k 5 --eps 2": between("9.779378934", "9.779378935"),
+        "solve --k 5 --eps 2": between("9.779378934", "9.779378935", [-3, -3, -29, 3]),
         "solve --k 5": between("4.705710264", "4.705710265", [-39, -71, -8, -34, -3, -7, 2]),
     },
     "Theorem 5": {"solve --k 6 --bound 5.014": {"achievable": False}},
