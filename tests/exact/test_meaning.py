@@ -339,6 +339,24 @@ def test_the_root_of_a_float_gets_the_note_on_floats(plugin_file):
     assert "floats" in " ".join(lbexplorer.worst(spec, k=2, eps=1, jobs=1).notes)
 
 
+@pytest.mark.parametrize(
+    ("condition", "is_rounded"),
+    [
+        ("(np.array([a, b]) <= 1.5 * b)[0]", True),
+        ("np.abs(np.array([a, b]) - 1.5 * b).argmin() == 0 and a < 3 * b", True),
+        ("a <= np.minimum(2.5 * b, a + b)", True),
+        ("a <= np.append(np.array([a + b]), [2.5 * b]).min()", True),
+        ("(np.array([a, b]) * 0.5 <= b)[0]", False),
+        ("print(np.array([0.5 * a, 0.5 * b])) or a <= 2 * b", False),
+    ],
+)
+def test_a_float_that_numpy_puts_beside_fractions_gets_the_note_on_floats(
+    plugin_file, condition, is_rounded
+):
+    found = lbexplorer.worst(plugin_file(two_servers(condition, NUMPY)), k=2, eps=1, jobs=1)
+    assert (found.reason, "floats" in " ".join(found.notes)) == (None, is_rounded)
+
+
 def test_a_set_that_was_refilled_keeps_its_order_between_moves(plugin_file):
     spec = plugin_file("""
         class plugin:
@@ -353,3 +371,24 @@ def test_a_set_that_was_refilled_keeps_its_order_between_moves(plugin_file):
                 return min(turn.free, key=turn.cost)
     """)
     assert "order of a set" in searched(spec, 3, 1)
+
+
+@pytest.mark.parametrize("label", ["math.ceil(past - 1e-6)", "int(past + 0.999999)", "past // 1"])
+def test_a_rounded_number_that_is_returned_is_not_taken_for_its_example(plugin_file, label):
+    spec = plugin_file(f"""
+        import math
+        def plugin(turn):
+            low, high = turn.servers
+            if not low + high < 2 * turn.request < 2 * high:
+                return min(turn.free, key=turn.cost)
+            past = (2 * turn.request - low - high) / (high - low)
+            return int({label})
+    """)
+    assert "rounds a position or distance" in searched(spec, 2, 1)
+
+
+@pytest.mark.parametrize("answer", ["np.array([near])", "np.array(near + 0.5)"])
+def test_an_array_that_is_no_integer_is_no_label(plugin_file, answer):
+    spec = plugin_file(two_servers(f"False else {answer} if True", NUMPY))
+    with pytest.raises(lbexplorer.PluginError, match="of type ndarray, not a label"):
+        brute.choices(spec, brute.line([0, 5], [3, 0], [0, 0]), 1)

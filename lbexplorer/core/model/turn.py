@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from operator import index
 from typing import (
     TYPE_CHECKING,
     Any,
@@ -288,10 +289,17 @@ def new_player(plugin: Target) -> Player:
 
 
 def objection(answer: Any, board: Board) -> str | None:
-    """Why `answer` is not a legal move, or None if it is one."""
-    if type(answer) is bool or not hasattr(type(answer), "__index__"):
+    """Why `answer` is not a legal move, or None if it is one.
+
+    A value that a search has blurred refuses `index`, whereas `int` would give its example.
+    """
+    try:
+        label = None if type(answer) is bool else index(answer)
+    except TypeError:
+        label = None
+    if label is None:
         problem = f"returned {quoted(answer)}, of type {answer.__class__.__name__}, not a label"
-    elif board.free[bisect_right(board.free, label := int(answer)) - 1] == label:
+    elif board.free[bisect_right(board.free, label) - 1] == label:
         return None
     elif label in range(len(board.servers)):
         problem = f"returned server {label}, which is already taken"

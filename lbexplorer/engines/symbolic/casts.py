@@ -117,9 +117,15 @@ class Cast(Symbolic):
         return cast(abs(self.value), self.kind, self.is_rounded)
 
     def __getattr__(self, name: str) -> Any:
-        """numpy asks for `__array_struct__` before it puts an object into an array."""
-        if name == "__array_struct__" and issubclass(self.kind, float) and not CONTEXT.is_in_numpy:
-            refuse("has numpy make an array of distances unseen", "make it with numpy.array first")
+        """numpy asks for `__array_struct__` before it puts an object into an array.
+
+        In Python it may round the float there, even one that is on its way to an array of objects.
+        """
+        if name == "__array_struct__" and issubclass(self.kind, float):
+            if not CONTEXT.is_in_numpy:
+                cause = "has numpy make an array of distances unseen"
+                refuse(cause, "make it with numpy.array first")
+            CONTEXT.reads_floats |= not self.is_rounded
         if name.startswith("_"):
             raise AttributeError(name)
         getattr(self.example, name)

@@ -97,7 +97,7 @@ def written_out(value: Any, cause: Cause) -> Any:
     """An example to stand for an opaque value, which only a function that writes text may have."""
     if CONTEXT.written is not None:
         CONTEXT.written.append(value)
-    elif current_frames():  # Without the plugin's frames, it is lbx that describes an error.
+    elif cause is not TEXT or current_frames():  # Otherwise lbx is describing an error.
         if type(value) is Blurred:
             value.refuse()
         refuse(f"{cause.action}, where it may use the result", cause.rewrite)
