@@ -119,6 +119,7 @@ def test_the_files_of_solve_open():
         ("random.checkpoint", "random-threshold", {"eps": "1/2"}),
     ],
 )
+@pytest.mark.slow
 def test_a_checkpoint_of_another_measure_resumes(file, algorithm, question):
     ask = functools.partial(lbexplorer.worst, algorithm, k=2, all_labelings=True, **question)
     counts, stored = [], json.loads(Path(file).read_text())

@@ -11,12 +11,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from samples import slow
 
 import lbexplorer
 from lbexplorer.cli.main import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *slow(*sorted((ROOT / "docs").glob("*.md")))]
 FUNCTIONS = [name for name in lbexplorer.__all__ if inspect.isfunction(getattr(lbexplorer, name))]
 
 
@@ -87,6 +88,7 @@ def test_the_papers_index_names_real_files():
     assert [file for file in files if not any((ROOT / "lbexplorer").glob(f"**/{file}"))] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_each_commands_help_has_an_example_that_runs(lbx, name):
     examples = lbx(name, "--help").stdout.partition("Example")[2].partition("Options:")[0]

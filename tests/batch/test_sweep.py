@@ -208,6 +208,7 @@ def test_a_note_on_many_rows_is_given_once_and_is_no_column(plugin_file, measure
     assert "notes" not in seeded.rows[0]
 
 
+@pytest.mark.slow
 def test_every_format_shows_the_notes(lbx, lbx_json, plugin_file, tmp_path):
     command = "sweep", "--k", 2, "--eps", 1, "--algorithm", plugin_file(SEEDED), "--jobs", 1
     assert "seeded" in lbx(*command).stdout

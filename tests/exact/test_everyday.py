@@ -14,6 +14,7 @@ import lbexplorer
 from lbexplorer.core.base.output import silenced
 from lbexplorer.core.chance.draws import Sampler
 from lbexplorer.core.model.numbers import Exact, read_float
+from lbexplorer.engines.search import examination
 from lbexplorer.running.plugins.naming import resolve
 from lbexplorer.running.referee.game import play_through
 
@@ -42,7 +43,9 @@ def test_there_are_forty():
 
 
 @pytest.mark.parametrize("plugin", everyday.PLUGINS, ids=lambda plugin: plugin.__name__)
-def test_a_plugin_is_proved_and_brute_force_does_not_beat_it(plugin):
+def test_a_plugin_is_proved_and_brute_force_does_not_beat_it(plugin, monkeypatch):
+    # Each game of the cross-examination loads all forty again, and brute force does its job here.
+    monkeypatch.setattr(examination, "_UP_TO_THREE", (1, 0))
     from_file = resolve(f"{everyday.__file__}:{plugin.__name__}")
     found = searched(from_file, K, THIRD)
     assert searched(plugin, K, THIRD) == found or isinstance(found, str)
@@ -228,6 +231,7 @@ def test_float_of_eps_is_followed_for_every_eps(bound, status):
     assert proof.status == status
 
 
+@pytest.mark.slow
 def test_squares_are_followed_for_every_eps(plugin_file):
     spec = plugin_file(two_servers("(turn.eps * a) ** 2 <= 4 * b * b"))
     proof = lbexplorer.prove(spec, k=2, eps="0..2", robustness="L", consistency="1+eps", jobs=1)

@@ -9,7 +9,7 @@ from random import Random
 
 import brute
 import pytest
-from samples import searched
+from samples import searched, slow
 
 import lbexplorer
 from lbexplorer.core.base import blame
@@ -182,7 +182,7 @@ def outcomes(spec):
         yield brute.choices(spec, brute.line(points[:5], points[5:], random.sample(range(5), 5)), 1)
 
 
-@pytest.mark.parametrize("home", list(HOMES)[1:])
+@pytest.mark.parametrize("home", [*list(HOMES)[1:7], *slow(*list(HOMES)[7:])])
 def test_a_rule_is_the_same_wherever_its_state_lives(tmp_path, clean, home):
     spec, (reference, values) = write(tmp_path, home, 1), clean
     assert list(outcomes(spec)) == list(outcomes(reference))

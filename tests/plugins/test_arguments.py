@@ -85,6 +85,7 @@ def test_a_range_is_one_algorithm_for_each_value():
         resolve_all("rules.py:Rule(1..1e30)")
 
 
+@pytest.mark.slow
 def test_an_argument_is_swept():
     sweep = lbexplorer.sweep(k=2, eps=1, measure="worst", algorithms="rules.py:Rule(factor=2..3)")
     assert [row["robustness"] for row in sweep.rows] == ["5", "7"]

@@ -53,6 +53,7 @@ def test_the_weights_of_the_prefix_family_force_its_closed_form(k, eps):
 @pytest.mark.parametrize(
     ("servers", "eps"), [((0, 1, 100), None), ((-3, "1/3", 7), "1/10"), ((0, 0, 1), "1/4")]
 )
+@pytest.mark.slow
 def test_on_fixed_servers_the_two_ends_meet(servers, eps):
     low, places = best_found(3, eps, servers), tuple(map(Fraction, servers))
     assert check(table_for(3, eps and Fraction(eps), places, low * 101 / 100).certificate()).valid

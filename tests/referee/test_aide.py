@@ -52,6 +52,7 @@ def test_a_shadow_plays_its_own_game_however_it_is_overruled(instance):
     brute.choices(as_builtin(probe), instance, "1/2")
 
 
+@pytest.mark.slow
 def test_both_are_exact_in_a_search():
     def permutation(turn):
         return next(label for label in turn.optimum() if label in turn.free)

@@ -27,7 +27,7 @@ WITH_PICTURE = {
     "lbx.worst('greedy', k=2, eps=1, jobs=1)": "proved, attained",
     "lbx.worst('budget', k=2, eps='0..3', jobs=1)": "1 + 4/ε",
     "lbx.worst('budget', k=2, eps=1, error='0..9', versus='greedy', jobs=1)": "smoothness",
-    "lbx.worst('harmonic', k=2, eps=1, jobs=1)": "expected cost",
+    "lbx.worst('harmonic', k=2, eps=1, jobs=1)": "expected values",
     "lbx.tree(k=3, eps=1)": "takes 0: inconsistent",
     "lbx.sweep(k=2, eps=[1, 2], algorithms='budget', jobs=1)": "cost/OPT",
     "lbx.solve(k=2, eps=3, jobs=1)": "The best robustness",

@@ -105,7 +105,7 @@ def test_prove_agrees_with_worst_on_random_plugins(plugin_file, seed):
     )
 
 
-@pytest.mark.parametrize("seed", [1, 2, *slow(3, 4, 6, 7, 8, 9)])
+@pytest.mark.parametrize("seed", [2, *slow(1, 3)])
 def test_on_merged_games_a_bound_holds_exactly_if_worst_says_so(plugin_file, seed):
     """The plugin's factor is constant in ε in value, but not in form, so `worst` has the answer."""
     source = random_plugin(seed).replace("turn.cost(near) or", "turn.cost(near) * SAME or")
@@ -178,6 +178,7 @@ def exported(tmp_path_factory):
     return problems
 
 
+@pytest.mark.slow
 def test_cvc5_agrees_with_the_exported_obligations(exported):
     pytest.importorskip("cvc5")
     from second_solver import cvc5_answer

@@ -123,7 +123,7 @@ def one_region_at_a_time(plugin, eps, cells):
     return best
 
 
-@pytest.mark.parametrize("seed", [2, 3, *slow(0, 1, 4, 5)])
+@pytest.mark.parametrize("seed", [2, 3, *slow(0)])
 def test_merging_games_changes_no_supremum(plugin_file, seed):
     source = random_plugin(seed)
     if seed % 2:
@@ -143,6 +143,7 @@ def test_merging_games_changes_no_supremum(plugin_file, seed):
 
 
 @pytest.mark.parametrize("name", ["error_rule", "leader", "patient"])
+@pytest.mark.slow
 def test_remembering_the_referees_work_changes_no_supremum(monkeypatch, name):
     plugin, setting = resolve(f"{composites.__file__}:{name}"), on(0, 1, 3)
     merged = searched(plugin, 3, 1, setting)

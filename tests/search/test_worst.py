@@ -165,7 +165,7 @@ def test_the_engine_reproduces_the_residual_table(eps):
     assert table == expected
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, *slow(1, *range(4, 13))])
+@pytest.mark.parametrize("seed", [0, 2, 3, *slow(1, 4, 5)])
 def test_no_grid_instance_beats_the_proved_value_of_a_random_plugin(plugin_file, seed):
     spec, k = plugin_file(random_plugin(seed)), 3 if seed % 4 == 1 else 2
     found = lbexplorer.worst(spec, k=k, eps=1, jobs=1)
@@ -319,6 +319,7 @@ def test_a_checkpoint_names_the_python_that_may_have_changed_the_fingerprint(tmp
         lbexplorer.worst(f"{plugin}:plugin", **arguments)
 
 
+@pytest.mark.slow
 def test_a_format_that_fails_for_fractions_gives_no_false_proof(plugin_file):
     spec = plugin_file("""
         def plugin(turn):

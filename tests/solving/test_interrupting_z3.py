@@ -23,6 +23,7 @@ def heeding_ctrl_c():
     ("owner", "method"),
     [(z3.AstRef, "__del__"), (z3.Context, "__del__"), (z3.Solver, "add"), (z3.Solver, "model")],
 )
+@pytest.mark.slow
 def test_in_the_python_code_of_z3(lbx, monkeypatch, owner, method):
     gc.collect()  # Otherwise the signal could come from what an earlier test left behind.
     original, unsent = getattr(owner, method), [signal.SIGINT]

@@ -37,12 +37,14 @@ def test_constant_probabilities_are_exact(k, places, values):
     check(found, by_hand.hedge, games(k, places))
 
 
+@pytest.mark.slow
 def test_constant_probabilities_on_fixed_servers_and_in_any_metric():
     found = lbexplorer.worst(HEDGE, servers="0,5,7", eps=1)
     check(found, by_hand.hedge, games(3, (0, 1, 4, 6, 7), servers=(0, 5, 7)))
     assert lbexplorer.worst(HEDGE, k=2, eps=1, metric="any").robustness.value == 7
 
 
+@pytest.mark.slow
 def test_prove_decides_a_bound_on_the_expected_cost():
     assert lbexplorer.prove(HEDGE, k=2, eps="0..1", robustness="7").status == "proved"
     found = lbexplorer.prove(HEDGE, k=2, eps="0..1", robustness="6.99").counterexample
@@ -56,6 +58,7 @@ def test_theorem_34_from_worst(eps):
     assert found.optimal
 
 
+@pytest.mark.slow
 def test_theorem_34_from_prove():
     claim = {"k": 2, "eps": "0..1", "consistency": "1 + eps"}
     assert lbexplorer.prove("random-threshold", robustness="1 + 1/eps", **claim).status == "proved"
@@ -72,6 +75,7 @@ def test_harmonic_has_an_exact_value_that_is_not_attained(k, value, places):
     check(found, by_hand.harmonic, games(k, places, distinct=True))
 
 
+@pytest.mark.slow
 def test_an_irrational_value_is_bracketed(lbx_json, plugin_file):
     # With a = 1 and the last request on server 1, the ratio is 1 + 2b/(1 + b²), which peaks at 2.
     # The weight 2 makes it 1 + 4b/(2 + b²), which peaks at 1 + √2.
@@ -161,6 +165,7 @@ def test_infinity_is_proved_and_known_to_be_attained_or_not(plugin, attained):
         assert (extreme.value, extreme.attained) == (by_hand.INF, attained)
 
 
+@pytest.mark.slow
 def test_the_screen_compares_with_the_best_randomised_algorithm(lbx):
     said = lbx("worst", "--k", 3, "--eps", "1/2", "--algorithm", HEDGE).stdout
     assert "any 1.5-consistent randomised algorithm is 131/27" in " ".join(said.split())

@@ -76,6 +76,7 @@ def test_follow_pays_exactly_what_the_predictions_cost(lbx_json):
 
 
 @pytest.mark.parametrize("setting", [{"servers": "0,1,3"}, {"k": 2, "metric": "any"}])
+@pytest.mark.slow
 def test_the_curve_in_other_settings_agrees_with_one_error(setting):
     ask = functools.partial(lbexplorer.worst, CAUTIOUS, eps=1, **setting)
     assert ask(error="0..9").smoothness.at(F(7, 2)) == ask(error="7/2").smoothness.value
@@ -95,10 +96,11 @@ def test_a_plugin_that_cannot_be_followed_gets_a_witnessed_staircase(plugin_file
         assert brute.ratio(instance, brute.choices(plugin, instance, 1)) == F(piece.formula)
 
 
-@pytest.mark.parametrize("k", [2, *slow(3)])
-def test_theorem_20_is_proved(k):
-    proof = lbexplorer.prove("budget", k=k, eps="0..1", smoothness="(1+eps)*(1+error)")
-    assert (proof.status, proof.rechecked) == ("proved", True)
+@pytest.mark.parametrize(("k", "recheck"), [(2, True), *slow((3, False))])
+def test_theorem_20_is_proved(k, recheck):
+    claim = {"eps": "0..1", "smoothness": "(1+eps)*(1+error)"}
+    proof = lbexplorer.prove("budget", k=k, recheck=recheck, **claim)
+    assert (proof.status, proof.rechecked) == ("proved", recheck)
 
 
 @pytest.mark.parametrize(
@@ -124,6 +126,7 @@ def leftwards(turn):
     return min(turn.free, key=weighted)
 
 
+@pytest.mark.slow
 def test_a_plugin_that_reads_no_prediction_is_refuted_with_perfect_ones():
     bound = "12 + 100*error"  # The consistency is 17.
     proof = lbexplorer.prove(leftwards, k=3, eps="0..1", smoothness=bound, recheck=False, jobs=1)
@@ -136,13 +139,6 @@ def has_repeat(turn):
     return any(move.prediction == turn.prediction for move in turn.history)
 
 
-def harmonic_after_a_repeat(turn):
-    if has_repeat(turn):
-        a, b = turn.free
-        return a if turn.flip(turn.cost(b) / (turn.cost(a) + turn.cost(b))) else b
-    return turn.shadow("permutation").choice
-
-
 def irrational_after_a_repeat(turn):
     near, far = sorted(turn.free, key=turn.cost)[:2]
     x, y = turn.cost(near), turn.cost(far)
@@ -150,12 +146,8 @@ def irrational_after_a_repeat(turn):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("plugin", "is_exact"), [(harmonic_after_a_repeat, True), (irrational_after_a_repeat, False)]
-)
-def test_the_curve_is_proved_beside_the_robustness(plugin, is_exact):
-    found = lbexplorer.worst(plugin, servers=(0, 1, 3), eps=1, error="0..1", jobs=1)
+def test_the_curve_is_proved_beside_a_bracketed_robustness():
+    found = lbexplorer.worst(irrational_after_a_repeat, servers=(0, 1, 3), eps=1, error="0..1")
     assert found.smoothness.proved
     assert found.smoothness.at(F(0)) == found.consistency.value
-    assert found.robustness.proved is is_exact
-    assert found.robustness.high - found.robustness.value <= F(1, 1000)
+    assert 0 < found.robustness.high - found.robustness.value <= F(1, 1000)

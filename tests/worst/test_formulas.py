@@ -106,6 +106,7 @@ def test_one_eps_may_be_a_piece_of_its_own(plugin_file):
         {"algorithm": HEDGE, "k": 2},
     ],
 )
+@pytest.mark.slow
 def test_every_setting_and_measure_agrees_with_one_eps(question):
     found = lbexplorer.worst(eps="1/2..1", **question)
     at_one = lbexplorer.worst(eps="2/3", **question)
@@ -114,6 +115,7 @@ def test_every_setting_and_measure_agrees_with_one_eps(question):
     assert values == {name: extreme.value for name, extreme in at_one.extremes.items()}
 
 
+@pytest.mark.slow
 def test_a_plugin_that_cannot_be_followed_gets_witnessed_points(lbx_json, plugin_file):
     plugin = plugin_file(WARY.replace("turn.eps**2", "float(turn.eps) ** 0.5"))
     found = lbx_json("worst", "--k", 2, "--eps", "0..1", "--algorithm", plugin, "--time-limit", 1)
@@ -131,6 +133,7 @@ def test_a_plugin_that_cannot_be_followed_gets_witnessed_points(lbx_json, plugin
 @pytest.mark.parametrize(
     "question", [{"eps": "1/2..2"}, {"eps": 1, "error": "0..9"}, {"eps": 1, "versus": "greedy"}]
 )
+@pytest.mark.slow
 def test_an_interrupted_search_resumes_to_the_same_answer(question, tmp_path):
     ask = functools.partial(lbexplorer.worst, "budget", k=2, all_labelings=True, **question)
     file, counts = tmp_path / "saved", []
@@ -178,6 +181,7 @@ def within_twice(turn):
     return turn.prediction if turn.cost(turn.prediction) < 2 * turn.cost(near) else near
 
 
+@pytest.mark.slow
 def test_a_fraction_of_delta_has_brackets():
     found = lbexplorer.worst(within_twice, servers=(0, 1), eps="0..1", jobs=1)
     lines = "\n".join(worst_inputs("robustness", found.robustness))

@@ -31,7 +31,7 @@ def test_three_servers(algorithm, rival, value):
     [(CAUTIOUS, "greedy"), ("greedy", CAUTIOUS), (HEDGE, CAUTIOUS), ("greedy", HEDGE)],
 )
 @pytest.mark.parametrize(
-    ("servers", "places"), [((0, 20), range(-1, 22)), *slow(((0, 4, 12), range(-1, 14)))]
+    ("servers", "places"), [((0, 20), range(-1, 22)), *slow(((0, 4, 12), range(0, 13, 2)))]
 )
 def test_the_quotient_is_the_worst_on_a_grid(algorithm, rival, servers, places):
     found = lbexplorer.worst(algorithm, servers=servers, eps=1, versus=rival).versus

@@ -35,6 +35,8 @@ from lbexplorer.running.referee.quiet import describe, play_quietly
 # Powers of ten, in an order whose first few already lie far apart.
 # One is below the usual tolerances, which decide nothing at the others.
 _SCALES = (0, 3, -3, -14, 6, 1, -1, 4, 2, -2, 5)
+# One region in so many is examined, and each cell gets at least so many games.
+_UP_TO_THREE, _BEYOND = (1, 60), (64, 20)
 NUDGES = 200
 PLAINER = "keep to adding, scaling and comparing the numbers in its turns"
 # Floats have sixteen digits, of which a plugin's arithmetic may lose a few.
@@ -77,8 +79,7 @@ class Examiner:
         self._plugin, self._geometry, self._eps, self._unread = plugin, geometry, eps, unread
         self._varies = isinstance(eps, Unknown)
         self.random, self._scales = Random(0), cycle(_SCALES)
-        # One region in this many is examined. A cell with few regions has several games in each.
-        self.interval, self._fewest_games = (1, 60) if len(geometry.servers) < 4 else (64, 20)
+        self.interval, self._fewest_games = _UP_TO_THREE if len(geometry.servers) < 4 else _BEYOND
         self._games_for_a_tie = 1 if self.interval == 1 else 4
         if plugin.builtin:
             self.interval, self._fewest_games = 16 * self.interval, 0

@@ -27,7 +27,7 @@ from lbexplorer.paper.theory.randomised import prefix_bound
 from lbexplorer.running.plugins.sources import Plugin, sides
 from lbexplorer.running.workers.pool import Progress, Workers
 
-_CLIMBS = 16  # For each measure.
+_CLIMBS, _FIRST_CLIMBS = 24, 4  # For each measure.
 _NUMERIC_SECONDS = 20.0
 _NUMERIC_SHARE = 0.1
 _SECONDS_BETWEEN_SAVES = 1.0
@@ -61,7 +61,7 @@ def find_worst(
         if search.vetting.is_curved:
             # Each region that passes the first games costs much time, so these had better be good.
             with allowing(min(_NUMERIC_SECONDS, seconds_left() / 4)):
-                search.first = numerically(search, Searched(), _CLIMBS // 4)
+                search.first = numerically(search, Searched(), _FIRST_CLIMBS)
         found = exactly(search, suprema(search, search.measures), store)
         seconds = numeric_seconds(time_limit)
     return replace(concluded(search, search.measures, found, seconds)[0], error=error)
