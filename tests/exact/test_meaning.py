@@ -84,6 +84,8 @@ def reduced(members):
     return len(members)"""
 # Each follows the prediction where it costs at most four times the nearest server.
 FOLLOWED = [
+    ("isinstance(np.where(True, 4.0, 1.0) * (0.5 * b), np.floating) and a <= 4 * b", NUMPY),
+    ("not isinstance(np.float64(4) * (0.5 * b), np.floating) and a <= 4 * b", NUMPY),
     ("a <= int(wrapped(np.array([9]))) * b", IN_PLACE),
     ("a <= reduced({0, 1, 2, 3}) * b", IN_PLACE),
     ("a <= ({} | defaultdict(lambda: 4))[p] * b", TABLES),
@@ -178,6 +180,10 @@ def shown(cost, base):
 FIRST = "def first(items):\n    row = []\n    row[:] = items\n    return row[0]"
 PAIR = "import collections; Pair = collections.namedtuple('Pair', 'x p')"
 REFUSED = [
+    ("(0.1 * a).real < b", "", "asks a float for real"),
+    ("np.array([(float(a), 'near'), (float(b), 'far')])[:, 0].argmin()", NUMPY, "to array"),
+    ("np.append(np.array([a, b], float), 'end').size", NUMPY, "to append"),
+    ("np.array([float(a), 1j]).size", NUMPY, "to array"),
     ("np.array([(a, p)], dtype=[('cost', float), ('label', int)]).size", NUMPY, "to array"),
     ("warnings.catch_warnings(record=True)", "import warnings", "catch_warnings"),
     ("Point(p, x) in {Point(p, x + 1e-10)}", POINT.replace("FIELD", "x"), "as keys"),
@@ -334,8 +340,9 @@ def is_empty(row):
     assert "RuntimeWarning" in searched(spec, 2, 1)
 
 
-def test_the_root_of_a_float_gets_the_note_on_floats(plugin_file):
-    spec = plugin_file(two_servers("(1.0 * a**2) ** 0.5 <= 4 * b"))
+@pytest.mark.parametrize("number", ["(1.0 * a**2) ** 0.5", "statistics.mean([2.0 * a, 0.1])"])
+def test_a_number_that_python_rounds_gets_the_note_on_floats(plugin_file, number):
+    spec = plugin_file(two_servers(f"{number} <= 4 * b", "import statistics"))
     assert "floats" in " ".join(lbexplorer.worst(spec, k=2, eps=1, jobs=1).notes)
 
 

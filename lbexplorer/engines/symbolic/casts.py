@@ -86,6 +86,7 @@ class Cast(Symbolic):
     is_rounded: bool
     # A float lacks these. A property without a getter leaves the answer to `__getattr__`.
     numerator = denominator = limit_denominator = from_float = from_decimal = property()
+    real = conjugate = property()  # A float has these, but they forget its exact value.
 
     @property
     def example(self) -> Any:
@@ -102,7 +103,8 @@ class Cast(Symbolic):
         return apply(operation, a, b)
 
     def converted(self, kind: type) -> Any:
-        return cast(self.value, kind, self.is_rounded)
+        # Only a library, such as statistics, makes a `ScaledFloat` in this way, and it may round.
+        return cast(self.value, kind, self.is_rounded or kind is ScaledFloat)
 
     def exact_root(self) -> Any:
         root = self.value.exact_root()

@@ -12,7 +12,7 @@ from typing import Any, NoReturn, Self
 from lbexplorer.core.model.numbers import Exact, Operation, plain
 from lbexplorer.running.exact import blurred
 from lbexplorer.running.exact.blurred import formatted, written_out
-from lbexplorer.running.exact.context import INEXACT, ROUNDING, Unknown, refuse, refuse_key
+from lbexplorer.running.exact.context import CONTEXT, INEXACT, ROUNDING, Unknown, refuse, refuse_key
 
 _MAX_POWER = 64
 # numpy turns an operator between one of its scalars and an unknown into one of these functions.
@@ -93,7 +93,12 @@ class Symbolic(Unknown):
         first = given[0]
         is_scalar = type(first).__module__ == "numpy" and first.ndim == 0 and not options
         if is_scalar and method == "__call__" and ufunc.__name__ in _OPERATORS:
-            return self.apply(_OPERATORS[ufunc.__name__], first[()], self)
+            # An array without axes rounds a float that it meets, and a scalar does not. In a
+            # comparison numpy passes a scalar as such an array too, so there the two look alike.
+            rounds = hasattr(first, "__len__") and isinstance(self.example, float)
+            if not rounds or ufunc.__name__ not in ("add", "subtract", "multiply", "divide"):
+                CONTEXT.reads_floats |= rounds
+                return self.apply(_OPERATORS[ufunc.__name__], first[()], self)
         return arrays.call(
             ufunc if method == "__call__" else getattr(ufunc, method), *given, **options
         )

@@ -165,8 +165,9 @@ def _on_floats(name: str, function: Function, given: Any, options: Any, in_float
     if out is not None:  # The examples must not leave their result in it.
         named_examples["out"] = with_examples(out, []).copy()
     example = function(*examples, **named_examples)
-    if any(x.dtype.char in "efV" for x in (example, *examples) if isinstance(x, _TYPED)):
-        _refuse(name)  # Short floats round coarsely, and a record's floats would become objects.
+    kinds = {x.dtype for x in (example, *examples) if isinstance(x, _TYPED)}
+    if any(kind.kind not in "biuO" and kind.char != "d" for kind in kinds):
+        _refuse(name)  # Objects do not round like short floats, or compare like text or records.
     if given and type(given[0]) is Floats and example is examples[0]:
         return given[0]
     if not all(map(_stands_alone, _leaves(example))) or "raise" in np.geterr().values():
@@ -181,10 +182,9 @@ def _on_floats(name: str, function: Function, given: Any, options: Any, in_float
         result = Blurred(example, INEXACT, opaque)
     else:
         result = _on_objects(name, function, (given, options), in_floats, example)
-    if out is None:
-        return result
-    out[...] = result
-    return out
+    if out is not None:
+        out[...] = result
+    return result if out is None else out
 
 
 def _on_objects(name: str, function: Function, inputs: Any, in_floats: bool, example: Any) -> Any:
