@@ -144,6 +144,15 @@ def test_an_idiom_is_followed(plugin_file, condition, head):
     assert searched(plugin_file(two_servers(condition, head)), 2, 1)[0] == 9
 
 
+@pytest.mark.parametrize(("factors", "rounds"), [(3, False), (200, True)])
+def test_a_proof_says_so_if_python_rounds_a_long_product(plugin_file, factors, rounds):
+    head = f"import math; decay = lambda x: math.prod([math.exp(-0.01)] * {factors}, start=x)"
+    spec = plugin_file(two_servers("decay(a) < 3 * decay(b)", head))
+    found = lbexplorer.worst(spec, k=2, eps=1, jobs=1)
+    assert (found.robustness.value, found.robustness.proved) == (7, True)
+    assert any("real numbers" in note for note in found.notes) == rounds
+
+
 def test_a_negative_tolerance_raises_as_it_does_in_python(plugin_file):
     spec = plugin_file(two_servers("math.isclose(a, b, abs_tol=10**6 - a)", "import math"))
     with pytest.raises(lbexplorer.PluginError, match="non-negative"):

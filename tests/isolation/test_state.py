@@ -243,6 +243,23 @@ class plugin:
     assert ours.ratio == theirs.ratio == found.robustness.ratio
 
 
+@pytest.mark.parametrize("name", ["numba_rules", "numpy_rules", "scipy_rules"])
+def test_a_helper_is_not_taken_for_the_library_in_its_name(tmp_path, plugin_file, name):
+    (tmp_path / f"{name}.py").write_text(
+        "import dataclasses\n"
+        "@dataclasses.dataclass\n"
+        "class Dispatcher:\n"
+        "    paid: float = 0\n"
+        "    def __call__(self, turn):\n"
+        "        if Dispatcher(float(turn.request)) and self.paid:\n"
+        "            return turn.prediction\n"
+        "        self.paid = 1\n"
+        "        return min(turn.free, key=turn.cost)\n"
+    )
+    spec = plugin_file(f"from {name} import Dispatcher\nplugin = Dispatcher()")
+    assert searched(spec, 2, 1)[0] == 3
+
+
 def test_two_references_from_one_file_share_nothing(plugin_file):
     spec = plugin_file("""
         seen = []
@@ -254,6 +271,19 @@ def test_two_references_from_one_file_share_nothing(plugin_file):
     instance = {"servers": [0, 1, 5], "requests": [1, 1, 0]}
     play = lbexplorer.play(instance, algorithms="combine", references=[spec, spec])
     assert (play.errors, play.results[0].cost) == ((), 6)
+
+
+def test_a_flag_with_a_computed_name_keeps_games_apart(plugin_file):
+    spec = plugin_file("""
+        class Seen: pass
+        def plugin(turn):
+            near, move = min(turn.free, key=turn.cost), len(turn.history)
+            if 2 * turn.request == min(turn.servers) + max(turn.servers):
+                setattr(Seen, f"middle_{move}", True)
+            is_unsure = hasattr(Seen, f"middle_{move - 1}") and turn.prediction in turn.free
+            return turn.prediction if is_unsure else near
+    """)
+    assert searched(spec, 3, 1)[0] == float("inf")
 
 
 def test_merged_games_each_have_their_own_shared_state(plugin_file):

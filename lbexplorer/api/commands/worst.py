@@ -89,7 +89,8 @@ def worst(
     with Workers(
         timeout=timeout, jobs=jobs, scheduler=scheduler, small=small, time_limit=time_limit
     ) as workers:
-        cells = Cells.of(k, all_labelings, setting)
+        is_light = not (isinstance(epsilons, tuple) or setting.any_metric) and errors is None
+        cells = Cells.of(k, all_labelings, setting, is_light)
         return find(workers, plugin, cells, epsilons, time_limit, checkpoint, progress, errors)
 
 

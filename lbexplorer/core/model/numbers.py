@@ -27,6 +27,8 @@ class Rounding:
     """`happened` is set whenever a distance may have been rounded. Whoever asks clears it first."""
 
     happened = False
+    # Whether a `ScaledFloat` has grown too long to keep its exact value.
+    shortened = False
 
 
 @lru_cache(maxsize=4096)
@@ -70,7 +72,7 @@ def _result(value: Fraction, *operands: object) -> "Exact | ScaledFloat":
     if not any(map(is_float, operands)):
         return exact(value)
     if value.denominator.bit_length() > _LONGEST_SCALED_BITS and abs(value) < 10**300:
-        value = read_float(float(value))
+        value, Rounding.shortened = read_float(float(value)), True
     return Hybrid(value) if Hybrid in map(type, operands) else ScaledFloat(value)
 
 

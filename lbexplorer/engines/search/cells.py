@@ -64,9 +64,15 @@ class Cells:
     setting: Setting = FREE_LINE
 
     @staticmethod
-    def of(k: int, all_labelings: bool, setting: Setting = FREE_LINE) -> "Cells":
-        """The cells of a new search. Each opens enough choices to take a few seconds at most."""
-        opened = max(1, k - (3 if setting.servers and k > 5 else 2))
+    def of(
+        k: int, all_labelings: bool, setting: Setting = FREE_LINE, is_light: bool = False
+    ) -> "Cells":
+        """The cells of a new search. Each opens enough choices to take a few seconds at most.
+
+        Cells repeat the work on the moves that they open. So on four servers a *light* search,
+        which is one on the line at one ε and with no error, opens only one.
+        """
+        opened = max(1, k - (3 if (setting.servers and k > 5) or (is_light and k == 4) else 2))
         return Cells(k, all_labelings, True, opened, setting)
 
     @property

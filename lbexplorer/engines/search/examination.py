@@ -22,6 +22,7 @@ from lbexplorer.core.cones.cone import Cone, Vector
 from lbexplorer.core.cones.supremum import total
 from lbexplorer.core.model.instance import Instance
 from lbexplorer.core.model.kinds import Label
+from lbexplorer.core.model.numbers import Rounding
 from lbexplorer.core.model.plays import Plays, agree
 from lbexplorer.core.model.scaling import common_scale, scaled
 from lbexplorer.engines.search.embedding import rescaled
@@ -138,7 +139,9 @@ class Examiner:
         if self._unread:
             predictions = self.random.choices(range(k), k=k - 1)
         instance = self._instance(sample.terms, predictions)
+        Rounding.shortened = False
         claimed, played = sample.of(claim), plainly(self._plugin, instance, sample.eps)
+        CONTEXT.reads_floats |= Rounding.shortened  # The search rounds no number, however long.
         if agree(claimed, played):
             return
         if CONTEXT.reads_floats:

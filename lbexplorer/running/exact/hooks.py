@@ -74,7 +74,7 @@ def _title(function: object) -> str:
     named = function if hasattr(function, "__qualname__") else type(function)
     owner = getattr(function, "__self__", None)
     module = getattr(named, "__module__", None)
-    if type(owner).__module__.startswith("numpy"):
+    if type(owner).__module__.split(".")[0] == "numpy":
         module = "numpy"
     return f"{module}.{named.__qualname__}" if module else named.__qualname__
 
@@ -98,7 +98,7 @@ def _library_call(function: Function, /, *given: Any, **options: Any) -> Any:
     try:
         if title in STAND_INS:
             return STAND_INS[title](function, *given, **options)
-        if title.startswith(("numpy", "scipy")):
+        if title.startswith(("numpy.", "scipy.")):
             with PULSE.own_work():
                 from lbexplorer.running.exact import arrays
             return arrays.call(function, *map(iterated, given), **options)

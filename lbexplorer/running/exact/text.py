@@ -76,7 +76,7 @@ def _only_prints(logger: Any) -> bool:
         for part in (logger, *logger.handlers):
             helpers = (part, getattr(part, "formatter", None) or part)
             is_standard = not part.filters and all(
-                x.__module__.startswith("logging") for x in helpers
+                x.__module__.split(".")[0] == "logging" for x in helpers
             )
             is_silent = isinstance(part, logging.Logger | logging.NullHandler | logging.FileHandler)
             if not (is_standard and (is_silent or is_outlet(getattr(part, "stream", None)))):

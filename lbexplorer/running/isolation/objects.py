@@ -93,7 +93,7 @@ def library_of(value: object) -> tuple[str, str]:
         return value.__module__, value.__name__
     if "cython_function" in type(value).__name__:
         return value.__module__ or "numpy", getattr(value, "__name__", "")
-    is_named = callable(value) and type(value).__module__.startswith("numpy")
+    is_named = callable(value) and type(value).__module__.split(".")[0] == "numpy"
     return type(value).__module__, getattr(value, "__name__", "") if is_named else ""
 
 
@@ -103,14 +103,14 @@ def is_sealed(value: object) -> bool:
     if isinstance(value, io.IOBase) and not isinstance(value, io.StringIO | io.BytesIO):
         return value.closed or not value.readable()
     kind = type(value)
-    if kind.__module__.startswith("numpy"):
+    if kind.__module__.split(".")[0] == "numpy":
         numpy = sys.modules["numpy"]
         # A ufunc from `frompyfunc` holds a function of the user's.
         if isinstance(value, numpy.ufunc):
             return "vectorized" not in value.__name__
         is_fixed = "Dispatcher" in kind.__name__ or isinstance(value, numpy.generic | numpy.dtype)
         return is_fixed or ("numpy.random" in sys.modules and value is numpy_shared())
-    if kind.__module__.startswith("numba") or "cython_function" in kind.__name__:
+    if kind.__module__.split(".")[0] == "numba" or "cython_function" in kind.__name__:
         return True
     is_field = kind.__name__ == "_tuplegetter" or kind.__module__ == "typing"
     is_global = value is SHARED or value is sys.stdout or value is sys.stderr

@@ -23,7 +23,7 @@ from lbexplorer.running.isolation.imports import Imports
 from lbexplorer.running.isolation.scripts import with_nested
 
 # With these, code can get at names that it does not mention.
-_ANY_ATTRIBUTE = frozenset({"__dict__", "attrgetter", "dir", "getattr", "methodcaller", "vars"})
+_ANY_ATTRIBUTE = {"__dict__", "attrgetter", "dir", "getattr", "methodcaller", "setattr", "vars"}
 _ANY_GLOBAL = frozenset({
     "__globals__", "__import__", "eval", "exec", "globals", "import_module", "modules",
 })  # fmt: skip
