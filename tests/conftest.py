@@ -22,6 +22,7 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: left out unless asked for with -m slow")
+    config.addinivalue_line("markers", "long: a slow test that CI leaves out too")
     config.option.markexpr = config.option.markexpr or "not slow"
 
 

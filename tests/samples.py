@@ -73,6 +73,11 @@ def slow(*cases):
     return [pytest.param(*(c if type(c) is tuple else (c,)), marks=pytest.mark.slow) for c in cases]
 
 
+def long(*case):
+    """Parameters that are slow, and that CI leaves out too."""
+    return pytest.param(*case, marks=[pytest.mark.slow, pytest.mark.long])
+
+
 def searched(algorithm, k, eps, setting=FREE_LINE):
     """(robustness, consistency), or the obstacle, from the engine run in this process."""
     plugin, eps = resolve(algorithm), Fraction(eps)

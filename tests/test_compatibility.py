@@ -84,6 +84,7 @@ def test_a_half_finished_checkpoint_resumes(algorithm, file, robustness):
     assert (found.robustness.value, found.robustness.proved) == (robustness, True)
 
 
+@pytest.mark.slow
 def test_a_stored_result_is_refused_for_an_edited_plugin():
     source = Path("mine.py")
     source.write_text(source.read_text().replace("3 *", "30 *"))

@@ -124,6 +124,7 @@ def test_z3_agrees_with_each_piece_on_fixed_servers(lbx_json, servers, ends, deg
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_four_servers_leave_the_papers_bound_for_a_cubic_curve():
     papers, curve = solve(k=4, eps="1.98..1.99").pieces
     assert papers.formula == "1 + 4/eps + 8/eps^2 + 16/eps^3"

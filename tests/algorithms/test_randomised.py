@@ -154,6 +154,7 @@ def test_the_reference_costs_of_combine(instance, cost):
 
 @pytest.mark.parametrize("name", ["combine-log", "harmonic"])
 @given(instance=brute.instances(max_k=5, metrics=["line"]))
+@pytest.mark.slow
 def test_merging_states_changes_no_expectation(name, instance):
     merging = resolve(name).load()
 
@@ -307,6 +308,7 @@ def test_bad_draws_are_the_plugins_fault(lbx, plugin_file, body, message):
     )
 
 
+@pytest.mark.slow
 def test_any_two_deterministic_plugins_can_be_combined(lbx, lbx_json, plugin_file):
     spec = plugin_file("def plugin(turn):\n    return turn.prediction")
     arguments = ("run", "--eps", 1, "--adversary", "random-geometric", "--algorithm", "combine")

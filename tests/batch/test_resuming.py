@@ -75,6 +75,7 @@ def test_doubtful_results_are_replaced_once_even_if_the_fingerprint_differs(rele
     assert resume().resumed == 8
 
 
+@pytest.mark.slow
 def test_an_interruption_keeps_the_replaced_rows_and_all_the_others(release):
     Path("mine.py").write_text(STATEFUL)
     before = read("sweep.csv")
@@ -108,6 +109,7 @@ def test_a_refused_file_is_left_as_it_was(release, source, arguments, message):
     assert Path("sweep.csv").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_plugins_own_failure_is_kept_unless_it_loads_now(plugin_file, tmp_path):
     spec = plugin_file(f"""
         open({str(tmp_path / "data")!r}).close()

@@ -84,6 +84,7 @@ def test_a_crash_or_hang_costs_only_its_own_rows(lbx, plugin_file, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["csv", "jsonl"])
+@pytest.mark.slow
 def test_resuming_completes_a_file_cut_anywhere(lbx, tmp_path, suffix):
     out = tmp_path / f"r.{suffix}"
     lbx(*SMALL, "--out", out)

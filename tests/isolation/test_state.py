@@ -203,6 +203,7 @@ def test_a_function_in_memory_keeps_its_meaning_too(tmp_path, monkeypatch, clean
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_every_command_gives_the_value_of_the_clean_class(tmp_path):
     """One plugin plays the rule in every home at once, and fails if any two disagree."""
     seed, names = 2, [name.replace(" ", "_") for name in HOMES]

@@ -91,6 +91,7 @@ def test_the_number_line_labels_servers_requests_and_positions(lbx, awkward_plug
         ("sweep --eps 0.5,1 --algorithm combine --adversary random-geometric", "a.png", b"\x89PNG"),
     ],
 )
+@pytest.mark.slow
 def test_each_kind_of_picture_is_written(lbx, tmp_path, arguments, name, magic):
     lbx(*arguments.split(), "--plot", tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(magic)

@@ -89,6 +89,7 @@ def test_a_game_that_only_rounding_makes_bad_is_no_witness():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_an_unproved_search_comes_close():
     def wary(turn):
         near, wish = min(turn.free, key=turn.cost), turn.prediction

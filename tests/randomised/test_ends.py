@@ -5,6 +5,7 @@ from fractions import Fraction
 import brute
 import pytest
 from hypothesis import given, settings
+from samples import long
 
 import lbexplorer
 from lbexplorer.certificate.random_checker import check
@@ -35,7 +36,7 @@ def test_the_search_finds_a_rational_value_exactly(k, eps, value):
     [
         (3, None, "2.252923"),
         pytest.param(4, None, "2.5224", marks=slow),
-        pytest.param(4, "1", "3.3606", marks=slow),
+        long(4, "1", "3.3606"),
     ],
 )
 def test_the_search_matches_the_adversaries_that_other_programs_found(k, eps, least):

@@ -19,6 +19,7 @@ def test_its_checkpoint_is_searched_again():
     assert (found.robustness.value, found.robustness.proved) == (241, True)
 
 
+@pytest.mark.slow
 def test_its_sweep_is_computed_again():
     question = {"measure": "worst", "k": 3, "eps": 1, "algorithms": "mine.py:plugin"}
     sweep = lbexplorer.sweep(out="sweep.csv", resume=True, **question)

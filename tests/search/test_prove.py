@@ -4,7 +4,7 @@ from itertools import count
 
 import brute
 import pytest
-from samples import FRACTION, random_plugin, searched, slow, two_servers
+from samples import FRACTION, long, random_plugin, searched, slow, two_servers
 
 import lbexplorer
 from lbexplorer.core.cones.cone import Cone
@@ -34,6 +34,7 @@ def check_refutation(proof, algorithm, bound):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_conjecture_28(lbx_json):
     bounds = ("--robustness", L3, "--consistency", "1+eps")
     proof = lbx_json("prove", "--k", 3, "--eps", "0..1", "--algorithm", "budget", *bounds)
@@ -105,7 +106,7 @@ def test_prove_agrees_with_worst_on_random_plugins(plugin_file, seed):
     )
 
 
-@pytest.mark.parametrize("seed", [2, *slow(1, 3)])
+@pytest.mark.parametrize("seed", [2, *slow(1), *map(long, (3, 4, 6, 7, 8, 9))])
 def test_on_merged_games_a_bound_holds_exactly_if_worst_says_so(plugin_file, seed):
     """The plugin's factor is constant in ε in value, but not in form, so `worst` has the answer."""
     source = random_plugin(seed).replace("turn.cost(near) or", "turn.cost(near) * SAME or")

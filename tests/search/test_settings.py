@@ -7,7 +7,7 @@ from random import Random
 import brute
 import composites
 import pytest
-from samples import cost_in, in_order, random_plugin, regions, searched, slow, two_servers
+from samples import cost_in, in_order, long, random_plugin, regions, searched, slow, two_servers
 
 import lbexplorer
 from lbexplorer.core.cones.edges import few_edges, many_edges
@@ -77,7 +77,7 @@ def check(plugin, values, instances):
     assert highest > 1
 
 
-@pytest.mark.parametrize("seed", [pytest.param(1, marks=pytest.mark.slow), *range(2, 7)])
+@pytest.mark.parametrize("seed", [long(1), *range(2, 7)])
 def test_no_small_metric_beats_a_random_plugin(plugin_file, seed):
     k, plugin = 3 if seed == 1 else 2, resolve(plugin_file(metric_plugin(seed)))
     metrics = list(small_metrics(2 * k - 1, (0, 1, 2) if k == 3 else range(6)))
@@ -123,7 +123,7 @@ def one_region_at_a_time(plugin, eps, cells):
     return best
 
 
-@pytest.mark.parametrize("seed", [2, 3, *slow(0)])
+@pytest.mark.parametrize("seed", [2, 3, *map(long, (0, 1, 4, 5))])
 def test_merging_games_changes_no_supremum(plugin_file, seed):
     source = random_plugin(seed)
     if seed % 2:

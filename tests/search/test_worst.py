@@ -12,6 +12,7 @@ from samples import (
     RESIDUAL,
     cost_in,
     in_order,
+    long,
     random_plugin,
     regions,
     searched,
@@ -84,7 +85,7 @@ def test_budget(k, eps, robustness):
         ("greedy", 4, 15),
         ("permutation", 2, 3),
         ("permutation", 3, 5),
-        *slow(("permutation", 4, 7)),
+        long("permutation", 4, 7),
     ],
 )
 def test_baselines(name, k, ratio):
@@ -125,6 +126,7 @@ def test_wide_cells_list_every_labeling_and_opening_once():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_openings_of_any_length_share_out_the_same_games():
     plugin, eps, fixed = resolve("budget"), Fraction(1), Setting(servers=(0, 1, 3, 7))
     totals = set()
@@ -165,7 +167,7 @@ def test_the_engine_reproduces_the_residual_table(eps):
     assert table == expected
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, *slow(1, 4, 5)])
+@pytest.mark.parametrize("seed", [0, 2, 3, *slow(4), *map(long, (1, *range(5, 13)))])
 def test_no_grid_instance_beats_the_proved_value_of_a_random_plugin(plugin_file, seed):
     spec, k = plugin_file(random_plugin(seed)), 3 if seed % 4 == 1 else 2
     found = lbexplorer.worst(spec, k=k, eps=1, jobs=1)
@@ -362,6 +364,7 @@ def test_a_program_gets_no_proof(lbx_json, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_crash_on_one_rare_input_is_found(lbx, plugin_file):
     spec = plugin_file(two_servers("1 / (x - 54321) < 0"))
     message = lbx("worst", "--k", 2, "--eps", 1, "--algorithm", spec, status=3).stderr

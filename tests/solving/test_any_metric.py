@@ -14,6 +14,7 @@ def test_the_value_in_the_worst_metric(k, eps, value):
     assert found.tight == (eps and value == 13)
 
 
+@pytest.mark.slow
 def test_the_tree_is_reported_and_its_leaves_replay(lbx, lbx_json):
     question = ("solve", "--k", 3, "--eps", 2, "--metric", "any", "--bound", "6.9")
     found = lbx_json(*question)

@@ -96,6 +96,7 @@ def test_a_combiner_gets_a_witness_from_exact_expectations():
     assert played.ratio == pytest.approx(found.robustness.value, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_each_outcome_has_a_state_of_its_own(plugin_file):
     plugin = plugin_file("""
         moods = []

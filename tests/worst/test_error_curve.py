@@ -146,6 +146,7 @@ def irrational_after_a_repeat(turn):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_curve_is_proved_beside_a_bracketed_robustness():
     found = lbexplorer.worst(irrational_after_a_repeat, servers=(0, 1, 3), eps=1, error="0..1")
     assert found.smoothness.proved

@@ -38,6 +38,7 @@ def test_budget_on_three_servers():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_budget_on_four_servers_changes_formula_at_a_square_root():
     first, second = lbexplorer.worst("budget", k=4, eps="0.73..0.74").robustness.pieces
     assert (first.formula, second.formula) == (L4, "1 + 12/eps + 24/eps^2")
@@ -90,6 +91,7 @@ def test_an_irrational_end_is_exact(lbx, lbx_json, plugin_file):
     assert "(0, √2]" in lbx(*command).stdout
 
 
+@pytest.mark.slow
 def test_one_eps_may_be_a_piece_of_its_own(plugin_file):
     plugin = plugin_file(WARY.replace("turn.eps**2", "(1 if turn.eps == 1 else 2)"))
     found = lbexplorer.worst(plugin, k=2, eps="0..2")
