@@ -43,7 +43,7 @@ class Play:
             return certain(*totals)
         return Play(tuple(Outcome(choices, totals[choices]) for choices in sorted(totals)), exact)
 
-    @property
+    @cached_property
     def is_certain(self) -> bool:
         return len(self.outcomes) == 1
 

@@ -80,7 +80,7 @@ def search_cell(plugin: Plugin, question: Question, cell: Cell) -> Searched:
 def _collecting_seldom() -> Iterator[None]:
     """A search keeps millions of objects, and looking for cycles among them is slow."""
     before = gc.get_threshold()
-    gc.set_threshold(100_000, 50, 100)
+    gc.set_threshold(500_000, 10, 100)
     try:
         yield
     finally:

@@ -1,6 +1,7 @@
 """All games of a setting, as cells that can be searched independently."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice, permutations
 from math import factorial, perm, prod
 
@@ -43,6 +44,7 @@ def measuring(cell: Cell, obstacle: str) -> Cell | None:
     )
 
 
+@cache
 def completed(predictions: Labels) -> Labels:
     """Distinct predictions for all requests but the last, followed by the label that is left."""
     return (*predictions, sum(range(len(predictions) + 1)) - sum(predictions))

@@ -45,6 +45,10 @@ class Lengths(NamedTuple):
 
     def costs(self, play: Play, lasts: Sequence[Label]) -> list[int]:
         """The expected cost, times the play's scale, with the last request on each of `lasts`."""
+        if play.is_certain:  # This is a search's innermost loop, so the usual case is kept short.
+            choices = play.outcomes[0].choices
+            paid, last_moves = sum(map(getitem, self.to_server, choices)), self.between[choices[-1]]
+            return [paid + last_moves[last] for last in lasts]
         totals = [0] * len(lasts)
         for choices, weight in play.weighted:
             paid, last_moves = sum(map(getitem, self.to_server, choices)), self.between[choices[-1]]
