@@ -97,6 +97,7 @@ def test_each_commands_help_has_an_example_that_runs(lbx, name):
 
 
 @pytest.mark.parametrize("name", lbexplorer.__all__)
+@pytest.mark.slow
 def test_each_public_name_is_documented_and_its_example_runs(name):
     assert getattr(lbexplorer, name).__doc__
     run_doctest(getattr(lbexplorer, name).__doc__)

@@ -59,6 +59,7 @@ def least_ratio(instances, eps, *, on_perfect_too):
 
 @pytest.mark.parametrize("k", [2, 3, 4])
 @pytest.mark.parametrize("eps", [Fraction(1, 10), Fraction(1), Fraction(7)])
+@pytest.mark.slow
 def test_the_bound_is_the_value_of_the_linear_program_over_the_family(k, eps):
     bound = lbexplorer.bounds(k=k, eps=eps).randomised_lower
     assert least_ratio(family(k, eps), eps, on_perfect_too=False) == pytest.approx(float(bound))

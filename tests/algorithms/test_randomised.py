@@ -73,6 +73,7 @@ def stretched(draw):
     c=st.sampled_from([1, 2, 9]),
     r=st.sampled_from([Fraction(1, 2), 2, 2000]),
 )
+@pytest.mark.slow
 def test_a_combiner_keeps_both_inequalities_on_matching(name, instance, eps, references, c, r):
     cost = expected(lbexplorer.combiner(name, references=references, c=c, r=r), instance, eps).cost
     x, y = (brute.cost(instance, brute.choices(side, instance, eps)) for side in references)

@@ -133,6 +133,7 @@ def damage(document, random):
         *slow("fixed lower", "range lower", "plateau upper"),
     ],
 )
+@pytest.mark.slow
 def test_a_mutant_is_rejected_or_its_claim_is_true(name):
     random, rejected = Random(name), 0
     assert accepts(certificate(name))

@@ -191,6 +191,7 @@ def test_a_rule_is_the_same_wherever_its_state_lives(tmp_path, clean, home):
 
 # The others cannot be pickled, or are not the script's to carry.
 @pytest.mark.parametrize("home", sorted(HOMES.keys() - {"generator", "library module", "ufunc"}))
+@pytest.mark.slow
 def test_a_function_in_memory_keeps_its_meaning_too(tmp_path, monkeypatch, clean, home):
     write(tmp_path, home, 1)
     monkeypatch.syspath_prepend(tmp_path)

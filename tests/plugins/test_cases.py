@@ -35,6 +35,7 @@ def _among_the_cases(monkeypatch):
         ("helper_named_queue/alg.py:alg", 7, "7"),
     ],
 )
+@pytest.mark.slow
 def test_the_exact_value(spec, robustness, consistency):
     assert searched(spec, 3, "1/3") == (robustness, Fraction(consistency))
 

@@ -92,6 +92,7 @@ def test_no_small_metric_beats_a_random_plugin(plugin_file, seed):
 
 
 @pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.slow
 def test_no_grid_beats_a_random_plugin_on_fixed_servers(plugin_file, seed):
     servers = [(0, 1, 2), (4, 0, 0), (Fraction(1, 2), 3, -1), (0, 2, 3)][seed - 1]
     plugin = resolve(plugin_file(random_plugin(seed)))
@@ -238,6 +239,7 @@ def test_an_unproved_search_stays_in_its_setting(plugin_file, options):
         ({"servers": "0,1,2"}, "3 + 7.99/eps", "refuted"),
     ],
 )
+@pytest.mark.slow
 def test_prove_in_other_settings(options, bound, status):
     assert (
         lbexplorer.prove("budget", eps="0..1/2", robustness=bound, jobs=1, **options).status

@@ -230,6 +230,7 @@ EXACT = {
 
 
 @pytest.mark.parametrize("name", EXACT)
+@pytest.mark.slow
 def test_ordinary_code_is_followed_exactly(plugin_file, name):
     condition, head, robustness = EXACT[name]
     spec = plugin_file(two_servers(condition, head))

@@ -78,6 +78,7 @@ def random_question(seed):
 
 
 @pytest.mark.parametrize("seed", range(11))
+@pytest.mark.slow
 def test_z3_agrees_on_both_sides_of_the_value(seed):
     k, eps, servers = random_question(seed)
     found = solve(k=k, eps=eps, servers=servers, precision="1e-3")

@@ -17,6 +17,7 @@ RULES = {CAUTIOUS: by_hand.cautious, HEDGE: by_hand.hedge, "greedy": by_hand.gre
     ("algorithm", "rival", "value"),
     [(CAUTIOUS, "greedy", 31), ("greedy", CAUTIOUS, 7), ("budget", "follow", 4)],
 )
+@pytest.mark.slow
 def test_three_servers(algorithm, rival, value):
     found = lbexplorer.worst(algorithm, k=3, eps="1/2", versus=rival).versus
     assert (found.value, found.proved) == (value, True)
