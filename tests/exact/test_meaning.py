@@ -189,6 +189,7 @@ def shown(cost, base):
 FIRST = "def first(items):\n    row = []\n    row[:] = items\n    return row[0]"
 PAIR = "import collections; Pair = collections.namedtuple('Pair', 'x p')"
 REFUSED = [
+    ("0.5**a < 0.5", "", "as an exponent"),
     ("(0.1 * a).real < b", "", "asks a float for real"),
     ("np.array([(float(a), 'near'), (float(b), 'far')])[:, 0].argmin()", NUMPY, "to array"),
     ("np.append(np.array([a, b], float), 'end').size", NUMPY, "to append"),
@@ -408,3 +409,10 @@ def test_an_array_that_is_no_integer_is_no_label(plugin_file, answer):
     spec = plugin_file(two_servers(f"False else {answer} if True", NUMPY))
     with pytest.raises(lbexplorer.PluginError, match="of type ndarray, not a label"):
         brute.choices(spec, brute.line([0, 5], [3, 0], [0, 0]), 1)
+
+
+def test_the_note_on_floats_names_cancellation_and_underflow(plugin_file):
+    spec = plugin_file(two_servers("float(a) ** 2 <= 4 * float(b) ** 2"))
+    (note,) = lbexplorer.worst(spec, k=2, eps=1, jobs=1).notes
+    assert "After a subtraction" in note
+    assert "underflows" in note

@@ -23,8 +23,9 @@ CLOSENESS = Fraction(1, 10**7)
 _READS_FLOATS = (
     "The plugin computes with floats, and the proof reads them as real numbers. In Python, "
     "rounding can decide a comparison of two numbers that are equal or agree to about 15 digits, "
-    "such as x and x + 1e-9 for x in the millions. The proof does not cover such a game, nor one "
-    "in which a float overflows."
+    "such as x and x + 1e-9 for x in the millions. After a subtraction, as in r*r - 2*r*s + s*s, "
+    "no digit may be right. The proof does not cover such a game, nor "
+    "one in which a float overflows or underflows."
 )
 
 

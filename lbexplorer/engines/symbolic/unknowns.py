@@ -75,6 +75,9 @@ class Symbolic(Unknown):
             return blurred.blurred(INEXACT, operator.pow, self, exponent)
         refuse("takes a root or an inexact power", "square both sides instead")
 
+    def __rpow__(self, base: Any, modulus: None = None) -> NoReturn:
+        refuse("uses a position or distance as an exponent", INEXACT.rewrite)
+
     def sqrt(self) -> Any:
         """numpy calls this for an array of objects."""
         return self**0.5
